@@ -1,0 +1,90 @@
+import type { RollupCommonJSOptions } from '@rollup/plugin-commonjs'
+import type { InputOption, RollupOptions, WatcherOptions } from 'rollup'
+import type { FilterPattern } from './script-options.ts'
+
+export type LibraryFormats = 'es' | 'cjs' | 'umd' | 'iife' | 'system'
+
+export interface LibraryOptions {
+  entry: InputOption
+  name?: string
+  formats?: LibraryFormats[]
+  fileName?: string | ((format: string, entryName: string) => string)
+  cssFileName?: string
+}
+
+export interface ModulePreloadOptions {
+  polyfill?: boolean
+  resolveDependencies?: (
+    fileName: string,
+    dependencies: string[],
+    context: { hostId: string; hostType: 'html' | 'js' },
+  ) => string[]
+}
+
+export interface BuildOptions {
+  bundler?: 'rollup' | 'rolldown'
+  target?: string | string[] | false
+  outDir?: string
+  assetsDir?: string
+  assetsInlineLimit?: number | ((file: string, content: Buffer) => boolean | undefined)
+  cssCodeSplit?: boolean
+  cssTarget?: string | string[] | false
+  cssMinify?: boolean | 'esbuild' | 'lightningcss'
+  sourcemap?: boolean | 'inline' | 'hidden'
+  minify?: boolean | 'esbuild' | 'terser' | 'oxc'
+  terserOptions?: Record<string, unknown>
+  modulePreload?: boolean | ModulePreloadOptions
+  rollupOptions?: RollupOptions
+  /** Vite 8's spelling of `rollupOptions`. */
+  rolldownOptions?: RollupOptions
+  commonjsOptions?: RollupCommonJSOptions
+  dynamicImportVarsOptions?: {
+    include?: FilterPattern
+    exclude?: FilterPattern
+    warnOnError?: boolean
+  }
+  write?: boolean
+  /** `null` empties the folder when it lies inside the root. */
+  emptyOutDir?: boolean | null
+  copyPublicDir?: boolean
+  manifest?: boolean | string
+  lib?: LibraryOptions | false
+  ssr?: boolean | string
+  ssrManifest?: boolean | string
+  ssrEmitAssets?: boolean
+  emitAssets?: boolean
+  reportCompressedSize?: boolean
+  chunkSizeWarningLimit?: number
+  watch?: WatcherOptions | null
+}
+
+/** `outDir` stays as the user gave it; resolve it against the root. */
+export interface ResolvedBuildOptions extends Required<
+  Omit<BuildOptions, 'minify' | 'cssMinify' | 'modulePreload' | 'rolldownOptions'>
+> {
+  minify: false | 'esbuild' | 'terser'
+  cssMinify: false | 'esbuild'
+  modulePreload: false | (ModulePreloadOptions & { polyfill: boolean })
+}
+
+export type RenderBuiltAssetUrl = (
+  fileName: string,
+  context: {
+    type: 'asset' | 'public'
+    hostId: string
+    hostType: 'js' | 'css' | 'html'
+    ssr: boolean
+  },
+) => string | { relative?: boolean; runtime?: string } | undefined
+
+/** What a chunk needs besides JavaScript, by output file name. */
+export interface ChunkMetadata {
+  importedCss: Set<string>
+  importedAssets: Set<string>
+}
+
+declare module 'rollup' {
+  interface RenderedChunk {
+    viteMetadata?: ChunkMetadata
+  }
+}

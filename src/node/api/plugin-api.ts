@@ -1,0 +1,400 @@
+/**
+ * Config, plugin, environment and server refer to one another, so they share this file.
+ * The options and parts that do not are in the files beside it.
+ */
+import type { FSWatcher } from 'chokidar'
+import type * as Rollup from 'rollup'
+import type { Logger, LogLevel } from '../base/logger.ts'
+import type { BuildOptions, RenderBuiltAssetUrl, ResolvedBuildOptions } from './build-options.ts'
+import type { Connect } from './connect.ts'
+import type { CSSOptions } from './css-options.ts'
+import type { HotChannel, WebSocketServer } from './hot-channel.ts'
+import type { IndexHtmlTransformResult } from './html.ts'
+import type { ModuleGraph, ModuleNode, TransformResult } from './module-graph.ts'
+import type { DepOptimizationOptions } from './optimizer-options.ts'
+import type {
+  AliasOptions,
+  CreateResolverOptions,
+  ResolvedResolveOptions,
+  ResolvedSSROptions,
+  ResolveFn,
+  ResolveOptions,
+  SSROptions,
+} from './resolve-options.ts'
+import type { ESBuildOptions, JsonOptions, OxcOptions } from './script-options.ts'
+import type {
+  HttpServer,
+  PreviewOptions,
+  ResolvedPreviewOptions,
+  ResolvedServerOptions,
+  ResolvedServerUrls,
+  ServerOptions,
+} from './server-options.ts'
+import type { SourceMap } from './source-map.ts'
+
+type Awaitable<T> = T | Promise<T>
+// oxlint-disable-next-line no-explicit-any -- users' code reads these values without narrowing
+type Untyped = any
+
+export interface ConfigEnv {
+  command: 'build' | 'serve'
+  mode: string
+  isSsrBuild?: boolean
+  isPreview?: boolean
+}
+
+export type AppType = 'spa' | 'mpa' | 'custom'
+
+export interface EnvironmentOptions {
+  consumer?: 'client' | 'server'
+  define?: Record<string, Untyped>
+  resolve?: ResolveOptions
+  optimizeDeps?: DepOptimizationOptions
+  build?: BuildOptions
+  keepProcessEnv?: boolean
+}
+
+export interface ExperimentalOptions {
+  renderBuiltUrl?: RenderBuiltAssetUrl
+  hmrPartialAccept?: boolean
+}
+
+export interface WorkerOptions {
+  format?: 'es' | 'iife'
+  plugins?: (() => PluginOption[]) | PluginOption[]
+  rollupOptions?: Omit<Rollup.RollupOptions, 'input' | 'plugins'>
+}
+
+export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
+  root?: string
+  base?: string
+  mode?: string
+  publicDir?: string | false
+  cacheDir?: string
+  envDir?: string | false
+  envPrefix?: string | string[]
+  appType?: AppType
+  plugins?: PluginOption[]
+  html?: { cspNonce?: string }
+  css?: CSSOptions
+  json?: JsonOptions
+  esbuild?: ESBuildOptions | false
+  oxc?: OxcOptions | false
+  assetsInclude?: string | RegExp | (string | RegExp)[]
+  server?: ServerOptions
+  preview?: PreviewOptions
+  ssr?: SSROptions
+  worker?: WorkerOptions
+  environments?: Record<string, EnvironmentOptions>
+  experimental?: ExperimentalOptions
+  logLevel?: LogLevel
+  customLogger?: Logger
+  clearScreen?: boolean
+  /** @deprecated Use `resolve.alias`. */
+  alias?: AliasOptions
+}
+
+export interface InlineConfig extends UserConfig {
+  configFile?: string | false
+  envFile?: false
+}
+
+export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
+export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
+
+export interface ResolvedEnvironmentOptions {
+  consumer: 'client' | 'server'
+  define?: Record<string, Untyped>
+  resolve: ResolvedResolveOptions
+  optimizeDeps: DepOptimizationOptions
+  build: ResolvedBuildOptions
+  keepProcessEnv: boolean
+}
+
+type ResolvedKey =
+  | keyof ResolvedEnvironmentOptions
+  | 'plugins'
+  | 'assetsInclude'
+  | 'server'
+  | 'preview'
+  | 'ssr'
+  | 'worker'
+  | 'environments'
+  | 'alias'
+
+/** Paths are absolute and normalized. */
+export interface ResolvedConfig
+  extends Omit<UserConfig, ResolvedKey>, Omit<ResolvedEnvironmentOptions, 'consumer'> {
+  configFile: string | undefined
+  configFileDependencies: string[]
+  inlineConfig: InlineConfig
+  root: string
+  /** Ends in a slash. In dev it is always a rooted path. */
+  base: string
+  decodedBase: string
+  /** Empty when there is none. */
+  publicDir: string
+  cacheDir: string
+  envDir: string | false
+  command: 'build' | 'serve'
+  mode: string
+  isProduction: boolean
+  isWorker: boolean
+  env: Record<string, Untyped>
+  appType: AppType
+  /** A flat list, in running order. */
+  plugins: readonly Plugin[]
+  css: CSSOptions
+  json: Required<JsonOptions>
+  esbuild: ESBuildOptions | false
+  oxc: OxcOptions | false
+  server: ResolvedServerOptions
+  preview: ResolvedPreviewOptions
+  ssr: ResolvedSSROptions
+  worker: Required<Omit<WorkerOptions, 'plugins'>> & { plugins: () => PluginOption[] }
+  environments: Record<string, ResolvedEnvironmentOptions>
+  experimental: ExperimentalOptions
+  logger: Logger
+  assetsInclude(file: string): boolean
+  createResolver(options?: CreateResolverOptions): ResolveFn
+}
+
+export interface PartialEnvironment {
+  name: string
+  /** The top-level config, with this environment's own options in place. */
+  config: ResolvedConfig & ResolvedEnvironmentOptions
+  logger: Logger
+  getTopLevelConfig(): ResolvedConfig
+}
+
+export interface BuildEnvironment extends PartialEnvironment {
+  mode: 'build'
+  plugins: readonly Plugin[]
+}
+
+export interface DevEnvironment extends PartialEnvironment {
+  mode: 'dev'
+  plugins: readonly Plugin[]
+  moduleGraph: ModuleGraph
+  pluginContainer: PluginContainer
+  hot: HotChannel
+  transformRequest(url: string): Promise<TransformResult | null>
+  warmupRequest(url: string): Promise<void>
+  reloadModule(module: ModuleNode): Promise<void>
+  waitForRequestsIdle(ignoredId?: string): Promise<void>
+}
+
+export type Environment = DevEnvironment | BuildEnvironment
+
+export interface PluginMeta extends Rollup.PluginContextMeta {
+  viteVersion: string
+}
+
+export interface ConfigPluginContext extends Omit<Rollup.MinimalPluginContext, 'meta'> {
+  meta: PluginMeta
+}
+
+export interface MinimalPluginContext extends ConfigPluginContext {
+  environment: Environment
+}
+
+declare module 'rollup' {
+  interface MinimalPluginContext {
+    environment: Environment
+  }
+}
+
+export interface ResolveIdOptions {
+  attributes: Record<string, string>
+  custom?: Rollup.CustomPluginOptions
+  isEntry: boolean
+  ssr?: boolean
+  /** The dependency scan is asking. */
+  scan?: boolean
+}
+
+type WithModuleType<Result> = Result extends object ? Result & { moduleType?: string } : Result
+export type HookFilter = Rollup.HookFilter
+export type Hook<Handler, Extra = unknown> =
+  | Handler
+  | ({ handler: Handler; order?: 'pre' | 'post' | null } & Extra)
+
+export interface IndexHtmlTransformContext {
+  /** The page's URL path, without the base. */
+  path: string
+  filename: string
+  server?: ViteDevServer
+  originalUrl?: string
+  bundle?: Rollup.OutputBundle
+  chunk?: Rollup.OutputChunk
+}
+
+export type IndexHtmlTransformHook = (
+  this: ConfigPluginContext,
+  html: string,
+  context: IndexHtmlTransformContext,
+) => Awaitable<IndexHtmlTransformResult | void>
+
+export type IndexHtmlTransform =
+  | Hook<IndexHtmlTransformHook>
+  | { enforce?: 'pre' | 'post'; transform: IndexHtmlTransformHook }
+
+export interface HmrContext {
+  file: string
+  timestamp: number
+  modules: ModuleNode[]
+  read(): Awaitable<string>
+  server: ViteDevServer
+}
+
+export interface HotUpdateOptions extends HmrContext {
+  type: 'create' | 'update' | 'delete'
+}
+
+export type ServerHook<Server = ViteDevServer> = (
+  this: ConfigPluginContext,
+  server: Server,
+) => Awaitable<(() => unknown) | void>
+
+export interface Plugin<Api = Untyped> extends Omit<
+  Rollup.Plugin<Api>,
+  'resolveId' | 'load' | 'transform'
+> {
+  enforce?: 'pre' | 'post'
+  apply?: 'serve' | 'build' | ((config: UserConfig, env: ConfigEnv) => boolean)
+  applyToEnvironment?: (environment: PartialEnvironment) => Awaitable<boolean> | PluginOption
+  config?: Hook<
+    (
+      this: ConfigPluginContext,
+      config: UserConfig,
+      env: ConfigEnv,
+    ) => Awaitable<Omit<UserConfig, 'plugins'> | null | void>
+  >
+  configEnvironment?: Hook<
+    (
+      this: ConfigPluginContext,
+      name: string,
+      options: EnvironmentOptions,
+      env: ConfigEnv & { isSsrTargetWebworker?: boolean },
+    ) => Awaitable<EnvironmentOptions | null | void>
+  >
+  configResolved?: Hook<(this: ConfigPluginContext, config: ResolvedConfig) => Awaitable<void>>
+  configureServer?: Hook<ServerHook>
+  configurePreviewServer?: Hook<ServerHook<PreviewServer>>
+  transformIndexHtml?: IndexHtmlTransform
+  handleHotUpdate?: Hook<
+    (this: ConfigPluginContext, context: HmrContext) => Awaitable<ModuleNode[] | void>
+  >
+  hotUpdate?: Hook<
+    (
+      this: ConfigPluginContext & { environment: DevEnvironment },
+      options: HotUpdateOptions,
+    ) => Awaitable<ModuleNode[] | void>
+  >
+  resolveId?: Hook<
+    (
+      this: Rollup.PluginContext,
+      source: string,
+      importer: string | undefined,
+      options: ResolveIdOptions,
+    ) => Awaitable<Rollup.ResolveIdResult>,
+    { filter?: Pick<HookFilter, 'id'> }
+  >
+  load?: Hook<
+    (
+      this: Rollup.PluginContext,
+      id: string,
+      options?: { ssr?: boolean },
+    ) => Awaitable<WithModuleType<Rollup.LoadResult>>,
+    { filter?: Pick<HookFilter, 'id'> }
+  >
+  transform?: Hook<
+    (
+      this: Rollup.TransformPluginContext,
+      code: string,
+      id: string,
+      options?: { ssr?: boolean },
+    ) => Awaitable<WithModuleType<Rollup.TransformResult>>,
+    { filter?: HookFilter }
+  >
+}
+
+export type PluginOption = Awaitable<Plugin | false | null | undefined | PluginOption[]>
+
+export interface PluginContainer {
+  buildStart(): Promise<void>
+  resolveId(
+    source: string,
+    importer?: string,
+    options?: Partial<ResolveIdOptions>,
+  ): Promise<Rollup.PartialResolvedId | null>
+  load(id: string, options?: { ssr?: boolean }): Promise<Rollup.LoadResult>
+  transform(
+    code: string,
+    id: string,
+    options?: { ssr?: boolean; inMap?: Rollup.SourceMapInput },
+  ): Promise<Pick<TransformResult, 'code' | 'map'>>
+  watchChange(id: string, change: { event: Rollup.ChangeEvent }): Promise<void>
+  getModuleInfo(id: string): Rollup.ModuleInfo | null
+  close(): Promise<void>
+}
+
+export interface CLIShortcut<Server> {
+  key: string
+  description: string
+  action?(server: Server): Awaitable<void>
+}
+
+export interface BindCLIShortcutsOptions<Server> {
+  print?: boolean
+  customShortcuts?: CLIShortcut<Server>[]
+}
+
+export interface ViteDevServer {
+  config: ResolvedConfig
+  middlewares: Connect.Server
+  /** @deprecated Use `middlewares`. */
+  app: Connect.Server
+  /** Null in middleware mode. */
+  httpServer: HttpServer | null
+  watcher: FSWatcher
+  ws: WebSocketServer
+  hot: WebSocketServer
+  pluginContainer: PluginContainer
+  moduleGraph: ModuleGraph
+  environments: Record<'client' | 'ssr' | (string & {}), DevEnvironment>
+  resolvedUrls: ResolvedServerUrls | null
+  transformRequest(url: string, options?: { ssr?: boolean }): Promise<TransformResult | null>
+  warmupRequest(url: string, options?: { ssr?: boolean }): Promise<void>
+  transformIndexHtml(url: string, html: string, originalUrl?: string): Promise<string>
+  ssrTransform(
+    code: string,
+    inMap: SourceMap | { mappings: '' } | null,
+    url: string,
+    originalCode?: string,
+  ): Promise<TransformResult | null>
+  ssrLoadModule(
+    url: string,
+    options?: { fixStacktrace?: boolean },
+  ): Promise<Record<string, Untyped>>
+  ssrRewriteStacktrace(stack: string): string
+  ssrFixStacktrace(error: Error): void
+  reloadModule(module: ModuleNode): Promise<void>
+  waitForRequestsIdle(ignoredId?: string): Promise<void>
+  listen(port?: number, isRestart?: boolean): Promise<ViteDevServer>
+  restart(forceOptimize?: boolean): Promise<void>
+  close(): Promise<void>
+  printUrls(): void
+  openBrowser(): void
+  bindCLIShortcuts(options?: BindCLIShortcutsOptions<ViteDevServer>): void
+}
+
+export interface PreviewServer {
+  config: ResolvedConfig
+  middlewares: Connect.Server
+  httpServer: HttpServer
+  resolvedUrls: ResolvedServerUrls | null
+  close(): Promise<void>
+  printUrls(): void
+  bindCLIShortcuts(options?: BindCLIShortcutsOptions<PreviewServer>): void
+}

@@ -1,0 +1,55 @@
+import type { PartialResolvedId, ResolveIdHook } from 'rollup'
+
+export interface Alias {
+  find: string | RegExp
+  replacement: string
+  customResolver?: ResolveIdHook | { resolveId: ResolveIdHook } | null
+}
+
+export type AliasOptions = readonly Alias[] | Record<string, string>
+
+export interface ResolveOptions {
+  alias?: AliasOptions
+  mainFields?: string[]
+  conditions?: string[]
+  externalConditions?: string[]
+  extensions?: string[]
+  dedupe?: string[]
+  preserveSymlinks?: boolean
+  tsconfigPaths?: boolean
+  /** For the `ssr` environment: the same as `ssr.external`. */
+  external?: string[] | true
+  /** For the `ssr` environment: the same as `ssr.noExternal`. */
+  noExternal?: string | RegExp | (string | RegExp)[] | true
+}
+
+export interface ResolvedResolveOptions extends Required<Omit<ResolveOptions, 'alias'>> {
+  alias: Alias[]
+}
+
+export interface CreateResolverOptions extends Omit<ResolveOptions, 'alias'> {
+  /** Try `./name` before the package `name`, as stylesheets do. */
+  preferRelative?: boolean
+  tryIndex?: boolean
+  /** Also try the file name with this in front, as Sass does with `_`. */
+  tryPrefix?: string
+  isRequire?: boolean
+}
+
+export type ResolveFn = (
+  id: string,
+  importer?: string,
+  aliasOnly?: boolean,
+  ssr?: boolean,
+) => Promise<PartialResolvedId['id'] | undefined>
+
+export interface SSROptions {
+  external?: ResolveOptions['external']
+  noExternal?: ResolveOptions['noExternal']
+  target?: 'node' | 'webworker'
+  resolve?: Pick<ResolveOptions, 'conditions' | 'externalConditions' | 'mainFields'>
+}
+
+export interface ResolvedSSROptions extends SSROptions {
+  target: 'node' | 'webworker'
+}

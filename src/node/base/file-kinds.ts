@@ -1,0 +1,19 @@
+import { withoutQuery } from '../../shared/urls.ts'
+
+const STYLE = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/
+const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|marko|astro|imba|mdx)$/
+
+/** A stylesheet in any language, also when only the query says so (`App.vue?lang.css`). */
+export function isCSSRequest(request: string): boolean {
+  return STYLE.test(request)
+}
+
+/** A request that can only mean a module: a script's extension, or no extension at all. */
+export function isScriptRequest(request: string): boolean {
+  const path = withoutQuery(request)
+  return SCRIPT.test(path) || !/(?:\.[^./]+|\/)$/.test(path)
+}
+
+export function isHtmlRequest(request: string): boolean {
+  return /\.html?$/i.test(request)
+}

@@ -1,0 +1,28 @@
+import fs from 'node:fs'
+import { createRequire } from 'node:module'
+import { fileURLToPath } from 'node:url'
+import { normalizePath } from './paths.ts'
+
+// Tests load this file from src/node/base; users load it from a chunk in dist/node.
+const upToRoot = import.meta.url.endsWith('.ts') ? '../../..' : '../..'
+
+export const PACKAGE_ROOT = normalizePath(
+  fileURLToPath(new URL(upToRoot, import.meta.url)),
+).replace(/\/$/, '')
+export const CLIENT_FOLDER = `${PACKAGE_ROOT}/dist/client`
+
+/** The Vite whose behaviour plugins should assume. They branch on its major number. */
+export const VITE_VERSION = '7.3.0'
+
+export function subitoVersion(): string {
+  return versionIn(`${PACKAGE_ROOT}/package.json`)
+}
+
+/** Reads a dependency's version without the cost of loading it. */
+export function dependencyVersion(name: 'rollup' | 'esbuild'): string {
+  return versionIn(createRequire(import.meta.url).resolve(`${name}/package.json`))
+}
+
+function versionIn(manifest: string): string {
+  return (JSON.parse(fs.readFileSync(manifest, 'utf8')) as { version: string }).version
+}

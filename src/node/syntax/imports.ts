@@ -1,0 +1,32 @@
+import { init, parse, type Export, type Import } from 'es-module-lexer'
+import { ProjectError } from '../base/diagnostics.ts'
+
+export interface LexedModule {
+  imports: readonly Import[]
+  exports: readonly Export[]
+  hasModuleSyntax: boolean
+}
+
+/** Lists the imports and exports of plain JavaScript. `file` names it in the error. */
+export async function lexModule(code: string, file: string): Promise<LexedModule> {
+  await init()
+  try {
+    // A byte-order mark would hide the first import. A space keeps the offsets.
+    const [imports, exports, , hasModuleSyntax] = parse(code.replace(/^\uFEFF/, ' '))
+    return { imports, exports, hasModuleSyntax }
+  } catch (error) {
+    throw new ProjectError('PARSE_ERROR', `This is not valid JavaScript. ${likelyFix(file)}`, {
+      file,
+      source: code,
+      at: (error as { idx?: number }).idx ?? 0,
+    })
+  }
+}
+
+function likelyFix(file: string): string {
+  const extension = /\.(\w+)(?:\?|$)/.exec(file)?.[1]
+  if (!extension || /^[cm]?[jt]sx?$/.test(extension)) {
+    return 'If it holds JSX, name the file .jsx or .tsx.'
+  }
+  return `Add a plugin that handles .${extension} files or, for an asset, add "**/*.${extension}" to assetsInclude.`
+}

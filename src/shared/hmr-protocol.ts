@@ -1,0 +1,78 @@
+/** The messages on the HMR socket. Paths are module URLs: without the base, not escaped. */
+
+export type HotPayload =
+  | ConnectedPayload
+  | PingPayload
+  | UpdatePayload
+  | FullReloadPayload
+  | CustomPayload
+  | ErrorPayload
+  | PrunePayload
+
+export interface ConnectedPayload {
+  type: 'connected'
+}
+
+export interface PingPayload {
+  type: 'ping'
+}
+
+export interface UpdatePayload {
+  type: 'update'
+  updates: Update[]
+}
+
+export interface Update {
+  type: 'js-update' | 'css-update'
+  /** The module that accepts the update. */
+  path: string
+  /** The module to load again: `path` itself, or a dependency that it accepts. */
+  acceptedPath: string
+  timestamp: number
+  /** The module is no JavaScript file, so its request needs `?import`. */
+  explicitImportRequired?: boolean
+  /** The module sits in an import cycle, so a failure to load it calls for a reload. */
+  isWithinCircularImport?: boolean
+  /** The module whose `hot.invalidate()` started this round of updates. */
+  firstInvalidatedBy?: string
+}
+
+export interface PrunePayload {
+  type: 'prune'
+  paths: string[]
+}
+
+export interface FullReloadPayload {
+  type: 'full-reload'
+  /** An HTML path reloads that page alone. */
+  path?: string
+  triggeredBy?: string
+  /** Why no hot update was possible. */
+  reason?: string
+}
+
+export interface CustomPayload {
+  type: 'custom'
+  event: string
+  data?: unknown
+}
+
+export interface ErrorPayload {
+  type: 'error'
+  err: {
+    [name: string]: unknown
+    message: string
+    stack: string
+    id?: string
+    frame?: string
+    plugin?: string
+    pluginCode?: string
+    loc?: { file?: string; line: number; column: number }
+  }
+}
+
+export interface InvalidatePayload {
+  path: string
+  message?: string
+  firstInvalidatedBy?: string
+}
