@@ -1,0 +1,108 @@
+/** Makes Vite plugins run inside a bundler that knows only Rollup's plugin interface. */
+import type * as Rollup from 'rollup'
+import type { BuildEnvironment, Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { VITE_VERSION } from '../base/package-info.ts'
+import { createChunkMetadata } from './chunk-metadata.ts'
+import { createPartialEnvironment, pluginsFor } from './environment.ts'
+
+const BUNDLER_HOOKS = [
+  'options',
+  'buildStart',
+  'resolveId',
+  'resolveDynamicImport',
+  'load',
+  'shouldTransformCachedModule',
+  'transform',
+  'moduleParsed',
+  'buildEnd',
+  'onLog',
+  'outputOptions',
+  'renderStart',
+  'banner',
+  'footer',
+  'intro',
+  'outro',
+  'renderDynamicImport',
+  'resolveFileUrl',
+  'resolveImportMeta',
+  'renderChunk',
+  'augmentChunkHash',
+  'generateBundle',
+  'writeBundle',
+  'renderError',
+  'closeBundle',
+  'watchChange',
+  'closeWatcher',
+] as const
+
+export type BundlerHook = (typeof BUNDLER_HOOKS)[number]
+export type Handler = (this: Rollup.PluginContext, ...args: unknown[]) => unknown
+
+/** A copy of the plugin in which each bundler hook's function is replaced. Filters and order stay. */
+export function wrapHooks(
+  plugin: Plugin | Rollup.Plugin,
+  wrap: (name: BundlerHook, handler: Handler) => Handler,
+): Rollup.Plugin {
+  const wrapped: Record<string, unknown> = { ...plugin }
+  for (const name of BUNDLER_HOOKS) {
+    const hook = plugin[name] as Handler | { handler: Handler | string } | string | undefined
+    if (typeof hook === 'function') wrapped[name] = wrap(name, hook)
+    else if (typeof hook === 'object' && typeof hook?.handler === 'function') {
+      wrapped[name] = { ...hook, handler: wrap(name, hook.handler) }
+    }
+  }
+  return wrapped as unknown as Rollup.Plugin
+}
+
+export async function createBuildEnvironment(
+  name: string,
+  config: ResolvedConfig,
+): Promise<BuildEnvironment> {
+  const environment: BuildEnvironment = Object.assign(createPartialEnvironment(name, config), {
+    mode: 'build' as const,
+    plugins: [],
+  })
+  environment.plugins = await pluginsFor(environment)
+  return environment
+}
+
+/**
+ * The environment's plugins, each given `this.environment`, `this.meta.viteVersion`, the `ssr`
+ * option and chunks that carry `viteMetadata`. Outputs must be generated one after another.
+ */
+export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] {
+  const ssr = environment.config.consumer === 'server'
+  const metadata = createChunkMetadata()
+  const addSsrAt = (position: number) => (args: unknown[]) => {
+    args[position] = { ...(args[position] as object), ssr }
+  }
+  const preparers: Partial<Record<BundlerHook, (args: unknown[]) => void>> = {
+    resolveId: addSsrAt(2),
+    load: addSsrAt(1),
+    transform: addSsrAt(2),
+    renderChunk([, chunk, , meta]) {
+      metadata.attach(chunk as Rollup.RenderedChunk)
+      metadata.attachAll((meta as { chunks: Record<string, Rollup.RenderedChunk> }).chunks)
+    },
+    augmentChunkHash: ([chunk]) => metadata.attach(chunk as Rollup.RenderedChunk),
+    generateBundle: ([, bundle]) => metadata.attachAll(bundle as Rollup.OutputBundle),
+    writeBundle: ([, bundle]) => metadata.attachAll(bundle as Rollup.OutputBundle),
+  }
+
+  function adapt(name: BundlerHook, handler: Handler): Handler {
+    const prepare = preparers[name]
+    return function (...args) {
+      if (this.environment !== environment) {
+        this.environment = environment
+        Object.assign(this.meta, { viteVersion: VITE_VERSION })
+      }
+      prepare?.(args)
+      return handler.apply(this, args)
+    }
+  }
+
+  return [
+    { name: 'subito:chunk-metadata', renderStart: metadata.clear },
+    ...environment.plugins.map((plugin) => wrapHooks(plugin, adapt)),
+  ]
+}
