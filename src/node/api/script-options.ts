@@ -1,7 +1,8 @@
 import type { TransformOptions as EsbuildTransformOptions } from 'esbuild'
 import type { TransformOptions as OxcTransformOptions } from 'oxc-transform'
+import type { FilterPattern } from '../base/filter.ts'
 
-export type FilterPattern = ReadonlyArray<string | RegExp> | string | RegExp | null
+export type { FilterPattern }
 
 interface ScriptSelection {
   include?: FilterPattern
