@@ -22,6 +22,8 @@ export declare namespace Connect {
   interface ServerStackItem {
     route: string
     handle: HandleFunction | http.Server
+    /** The plugin that added it. */
+    plugin?: string
   }
   interface Server extends NodeJS.EventEmitter {
     (req: http.IncomingMessage, res: http.ServerResponse, next?: NextFunction): void
