@@ -3,8 +3,9 @@ import { build, createServer, mergeConfig, preview } from '../../dist/node/index
 
 const [mode, json] = process.argv.slice(2)
 const address = { host: '127.0.0.1', port: 0 }
+const bundler = process.env.SUBITO_TEST_BUNDLER
 const config = mergeConfig(
-  { server: { ...address, pack: mode === 'packed' }, preview: address },
+  { server: { ...address, pack: mode === 'packed' }, preview: address, build: { bundler } },
   JSON.parse(json),
 )
 

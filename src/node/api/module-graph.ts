@@ -15,11 +15,13 @@ export interface ModuleNode {
   url: string
   id: string | null
   file: string | null
-  /** `css` is a stylesheet that a `<link>` loads; `asset` is a file that others only depend on. */
-  type: 'js' | 'css' | 'asset'
+  /** `css` is a stylesheet that a `<link>` loads. */
+  type: 'js' | 'css'
   meta?: CustomPluginOptions
   /** Importers in either environment, and modules whose transform read this file. */
   importers: Set<ModuleNode>
+  /** The importers that read this file while they were transformed (`addWatchFile`). */
+  fileDependents: Set<ModuleNode>
   readonly importedModules: Set<ModuleNode>
   clientImportedModules: Set<ModuleNode>
   ssrImportedModules: Set<ModuleNode>

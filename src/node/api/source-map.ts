@@ -1,9 +1,1 @@
-export interface SourceMap {
-  version: number
-  file?: string
-  sourceRoot?: string
-  sources: string[]
-  sourcesContent?: (string | null)[]
-  names: string[]
-  mappings: string
-}
+export type { SourceMap } from '../base/source-map.ts'

@@ -1,0 +1,52 @@
+import type { HookFilter } from '../api/plugin-api.ts'
+import { isAbsolutePath, isWindows, normalizePath } from '../base/paths.ts'
+import { requireDependency } from '../base/require.ts'
+import { toArray } from '../base/values.ts'
+
+type Test = (text: string) => boolean
+
+/** Compiles a hook's `filter`. Strings are globs for an id, and plain text for code. */
+export function compileHookFilter(
+  filter: HookFilter | undefined,
+): ((id: string, code?: string) => boolean) | undefined {
+  const matchesId = compileStringFilter(filter?.id, globTest)
+  const matchesCode = compileStringFilter(filter?.code, (part) => (code) => code.includes(part))
+  if (!matchesId && !matchesCode) return undefined
+  return (id, code) =>
+    (!matchesId || matchesId(isWindows ? id.replaceAll('\\', '/') : id)) &&
+    (!matchesCode || code === undefined || matchesCode(code))
+}
+
+function compileStringFilter(
+  filter: HookFilter['id'],
+  stringTest: (pattern: string) => Test,
+): Test | undefined {
+  if (!filter) return undefined
+  const isSplit =
+    typeof filter === 'object' && !Array.isArray(filter) && !(filter instanceof RegExp)
+  const { include, exclude } = isSplit ? filter : { include: filter, exclude: undefined }
+  const [included, excluded] = [include, exclude].map((patterns) =>
+    toArray(patterns).map((pattern) =>
+      typeof pattern === 'string' ? stringTest(pattern) : regExpTest(pattern),
+    ),
+  )
+  if (included.length === 1 && excluded.length === 0) return included[0]
+  return (text) =>
+    !excluded.some((test) => test(text)) &&
+    (included.length === 0 || included.some((test) => test(text)))
+}
+
+function regExpTest(pattern: RegExp): Test {
+  // With these flags, `test` would go on from where it last matched.
+  const stateless = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''))
+  return (text) => stateless.test(text)
+}
+
+function globTest(glob: string): Test {
+  const picomatch = requireDependency<typeof import('picomatch')>('picomatch')
+  const folder = normalizePath(process.cwd()).replace(/[!()*+?@[\]{|}]/g, '\\$&')
+  const isRooted = glob.startsWith('**') || isAbsolutePath(glob)
+  return picomatch(isRooted ? normalizePath(glob) : `${folder}/${normalizePath(glob)}`, {
+    dot: true,
+  })
+}

@@ -1,0 +1,222 @@
+import type * as Rollup from 'rollup'
+import { withoutQuery } from '../../shared/urls.ts'
+import type { DevEnvironment, PluginMeta } from '../api/plugin-api.ts'
+import { lazy } from '../base/lazy.ts'
+import { isAbsolutePath, isFile, isWindows, normalizePath } from '../base/paths.ts'
+import { readText } from '../base/text.ts'
+import { compileHookFilter } from './filter.ts'
+import { sortedHooks, type PluginHook } from './hooks.ts'
+import { createModuleInfo } from './module-info.ts'
+import { ModuleRun } from './module-run.ts'
+import { DevPluginContext, type ContextHost, type ResolveRequest } from './plugin-context.ts'
+import { pluginError } from './plugin-error.ts'
+import type { StallWatch } from './stall-watch.ts'
+
+type ModuleHookName = 'resolveId' | 'load' | 'transform'
+type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
+  matches: ReturnType<typeof compileHookFilter>
+}
+
+export interface HookCall {
+  environment: string
+  plugin: string
+  hook: ModuleHookName
+  /** The module, or for `resolveId` the specifier. */
+  id: string
+  milliseconds: number
+  result: unknown
+}
+
+export interface HookServices {
+  meta: PluginMeta
+  stalls: StallWatch
+  /** Each is told of every hook call. While there is none, nothing is timed. */
+  observers: Set<(call: HookCall) => void>
+  watch(file: string): void
+}
+
+/** Runs `resolveId`, `load` and `transform` for one environment. */
+export class ModuleHooks implements ContextHost {
+  readonly environment: DevEnvironment
+  readonly meta: PluginMeta
+  readonly watch: (file: string) => void
+  readonly watchFiles = new Set<string>()
+  readonly #services: HookServices
+  readonly #ssr: boolean
+  readonly #metaById = new Map<string, Rollup.CustomPluginOptions>()
+  // Read on first use, because plugins change their hooks and filters while they are set up.
+  readonly #resolvers = lazy(() => this.#hooksNamed('resolveId'))
+  readonly #loaders = lazy(() => this.#hooksNamed('load'))
+  readonly #transformers = lazy(() => this.#hooksNamed('transform'))
+
+  constructor(environment: DevEnvironment, services: HookServices) {
+    this.environment = environment
+    this.meta = services.meta
+    this.watch = services.watch
+    this.#services = services
+    this.#ssr = environment.name === 'ssr'
+  }
+
+  async resolveId(
+    source: string,
+    importer: string | undefined,
+    request: ResolveRequest = {},
+  ): Promise<Rollup.PartialResolvedId | null> {
+    const { attributes = {}, custom, isEntry = false, scan = false, skipped } = request
+    const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
+    for (const { plugin, handler, matches } of this.#resolvers()) {
+      if (matches && !matches(source)) continue
+      if (
+        skipped?.some(
+          (call) => call.plugin === plugin && call.source === source && call.importer === importer,
+        )
+      ) {
+        continue
+      }
+      const context = new DevPluginContext(this, plugin, undefined, request)
+      const answer = this.#call(plugin.name, 'resolveId', source, () =>
+        handler.call(context, source, importer, options),
+      )
+      const result = answer instanceof Promise ? await answer : answer
+      if (result === false) return { id: source, external: true }
+      if (!result) continue
+      const resolved = typeof result === 'string' ? { id: result } : result
+      if (isWindows && isAbsolutePath(resolved.id)) resolved.id = normalizePath(resolved.id)
+      this.#keepMeta(resolved.id, resolved.meta)
+      return resolved
+    }
+    return null
+  }
+
+  /** The first answer of a `load` hook. */
+  async callLoad(run: ModuleRun): Promise<Rollup.LoadResult> {
+    const { id } = run
+    for (const { plugin, handler, matches } of this.#loaders()) {
+      if (matches && !matches(id)) continue
+      const context = new DevPluginContext(this, plugin, run)
+      const answer = this.#call(
+        plugin.name,
+        'load',
+        id,
+        () => handler.call(context, id, { ssr: this.#ssr }),
+        run,
+      )
+      const result = answer instanceof Promise ? await answer : answer
+      if (result == null) continue
+      if (typeof result === 'object') this.#keepMeta(id, result.meta)
+      return result
+    }
+    return null
+  }
+
+  /** Gives the run its source, from a plugin or else from disk. False when there is none. */
+  async load(run: ModuleRun): Promise<boolean> {
+    const result = await this.callLoad(run)
+    const file = withoutQuery(run.id)
+    if (typeof result === 'string') run.code = result
+    else if (result) {
+      run.code = result.code
+      run.addStep(result)
+    } else if (isAbsolutePath(file) && isFile(file)) run.code = readText(file)
+    else return false
+    return true
+  }
+
+  async transform(run: ModuleRun): Promise<void> {
+    const { id } = run
+    const options = { ssr: this.#ssr }
+    run.original = run.code
+    for (const { plugin, handler, matches } of this.#transformers()) {
+      if (matches && !matches(id, run.code)) continue
+      const context = new DevPluginContext(this, plugin, run)
+      const answer = this.#call(
+        plugin.name,
+        'transform',
+        id,
+        () => handler.call(context, run.code, id, options),
+        run,
+      )
+      const result = answer instanceof Promise ? await answer : answer
+      if (typeof result === 'string') run.code = result
+      else if (result) {
+        this.#keepMeta(id, result.meta)
+        if (result.code == null) continue
+        run.code = String(result.code)
+        run.addStep(result)
+      }
+    }
+  }
+
+  async loadModule(
+    id: string,
+    meta?: Rollup.CustomPluginOptions | null,
+  ): Promise<Rollup.ModuleInfo> {
+    this.#keepMeta(id, meta)
+    const run = new ModuleRun(id)
+    if (!(await this.load(run)))
+      throw new Error(`Could not load ${id}: no plugin loads it, and it is no file.`)
+    await this.transform(run)
+    return { ...this.#infoOf(id), code: run.code }
+  }
+
+  getModuleInfo(id: string): Rollup.ModuleInfo | null {
+    const isKnown = this.#metaById.has(id) || this.environment.moduleGraph.getModuleById(id)
+    return isKnown ? this.#infoOf(id) : null
+  }
+
+  #infoOf(id: string): Rollup.ModuleInfo {
+    // Plugins write to `meta`, so every reader must get the same object.
+    this.#keepMeta(id, {})
+    return createModuleInfo(
+      id,
+      this.#metaById.get(id)!,
+      this.environment.moduleGraph.getModuleById(id),
+    )
+  }
+
+  #keepMeta(id: string, meta: Rollup.CustomPluginOptions | null | undefined): void {
+    if (!meta) return
+    const kept = Object.assign(this.#metaById.get(id) ?? {}, meta)
+    this.#metaById.set(id, kept)
+    const node = this.environment.moduleGraph.getModuleById(id)
+    if (node) node.meta = kept
+  }
+
+  #hooksNamed<Name extends ModuleHookName>(name: Name): FilteredHook<Name>[] {
+    return sortedHooks(this.environment.plugins, name).map((hook) => ({
+      ...hook,
+      matches: compileHookFilter(hook.filter),
+    }))
+  }
+
+  /** A synchronous hook stays synchronous: most are, and a promise for each would add up. */
+  #call<Result>(
+    plugin: string,
+    hook: ModuleHookName,
+    id: string,
+    invoke: () => Result | Promise<Result>,
+    run?: ModuleRun,
+  ): Result | Promise<Result> {
+    const { observers, stalls } = this.#services
+    const start = observers.size > 0 ? performance.now() : 0
+    const succeed = (result: Result): Result => {
+      if (start === 0) return result
+      const milliseconds = performance.now() - start
+      const environment = this.environment.name
+      for (const observe of observers)
+        observe({ environment, plugin, hook, id, milliseconds, result })
+      return result
+    }
+    const fail = (thrown: unknown): never => {
+      throw pluginError(thrown, plugin, run)
+    }
+    try {
+      const answer = invoke()
+      if (typeof (answer as PromiseLike<Result> | null)?.then !== 'function')
+        return succeed(answer as Result)
+      return stalls(Promise.resolve(answer), plugin, hook, id).then(succeed, fail)
+    } catch (thrown) {
+      return fail(thrown)
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { RollupLog } from 'rollup'
+import { withoutQuery } from '../../shared/urls.ts'
+import { codeFrame, positionAt, type Position } from '../base/code-frame.ts'
+import { requireDependency } from '../base/require.ts'
+import type { SourceMap } from '../base/source-map.ts'
+import { chainSourceMaps } from '../syntax/source-maps.ts'
+
+/** One module's way through the `load` and `transform` hooks. */
+export class ModuleRun {
+  readonly id: string
+  /** The code as it stands after the latest hook. */
+  code = ''
+  /** The code before the first transform. */
+  original = ''
+  /** What hooks passed to `addWatchFile`. */
+  watchFiles?: Set<string>
+  /** Hook results, oldest first. Their `map` may be a getter, so it is read as late as possible. */
+  readonly #steps: { map?: unknown }[] = []
+
+  constructor(id: string) {
+    this.id = id
+  }
+
+  addStep(result: { map?: unknown }): void {
+    const isLazy = Object.getOwnPropertyDescriptor(result, 'map')?.get
+    if (isLazy) this.#steps.push(result)
+    else if (result.map) this.#steps.push({ map: result.map })
+  }
+
+  /** The map from the current code to the original, with `last` as one more step. */
+  combinedMap(last?: SourceMap): SourceMap | null {
+    const file = withoutQuery(this.id)
+    const map = chainSourceMaps([...this.#steps.map((step) => step.map), last], file)
+    if (map?.sources.length === 1 && map.sourcesContent?.[0] == null)
+      map.sourcesContent = [this.original]
+    return map
+  }
+
+  /** Where a place in the current code stands in the file as its author wrote it. */
+  locate(place: Position | number): Pick<RollupLog, 'loc' | 'frame'> {
+    const position = typeof place === 'number' ? positionAt(this.code, place) : place
+    const file = withoutQuery(this.id)
+    const map = this.combinedMap()
+    if (map) {
+      const tracing = requireDependency<typeof import('@jridgewell/trace-mapping')>(
+        '@jridgewell/trace-mapping',
+      )
+      const traced = new tracing.TraceMap({ ...map, version: 3 })
+      const { source, line, column } = tracing.originalPositionFor(traced, position)
+      const text = source === null ? null : tracing.sourceContentFor(traced, source)
+      if (text !== null && line !== null && map.sources.length === 1) {
+        return { loc: { file, line, column }, frame: codeFrame(text, { line, column }) }
+      }
+    }
+    return { loc: { file, ...position }, frame: codeFrame(this.code, position) }
+  }
+}

@@ -1,0 +1,167 @@
+import type { PartialResolvedId } from 'rollup'
+import { removeQuery, splitQuery } from '../../shared/urls.ts'
+import type { ModuleGraph, ModuleNode } from '../api/module-graph.ts'
+import { decodePath, moduleUrlOf, unwrapIdUrl } from '../base/module-url.ts'
+import { normalizePath } from '../base/paths.ts'
+import { GraphNode } from './module-node.ts'
+
+type ResolveUrl = (url: string, ssr: boolean) => Promise<PartialResolvedId | null>
+
+/** These only steer the browser and the middlewares. They are no part of a module's name. */
+const TRANSPORT_PARAMETERS = /^(?:t=\d{13}|import=?)$/
+
+/** One node for each module id, shared by both environments. Its URL follows from the id. */
+export class Graph implements ModuleGraph {
+  readonly urlToModuleMap = new Map<string, ModuleNode>()
+  readonly idToModuleMap = new Map<string, ModuleNode>()
+  readonly fileToModulesMap = new Map<string, Set<ModuleNode>>()
+  readonly #root: string
+  readonly #resolve: ResolveUrl
+  /** The other direction of `fileDependents`. */
+  readonly #fileDependencies = new Map<ModuleNode, Set<ModuleNode>>()
+
+  constructor(root: string, resolve: ResolveUrl) {
+    this.#root = root
+    this.#resolve = resolve
+  }
+
+  getModuleById(id: string): ModuleNode | undefined {
+    return this.idToModuleMap.get(removeQuery(id, TRANSPORT_PARAMETERS))
+  }
+
+  getModulesByFile(file: string): Set<ModuleNode> | undefined {
+    return this.fileToModulesMap.get(file)
+  }
+
+  async getModuleByUrl(url: string, ssr = false): Promise<ModuleNode | undefined> {
+    return this.#knownByUrl(url) ?? this.idToModuleMap.get((await this.resolveUrl(url, ssr))[1])
+  }
+
+  async ensureEntryFromUrl(url: string, ssr = false): Promise<ModuleNode> {
+    return this.#knownByUrl(url) ?? this.ensureNode((await this.resolveUrl(url, ssr))[1])
+  }
+
+  async resolveUrl(url: string, ssr = false): ReturnType<ModuleGraph['resolveUrl']> {
+    const name = unwrapIdUrl(removeQuery(url, TRANSPORT_PARAMETERS))
+    const resolved = await this.#resolve(name, ssr)
+    // An unresolved URL may still be one that a `load` hook answers.
+    const id = resolved?.id ?? name
+    return [moduleUrlOf(id, this.#root), id, resolved?.meta]
+  }
+
+  createFileOnlyEntry(file: string): ModuleNode {
+    return this.ensureNode(normalizePath(file))
+  }
+
+  ensureNode(id: string): ModuleNode {
+    const known = this.idToModuleMap.get(id)
+    if (known) return known
+    const node = new GraphNode(moduleUrlOf(id, this.#root), id)
+    this.idToModuleMap.set(id, node)
+    this.urlToModuleMap.set(node.url, node)
+    const siblings = this.fileToModulesMap.get(node.file) ?? new Set()
+    this.fileToModulesMap.set(node.file, siblings.add(node))
+    return node
+  }
+
+  /** Drops a node that turned out to name nothing, so that stray requests cannot fill the graph. */
+  discard(node: ModuleNode): void {
+    if (
+      node.importers.size > 0 ||
+      node.isSelfAccepting !== undefined ||
+      node.ssrImportedModules.size > 0
+    )
+      return
+    this.idToModuleMap.delete(node.id!)
+    if (this.urlToModuleMap.get(node.url) === node) this.urlToModuleMap.delete(node.url)
+    const siblings = this.fileToModulesMap.get(node.file!)
+    if (siblings?.delete(node) && siblings.size === 0) this.fileToModulesMap.delete(node.file!)
+  }
+
+  /** Replaces a module's imports on one side. Returns those that no browser module imports now. */
+  setImports(node: ModuleNode, imported: Set<ModuleNode>, ssr: boolean): ModuleNode[] {
+    const side = ssr ? 'ssrImportedModules' : 'clientImportedModules'
+    const dropped = [...node[side]].filter((previous) => !imported.has(previous))
+    node[side] = imported
+    for (const target of imported) target.importers.add(node)
+    for (const target of dropped) this.#unlinkIfUnused(node, target)
+    return ssr ? [] : dropped.filter((target) => clientImportersOf(target).length === 0)
+  }
+
+  /** Replaces the files that a module's transform read. */
+  setFileDependencies(node: ModuleNode, files: Iterable<string>): void {
+    for (const previous of this.#fileDependencies.get(node) ?? []) {
+      previous.fileDependents.delete(node)
+      this.#unlinkIfUnused(node, previous)
+    }
+    const targets = new Set([...files].map((file) => this.ensureNode(file)))
+    targets.delete(node)
+    for (const target of targets) {
+      target.fileDependents.add(node)
+      target.importers.add(node)
+    }
+    if (targets.size > 0) this.#fileDependencies.set(node, targets)
+    else this.#fileDependencies.delete(node)
+  }
+
+  onFileChange(file: string): void {
+    const seen = new Set<ModuleNode>()
+    for (const node of this.fileToModulesMap.get(file) ?? []) this.invalidateModule(node, seen)
+  }
+
+  /**
+   * Importers keep their compiled code, which does not depend on what they import.
+   * Only their SSR instances go, since those are bound to the old instance.
+   */
+  invalidateModule(
+    node: ModuleNode,
+    seen = new Set<ModuleNode>(),
+    timestamp = Date.now(),
+    isHmr = false,
+  ): void {
+    if (isHmr) node.lastHMRTimestamp = timestamp
+    if (seen.has(node)) return
+    seen.add(node)
+    const outdated = new Set([node, ...node.fileDependents])
+    for (const each of outdated) {
+      // It always moves on, so that a transform under way can tell that it is outdated.
+      each.lastInvalidationTimestamp = Math.max(timestamp, each.lastInvalidationTimestamp + 1)
+      each.transformResult = null
+      each.ssrTransformResult = null
+    }
+    for (const each of outdated) {
+      each.ssrModule = null
+      each.ssrError = null
+      for (const importer of each.importers) {
+        if (importer.ssrImportedModules.has(each)) outdated.add(importer)
+      }
+    }
+  }
+
+  invalidateAll(): void {
+    const seen = new Set<ModuleNode>()
+    for (const node of this.idToModuleMap.values()) this.invalidateModule(node, seen)
+  }
+
+  #knownByUrl(url: string): ModuleNode | undefined {
+    const name = removeQuery(url, TRANSPORT_PARAMETERS)
+    const [path, query] = splitQuery(name)
+    // Browsers escape some characters of a query that the id holds plainly.
+    return (
+      this.urlToModuleMap.get(name) ?? this.urlToModuleMap.get(path + (decodePath(query) ?? query))
+    )
+  }
+
+  #unlinkIfUnused(importer: ModuleNode, target: ModuleNode): void {
+    const isUsed =
+      importer.clientImportedModules.has(target) ||
+      importer.ssrImportedModules.has(target) ||
+      target.fileDependents.has(importer)
+    if (!isUsed) target.importers.delete(importer)
+  }
+}
+
+/** The modules that import this one in the browser. */
+export function clientImportersOf(node: ModuleNode): ModuleNode[] {
+  return [...node.importers].filter((importer) => importer.clientImportedModules.has(node))
+}

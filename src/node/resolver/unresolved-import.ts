@@ -1,0 +1,67 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { withoutQuery } from '../../shared/urls.ts'
+import { ProjectError, type Place } from '../base/diagnostics.ts'
+import { isBareSpecifier } from '../base/module-url.ts'
+import { nearestName } from '../base/nearest-name.ts'
+import { foldersUpFrom, isAbsolutePath, isDirectory, isFile } from '../base/paths.ts'
+
+const INSTALL_COMMANDS = {
+  'pnpm-lock.yaml': 'pnpm add',
+  'yarn.lock': 'yarn add',
+  'bun.lock': 'bun add',
+  'package-lock.json': 'npm install',
+}
+
+/** The error for an import that nothing resolves, with the near file name or the install command. */
+export function unresolvedImportError(
+  specifier: string,
+  importer: string,
+  place: Place = {},
+): ProjectError {
+  const file = withoutQuery(importer)
+  const fix = likelyFix(
+    withoutQuery(specifier),
+    isAbsolutePath(file) ? path.posix.dirname(file) : undefined,
+  )
+  return new ProjectError(
+    'UNRESOLVED_IMPORT',
+    `Failed to resolve import "${specifier}" from "${file.replaceAll('\0', '')}". ${fix}`,
+    { file: importer, ...place },
+  )
+}
+
+function likelyFix(specifier: string, folder: string | undefined): string {
+  if (specifier.startsWith('.')) {
+    const near = folder && nearFile(specifier, folder)
+    return near ? `Did you mean "${near}"?` : 'Does the file exist?'
+  }
+  if (specifier.startsWith('/'))
+    return 'Does the file exist? A path with a leading slash starts at the root.'
+  const name = /^(?:@[\w.-]+\/)?[\w.-]+(?=\/|$)/.exec(specifier)?.[0]
+  if (!name || !isBareSpecifier(specifier))
+    return 'Is an alias or a plugin missing from the config?'
+
+  const folders = folder ? [...foldersUpFrom(folder)] : []
+  if (folders.some((each) => isDirectory(`${each}/node_modules/${name}`))) {
+    return `The package "${name}" is installed, but it has no such file.`
+  }
+  const command = folders
+    .flatMap((each) =>
+      Object.entries(INSTALL_COMMANDS).filter(([lockfile]) => isFile(`${each}/${lockfile}`)),
+    )
+    .at(0)?.[1]
+  return `If it is a package, install it: ${command ?? 'npm install'} ${name}`
+}
+
+function nearFile(specifier: string, importerFolder: string): string | undefined {
+  const prefix = specifier.slice(0, specifier.lastIndexOf('/') + 1)
+  const folder = path.join(importerFolder, prefix)
+  if (!isDirectory(folder)) return undefined
+  const wanted = specifier.slice(prefix.length)
+  const names = fs.readdirSync(folder)
+  const stemOf = (name: string): string => path.parse(name).name
+  const nearStem = nearestName(stemOf(wanted), names.map(stemOf))
+  const near = nearestName(wanted, names) ?? names.find((name) => stemOf(name) === nearStem)
+  return near && prefix + near
+}

@@ -1,0 +1,44 @@
+import type { SourceMapInput as RemappingInput } from '@jridgewell/remapping'
+import path from 'node:path'
+import { normalizePath } from '../base/paths.ts'
+import { requireDependency } from '../base/require.ts'
+import type { SourceMap } from '../base/source-map.ts'
+
+type Remapping = typeof import('@jridgewell/remapping').default
+
+/**
+ * Joins the maps of successive transforms of `file`, oldest first. A map may be JSON text, and may
+ * leave its one source unnamed. A step without a map moved nothing; one with empty mappings lost
+ * the trail, which gives null, as does having no map at all.
+ */
+export function chainSourceMaps(steps: readonly unknown[], file: string): SourceMap | null {
+  const maps = steps.filter(Boolean).map((step) => parseMap(step, file))
+  if (maps.length === 0 || maps.some((map) => !map.mappings?.length)) return null
+  if (maps.length === 1 && typeof maps[0].mappings === 'string') return maps[0]
+
+  const loaded = requireDependency<Remapping & { default?: Remapping }>('@jridgewell/remapping')
+  const remapping = loaded.default ?? loaded
+  const isFile = (source: string): boolean =>
+    normalizePath(path.resolve(path.dirname(file), source)) === file || source === file
+  return maps.reduce<SourceMap | null>((earlier, map) => {
+    // A step may pull in other files. Only the one that it was given has an earlier map.
+    const chained = remapping(map as RemappingInput, (source, context) => {
+      if (!earlier || context.depth > 1 || (map.sources.length > 1 && !isFile(source))) return null
+      context.source = ''
+      return earlier as RemappingInput
+    })
+    return parseMap({ ...chained }, file)
+  }, null)
+}
+
+function parseMap(step: unknown, file: string): SourceMap {
+  const map = (typeof step === 'string' ? JSON.parse(step) : step) as Partial<SourceMap>
+  return {
+    version: 3,
+    sourceRoot: map.sourceRoot || undefined,
+    sources: map.sources?.length ? map.sources.map((source) => source || file) : [file],
+    sourcesContent: map.sourcesContent,
+    names: map.names ?? [],
+    mappings: map.mappings ?? '',
+  }
+}

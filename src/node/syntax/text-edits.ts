@@ -1,0 +1,33 @@
+import { requireDependency } from '../base/require.ts'
+import type { SourceMap } from '../base/source-map.ts'
+
+/** Replaces `start` to `end`, or inserts where they are equal. */
+export interface TextEdit {
+  start: number
+  end: number
+  text: string
+}
+
+/** Applies edits that are in source order and do not overlap. */
+export function applyEdits(source: string, edits: readonly TextEdit[]): string {
+  const pieces: string[] = []
+  let position = 0
+  for (const { start, end, text } of edits) {
+    pieces.push(source.slice(position, start), text)
+    position = end
+  }
+  pieces.push(source.slice(position))
+  return pieces.join('')
+}
+
+/** The map for `applyEdits`. It is apart so that it costs nothing until somebody wants it. */
+export function mapOfEdits(source: string, edits: readonly TextEdit[], file: string): SourceMap {
+  const { default: MagicString } = requireDependency<typeof import('magic-string')>('magic-string')
+  const edited = new MagicString(source)
+  for (const { start, end, text } of edits) {
+    if (start === end) edited.appendLeft(start, text)
+    else edited.update(start, end, text)
+  }
+  const { names, mappings } = edited.generateMap({ hires: 'boundary' })
+  return { version: 3, sources: [file], sourcesContent: [source], names, mappings }
+}
