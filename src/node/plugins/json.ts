@@ -1,0 +1,52 @@
+import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { JsonOptions } from '../api/script-options.ts'
+import { isPlainObject } from '../base/values.ts'
+import { parseJson } from '../syntax/json.ts'
+
+/** From about this size, `JSON.parse` is faster than the same data as a literal. */
+const STRINGIFY_FROM = 10_000
+const EXPORT_NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
+
+export function jsonPlugin(config: ResolvedConfig): Plugin {
+  return {
+    name: 'vite:json',
+    transform: {
+      filter: {
+        id: {
+          include: /\.json(?:$|\?)/i,
+          // Other plugins have made these modules into code.
+          exclude: /[?&](?:raw|url|(?:no-)?inline|(?:shared)?worker|commonjs-[\w-]+)(?:&|$)/,
+        },
+      },
+      handler(text, id) {
+        if (config.assetsInclude(id)) return undefined
+        return { code: jsonToModule(parseJson(text, id), config.json), map: { mappings: '' } }
+      },
+    },
+  }
+}
+
+function jsonToModule(data: unknown, { namedExports, stringify }: JsonOptions): string {
+  if (!namedExports || !isPlainObject(data))
+    return `export default ${valueCode(data, stringify)};\n`
+  const lines: string[] = []
+  const members = Object.entries(data).map(([key, value], index) => {
+    const code = valueCode(value, stringify)
+    // As a plain key, `__proto__` would set the prototype.
+    const name = key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)
+    if (key === 'default' || !EXPORT_NAME.test(key)) return `${name}: ${code}`
+    // A local name of our own lets a key be `class` or `JSON`.
+    lines.push(`const $${index} = ${code};\nexport { $${index} as ${key} };\n`)
+    return `${name}: $${index}`
+  })
+  return `${lines.join('')}export default {${members.join(', ')}};\n`
+}
+
+function valueCode(value: unknown, stringify: JsonOptions['stringify']): string {
+  const json = JSON.stringify(value)
+  if (typeof value !== 'object' || value === null) return json
+  const isParsed = stringify === 'auto' ? json.length >= STRINGIFY_FROM : stringify
+  return isParsed || json.includes('"__proto__":')
+    ? `/* @__PURE__ */ JSON.parse(${JSON.stringify(json)})`
+    : json
+}

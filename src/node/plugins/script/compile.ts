@@ -1,0 +1,108 @@
+/** Compiles one file with oxc, or with esbuild where oxc would leave or break something. */
+import type { TransformOptions as EsbuildOptions, TsconfigRaw } from 'esbuild'
+import type { JsxOptions, TransformOptions } from 'oxc-transform'
+import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
+import { runEsbuild } from './esbuild.ts'
+import { chainMaps, type ScriptOutput } from './output.ts'
+import { runOxc, type OxcOutput } from './oxc.ts'
+import { isTypeScript, type ScriptSettings } from './settings.ts'
+
+// A match in a string or a comment costs time, but not correctness: esbuild is right either way.
+const DECORATOR = /@(?<![\w"'`/@]@|(?:\*|\/\/)[ \t]*@)[\p{L}_$(]/u
+const AUTO_ACCESSOR = /\baccessor[ \t]+[\p{L}_$#["']/u
+const NAMESPACE = /(?<!declare\s+)\b(?:namespace|module)[ \t]+[\w$.]+\s*\{/
+const USES_CLASSIC_JSX = /@jsx\s|\bimport\s+(?:\*\s*as\s+)?React\b/
+
+export function compileScript(
+  source: string,
+  id: string,
+  settings: ScriptSettings,
+  jsxInject = '',
+): ScriptOutput | Promise<ScriptOutput> {
+  const options = withJsxRuntime(settings.oxc, source, jsxInject)
+  if (!settings.esbuild && !isBeyondOxc(source, options)) {
+    const output = runOxc(source, id, options)
+    const helpers = Object.keys(output.helpers)
+    if (output.warnings.length === 0 && helpers.length === 0) return output
+    const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
+    if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
+  }
+  return compileWithEsbuild(source, id, options, settings.esbuild)
+}
+
+/** With no runtime chosen, a file that brings its own factory gets the classic one. */
+function withJsxRuntime(
+  options: TransformOptions,
+  source: string,
+  jsxInject: string,
+): TransformOptions {
+  const { jsx, lang } = options
+  if (typeof jsx !== 'object' || jsx.runtime || !lang?.endsWith('x')) return options
+  const isClassic = USES_CLASSIC_JSX.test(source) || /\bReact\b/.test(jsxInject)
+  return { ...options, jsx: { ...jsx, runtime: isClassic ? 'classic' : 'automatic' } }
+}
+
+/** oxc leaves standard decorators as they are, and does not join the blocks of a namespace. */
+function isBeyondOxc(source: string, { lang = 'js', decorator }: TransformOptions): boolean {
+  if (isTypeScript(lang) && NAMESPACE.test(source)) return true
+  if (!/\bclass[\s{]/.test(source)) return false
+  return AUTO_ACCESSOR.test(source) || (!decorator?.legacy && DECORATOR.test(source))
+}
+
+function withHelpers({ code, map }: OxcOutput): ScriptOutput {
+  return { code: inlineDecoratorHelpers(code), map }
+}
+
+async function compileWithEsbuild(
+  source: string,
+  id: string,
+  options: TransformOptions,
+  extra: EsbuildOptions = {},
+): Promise<ScriptOutput> {
+  const { sourceType, define, inject, plugins, jsx, decorator } = options
+  const refresh = typeof jsx === 'object' ? jsx.refresh : undefined
+  const esbuildPass = async (code: string, from: TransformOptions): Promise<ScriptOutput> => {
+    const supported = { decorators: false, ...extra.supported }
+    const result = await runEsbuild(code, id, { ...toEsbuild(from), ...extra, supported })
+    return { code: result.code, map: () => JSON.parse(result.map) }
+  }
+
+  // Decorator metadata comes from types, which only oxc reads. It goes first, and esbuild lowers.
+  if (decorator?.emitDecoratorMetadata && DECORATOR.test(source)) {
+    const first = withHelpers(runOxc(source, id, { ...options, target: undefined }))
+    const lang = jsx === 'preserve' ? 'jsx' : 'js'
+    return chain(first, await esbuildPass(first.code, { ...options, lang }))
+  }
+
+  const first = await esbuildPass(source, options)
+  if (!refresh && !define && !inject && !plugins) return first
+  const rest = { sourceType, define, inject, plugins, jsx: refresh ? { refresh } : 'preserve' }
+  return chain(first, runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }))
+}
+
+function chain(first: ScriptOutput, second: ScriptOutput): ScriptOutput {
+  return { code: second.code, map: () => chainMaps(second.map(), first.map()) }
+}
+
+function toEsbuild(options: TransformOptions): EsbuildOptions {
+  const jsx: JsxOptions = typeof options.jsx === 'object' ? options.jsx : {}
+  const compilerOptions: TsconfigRaw['compilerOptions'] = {
+    experimentalDecorators: options.decorator?.legacy,
+    useDefineForClassFields: !options.assumptions?.setPublicClassFields,
+    verbatimModuleSyntax: options.typescript?.onlyRemoveTypeImports,
+  }
+  const runtime = jsx.runtime === 'classic' ? 'transform' : 'automatic'
+  return {
+    loader: options.lang === 'dts' ? 'ts' : options.lang,
+    target: options.target ?? 'esnext',
+    charset: 'utf8',
+    sourcemap: true,
+    jsx: options.jsx === 'preserve' ? 'preserve' : runtime,
+    jsxDev: jsx.development,
+    jsxImportSource: jsx.importSource,
+    jsxFactory: jsx.pragma,
+    jsxFragment: jsx.pragmaFrag,
+    jsxSideEffects: jsx.pure === false,
+    tsconfigRaw: { compilerOptions },
+  }
+}

@@ -1,0 +1,44 @@
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { lazyImport } from '../../base/lazy-import.ts'
+import { lazy } from '../../base/lazy.ts'
+import { prependLines, toHookResult, type ScriptOutput } from './output.ts'
+import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
+import { createSelector } from './selection.ts'
+
+/** Compiles TypeScript and JSX, one file at a time. */
+export function scriptPlugin(config: ResolvedConfig): Plugin {
+  const tsconfigs = createProjectTsconfigs(config.root)
+  const selector = lazy(() => createSelector(config, tsconfigs))
+  const withCompiler = lazyImport(() => import('./compile.ts'))
+
+  return {
+    name: SCRIPT_PLUGIN_NAME,
+    api: { tsconfigs },
+    configureServer(server) {
+      tsconfigs.serve(server)
+      server.middlewares.use(function checkTsconfigs(request, _response, next) {
+        if (request.headers.accept?.includes('text/html')) tsconfigs.checkDisk()
+        next()
+      })
+    },
+    watchChange: (file) => tsconfigs.onChange(file),
+    // No hook filter: `include` may name any file, with or without its query.
+    transform(code, id, options) {
+      const selected = selector()(id, code, options?.ssr ?? false)
+      if (!selected) return undefined
+      const { settings, tsconfig, jsxInject } = selected
+      if (config.command === 'build' && this.meta.watchMode) {
+        for (const file of tsconfig?.sources ?? []) this.addWatchFile(file)
+      }
+      const finish = (output: ScriptOutput): ReturnType<typeof toHookResult> =>
+        toHookResult(
+          jsxInject ? prependLines(`${jsxInject};`, output) : output,
+          this.environment?.config ?? config,
+        )
+      return withCompiler(({ compileScript }) => {
+        const output = compileScript(code, id, settings, jsxInject)
+        return output instanceof Promise ? output.then(finish) : finish(output)
+      })
+    },
+  }
+}

@@ -1,0 +1,65 @@
+/** Code with a source map that costs nothing until it is read. */
+import { createRequire } from 'node:module'
+import type remapping from '@jridgewell/remapping'
+import type { SourceMap } from '../../api/source-map.ts'
+import { lazy } from '../../base/lazy.ts'
+
+export interface ScriptOutput {
+  code: string
+  map(): SourceMap
+}
+
+/** A hook's result. A build reads every map that it is given, so it gets one only on request. */
+export function toHookResult(
+  { code, map }: ScriptOutput,
+  config: { command: string; build: { sourcemap: unknown } },
+): { code: string; map: ReturnType<typeof toRollupMap> | null } {
+  if (config.command === 'build' && !config.build.sourcemap) return { code, map: null }
+  const mapOnce = lazy(map)
+  return {
+    code,
+    get map() {
+      return toRollupMap(mapOnce())
+    },
+  }
+}
+
+/** Rollup takes the `null` in `sourcesContent` that its types forbid. */
+function toRollupMap(map: SourceMap): SourceMap & { sourcesContent?: string[] } {
+  return map as SourceMap & { sourcesContent?: string[] }
+}
+
+/** Puts text on lines of its own before the code, though after a `#!` line. */
+export function prependLines(text: string, { code, map }: ScriptOutput): ScriptOutput {
+  const hashbang = /^#!.*\n/.exec(code)?.[0] ?? ''
+  return {
+    code: `${hashbang}${text}\n${code.slice(hashbang.length)}`,
+    map() {
+      const inner = map()
+      return { ...inner, mappings: ';'.repeat(text.split('\n').length) + inner.mappings }
+    },
+  }
+}
+
+/** The map through two steps. */
+export function chainMaps(later: SourceMap, earlier: SourceMap): SourceMap {
+  // Required, not imported: maps are read from getters, which cannot wait.
+  const remap = createRequire(import.meta.url)('@jridgewell/remapping') as typeof remapping
+  const maps = [later, earlier].map((map) => ({ ...map, version: 3 as const }))
+  return { ...remap(maps, () => null) } as SourceMap
+}
+
+/** A map for a caller that takes it at once but may never look inside. */
+export function deferredMap(compute: () => SourceMap): SourceMap {
+  const computed = lazy(compute)
+  const map = { version: 3 }
+  for (const key of ['sources', 'sourcesContent', 'names', 'mappings'] as const) {
+    Object.defineProperty(map, key, {
+      enumerable: true,
+      configurable: true,
+      get: () => computed()[key],
+      set: (value: unknown) => void Object.assign(computed(), { [key]: value }),
+    })
+  }
+  return map as SourceMap
+}

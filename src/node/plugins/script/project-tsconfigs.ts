@@ -1,0 +1,60 @@
+import { withoutQuery } from '../../../shared/urls.ts'
+import type { ResolvedConfig, ViteDevServer } from '../../api/plugin-api.ts'
+import { displayPath, isInNodeModules, isInside, normalizePath, statOf } from '../../base/paths.ts'
+import type { CompilerOptions, Tsconfig } from '../../resolver/tsconfig-file.ts'
+import { createTsconfigs } from '../../resolver/tsconfig.ts'
+
+export const SCRIPT_PLUGIN_NAME = 'vite:esbuild'
+
+/** The tsconfigs of one server or build. All are dropped when any of their files changes. */
+export interface ProjectTsconfigs {
+  forModule(id: string): Tsconfig | undefined
+  /** From now on, a change compiles every module again and reloads the page. */
+  serve(server: ViteDevServer): void
+  onChange(file: string): void
+  /** Catches a change that the watcher missed or ignores. */
+  checkDisk(): void
+}
+
+export function createProjectTsconfigs(root: string): ProjectTsconfigs {
+  let server: ViteDevServer | undefined
+  const stamps = new Map<string, string>()
+  const tsconfigs = createTsconfigs((file) => {
+    stamps.set(file, stampOf(file))
+    if (!isInside(root, file) && !isInNodeModules(file)) server?.watcher.add(file)
+  })
+
+  function dropAll(): void {
+    tsconfigs.clear()
+    stamps.clear()
+    server?.moduleGraph.invalidateAll()
+  }
+
+  return {
+    forModule: (id) => tsconfigs.forFile(withoutQuery(id)),
+    serve: (current) => void (server = current),
+    onChange(file) {
+      if (!tsconfigs.dependsOn(file)) return
+      dropAll()
+      const reason = `${displayPath(file, root)} changed`
+      server?.config.logger.info(`page reload: ${reason}`, { timestamp: true })
+      server?.ws.send({ type: 'full-reload', triggeredBy: file, reason })
+    },
+    checkDisk() {
+      if ([...stamps].some(([file, stamp]) => stampOf(file) !== stamp)) dropAll()
+    },
+  }
+}
+
+function stampOf(file: string): string {
+  const stats = statOf(file)
+  return `${stats?.mtimeMs} ${stats?.size}`
+}
+
+/** For the public functions. Given a config, they share its cache and its watching. */
+export function compilerOptionsFor(file: string, config?: ResolvedConfig): CompilerOptions {
+  const plugin = config?.plugins?.find(({ name }) => name === SCRIPT_PLUGIN_NAME)
+  const shared = plugin?.api?.tsconfigs as ProjectTsconfigs | undefined
+  const tsconfigs = shared ?? createProjectTsconfigs('')
+  return tsconfigs.forModule(normalizePath(file))?.compilerOptions ?? {}
+}
