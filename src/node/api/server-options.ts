@@ -94,7 +94,10 @@ export interface ResolvedServerOptions
   pack: 'auto' | boolean
   middlewareMode: boolean | { server: HttpServer }
   /** `allow` holds absolute, normalized paths. */
-  fs: Required<FileSystemServeOptions>
+  fs: Required<FileSystemServeOptions> & {
+    /** The server's own decision, which also knows the files that modules import. */
+    allows?(file: string): boolean
+  }
   preTransformRequests: boolean
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean
 }

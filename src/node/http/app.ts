@@ -32,8 +32,14 @@ export function createApp(logger?: Logger): Connect.Server {
   }
 
   app.handle = (req, res, next) => {
+    const { url } = req
+    // A host gets the request back as it gave it: with its base, and not pointed at a page.
+    const handBack: Connect.NextFunction = (error) => {
+      req.url = url
+      next(error)
+    }
     try {
-      dispatch.call({ stack: app.stack.map(catchingLayer) }, req, res, next)
+      dispatch.call({ stack: app.stack.map(catchingLayer) }, req, res, next && handBack)
     } catch {
       // Handlers' errors never get here. Connect's own parser throws on a URL such as `http://[`.
       sendStatus(res, 400, 'The request URL is malformed.')

@@ -84,7 +84,7 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
 
 /** Whether the lists in `server.fs` let the dev server read this file for a browser. */
 export function isFileLoadingAllowed(config: ResolvedConfig, file: string): boolean {
-  return createFileGuard(config).allows(file)
+  return (config.server.fs.allows ?? createFileGuard(config).allows)(file)
 }
 
 /** The same for a path or `/@fs/` URL that may have a query. Older plugins pass `(url, server)`. */

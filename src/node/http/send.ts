@@ -74,3 +74,9 @@ function mapComment(type: string, map: SendOptions['map']): string | undefined {
   const directive = `# sourceMappingURL=data:application/json;base64,${encoded}`
   return type === 'js' ? `\n//${directive}` : `\n/*${directive} */`
 }
+
+/** Ends a response that cannot be completed, so that the client's request fails. */
+export function abortResponse(res: ServerResponse): void {
+  // Without an error, HTTP/2 would close the stream as if it were whole.
+  res.destroy(new Error('The response was broken off.'))
+}

@@ -1,0 +1,68 @@
+import fs from 'node:fs'
+import http from 'node:http'
+import type { SecureServerOptions } from 'node:http2'
+import type { Socket } from 'node:net'
+import type { CommonServerOptions, HttpServer } from '../api/server-options.ts'
+import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { isFile } from '../base/paths.ts'
+import { selfSignedCertificate } from './certificate.ts'
+
+export interface ClosableServer {
+  httpServer: HttpServer
+  /** Ends every connection at once. It may be called at any time, and again. */
+  close(): Promise<void>
+}
+
+/** An HTTP/1.1 server, or with `https` an HTTP/2 server that also speaks HTTP/1.1. */
+export async function createHttpServer(
+  { https }: Pick<CommonServerOptions, 'https'>,
+  handler: http.RequestListener,
+  cacheDir: string,
+): Promise<ClosableServer> {
+  const httpServer = https
+    ? await createSecureServer(https === true ? {} : https, cacheDir)
+    : http.createServer()
+  httpServer.on('request', handler)
+
+  // Node's own `closeAllConnections` misses upgraded sockets and HTTP/2 sessions.
+  const sockets = new Set<Socket>()
+  httpServer.on('connection', (socket: Socket) => {
+    sockets.add(socket)
+    socket.once('close', () => sockets.delete(socket))
+  })
+
+  let closed = Promise.resolve()
+  function close(): Promise<void> {
+    if (httpServer.listening) closed = new Promise((resolve) => httpServer.close(() => resolve()))
+    for (const socket of sockets) socket.destroy()
+    return closed
+  }
+  return { httpServer, close }
+}
+
+async function createSecureServer(
+  given: SecureServerOptions,
+  cacheDir: string,
+): Promise<HttpServer> {
+  const options = { ...given }
+  for (const name of ['key', 'cert', 'ca', 'pfx'] as const) {
+    const value = options[name]
+    if (typeof value === 'string' && isFile(value)) options[name] = fs.readFileSync(value)
+  }
+  if (!options.key && !options.cert && !options.pfx && !options.SNICallback) {
+    options.key = options.cert = await selfSignedCertificate(cacheDir)
+  }
+  const http2 = await import('node:http2')
+  try {
+    // Node's defaults end the session when a page asks for, or cancels, thousands of modules at once.
+    const limits = { maxSessionMemory: 1000, streamResetBurst: 100_000 }
+    return http2.createSecureServer({ ...limits, ...options, allowHTTP1: true })
+  } catch (cause) {
+    throw new ProjectError(
+      'BAD_CERTIFICATE',
+      `The \`https\` option holds no usable key and certificate: ${toDiagnostic(cause).message}. ` +
+        'Give `key` and `cert` as PEM text or as paths of existing files, or set `https: true`.',
+      { cause },
+    )
+  }
+}
