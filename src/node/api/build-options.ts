@@ -83,6 +83,24 @@ export interface ChunkMetadata {
   importedAssets: Set<string>
 }
 
+export interface ManifestChunk {
+  /** The source file, relative to the root. */
+  src?: string
+  file: string
+  name?: string
+  /** For a stylesheet that is an entry. */
+  names?: string[]
+  isEntry?: boolean
+  isDynamicEntry?: boolean
+  /** Keys of the manifest, as are `dynamicImports`. */
+  imports?: string[]
+  dynamicImports?: string[]
+  css?: string[]
+  assets?: string[]
+}
+
+export type Manifest = Record<string, ManifestChunk>
+
 declare module 'rollup' {
   interface RenderedChunk {
     viteMetadata?: ChunkMetadata

@@ -1,0 +1,75 @@
+import { originalPositionFor, TraceMap, type SourceMapInput } from '@jridgewell/trace-mapping'
+import type { Plugin, RollupLog, SourceDescription } from 'rollup'
+import { codeFrame, type Position } from '../base/code-frame.ts'
+import { wrapHooks, type Handler } from '../container/rollup-adapter.ts'
+
+type Result = Partial<SourceDescription>
+export type Relocate = (log: RollupLog) => void
+
+/**
+ * For a build without source maps. Transforms make their maps when they are read, and a bundler
+ * reads them all. So the bundler gets none, and `relocate` reads only those that lead from an
+ * error's place back to the source.
+ */
+export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocate: Relocate } {
+  // By module id. Loading a module again, as each rebuild does, starts its history anew only if
+  // it is transformed again too.
+  const histories = new Map<string, { source: string; results: Result[] }>()
+
+  function withoutMap(result: unknown, id: string): unknown {
+    if (typeof result !== 'object' || result === null || !('map' in result)) return result
+    histories.get(id)?.results.push(result as Result)
+    const kept: Record<string, unknown> = { map: null }
+    for (const key in result) if (key !== 'map') kept[key] = result[key as keyof object]
+    return kept
+  }
+
+  const defer = (handler: Handler): Handler =>
+    function (...args) {
+      const id = args[1] as string
+      const result = handler.apply(this, args)
+      return result instanceof Promise
+        ? result.then((settled) => withoutMap(settled, id))
+        : withoutMap(result, id)
+    }
+
+  const recorder: Plugin = {
+    name: 'subito:record-source',
+    transform: {
+      order: 'pre',
+      handler: (source, id) => void histories.set(id, { source, results: [] }),
+    },
+  }
+
+  function relocate(log: RollupLog): void {
+    const history = histories.get(log.id ?? '')
+    // A plugin's own error comes with its own frame.
+    if (!history || !log.loc || log.plugin) return
+    let place: Position = log.loc
+    let { source } = history
+    for (const { map, code } of history.results.toReversed()) {
+      if (!map || code == null) continue
+      const traced = tracePosition(map as SourceMapInput, place)
+      if (traced) place = traced
+      else {
+        source = code
+        break
+      }
+    }
+    log.loc = { ...log.loc, line: place.line, column: place.column }
+    log.frame = codeFrame(source, place)
+  }
+
+  const deferred = plugins.map((plugin) =>
+    wrapHooks(plugin, (name, handler) => (name === 'transform' ? defer(handler) : handler)),
+  )
+  return { plugins: [recorder, ...deferred], relocate }
+}
+
+function tracePosition(map: SourceMapInput, place: Position): Position | undefined {
+  const fields = typeof map === 'string' ? JSON.parse(map) : map
+  if (!fields.mappings) return undefined
+  const { mappings, sources = [''], names = [] } = fields
+  const traced = originalPositionFor(new TraceMap({ version: 3, mappings, sources, names }), place)
+  return traced.line === null ? undefined : traced
+}

@@ -1,0 +1,82 @@
+/** Turns the bundler's logs and errors into what the user should read. */
+import colors from 'picocolors'
+import type { LogHandlerWithDefault, LogOrStringHandler, RollupLog } from 'rollup'
+import { withoutQuery } from '../../shared/urls.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import {
+  formatDiagnostic,
+  ProjectError,
+  toDiagnostic,
+  type Diagnostic,
+} from '../base/diagnostics.ts'
+import { isFile, isInNodeModules } from '../base/paths.ts'
+import { readText } from '../base/text.ts'
+import { unresolvedImportError } from '../resolver/unresolved-import.ts'
+import type { Relocate } from './deferred-maps.ts'
+
+/** Ordinary in apps and their dependencies, and nothing that a user can act on. */
+const SILENT_CODES = new Set(['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'PLUGIN_TIMINGS'])
+const SILENT_IN_DEPENDENCIES = new Set(['MODULE_LEVEL_DIRECTIVE', 'INVALID_ANNOTATION'])
+
+/** Passes logs through the user's `onLog` and `onwarn`. An unresolved import fails the build. */
+export function createLogHandler(
+  { build, logger }: ResolvedConfig,
+  relocate?: Relocate,
+): LogHandlerWithDefault {
+  const print: LogOrStringHandler = (level, given) => {
+    const log = typeof given === 'string' ? { message: given } : given
+    if (level === 'error') throw toDiagnostic(log)
+    if (log.code === 'UNRESOLVED_IMPORT' && log.exporter) {
+      // A `require` may stand in a branch that never runs.
+      if (!log.id?.endsWith('?commonjs-external')) throw unresolved(log.exporter, log.id ?? '')
+    }
+    if (SILENT_CODES.has(log.code ?? '') || level === 'debug') return
+    if (SILENT_IN_DEPENDENCIES.has(log.code ?? '') && isInNodeModules(log.id ?? '')) return
+    relocate?.(log)
+    const text = formatDiagnostic({ ...log, message: plainMessageOf(log) })
+    if (level === 'info') logger.info(text)
+    else logger.warnOnce(colors.yellow(text))
+  }
+
+  const { onLog, onwarn } = build.rollupOptions
+  const toUser: LogOrStringHandler = (level, log) => {
+    if (level !== 'warn' || !onwarn) return print(level, log)
+    onwarn(typeof log === 'string' ? { message: log } : log, (warning) =>
+      print('warn', typeof warning === 'function' ? warning() : warning),
+    )
+  }
+  return (level, log) => (onLog ? onLog(level, log, toUser) : toUser(level, log))
+}
+
+export function explainFailure(thrown: unknown, relocate?: Relocate): Diagnostic {
+  // Rolldown gathers its errors in one.
+  const [first] = (thrown as { errors?: unknown[] } | undefined)?.errors ?? []
+  const isGathered = first !== undefined && !(thrown as RollupLog).plugin
+  const error = toDiagnostic(isGathered ? first : thrown) as Diagnostic & RollupLog
+  if (error instanceof ProjectError) return error
+  if (error.code === 'UNRESOLVED_IMPORT' && error.exporter && error.id) {
+    return unresolved(error.exporter, error.id)
+  }
+  if (error.code === 'UNRESOLVED_ENTRY') {
+    return new ProjectError(
+      error.code,
+      `${error.message} Check the root, or name the entries in build.rollupOptions.input.`,
+    )
+  }
+  relocate?.(error)
+  error.message = plainMessageOf(error)
+  return error
+}
+
+/** Rollup puts the plugin and the place in front, and `formatDiagnostic` shows those itself. */
+function plainMessageOf(log: RollupLog & { originalMessage?: string }): string {
+  return log.originalMessage ?? log.message
+}
+
+function unresolved(specifier: string, importer: string): Diagnostic {
+  const file = withoutQuery(importer)
+  const source = isFile(file) ? readText(file) : ''
+  const offsets = ['"', "'", '`'].map((quote) => source.indexOf(quote + specifier + quote))
+  const at = offsets.find((offset) => offset >= 0)
+  return unresolvedImportError(specifier, importer, { source, at })
+}

@@ -1,0 +1,59 @@
+import type * as Rollup from 'rollup'
+import type { BuildEnvironment } from '../api/plugin-api.ts'
+import type { Diagnostic } from '../base/diagnostics.ts'
+import { toRollupPlugins } from '../container/rollup-adapter.ts'
+import { usesRolldown, wantsSourceMaps } from '../plugins/build/bundler.ts'
+import { deferSourceMaps } from './deferred-maps.ts'
+import { createLogHandler, explainFailure } from './diagnostics.ts'
+import { inputOf } from './input.ts'
+import { createOutDirs, type OutDirs } from './out-dirs.ts'
+import { outputsOf } from './outputs.ts'
+
+export interface Bundler {
+  bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
+  watch(options: Rollup.RollupWatchOptions): Rollup.RollupWatcher
+}
+
+/** All that one build, or each rebuild, needs. */
+export interface BuildJob {
+  bundler: Bundler
+  options: Rollup.RollupOptions & { plugins: Rollup.Plugin[] }
+  outputs: Rollup.OutputOptions[]
+  /** Whether the caller expects a list of results, even of one. */
+  hasOutputList: boolean
+  outDirs: OutDirs
+  explain(error: unknown): Diagnostic
+}
+
+export async function prepareJob(environment: BuildEnvironment): Promise<BuildJob> {
+  const { config } = environment
+  const { lib, ssr, rollupOptions } = config.build
+  const input = inputOf(config)
+  const outputs = outputsOf(config, input)
+  const outDirs = createOutDirs(config, outputs)
+  const plugins = toRollupPlugins(environment)
+  const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins)
+  const { onwarn: _, ...passed } = rollupOptions
+
+  return {
+    bundler: await loadBundler(environment),
+    options: {
+      preserveEntrySignatures: lib ? 'strict' : ssr ? 'allow-extension' : false,
+      ...passed,
+      input,
+      output: undefined,
+      plugins: [...(maps?.plugins ?? plugins), outDirs.plugin],
+      onLog: createLogHandler(config, maps?.relocate),
+    },
+    outputs,
+    hasOutputList: Boolean(lib) || Array.isArray(rollupOptions.output),
+    outDirs,
+    explain: (error) => explainFailure(error, maps?.relocate),
+  }
+}
+
+async function loadBundler({ config }: BuildEnvironment): Promise<Bundler> {
+  if (usesRolldown(config)) return (await import('./rolldown.ts')).loadRolldown(config)
+  const { rollup, watch } = await import('rollup')
+  return { bundle: rollup, watch }
+}

@@ -1,0 +1,118 @@
+/** Runs the same plugins and options on Rolldown, which has CommonJS and a minifier of its own. */
+import type * as Rollup from 'rollup'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
+import { finishesNatively } from '../plugins/build/bundler.ts'
+import { importPeer } from '../plugins/build/peer.ts'
+import { INTEROP_NAMESPACE } from '../syntax/commonjs-interop.ts'
+import type { Bundler } from './job.ts'
+
+interface Rolldown {
+  rolldown(options: object): Promise<Rollup.RollupBuild>
+  watch(options: object): Rollup.RollupWatcher
+}
+
+/** Plugins have turned these into JavaScript by the time Rolldown parses them. */
+const COMPILED_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.jsx', '.json', '.css', '.txt']
+
+export async function loadRolldown(config: ResolvedConfig): Promise<Bundler> {
+  const { rolldown, watch } = await importPeer<Rolldown>(
+    'rolldown',
+    config.root,
+    'build.bundler: "rolldown"',
+  )
+  return {
+    async bundle(options) {
+      const bundle = await rolldown(inputOptionsOf(options, config))
+      return {
+        write: (output) => bundle.write(outputOptionsOf(output, config)),
+        generate: (output) => bundle.generate(outputOptionsOf(output, config)),
+        close: () => bundle.close(),
+      } as Rollup.RollupBuild
+    },
+    watch: (options) =>
+      watch({
+        ...inputOptionsOf(options, config),
+        output: (options.output as Rollup.OutputOptions[]).map((output) =>
+          outputOptionsOf(output, config),
+        ),
+      }),
+  }
+}
+
+function inputOptionsOf(options: Rollup.RollupOptions, config: ResolvedConfig): object {
+  const { cache: _, output: __, ...passed } = options
+  const own = options as Record<string, object | undefined>
+  const { root, build } = config
+  const plugins = (options.plugins as Rollup.Plugin[]).map((plugin) => wrapHooks(plugin, adapt))
+  return {
+    cwd: root,
+    platform: build.ssr && config.ssr.target === 'node' ? 'node' : 'neutral',
+    tsconfig: false,
+    ...passed,
+    plugins: [...plugins, interopPlugin()],
+    moduleTypes: {
+      ...Object.fromEntries(COMPILED_EXTENSIONS.map((extension) => [extension, 'js'])),
+      ...own.moduleTypes,
+    },
+    transform: {
+      target: (finishesNatively(config) && build.target) || undefined,
+      ...own.transform,
+    },
+    checks: { pluginTimings: false, ...own.checks },
+  }
+}
+
+function outputOptionsOf(
+  options: Rollup.OutputOptions,
+  config: ResolvedConfig,
+): Rollup.OutputOptions {
+  const { inlineDynamicImports, hoistTransitiveImports: _, ...passed } = options
+  const { minify, lib } = config.build
+  // Without whitespace there are no pure annotations, which a library's users need to shake it.
+  const minifier = lib && options.format === 'es' ? { codegen: false } : true
+  return {
+    minify: minify === 'esbuild' && finishesNatively(config) ? minifier : 'dce-only',
+    ...(inlineDynamicImports && { codeSplitting: false }),
+    ...passed,
+  } as Rollup.OutputOptions
+}
+
+function adapt(name: BundlerHook, handler: Handler): Handler {
+  if (name === 'resolveId') {
+    // Resolvers learn of a `require` as @rollup/plugin-commonjs tells it.
+    return function (source, importer, given) {
+      const options = given as { kind?: string; custom?: object }
+      if (options.kind !== 'require-call') return handler.call(this, source, importer, options)
+      const custom = { ...options.custom, 'node-resolve': { isRequire: true } }
+      return handler.call(this, source, importer, { ...options, custom })
+    }
+  }
+  if (name !== 'load' && name !== 'transform') return handler
+  return function (...args) {
+    const result = handler.apply(this, args)
+    return result instanceof Promise ? result.then(asJavaScript) : asJavaScript(result)
+  }
+}
+
+/** A `moduleType` of `css` would outlast the plugin that turns the stylesheet into a script. */
+function asJavaScript(result: unknown): unknown {
+  const isTyped = typeof result === 'object' && result !== null && 'moduleType' in result
+  return isTyped ? { ...result, moduleType: 'js' } : result
+}
+
+/** Rolldown's own rule for a default import depends on the importer's kind. Ours does not. */
+function interopPlugin(): Rollup.Plugin {
+  return {
+    name: 'subito:commonjs-interop',
+    transform: {
+      filter: { id: /^.rolldown\/runtime\.js$/ },
+      handler(code) {
+        const ours = `export var __toESM = (exports) => ${INTEROP_NAMESPACE}(exports);\nvar __unusedToESM =`
+        const changed = code.replace(/export var __toESM =/, () => ours)
+        if (changed === code) this.warn('This Rolldown keeps its own rule for importing CommonJS.')
+        return { code: changed, map: null }
+      },
+    },
+  }
+}

@@ -1,0 +1,24 @@
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { toArray } from '../../base/values.ts'
+
+/** Minifier options that only esbuild understands. */
+const ESBUILD_ONLY =
+  /^(?:drop|dropLabels|pure|keepNames|legalComments|supported|mangle\w+|minify\w+)$/
+
+/** Workers are always bundled by Rollup. */
+export function usesRolldown({ build, isWorker }: ResolvedConfig): boolean {
+  return build.bundler === 'rolldown' && !isWorker
+}
+
+/** Whether Rolldown lowers and minifies the chunks itself, with no pass through esbuild. */
+export function finishesNatively(config: ResolvedConfig): boolean {
+  const asksForEsbuild = Object.entries(config.esbuild || {}).some(
+    ([name, value]) => value !== undefined && ESBUILD_ONLY.test(name),
+  )
+  return usesRolldown(config) && !asksForEsbuild
+}
+
+export function wantsSourceMaps({ build, worker, isWorker }: ResolvedConfig): boolean {
+  const { output } = isWorker ? worker.rollupOptions : build.rollupOptions
+  return Boolean(build.sourcemap) || toArray(output).some(({ sourcemap }) => sourcemap)
+}

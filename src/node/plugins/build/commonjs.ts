@@ -1,0 +1,102 @@
+/**
+ * CommonJS under Rollup. With its defaults, @rollup/plugin-commonjs follows the rule in
+ * syntax/commonjs-interop.ts; this file decides which modules it sees.
+ */
+import path from 'node:path'
+import type * as Rollup from 'rollup'
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { createFilter } from '../../base/filter.ts'
+import { foldersUpFrom, isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
+import { escapeRegExp } from '../../base/text.ts'
+import { lexModule } from '../../syntax/imports.ts'
+import { usesRolldown, wantsSourceMaps } from './bundler.ts'
+
+const COMMONJS_WORDS = /\b(?:require|module|exports)\b/
+
+export function commonjsPlugin(): Plugin {
+  return {
+    name: 'commonjs',
+    applyToEnvironment: ({ config }) => !usesRolldown(config) && createCommonjs(config),
+  }
+}
+
+async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
+  const { include: _, exclude: __, ...options } = config.build.commonjsOptions
+  const extensions = [...(options.extensions ?? ['.js']), '.cjs']
+  const hasExtension = new RegExp(`(?:${extensions.map(escapeRegExp).join('|')})$`)
+  const isInScope = createScope(config)
+  const { default: create } = await import('@rollup/plugin-commonjs')
+  const commonjs = (create as unknown as (options: object) => Rollup.Plugin)({
+    sourceMap: wantsSourceMaps(config),
+    ...options,
+  }) as Rollup.Plugin & Pick<Rollup.FunctionPluginHooks, 'options' | 'load' | 'transform'>
+
+  return {
+    ...commonjs,
+    options(given) {
+      const changed = commonjs.options.call(this, given) as { plugins: Rollup.Plugin[] }
+      const [resolver, ...others] = changed.plugins
+      const resolveId = resolver.resolveId as Rollup.ResolveIdHook
+      const scoped: Rollup.ResolveIdHook = function (...args) {
+        // It loads each file that it resolves, to learn its kind. Project sources need no look, and
+        // two of them that resolve each other from a transform would wait for ever.
+        const load = (file: { id: string }): unknown =>
+          isInScope(file.id) ? this.load(file) : { meta: {} }
+        return resolveId.apply({ ...this, load } as Rollup.PluginContext, args)
+      }
+      return { ...changed, plugins: [{ ...resolver, resolveId: scoped }, ...others] }
+    },
+    load: {
+      filter: { id: /commonjs/ },
+      handler: commonjs.load as Plugin['load'] & Function,
+    },
+    transform: {
+      filter: { id: hasExtension },
+      async handler(code, id) {
+        if (!isInScope(id)) return null
+        // The plugin would parse every ES module only to leave it alone.
+        const mayBeMixed = options.transformMixedEsModules && COMMONJS_WORDS.test(code)
+        if (!mayBeMixed && (await isEsModule(code, id))) return null
+        return commonjs.transform.call(this, code, id, { attributes: {} })
+      },
+    },
+  }
+}
+
+async function isEsModule(code: string, id: string): Promise<boolean> {
+  if (!/\b(?:import|export)\b/.test(code)) return false
+  return lexModule(code, id).then(
+    ({ hasModuleSyntax }) => hasModuleSyntax,
+    // The full parser gives the better error.
+    () => false,
+  )
+}
+
+/**
+ * As in dev, CommonJS is looked for in every package but the project's own: a UMD script among the
+ * sources must still find no `module`, and set its global.
+ */
+function createScope({ root, build }: ResolvedConfig): (id: string) => boolean {
+  const { include = /node_modules/, exclude } = build.commonjsOptions
+  const isIncluded = createFilter(include, exclude, { resolve: root })
+  const isNotExcluded = createFilter(undefined, exclude, { resolve: root })
+  const ownFolders = new Set(foldersUpFrom(root))
+  const inOtherPackage = new Map<string, boolean>()
+
+  function isInOtherPackage(folder: string): boolean {
+    if (ownFolders.has(folder) || folder === path.posix.dirname(folder)) return false
+    let known = inOtherPackage.get(folder)
+    if (known === undefined) {
+      known = isFile(`${folder}/package.json`) || isInOtherPackage(path.posix.dirname(folder))
+      inOtherPackage.set(folder, known)
+    }
+    return known
+  }
+
+  return (id) =>
+    id.endsWith('.cjs') ||
+    isIncluded(id) ||
+    (isAbsolutePath(id) &&
+      isNotExcluded(id) &&
+      (isInNodeModules(id) || isInOtherPackage(path.posix.dirname(id))))
+}

@@ -1,0 +1,152 @@
+/**
+ * Makes each dynamic import fetch its chunk's imports and stylesheets alongside it.
+ *
+ * Imports are wrapped in finished chunks, not in modules, so that the bundler can still see which
+ * exports they use. A module only passes the helper to a marker call, which keeps the helper in
+ * the build and shows what it is called in the chunk.
+ */
+import path from 'node:path'
+import MagicString from 'magic-string'
+import type { OutputBundle, OutputChunk } from 'rollup'
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { CLIENT_FOLDER } from '../../base/package-info.ts'
+import { readText } from '../../base/text.ts'
+import { builtUrlInScript } from '../../output/built-url.ts'
+import { stylesheetsFor, withStaticImports } from '../../output/css-order.ts'
+import { lexModule } from '../../syntax/imports.ts'
+
+const HELPER_ID = '\0vite/preload-helper.js'
+const MARKER = '__vite__keepPreload'
+const MARKER_CALL = new RegExp(`${MARKER}\\(([^()]+)\\);?`, 'g')
+/** Free in the chunk until the files have their final names. Minifiers leave free names alone. */
+const FILES_OF = '__vite__mapDeps'
+
+export function preloadPlugins(): Plugin[] {
+  return [runtimePlugin(), dynamicImportsPlugin()]
+}
+
+function runtimePlugin(): Plugin {
+  const filter = { id: /vite\/(?:preload-helper|modulepreload-polyfill)(?:\.js)?$/ }
+  const idOf = (source: string): string | undefined =>
+    /^.?vite\//.test(source) ? source.replace(/^.?(vite\/[\w-]+).*/, '\0$1.js') : undefined
+  return {
+    name: 'vite:modulepreload-polyfill',
+    resolveId: { filter, order: 'pre', handler: idOf },
+    load: {
+      filter,
+      order: 'pre',
+      handler(id) {
+        if (id !== idOf(id)) return null
+        if (this.environment.config.consumer === 'server') return ''
+        const name = id === HELPER_ID ? 'preload' : 'modulepreload-polyfill'
+        return { code: readText(`${CLIENT_FOLDER}/${name}.mjs`), map: { mappings: '' } }
+      },
+    },
+  }
+}
+
+function dynamicImportsPlugin(): Plugin {
+  // The chunks that each chunk's wrapped imports load, by preliminary names. One output's worth.
+  const targetsByChunk = new Map<string, string[]>()
+
+  return {
+    name: 'vite:build-import-analysis',
+    applyToEnvironment: ({ config }) =>
+      config.consumer === 'client' && !config.build.lib && !config.isWorker,
+
+    transform: {
+      filter: { code: /\bimport\s*\(/ },
+      async handler(code, id) {
+        const { imports } = await lexModule(code, id)
+        if (!imports.some(({ type }) => type === 'dynamic')) return null
+        const helper = `import { __vitePreload as __vite__preload } from ${JSON.stringify(HELPER_ID)}`
+        return { code: `${code}\n;${helper};${MARKER}(__vite__preload);`, map: null }
+      },
+    },
+
+    renderStart: () => targetsByChunk.clear(),
+
+    renderChunk: {
+      order: 'pre',
+      async handler(code, chunk, { format, sourcemap }, { chunks }) {
+        if (!code.includes(MARKER)) return null
+        const edits = new MagicString(code)
+        let helper = ''
+        for (const call of code.matchAll(MARKER_CALL)) {
+          helper = call[1]
+          edits.update(call.index, call.index + call[0].length, ';')
+        }
+        const targets: string[] = []
+        const imports = format === 'es' ? (await lexModule(code, chunk.fileName)).imports : []
+        for (const { type, specifier, importStart, importEnd } of imports) {
+          if (type !== 'dynamic') continue
+          const target = path.posix.join(path.posix.dirname(chunk.fileName), specifier ?? '')
+          if (target in chunks && !targets.includes(target)) targets.push(target)
+          const files = target in chunks ? `, ${FILES_OF}(${targets.indexOf(target)})` : ''
+          const isAwaiting = /\b(?:await|yield)\b/.test(code.slice(importStart, importEnd))
+          // Those words would be out of place in the arrow function.
+          if (isAwaiting && !files) continue
+          edits.appendRight(importStart, `${helper}(() => `).appendLeft(importEnd, `${files})`)
+        }
+        if (targets.length > 0) targetsByChunk.set(chunk.fileName, targets)
+        const map = sourcemap ? edits.generateMap({ hires: 'boundary' }).toString() : null
+        return { code: edits.toString(), map }
+      },
+    },
+
+    generateBundle(_, bundle) {
+      if (targetsByChunk.size === 0) return
+      const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+      const byName = new Map(chunks.map((chunk) => [chunk.preliminaryFileName, chunk]))
+      for (const [name, targets] of targetsByChunk) {
+        const host = byName.get(name)
+        if (!host) continue
+        const { config } = this.environment
+        const lists = targets.map((target) => filesFor(byName.get(target), host, bundle, config))
+        host.code = appendCode(host.code, filesFunction(lists, host, config))
+      }
+    },
+  }
+}
+
+function filesFor(
+  target: OutputChunk | undefined,
+  host: OutputChunk,
+  bundle: OutputBundle,
+  { build: { modulePreload } }: ResolvedConfig,
+): string[] {
+  if (!target) return []
+  const stylesheets = stylesheetsFor(target, bundle)
+  if (!modulePreload) return stylesheets
+  const closureOf = (chunk: OutputChunk): string[] =>
+    withStaticImports(chunk, (name) =>
+      bundle[name]?.type === 'chunk' ? bundle[name] : undefined,
+    ).map(({ fileName }) => fileName)
+  const loaded = new Set(closureOf(host))
+  const lacking = closureOf(target)
+    .filter((file) => !loaded.has(file))
+    .reverse()
+  // Alone, the chunk arrives no sooner than the import would fetch it.
+  const scripts = lacking.length + stylesheets.length > 1 ? lacking : []
+  const context = { hostId: host.fileName, hostType: 'js' as const }
+  const chosen = modulePreload.resolveDependencies?.(target.fileName, scripts, context) ?? scripts
+  return [...chosen, ...stylesheets]
+}
+
+function filesFunction(lists: string[][], host: OutputChunk, config: ResolvedConfig): string {
+  const positions = new Map([...new Set(lists.flat())].map((file, index) => [file, index]))
+  const urls = [...positions.keys()].map((fileName) => {
+    const file = { type: 'asset' as const, fileName }
+    const url = builtUrlInScript(config, file, { fileName: host.fileName, format: 'es' })
+    return typeof url === 'string' ? JSON.stringify(url) : url.runtime
+  })
+  const table = JSON.stringify(lists.map((files) => files.map((file) => positions.get(file))))
+  return `function ${FILES_OF}(i){const urls=[${urls.join()}];return${table}[i].map(n=>urls[n])}`
+}
+
+/** Declarations are hoisted, so this one can go last, where it moves nothing that a map points at. */
+function appendCode(code: string, declaration: string): string {
+  const comments = /(?:\n\/\/# (?:sourceMappingURL|debugId)=.*)+\n?$/.exec(code)
+  const end = comments?.index ?? code.length
+  return `${code.slice(0, end).trimEnd()}\n;${declaration}${comments?.[0] ?? '\n'}`
+}

@@ -1,0 +1,90 @@
+import type { TransformFailure, TransformOptions } from 'esbuild'
+import type { NormalizedOutputOptions } from 'rollup'
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { codeFrame } from '../../base/code-frame.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
+import { escapeRegExp } from '../../base/text.ts'
+import { finishesNatively } from './bundler.ts'
+
+/** The `esbuild` options that make sense for a whole chunk. The others were for source files. */
+const CHUNK_OPTION =
+  /^(?:charset|drop|dropLabels|pure|keepNames|legalComments|lineLimit|logOverride|ignoreAnnotations|treeShaking|reserveProps|mangle\w+)$/
+
+/** Lowers each chunk's syntax to `build.target` and minifies it, in one pass through esbuild. */
+export function targetPlugin(): Plugin {
+  return {
+    name: 'vite:esbuild-transpile',
+    applyToEnvironment: ({ config }) => !finishesNatively(config),
+    async renderChunk(code, chunk, output) {
+      // Set by plugins that have lowered the chunk further than esbuild can.
+      if ('__vite_skip_esbuild__' in output && output.__vite_skip_esbuild__) return null
+      const options = esbuildOptionsFor(this.environment.config, output)
+      if (!options) return null
+      const { transform } = await import('esbuild')
+      try {
+        let result = await transform(code, options)
+        const wrapper = wrapperForHelpers(code, result.code, output)
+        if (wrapper) result = await transform(code, { ...options, ...wrapper })
+        return { code: result.code, map: result.map || null }
+      } catch (error) {
+        throw explain(error as TransformFailure, code, chunk.name)
+      }
+    },
+  }
+}
+
+function esbuildOptionsFor(
+  { build, esbuild }: ResolvedConfig,
+  { format, sourcemap }: NormalizedOutputOptions,
+): TransformOptions | undefined {
+  const given = esbuild || {}
+  const passed = Object.entries(given).filter(([name]) => CHUNK_OPTION.test(name))
+  const minify = build.minify === 'esbuild'
+  const target = build.target || 'esnext'
+  if (!minify && target === 'esnext' && !given.drop && !given.pure) return undefined
+  // Without whitespace there are no pure annotations, which a library's users need to shake it.
+  const keepsWhitespace = Boolean(build.lib) && format === 'es'
+  return {
+    charset: 'utf8',
+    treeShaking: minify,
+    ...Object.fromEntries(passed),
+    target,
+    format: format === 'es' ? 'esm' : format === 'cjs' ? 'cjs' : undefined,
+    // The output is modules whatever the target, and esbuild would turn these into `require`.
+    supported: { 'dynamic-import': true, 'import-meta': true, ...given.supported },
+    minifyIdentifiers: minify && (given.minifyIdentifiers ?? true),
+    minifySyntax: minify && (given.minifySyntax ?? true),
+    minifyWhitespace: minify && !keepsWhitespace && (given.minifyWhitespace ?? true),
+    sourcemap: Boolean(sourcemap),
+    sourcesContent: false,
+  }
+}
+
+/** esbuild declares its helpers at the top, which in a classic script would make them globals. */
+function wrapperForHelpers(
+  input: string,
+  result: string,
+  { format, name }: NormalizedOutputOptions,
+): TransformOptions | undefined {
+  if (format === 'es' || format === 'cjs') return undefined
+  const declared = /^(?:#!.*|\s|\/\/.*|\/\*(?:[^*]|\*(?!\/))*\*\/|"use strict";)*var ([\w$]+)/.exec(
+    result,
+  )?.[1]
+  if (declared === undefined || declared === name) return undefined
+  const declaresName = name && new RegExp(`^var ${escapeRegExp(name)} =`, 'm').test(input)
+  return declaresName
+    ? { banner: `var ${name}=(function(){`, footer: `return ${name}}).call(this);` }
+    : { banner: '(function(){', footer: '}).call(this);' }
+}
+
+function explain(error: TransformFailure, code: string, chunkName: string): Error {
+  const [first] = error.errors ?? []
+  if (!first) return error
+  const advice = /target/i.test(first.text) ? ' Change build.target, or avoid this syntax.' : ''
+  const explained = new ProjectError(
+    'TARGET_ERROR',
+    `In the chunk "${chunkName}": ${first.text}.${advice}`,
+  )
+  if (first.location) explained.frame = codeFrame(code, first.location)
+  return explained
+}

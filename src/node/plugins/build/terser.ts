@@ -1,0 +1,34 @@
+import type { Plugin } from '../../api/plugin-api.ts'
+import { importPeer } from './peer.ts'
+
+interface Terser {
+  minify(code: string, options: object): Promise<{ code: string; map?: string }>
+}
+
+export function terserPlugin(): Plugin {
+  return {
+    name: 'vite:terser',
+    async renderChunk(code, _, output) {
+      const { root, build } = this.environment.config
+      // Set by plugins whose chunks must stay ES5, which esbuild cannot promise.
+      const isForced = '__vite_force_terser__' in output && output.__vite_force_terser__
+      if (build.minify !== 'terser' && !isForced) return null
+      const terser = await importPeer<Terser>('terser', root, 'Minifying with terser')
+      const { maxWorkers: _workers, ...options } = build.terserOptions
+      const isEs = output.format === 'es'
+      const style = options.output ? 'output' : 'format'
+      const result = await terser.minify(code, {
+        safari10: true,
+        module: isEs,
+        toplevel: isEs || output.format === 'cjs',
+        ...options,
+        [style]: {
+          preserve_annotations: Boolean(build.lib) && isEs,
+          ...(options[style] as object),
+        },
+        sourceMap: Boolean(output.sourcemap),
+      })
+      return { code: result.code, map: result.map ?? null }
+    },
+  }
+}
