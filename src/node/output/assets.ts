@@ -1,13 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import MagicString from 'magic-string'
 import type { InternalModuleFormat, PluginContext, RenderedChunk, SourceMapInput } from 'rollup'
 import { addQuery, hasQuery, removeQuery, toBrowserUrl } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
-import { isFile, isInside, normalizePath } from '../base/paths.ts'
+import { normalizePath } from '../base/paths.ts'
 import type { FileGuard } from '../http/file-guard.ts'
+import { fileBelow } from '../http/request-path.ts'
+import { applyEdits, mapOfEdits } from '../syntax/text-edits.ts'
 import { builtUrlInScript, builtUrlInText, type BuiltFile, type TextHost } from './built-url.ts'
 import { toDataUrl } from './data-url.ts'
 import {
@@ -104,11 +105,8 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
     read,
     admit: (file) => guard.admit(file),
     placeholderOf: assetPlaceholder,
-    publicFileOf(urlPath) {
-      if (!config.publicDir || urlPath[0] !== '/') return undefined
-      const file = normalizePath(config.publicDir + urlPath)
-      return isInside(config.publicDir, file) && isFile(file) ? file : undefined
-    },
+    publicFileOf: (urlPath) =>
+      config.publicDir && urlPath[0] === '/' ? fileBelow(config.publicDir, urlPath) : undefined,
     publicUrlOf: (urlPath, postfix = '') =>
       isDev ? devUrlOf(urlPath) + postfix : publicPlaceholder(urlPath.slice(1), postfix),
     renderInScript,
@@ -138,41 +136,39 @@ function builtFileOf(context: RenderContext, found: Placeholder, chunk?: Rendere
 }
 
 const renderInScript: Assets['renderInScript'] = (context, code, chunk, { format, sourcemap }) => {
-  const placeholders = findPlaceholders(code)
-  if (placeholders.length === 0) return null
-  const edits = new MagicString(code)
-  for (const found of placeholders) {
-    const host = { fileName: chunk.fileName, format }
+  const host = { fileName: chunk.fileName, format }
+  const edits = findPlaceholders(code).map((found) => {
+    const { start, end } = found
     const url = builtUrlInScript(
       context.environment.config,
       builtFileOf(context, found, chunk),
       host,
     )
-    // A placeholder in the middle of a string is in JSON text, such as an inlined stylesheet.
-    const opensString = /[=(,:[\s]['`]$/.test(code.slice(found.start - 2, found.start))
-    const isAlone = opensString && code[found.end] === code[found.start - 1]
-    const isInCssUrl = code.endsWith('url(', found.start - 1)
-    const quote = isAlone && !isInCssUrl ? code[found.end] : '"'
-    const text =
-      typeof url === 'string'
-        ? JSON.stringify(url).slice(1, -1).replaceAll("'", '%27')
-        : `${quote}+(${url.runtime})+${quote}`
-    edits.update(found.start, found.end, text)
+    if (typeof url === 'string') {
+      return { start, end, text: JSON.stringify(url).slice(1, -1).replaceAll("'", '%27') }
+    }
+    const quote = quoteAround(code, found)
+    return { start, end, text: `${quote}+(${url.runtime})+${quote}` }
+  })
+  if (edits.length === 0) return null
+  return {
+    code: applyEdits(code, edits),
+    map: sourcemap ? mapOfEdits(code, edits, chunk.fileName) : null,
   }
-  const map = sourcemap ? edits.generateMap({ hires: 'boundary' }).toString() : null
-  return { code: edits.toString(), map }
+}
+
+/** A placeholder that is not a whole string literal is in JSON text, such as an inlined stylesheet. */
+function quoteAround(code: string, { start, end }: Placeholder): string {
+  const isWhole = /['`]/.test(code[end]) && code[start - 1] === code[end]
+  return isWhole && !code.endsWith('url(', start - 1) ? code[end] : '"'
 }
 
 const renderInText: Assets['renderInText'] = (context, text, host, chunk) => {
-  const edits = new MagicString(text)
-  for (const found of findPlaceholders(text)) {
+  const edits = findPlaceholders(text).map((found) => {
     const url = builtUrlInText(context.environment.config, builtFileOf(context, found, chunk), host)
     // An attribute or an unquoted `url()` would end at one of these.
-    const safe = url.replace(
-      /["'()<> ]/g,
-      (character) => `%${Buffer.from(character).toString('hex')}`,
-    )
-    edits.update(found.start, found.end, safe)
-  }
-  return edits.toString()
+    const safe = url.replace(/["'()<> ]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`)
+    return { start: found.start, end: found.end, text: safe }
+  })
+  return applyEdits(text, edits)
 }

@@ -60,7 +60,7 @@ function chooseUrl(
   const ssr = Boolean(build.ssr)
   const custom = experimental.renderBuiltUrl?.(fileName + postfix, { type, hostId, hostType, ssr })
   if (custom && typeof custom === 'string') return { url: escapeOnce(custom) }
-  const { runtime, relative } = custom || {}
+  const { runtime, relative } = typeof custom === 'object' ? { ...custom } : {}
   if (runtime) return { runtime }
   const isBaseRelative = base === '' || base === './'
   // A server's own location says nothing about where the browser finds a file.

@@ -29,22 +29,19 @@ export interface HtmlElement extends Span {
   isEnclosed: boolean
 }
 
-export interface HtmlDocument {
-  /** In the order of the text. */
-  elements: HtmlElement[]
-  tree: Tree.Document
-}
-
 const ENCLOSING = new Set(['template', 'noscript', 'svg'])
 
 /** Parses as a browser does, so it never fails. */
-export async function parseHtml(html: string): Promise<HtmlDocument> {
+export async function parseTree(html: string, scriptingEnabled: boolean): Promise<Tree.Document> {
   const { parse } = await import('parse5')
+  // A byte-order mark would count as text and open the body. A space keeps the offsets.
+  return parse(html.replace(/^\uFEFF/, ' '), { sourceCodeLocationInfo: true, scriptingEnabled })
+}
+
+/** The page's elements, in the order of the text. */
+export async function parseElements(html: string): Promise<HtmlElement[]> {
   // Without scripting, the content of <noscript> is elements and not text.
-  const tree = parse(html.replace(/^\uFEFF/, ' '), {
-    sourceCodeLocationInfo: true,
-    scriptingEnabled: false,
-  })
+  const tree = await parseTree(html, false)
   // The parser repeats a misnested element, and both copies have the same place.
   const byStart = new Map<number, HtmlElement>()
   const pending: [Tree.ParentNode, boolean][] = [[tree, false]]
@@ -57,7 +54,7 @@ export async function parseHtml(html: string): Promise<HtmlDocument> {
       pending.push([inner, isEnclosed || ENCLOSING.has(node.tagName)])
     }
   }
-  return { tree, elements: [...byStart.values()].sort((a, b) => a.start - b.start) }
+  return [...byStart.values()].sort((a, b) => a.start - b.start)
 }
 
 export function attributeOf(element: HtmlElement, name: string): HtmlAttribute | undefined {

@@ -1,4 +1,4 @@
-import { attributeOf, isModuleScript, parseHtml } from './html-document.ts'
+import { attributeOf, isModuleScript, parseElements } from './html-document.ts'
 
 /** A `<script type="module">`. It has `src` or `content`, never both. */
 export interface ModuleScript {
@@ -19,7 +19,7 @@ export interface ModuleScript {
 
 /** The page's module scripts, in the order in which they run. */
 export async function findModuleScripts(html: string): Promise<ModuleScript[]> {
-  const { elements } = await parseHtml(html)
+  const elements = await parseElements(html)
   return elements.filter(isModuleScript).map((element) => {
     const { start, end, content, isEnclosed } = element
     const src = attributeOf(element, 'src')

@@ -1,0 +1,50 @@
+import {
+  attributeOf,
+  isModuleScript,
+  keywordOf,
+  parseElements,
+  type HtmlElement,
+} from '../../syntax/html-document.ts'
+import { addAttribute, editHtml, insertAt, removeElement } from '../../syntax/html-edits.ts'
+import { relationsOf } from '../../syntax/html-references.ts'
+import { injectTags } from './tags.ts'
+
+const FETCHING_RELATIONS = new Set(['stylesheet', 'modulepreload', 'preload'])
+
+/** The last step in dev and in a build, so that it covers the tags that hooks have added. */
+export async function finishPage(html: string, cspNonce: string | undefined): Promise<string> {
+  const ordered = /importmap/i.test(html) ? await hoistImportMaps(html) : html
+  return cspNonce ? addNonce(ordered, cspNonce) : ordered
+}
+
+/** A browser may ignore an import map that comes after the first module. */
+async function hoistImportMaps(html: string): Promise<string> {
+  const elements = (await parseElements(html)).filter((element) => !element.isEnclosed)
+  const firstModule = elements.find(
+    (element) => isModuleScript(element) || relationsOf(element).includes('modulepreload'),
+  )
+  if (!firstModule) return html
+  const edits = elements
+    .filter((element) => element.name === 'script' && keywordOf(element, 'type') === 'importmap')
+    .filter((map) => map.start > firstModule.start)
+    .flatMap((map) => [
+      insertAt(firstModule.start, html.slice(map.start, map.end)),
+      removeElement(html, map),
+    ])
+  return editHtml(html, edits)
+}
+
+async function addNonce(html: string, nonce: string): Promise<string> {
+  const edits = (await parseElements(html))
+    .filter((element) => needsNonce(element) && !attributeOf(element, 'nonce'))
+    .map((element) => addAttribute(element, 'nonce', nonce))
+  // Code that adds styles and preloads at run time reads the nonce from this tag.
+  return injectTags(editHtml(html, edits), [
+    { tag: 'meta', attrs: { property: 'csp-nonce', nonce }, injectTo: 'head-prepend' },
+  ])
+}
+
+function needsNonce(element: HtmlElement): boolean {
+  if (element.name === 'script' || element.name === 'style') return true
+  return relationsOf(element).some((relation) => FETCHING_RELATIONS.has(relation))
+}
