@@ -1,0 +1,73 @@
+import { createRequire } from 'node:module'
+import type * as Esbuild from 'esbuild'
+import type * as Oxc from 'oxc-transform'
+import { ProjectError } from '../base/diagnostics.ts'
+
+export interface CompiledModule {
+  /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
+  code: string
+  hasImports: boolean
+  hasExports: boolean
+  /** The source maps that lead from `code` back to the source, in that order. */
+  maps: object[]
+}
+
+/** Decorators and `using`, which Node cannot run yet and oxc cannot lower without a runtime. */
+const NEEDS_LOWERING = /^[ \t]*(?:export\s+)?@\w|\busing\s+\w+\s*=/m
+
+// Synchronous, because a CommonJS config may `require` TypeScript.
+const require = createRequire(import.meta.url)
+
+/** Compiles a config file or a file that it imports. Maps are made only to place an error. */
+export function compileModule(source: string, file: string, sourcemap = false): CompiledModule {
+  const isJavaScript = /\.[cm]?js$/.test(file)
+  if (isJavaScript && !/\b(?:import|export)\b/.test(source)) {
+    return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
+  }
+  const oxc = require('oxc-transform') as typeof Oxc
+  const needsLowering = NEEDS_LOWERING.test(source)
+  const steps: { code: string; map?: object }[] = []
+  if (!isJavaScript || needsLowering) {
+    const options = { sourcemap, sourceType: 'unambiguous' } as const
+    const stripped = checked(oxc.transformSync(file, source, options), source, file)
+    steps.push(needsLowering ? lower(source, file) : stripped)
+  }
+  const script = steps[0]?.code ?? source
+  const linked = checked(
+    oxc.moduleRunnerTransformSync('config.js', script, { sourcemap }),
+    script,
+    file,
+  )
+  return {
+    code: withoutShebang(linked.code),
+    hasImports: linked.deps.length > 0,
+    hasExports: linked.code.includes('__vite_ssr_export'),
+    maps: [linked, ...steps].flatMap((step) => step.map ?? []),
+  }
+}
+
+function lower(source: string, file: string): { code: string; map: object } {
+  const { code, map } = (require('esbuild') as typeof Esbuild).transformSync(source, {
+    loader: file.endsWith('x') ? 'tsx' : 'ts',
+    target: `node${process.versions.node}`,
+    sourcemap: true,
+  })
+  return { code, map: JSON.parse(map) as object }
+}
+
+function checked<Result extends { errors: Oxc.OxcError[] }>(
+  result: Result,
+  source: string,
+  file: string,
+): Result {
+  const error = result.errors.find(({ severity }) => (severity as string) === 'Error')
+  if (!error) return result
+  // oxc counts bytes.
+  const at = Buffer.from(source).toString('utf8', 0, error.labels[0]?.start ?? 0).length
+  const message = `Cannot load the config: ${error.message}`
+  throw new ProjectError('PARSE_ERROR', message, { file, source, at })
+}
+
+function withoutShebang(code: string): string {
+  return code.replace(/^#!/, '//')
+}

@@ -1,0 +1,71 @@
+import type { UserConfig } from '../api/plugin-api.ts'
+import { ProjectError } from '../base/diagnostics.ts'
+import { resolvePath, statOf } from '../base/paths.ts'
+import { readText } from '../base/text.ts'
+import { toArray } from '../base/values.ts'
+import { parseEnvFile } from '../syntax/env-file.ts'
+import { createEnvLookup, type EnvDefinition } from './env-expansion.ts'
+
+export interface EnvVariables {
+  /** The variables, of the files and of the process, whose names start with one of these. */
+  withPrefix(prefixes: string[]): Record<string, string>
+  get(key: string): string | undefined
+  /** The value that the files give, as it is written, whatever the process says. */
+  inFiles(key: string): string | undefined
+}
+
+/** The env files of a mode, whether they exist or not. Later ones win. */
+export function envFilesOf(mode: string, envDir: string | false): string[] {
+  if (envDir === false) return []
+  const names = ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`]
+  return names.map((name) => resolvePath(envDir, name))
+}
+
+export function readEnvVariables(
+  mode: string,
+  envDir: string | false,
+  warn: (message: string) => void,
+): EnvVariables {
+  if (mode === 'local') {
+    const message = 'The mode cannot be "local", because every mode reads .env.local. Rename it.'
+    throw new ProjectError('INVALID_CONFIG', message)
+  }
+  const definitions = new Map<string, EnvDefinition>()
+  for (const file of envFilesOf(mode, envDir)) {
+    // Secret managers supply a named pipe. A folder named .env is Python's.
+    const stats = statOf(file)
+    if (!stats?.isFile() && !stats?.isFIFO()) continue
+    for (const entry of parseEnvFile(readText(file))) definitions.set(entry.key, { ...entry, file })
+  }
+  const get = createEnvLookup(definitions, process.env, warn)
+  return {
+    get,
+    inFiles: (key) => definitions.get(key)?.value,
+    withPrefix: (prefixes) =>
+      Object.fromEntries(
+        [...definitions.keys(), ...Object.keys(process.env)]
+          .filter((key) => prefixes.some((prefix) => key.startsWith(prefix)))
+          .map((key) => [key, get(key) ?? '']),
+      ),
+  }
+}
+
+/** The variables with one of the prefixes. It leaves warnings to the server or build that follows. */
+export function loadEnv(
+  mode: string,
+  envDir: string | false,
+  prefixes: string | string[] = 'VITE_',
+): Record<string, string> {
+  return readEnvVariables(mode, envDir, () => {}).withPrefix(toArray(prefixes))
+}
+
+export function resolveEnvPrefix({ envPrefix = 'VITE_' }: Pick<UserConfig, 'envPrefix'>): string[] {
+  const prefixes = toArray(envPrefix)
+  if (prefixes.includes('')) {
+    throw new ProjectError(
+      'INVALID_CONFIG',
+      'An empty `envPrefix` would send every variable, secrets included, to the browser. Name a prefix, or pass single variables through `define`.',
+    )
+  }
+  return prefixes
+}

@@ -1,0 +1,126 @@
+import type { ConfigEnv, InlineConfig, ResolvedConfig, UserConfig } from '../api/plugin-api.ts'
+import { createDebug } from '../base/debug.ts'
+import { createLogger, type Logger } from '../base/logger.ts'
+import { buildAppWarning } from '../compat/unsupported.ts'
+import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
+import { createIntake } from '../config/intake.ts'
+import { loadConfigFromFile } from '../config/load-file.ts'
+import { copyOptions, mergeConfig } from '../config/merge.ts'
+import { resolveOptions, type ResolvedOptions } from '../config/resolve-options.ts'
+import { workerOptionsOf } from '../config/worker-options.ts'
+import { createConfigContext } from '../container/context.ts'
+import { createIdResolver } from '../resolver/id-resolver.ts'
+import { createResolver } from '../resolver/resolver.ts'
+import {
+  runConfigHooks,
+  runConfigResolvedHooks,
+  runEnvironmentHooks,
+  type HookRun,
+} from './config-hooks.ts'
+import { groupPlugins, inOrder, type PluginGroups } from './user-plugins.ts'
+import { wireParts, type Parts } from './wire-parts.ts'
+
+export interface SetUpOptions {
+  defaultMode?: string
+  defaultNodeEnv?: string
+  isPreview?: boolean
+}
+
+export type SetUp = { config: ResolvedConfig } & Parts
+
+/** From inline options to a resolved config, and the parts that dev and build share. */
+export async function setUp(
+  inline: InlineConfig,
+  command: ConfigEnv['command'],
+  { defaultMode, defaultNodeEnv, isPreview = false }: SetUpOptions = {},
+): Promise<SetUp> {
+  const isBuild = command === 'build'
+  const usualMode = isBuild || isPreview ? 'production' : 'development'
+  const isNodeEnvGiven = Boolean(process.env.NODE_ENV)
+  // The config file and its plugins read this as they load.
+  if (!isNodeEnvGiven) process.env.NODE_ENV = defaultNodeEnv ?? usualMode
+
+  const envOf = ({ mode, build }: UserConfig): ConfigEnv => ({
+    command,
+    mode: mode || (defaultMode ?? usualMode),
+    isSsrBuild: isBuild && Boolean(build?.ssr),
+    isPreview,
+  })
+  const { configFile, root } = inline
+  const loaded =
+    configFile === false ? null : await loadConfigFromFile(envOf(inline), configFile, root)
+  const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
+  assertValidOptions(given)
+
+  let logger = loggerFor(given)
+  const warn = (message: string): void => logger.warn(message, { timestamp: true })
+  mistypedOptions(given).forEach(warn)
+  const intake = createIntake(warn)
+  const initial = intake(given)
+  const env = envOf(initial)
+  const groups = await groupPlugins(initial.plugins, initial, env)
+  const plugins = inOrder(groups)
+  const context = createConfigContext(logger, isBuild ? Boolean(initial.build?.watch) : !isPreview)
+  const run = { plugins, context, env, intake }
+
+  const config = await runConfigHooks(initial, run)
+  assertValidOptions(config)
+  // A plugin may have set the log level, or brought a logger.
+  logger = Object.assign(loggerFor(config), { hasWarned: logger.hasWarned })
+  run.context = createConfigContext(logger, context.meta.watchMode)
+  // A plugin may have made this an SSR build, or chosen the mode.
+  run.env = envOf({ ...config, mode: inline.mode || config.mode })
+  const environments = await runEnvironmentHooks(config, run)
+  for (const { name } of plugins.filter((plugin) => isBuild && 'buildApp' in plugin)) {
+    warn(buildAppWarning(name))
+  }
+
+  const sources = { inline, loaded, config, environments, env: run.env, logger, isNodeEnvGiven }
+  return complete(resolveOptions(sources), groups, run)
+}
+
+export async function resolveConfig(
+  inline: InlineConfig,
+  command: ConfigEnv['command'],
+  defaultMode = 'development',
+  defaultNodeEnv = 'development',
+  isPreview = false,
+): Promise<ResolvedConfig> {
+  return (await setUp(inline, command, { defaultMode, defaultNodeEnv, isPreview })).config
+}
+
+function loggerFor({ logLevel, clearScreen, customLogger }: UserConfig): Logger {
+  return createLogger(logLevel, { allowClearScreen: clearScreen, customLogger })
+}
+
+/** Adds the built-in plugins to the options, and shows every plugin the result. */
+async function complete(
+  options: ResolvedOptions,
+  groups: PluginGroups,
+  run: HookRun,
+): Promise<SetUp> {
+  const config: ResolvedConfig = {
+    ...options,
+    plugins: inOrder(groups),
+    createResolver: (resolveOptions) => createIdResolver(config, resolver, resolveOptions),
+  }
+  const resolver = createResolver(config)
+  const parts = await wireParts(config, groups, {
+    resolver,
+    setUpWorker: () => setUpWorker(config, run),
+  })
+  config.plugins = parts.plugins
+  await runConfigResolvedHooks(config, run.context)
+  createDebug('config')?.(`plugins: ${config.plugins.map(({ name }) => name).join(', ')}`)
+  return { ...parts, config }
+}
+
+/** Each worker is a bundle of its own, so it gets new plugins, which keep state per bundle. */
+async function setUpWorker(main: ResolvedConfig, mainRun: HookRun): Promise<ResolvedConfig> {
+  const env = { ...mainRun.env, command: 'build' as const, isSsrBuild: false }
+  const initial: UserConfig = { root: main.root, base: main.base, mode: main.mode }
+  const groups = await groupPlugins(main.worker.plugins(), initial, env)
+  const run = { ...mainRun, plugins: inOrder(groups), env }
+  const additions = await runConfigHooks(initial, run)
+  return (await complete(workerOptionsOf(main, additions), groups, run)).config
+}
