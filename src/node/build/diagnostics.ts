@@ -15,7 +15,7 @@ import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import type { Relocate } from './deferred-maps.ts'
 
 /** Ordinary in apps and their dependencies, and nothing that a user can act on. */
-const SILENT_CODES = new Set(['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'PLUGIN_TIMINGS'])
+const SILENT_CODES = new Set(['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'EMPTY_BUNDLE'])
 const SILENT_IN_DEPENDENCIES = new Set(['MODULE_LEVEL_DIRECTIVE', 'INVALID_ANNOTATION'])
 
 /** Passes logs through the user's `onLog` and `onwarn`. An unresolved import fails the build. */

@@ -3,6 +3,7 @@ import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
+import { createStallWatch } from './stall-watch.ts'
 import { createPartialEnvironment, pluginsFor } from './environment.ts'
 
 const BUNDLER_HOOKS = [
@@ -34,6 +35,9 @@ const BUNDLER_HOOKS = [
   'watchChange',
   'closeWatcher',
 ] as const
+
+/** Their hooks last as long as whole graphs take to load, which is no stall. */
+const WAITS_FOR_OTHERS = new Set(['commonjs', 'vite:worker', 'vite:worker-import-meta-url'])
 
 export type BundlerHook = (typeof BUNDLER_HOOKS)[number]
 export type Handler = (this: Rollup.PluginContext, ...args: unknown[]) => unknown
@@ -73,6 +77,7 @@ export async function createBuildEnvironment(
 export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] {
   const ssr = environment.config.consumer === 'server'
   const metadata = createChunkMetadata()
+  const watchStall = createStallWatch(environment.logger)
   const addSsrAt = (position: number) => (args: unknown[]) => {
     args[position] = { ...(args[position] as object), ssr }
   }
@@ -89,7 +94,7 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
     writeBundle: ([, bundle]) => metadata.attachAll(bundle as Rollup.OutputBundle),
   }
 
-  function adapt(name: BundlerHook, handler: Handler): Handler {
+  function adapt(plugin: Plugin, name: BundlerHook, handler: Handler): Handler {
     const prepare = preparers[name]
     return function (...args) {
       if (this.environment !== environment) {
@@ -97,12 +102,15 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
         Object.assign(this.meta, { viteVersion: VITE_VERSION })
       }
       prepare?.(args)
-      return handler.apply(this, args)
+      const result = handler.apply(this, args)
+      return WAITS_FOR_OTHERS.has(plugin.name) ? result : watchStall(result, plugin.name, name)
     }
   }
 
   return [
     { name: 'subito:chunk-metadata', renderStart: metadata.clear },
-    ...environment.plugins.map((plugin) => wrapHooks(plugin, adapt)),
+    ...environment.plugins.map((plugin) =>
+      wrapHooks(plugin, (name, handler) => adapt(plugin, name, handler)),
+    ),
   ]
 }

@@ -48,7 +48,7 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
     },
     load: {
       filter: { id: /commonjs/ },
-      handler: commonjs.load as Plugin['load'] & Function,
+      handler: commonjs.load as (id: string) => Promise<Rollup.LoadResult>,
     },
     transform: {
       filter: { id: hasExtension },

@@ -1,8 +1,9 @@
-import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
-import { preloadPlugins } from './preload.ts'
+import { preloadRuntimePlugin } from './preload-runtime.ts'
+import { preloadPlugin } from './preload.ts'
 import { reportPlugins } from './report.ts'
 import { ssrManifestPlugin } from './ssr-manifest.ts'
 import { targetPlugin } from './target.ts'
@@ -12,13 +13,21 @@ import { terserPlugin } from './terser.ts'
 export function buildPlugins(config: ResolvedConfig): { pre: Plugin[]; post: Plugin[] } {
   const rollupOptionsPlugins: Plugin = {
     name: 'vite:rollup-options-plugins',
-    applyToEnvironment: (environment) => environment.config.build.rollupOptions.plugins || false,
+    applyToEnvironment: (environment) =>
+      environment.config.build.rollupOptions.plugins as PluginOption,
   }
   const summaries = config.isWorker
     ? []
     : [manifestPlugin(), ssrManifestPlugin(), ...reportPlugins()]
   return {
     pre: [commonjsPlugin(), rollupOptionsPlugins],
-    post: [...preloadPlugins(), targetPlugin(), terserPlugin(), ...summaries, loadFallbackPlugin()],
+    post: [
+      preloadRuntimePlugin(),
+      preloadPlugin(),
+      targetPlugin(),
+      terserPlugin(),
+      ...summaries,
+      loadFallbackPlugin(),
+    ],
   }
 }

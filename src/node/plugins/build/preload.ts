@@ -9,43 +9,17 @@ import path from 'node:path'
 import MagicString from 'magic-string'
 import type { OutputBundle, OutputChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
-import { CLIENT_FOLDER } from '../../base/package-info.ts'
-import { readText } from '../../base/text.ts'
 import { builtUrlInScript } from '../../output/built-url.ts'
 import { stylesheetsFor, withStaticImports } from '../../output/css-order.ts'
 import { lexModule } from '../../syntax/imports.ts'
+import { HELPER_ID } from './preload-runtime.ts'
 
-const HELPER_ID = '\0vite/preload-helper.js'
 const MARKER = '__vite__keepPreload'
 const MARKER_CALL = new RegExp(`${MARKER}\\(([^()]+)\\);?`, 'g')
 /** Free in the chunk until the files have their final names. Minifiers leave free names alone. */
 const FILES_OF = '__vite__mapDeps'
 
-export function preloadPlugins(): Plugin[] {
-  return [runtimePlugin(), dynamicImportsPlugin()]
-}
-
-function runtimePlugin(): Plugin {
-  const filter = { id: /vite\/(?:preload-helper|modulepreload-polyfill)(?:\.js)?$/ }
-  const idOf = (source: string): string | undefined =>
-    /^.?vite\//.test(source) ? source.replace(/^.?(vite\/[\w-]+).*/, '\0$1.js') : undefined
-  return {
-    name: 'vite:modulepreload-polyfill',
-    resolveId: { filter, order: 'pre', handler: idOf },
-    load: {
-      filter,
-      order: 'pre',
-      handler(id) {
-        if (id !== idOf(id)) return null
-        if (this.environment.config.consumer === 'server') return ''
-        const name = id === HELPER_ID ? 'preload' : 'modulepreload-polyfill'
-        return { code: readText(`${CLIENT_FOLDER}/${name}.mjs`), map: { mappings: '' } }
-      },
-    },
-  }
-}
-
-function dynamicImportsPlugin(): Plugin {
+export function preloadPlugin(): Plugin {
   // The chunks that each chunk's wrapped imports load, by preliminary names. One output's worth.
   const targetsByChunk = new Map<string, string[]>()
 
