@@ -1,0 +1,108 @@
+import type { ModuleNode } from '../api/module-graph.ts'
+import { andThen, traverse } from '../base/traverse.ts'
+import type { CompiledModule, ImportSite, ImportTarget } from '../pipeline/types.ts'
+import { importObstacle, importsClient } from './obstacles.ts'
+import type { PackedModule, PackModule } from './packed-module.ts'
+import { withoutTimestamp, type PackContext } from './roots.ts'
+
+export interface Member {
+  /** Its name in a pack, which stays the same when the module's URL gets a new stamp. */
+  name: string
+  /** Its key in the page. */
+  url: string
+  module: PackedModule
+}
+
+/** A root with the modules below it that the page lacks. */
+export interface Collection {
+  root: Member
+  /** By key, the root included. */
+  members: Map<string, Member>
+  /** The current URL for each name or specifier that is not its own URL. */
+  urls: Map<string, string>
+  /** For each key that the browser must load itself, the text that follows `from`. */
+  natives: Map<string, string>
+  obstacle?: string
+}
+
+type Edge = [importer: Member, site: ImportSite]
+
+/** The walk stops at a module that the page has, because the page then has all below it too. */
+export async function collect(
+  { config, pipeline }: PackContext,
+  packModule: PackModule,
+  request: { url: string; compiled: CompiledModule; has(url: string): boolean },
+): Promise<Collection> {
+  const [target, module] = await Promise.all([
+    pipeline.targetOf(request.compiled.node),
+    packModule(request.compiled),
+  ])
+  const root = { ...nameRoot(request.url, target.url), module }
+  const found: Collection = { root, members: new Map(), urls: new Map(), natives: new Map() }
+  // An edit during the walk must not give one module two URLs.
+  const targets = new Map<ModuleNode, ImportTarget | Promise<ImportTarget>>()
+  targets.set(request.compiled.node, target)
+  const seen = new Set([root.url])
+
+  function leaveToBrowser([importer, site]: Edge, url: string): void {
+    const { compiled } = importer.module
+    found.natives.set(
+      url,
+      JSON.stringify(resolveAgainst(url, importer)) + attributesOf(compiled, site),
+    )
+    if (!importsClient(site, config.base)) found.obstacle ??= importObstacle(compiled, site)
+  }
+
+  function admit(member: Member, add: (edge: Edge) => void): void {
+    found.members.set(member.url, member)
+    found.obstacle ??= member.module.obstacle
+    for (const site of member.module.nativeSites) {
+      if (!found.natives.has(site.specifier)) leaveToBrowser([member, site], site.specifier)
+    }
+    for (const site of member.module.sites) add([member, site])
+  }
+
+  function visit(edge: Edge, add: (edge: Edge) => void): unknown {
+    const { node, specifier, isDynamic } = edge[1]
+    if (!targets.has(node!)) targets.set(node!, pipeline.targetOf(node!))
+    return andThen(targets.get(node!)!, ({ node, url }) => {
+      if (url !== specifier) found.urls.set(specifier, url)
+      if (isDynamic || seen.has(url)) return undefined
+      seen.add(url)
+      if (request.has(url)) return undefined
+      return andThen(pipeline.compile(node), (compiled) => {
+        if (!compiled) return leaveToBrowser(edge, url)
+        return andThen(packModule(compiled), (module) =>
+          admit({ name: specifier, url, module }, add),
+        )
+      })
+    })
+  }
+
+  if (root.name !== root.url) found.urls.set(root.name, root.url)
+  const edges: Edge[] = []
+  admit(root, (edge) => edges.push(edge))
+  await traverse(edges, visit)
+  return found
+}
+
+/** A stamp or a fragment of the page's own choosing makes a new instance, as it does natively. */
+function nameRoot(requested: string, current: string): Pick<Member, 'name' | 'url'> {
+  const stampOf = (url: string): string | undefined => /[&?](t=\d+)/.exec(url)?.[1]
+  const stamp = stampOf(requested)
+  const isOwnInstance = requested.includes('#') || (stamp && stamp !== stampOf(current))
+  return isOwnInstance
+    ? { name: requested, url: requested }
+    : { name: withoutTimestamp(current), url: current }
+}
+
+/** The import moves into a loader, which has another URL than its importer. */
+function resolveAgainst(specifier: string, importer: Member): string {
+  if (!/^\.\.?\//.test(specifier)) return specifier
+  const { pathname, search } = new URL(specifier, `http://host${importer.url}`)
+  return pathname + search
+}
+
+function attributesOf({ code }: CompiledModule, site: ImportSite): string {
+  return (site.hasAttributes && /^\s*with\s*\{[^}]*\}/.exec(code.slice(site.end + 1))?.[0]) || ''
+}

@@ -1,0 +1,101 @@
+/**
+ * The small uncached modules that bring packs to a page. They import their packs statically, so a
+ * script's graph runs before `DOMContentLoaded`. Inline members can see a loader's variables, and
+ * so those have reserved names.
+ */
+import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../shared/evaluator/record.ts'
+import type { Collection } from './collect.ts'
+import { packCode, type Split } from './packs.ts'
+
+export interface Shipment extends Split {
+  id: string
+  collection: Collection
+  /** The browser URL of the folder that packs are in. */
+  folder: string
+}
+
+const quote = (text: string): string => JSON.stringify(text)
+
+/** For the runtime's own requests: dynamic imports and hot updates. */
+export function deliveryCode(shipment: Shipment): Buffer {
+  return loaderCode(shipment, ['export default __subito_delivery__;'])
+}
+
+/**
+ * Stands in for a module that the browser's own loader asked for: it runs the instance in the
+ * registry, and exports its values. With `isThenable`, `import()` gives the live namespace.
+ */
+export function facadeCode(
+  shipment: Shipment,
+  { url, runtimeUrl, isThenable }: { url: string; runtimeUrl: string; isThenable: boolean },
+): Buffer {
+  const { members } = shipment.collection
+  const isAsync = [...members.values()].some(({ module }) => module.shape[2] & HAS_TOP_LEVEL_AWAIT)
+  const run = isAsync ? 'await __subito__.runAsync' : '__subito__.run'
+  const { names, nativeStars } = exportsOf(shipment.collection)
+  const lines = [
+    `import * as __subito__ from ${quote(runtimeUrl)};`,
+    `const __subito_live__ = (${run}(__subito_delivery__, ${quote(url)})).namespace;`,
+    ...nativeStars.map((source) => `export * from ${source};`),
+    ...[...names].map(
+      (name, index) =>
+        `const __subito_${index}__ = __subito_live__[${quote(name)}]; export { __subito_${index}__ as ${quote(name)} };`,
+    ),
+  ]
+  if (isThenable && !names.has('then')) {
+    lines.push(
+      'function __subito_then__(resolve) { resolve(__subito__.unwrapFacade(this, __subito_live__)) }',
+      'export { __subito_then__ as then };',
+    )
+  }
+  return loaderCode(shipment, lines)
+}
+
+/** Sent in place of a facade when the page has to start again with the other kind of delivery. */
+export function reloadCode(reason: string): string {
+  const message = quote(`[vite] reloading, because ${reason}.`)
+  return `console.info(${message});\nlocation.reload();\nawait new Promise(() => {});\n`
+}
+
+function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
+  const natives = [...collection.natives]
+  const packs = files.map((_, index) => `__subito_pack_${index}__`)
+  const fields = [
+    `id: ${quote(id)}`,
+    `root: ${quote(collection.root.url)}`,
+    `packs: [${[...packs, '__subito_inline__']}]`,
+    `urls: ${JSON.stringify([...collection.urls])}`,
+    `natives: [${natives.map(([key], index) => `[${quote(key)}, __subito_native_${index}__]`)}]`,
+  ]
+  const lines = [
+    ...natives.map(([, source], index) => `import * as __subito_native_${index}__ from ${source};`),
+    ...files.map(
+      (pack, index) => `import ${packs[index]} from ${quote(`${folder}${pack.id}.js`)};`,
+    ),
+    `const __subito_delivery__ = { ${fields.join(', ')} };`,
+    ...rest,
+    `//# sourceMappingURL=${folder}${inline.id}.map`,
+  ]
+  return packCode('const __subito_inline__ = ', inline, lines.join('\n'))
+}
+
+function exportsOf({ root, members, urls, natives }: Collection): {
+  names: Set<string>
+  nativeStars: string[]
+} {
+  const names = new Set<string>()
+  const nativeStars: string[] = []
+  const sources = new Set([root])
+  for (const source of sources) {
+    const [imports, exports] = source.module.shape
+    for (const [name] of exports) if (source === root || name !== 'default') names.add(name)
+    for (const [specifier, use] of imports) {
+      if (use !== EXPORTS_ALL) continue
+      const url = urls.get(specifier) ?? specifier
+      const star = members.get(url)
+      if (star) sources.add(star)
+      else nativeStars.push(natives.get(url)!)
+    }
+  }
+  return { names, nativeStars }
+}

@@ -1,0 +1,47 @@
+/** What keeps a page from being packed faithfully. Each reason reads well after "because". */
+import { attributeOf, parseHtml } from '../syntax/html-document.ts'
+import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
+import { staysNative } from './markers.ts'
+
+/** Whether a static import names the HMR client, which a pack leaves to the browser by design. */
+export function importsClient({ node, specifier }: ImportSite, base: string): boolean {
+  return staysNative(node?.url ?? specifier.slice(base.length - 1))
+}
+
+/** For a static import that the browser must load itself, and would so run ahead of the pack. */
+export function importObstacle({ node }: CompiledModule, site: ImportSite): string {
+  const what = site.hasAttributes ? 'with attributes' : 'from outside the plugin pipeline'
+  return `${node.url} imports ${site.specifier} ${what}`
+}
+
+const IMPORT_PHASE =
+  /^\s*import\s+(?:defer\s*\*|source\s+[\w$]+\s+from\b)|\bimport\.(?:defer|source)\(/m
+
+export function phaseObstacle({ node, code }: CompiledModule): string | undefined {
+  return IMPORT_PHASE.test(code) ? `${node.url} has a deferred or source phase import` : undefined
+}
+
+/** The server resolves bare specifiers, so only entries for URLs and scopes would be passed over. */
+export async function importMapObstacle(html: string): Promise<string | undefined> {
+  if (!/importmap/i.test(html)) return undefined
+  const { elements } = await parseHtml(html)
+  const applies = elements.some((element) => {
+    const type = element.name === 'script' && attributeOf(element, 'type')?.value
+    if (!type || type.trim().toLowerCase() !== 'importmap') return false
+    return remapsUrls(html.slice(element.content.start, element.content.end))
+  })
+  return applies ? 'its import map has scopes or entries for URLs' : undefined
+}
+
+function remapsUrls(json: string): boolean {
+  try {
+    const { imports = {}, scopes = {} } = JSON.parse(json) as Record<string, object>
+    return (
+      Object.keys(scopes).length > 0 ||
+      Object.keys(imports).some((key) => /^(?:\.{0,2}\/|https?:)/.test(key))
+    )
+  } catch {
+    // The browser ignores a map that does not parse, and says so itself.
+    return false
+  }
+}

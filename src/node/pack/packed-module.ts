@@ -1,0 +1,56 @@
+import type { ModuleShape } from '../../shared/evaluator/record.ts'
+import { shortHash } from '../base/hash.ts'
+import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
+import { toFunctionForm } from '../syntax/function-form.ts'
+import { importsClient, phaseObstacle } from './obstacles.ts'
+
+/** All that packing derives from one compiled module. None of it depends on other modules' state. */
+export interface PackedModule {
+  compiled: CompiledModule
+  shape: ModuleShape
+  /** A `ModuleRecord` as code. As bytes, it stays off the heap and needs no encoding to be sent. */
+  record: Buffer
+  digest: string
+  /** A number that follows from its URL alone, and chooses its pack. */
+  bucket: number
+  /** The imports, static and dynamic, whose current URL the page must be told. */
+  sites: ImportSite[]
+  /** The static imports that only the browser's own loader can serve. */
+  nativeSites: ImportSite[]
+  obstacle: string | undefined
+}
+
+export type PackModule = (compiled: CompiledModule) => PackedModule | Promise<PackedModule>
+
+/** Converts each compiled module once. An entry goes when the pipeline drops its key. */
+export function createModulePacker(base: string): PackModule {
+  const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
+  return (compiled) => {
+    let packed = cache.get(compiled)
+    if (!packed) {
+      packed = convert(compiled, base).then((done) => {
+        cache.set(compiled, done)
+        return done
+      })
+      cache.set(compiled, packed)
+    }
+    return packed
+  }
+}
+
+async function convert(compiled: CompiledModule, base: string): Promise<PackedModule> {
+  const { shape, code } = await toFunctionForm(compiled.code, compiled.node.id ?? compiled.node.url)
+  const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
+  const isNative = (site: ImportSite): boolean =>
+    !site.isDynamic && (!site.node || site.hasAttributes || importsClient(site, base))
+  return {
+    compiled,
+    shape,
+    record,
+    digest: shortHash(record),
+    bucket: parseInt(shortHash(compiled.node.url, 4), 16),
+    sites: compiled.imports.filter((site) => site.node && !isNative(site)),
+    nativeSites: compiled.imports.filter(isNative),
+    obstacle: phaseObstacle(compiled),
+  }
+}

@@ -1,0 +1,104 @@
+import { setTimeout } from 'node:timers/promises'
+import { addQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
+import { escapeHtml } from '../base/text.ts'
+import { isLocalReference } from '../base/url-reference.ts'
+import { findModuleScripts } from '../syntax/html-scripts.ts'
+import { lexModule } from '../syntax/imports.ts'
+import { PACK_QUERY } from './markers.ts'
+import { importMapObstacle } from './obstacles.ts'
+import type { PackContext } from './roots.ts'
+import { survey, type Verdict } from './survey.ts'
+
+export interface PreparedPage {
+  html: string
+  verdict: Verdict
+  /** The browser URLs that its scripts load. */
+  entries: string[]
+}
+
+/** A script's `src`, or a static import of an inline script. */
+interface Entry {
+  url: string
+  start: number
+  end: number
+  /** What replaces the span in a packed page. */
+  marked?: string
+}
+
+/** How long the HTML may wait for plugins. Either delivery is right, so a guess does no harm. */
+const PATIENCE_MS = 3000
+const SLOW_VERDICT = { isPacked: true, reason: 'its modules took too long to count' }
+
+/** `isSuspect` tells the entries below which an obstacle was once found past the threshold. */
+export async function preparePage(
+  context: PackContext,
+  { url, html }: { url: string; html: string },
+  isSuspect: (entry: string) => boolean,
+): Promise<PreparedPage> {
+  const found = await findEntries(context, url, html)
+  const entries = found.map((entry) => entry.url)
+  const isThorough = entries.some(isSuspect)
+  const surveyed = survey(context, entries, isThorough)
+  let verdict = await (isThorough ? surveyed.verdict : patiently(surveyed.verdict, SLOW_VERDICT))
+  const obstacle = verdict.isPacked && (await importMapObstacle(html))
+  if (obstacle) verdict = { isPacked: false, reason: obstacle, isObstructed: true }
+  if (!verdict.isPacked) return { html, verdict, entries }
+
+  // Scripts that stay unmarked are told apart by their requests, as those added later are.
+  const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(entries))])
+  let marked = html
+  for (const entry of found.toReversed()) {
+    if (!entry.marked || foreign.has(entry.url)) continue
+    marked = marked.slice(0, entry.start) + entry.marked + marked.slice(entry.end)
+  }
+  return { html: marked, verdict, entries }
+}
+
+async function patiently<T>(work: Promise<T>, fallback: T): Promise<T> {
+  const timer = new AbortController()
+  try {
+    return await Promise.race([
+      work,
+      setTimeout(PATIENCE_MS, fallback, { signal: timer.signal, ref: false }),
+    ])
+  } finally {
+    timer.abort()
+  }
+}
+
+async function findEntries(
+  { config }: PackContext,
+  pageUrl: string,
+  html: string,
+): Promise<Entry[]> {
+  const page = `http://host${toBrowserUrl(withoutQuery(pageUrl), config.base)}`
+  const resolve = (reference: string): string =>
+    new URL(reference, page).href.slice('http://host'.length)
+  const mark = (reference: string): string => addQuery(reference, PACK_QUERY)
+  const isPlain = (reference: string): boolean =>
+    isLocalReference(reference) && !/[#\\]/.test(reference)
+  // A policy may allow an inline script by the hash of its text.
+  const mayEditInline = !/'sha\d+-/.test(html + JSON.stringify(config.server.headers))
+
+  const entries: Entry[] = []
+  for (const { src, srcStart, srcEnd, content, contentStart } of await findModuleScripts(html)) {
+    if (src && isPlain(src)) {
+      const marked = `"${escapeHtml(mark(src))}"`
+      entries.push({ url: resolve(src), start: srcStart, end: srcEnd, marked })
+    }
+    if (!content) continue
+    const lexed = await lexModule(content, pageUrl).catch(() => undefined)
+    for (const site of lexed?.imports ?? []) {
+      if (site.type !== 'static' && site.type !== 'reexport-star') continue
+      if (site.attributes || !/^\.{0,2}\//.test(site.specifier) || !isPlain(site.specifier))
+        continue
+      entries.push({
+        url: resolve(site.specifier),
+        start: contentStart + site.start,
+        end: contentStart + site.end,
+        marked: mayEditInline ? mark(content.slice(site.start, site.end)) : undefined,
+      })
+    }
+  }
+  return entries
+}

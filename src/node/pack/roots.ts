@@ -1,0 +1,40 @@
+import { hasQuery, ID_PREFIX, removeQuery, splitQuery } from '../../shared/urls.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { isCSSRequest, isScriptRequest } from '../base/file-kinds.ts'
+import { decodePath } from '../base/module-url.ts'
+import { isFile } from '../base/paths.ts'
+import type { CompiledModule, Pipeline } from '../pipeline/types.ts'
+import { staysNative } from './markers.ts'
+
+export interface PackContext {
+  config: ResolvedConfig
+  pipeline: Pipeline
+}
+
+/**
+ * The module that the pipeline would serve for a browser URL, or null when something else would
+ * answer. Every URL that a request names comes through here, and so through the file guard.
+ */
+export async function compileRoot(
+  { config, pipeline }: PackContext,
+  browserUrl: string,
+): Promise<CompiledModule | null> {
+  if (!browserUrl.startsWith(config.base)) return null
+  const [escaped, query] = splitQuery(browserUrl.slice(config.base.length - 1).replace(/#.*/s, ''))
+  const path = decodePath(escaped)
+  if (path === undefined || staysNative(path)) return null
+  const url = path + query
+  if (!hasQuery(url, 'import')) {
+    const isModule =
+      isScriptRequest(url) ||
+      isCSSRequest(url) ||
+      hasQuery(url, 'html-proxy') ||
+      url.startsWith(ID_PREFIX)
+    if (!isModule || (config.publicDir && isFile(config.publicDir + path))) return null
+  }
+  return pipeline.compileUrl(url)
+}
+
+export function withoutTimestamp(url: string): string {
+  return removeQuery(url, /^t=\d+$/)
+}

@@ -1,0 +1,64 @@
+import fs from 'node:fs'
+import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
+import { shortHash } from '../base/hash.ts'
+import { lazy } from '../base/lazy.ts'
+import { CLIENT_FOLDER } from '../base/package-info.ts'
+import { collect } from './collect.ts'
+import type { Shipment } from './loaders.ts'
+import { createModulePacker } from './packed-module.ts'
+import { packCode, splitIntoPacks } from './packs.ts'
+import { compileRoot, type PackContext } from './roots.ts'
+import { createDeliveryStore } from './store.ts'
+
+export interface PackFile {
+  content: string | Buffer
+  type: 'js' | 'json'
+  /** Its name holds a hash of its content. */
+  isImmutable: boolean
+}
+
+export interface Shipper {
+  runtimeUrl(): string
+  /** Null when the pipeline does not serve this browser URL. `have` holds ids of deliveries. */
+  ship(url: string, have?: string[]): Promise<Shipment | null>
+  /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
+  read(name: string): Promise<PackFile | undefined>
+}
+
+export function createShipper(context: PackContext): Shipper {
+  const { config } = context
+  const folder = config.base + PACK_PREFIX.slice(1)
+  const packModule = createModulePacker(config.base)
+  const store = createDeliveryStore()
+  const runtime = lazy(() => {
+    const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
+    return { content, name: `runtime-${shortHash(content, 8)}.js` }
+  })
+
+  return {
+    runtimeUrl: () => folder + runtime().name,
+
+    async ship(url, have = []) {
+      const compiled = await compileRoot(context, url)
+      if (!compiled) return null
+      const has = store.holdingsOf(have)
+      const collection = await collect(context, packModule, { url, compiled, has })
+      const { files, inline } = splitIntoPacks(collection.members.values())
+      return { id: store.add(collection, [...files, inline]), collection, files, inline, folder }
+    },
+
+    async read(name) {
+      if (name === runtime().name) return { ...runtime(), type: 'js', isImmutable: true }
+      const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
+      const pack = store.findPack(id)
+      if (!pack) return undefined
+      if (extension === 'js') {
+        const content = packCode('export default ', pack, `//# sourceMappingURL=${id}.map`)
+        return { content, type: 'js', isImmutable: true }
+      }
+      const { packSourceMap } = await import('./source-map.ts')
+      const content = JSON.stringify(await packSourceMap(config, pack))
+      return { content, type: 'json', isImmutable: false }
+    },
+  }
+}

@@ -1,0 +1,106 @@
+/** Turns an ES module into the generator function that the evaluator links and runs. */
+import { Script } from 'node:vm'
+import type { ModuleRunnerTransformResult } from 'oxc-transform'
+import {
+  DEFAULT_VARIABLE,
+  EXPORTS_ALL,
+  HAS_TOP_LEVEL_AWAIT,
+  USES_META,
+  USES_NAMESPACE,
+  USES_NOTHING,
+  type ExportEntry,
+  type ImportEntry,
+  type ModuleShape,
+} from '../../shared/evaluator/record.ts'
+import { ProjectError } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
+import { readHeader, type Header } from './function-form-header.ts'
+import { hoistDefault, prepareSource, unbindTags } from './function-form-repairs.ts'
+
+export interface FunctionForm {
+  shape: ModuleShape
+  /** A `ModuleBody`, as an expression. Its first line is generated, and the rest is the module. */
+  code: string
+}
+
+/** From this size on, the thread pool costs less than it saves. */
+const LARGE_SOURCE = 50_000
+const META = '__vite_ssr_import_meta__'
+const loadOxc = lazy(() => import('oxc-transform'))
+
+export async function toFunctionForm(source: string, file: string): Promise<FunctionForm> {
+  const { code, hoistsDefault } = await toRunnerForm(source, file, false)
+  const header = readHeader(code)
+  const { body, declarations } = unbindTags(code.slice(header.end), header.imports)
+  const isAsync = await hasTopLevelAwait(body)
+  const { exports, locals } = exportsOf(header)
+  const flags = (isAsync ? HAS_TOP_LEVEL_AWAIT : 0) | (body.includes(META) ? USES_META : 0)
+  const variables = header.imports.map(({ variable }) => variable)
+  const parameters = ['__vite_ssr_export__', META, '__vite_ssr_dynamic_import__', ...variables]
+  const getters = locals.map((local) => `()=>${local}`)
+  // The parentheses make V8 compile the function at once, off the main thread, and cache it.
+  const opening = `(${isAsync ? 'async ' : ''}function*(${parameters}){${declarations}yield __vite_ssr_export__([${getters}]);`
+  return {
+    shape: [importsOf(header, body), exports, flags],
+    code: `${opening}\n${hoistsDefault ? hoistDefault(body) : body}\n})`,
+  }
+}
+
+/** oxc's own output, which awaits each import in turn: the format of Vite's `ssrTransform`. */
+export async function toRunnerForm(
+  source: string,
+  file: string,
+  sourcemap: boolean,
+): Promise<ModuleRunnerTransformResult & { hoistsDefault: boolean }> {
+  const { code, hoistsDefault } = await prepareSource(source, file)
+  const result = await runOxc(code, sourcemap)
+  const error = result.errors.find(({ severity }) => severity === 'Error')
+  if (!error) return { ...result, hoistsDefault }
+  // oxc counts bytes.
+  const at = Buffer.from(source)
+    .subarray(0, error.labels.at(-1)?.start ?? 0)
+    .toString().length
+  const message = error.helpMessage ? `${error.message}. ${error.helpMessage}` : error.message
+  throw new ProjectError('PARSE_ERROR', message, { file, source, at })
+}
+
+async function runOxc(code: string, sourcemap: boolean): Promise<ModuleRunnerTransformResult> {
+  const oxc = await loadOxc()
+  const transform =
+    code.length < LARGE_SOURCE ? oxc.moduleRunnerTransformSync : oxc.moduleRunnerTransform
+  return transform('module.mjs', code, { sourcemap })
+}
+
+function importsOf({ imports, exports }: Header, body: string): ImportEntry[] {
+  return imports.map(({ specifier, variable, names, isStar }) => {
+    if (isStar) return [specifier, EXPORTS_ALL]
+    if (names) return [specifier, names]
+    const isUsed = body.includes(variable) || exports.some((entry) => entry.variable === variable)
+    return [specifier, isUsed ? USES_NAMESPACE : USES_NOTHING]
+  })
+}
+
+function exportsOf(header: Header): { exports: ExportEntry[]; locals: string[] } {
+  const importIndexes = new Map(header.imports.map(({ variable }, index) => [variable, index]))
+  const getterIndexes = new Map<string, number>()
+  const exports = header.exports.map(({ name, variable, member }): ExportEntry => {
+    const from = importIndexes.get(variable)
+    if (from !== undefined) return [name, from, member ?? null]
+    const getter = getterIndexes.get(variable) ?? getterIndexes.size
+    getterIndexes.set(variable, getter)
+    return [name, variable === DEFAULT_VARIABLE ? ~getter : getter]
+  })
+  return { exports, locals: [...getterIndexes.keys()] }
+}
+
+/** A class's static block allows `await` only inside functions. Nothing here is run. */
+async function hasTopLevelAwait(body: string): Promise<boolean> {
+  if (!/\bawait\b/.test(body)) return false
+  try {
+    void new Script(`(function(){class C{static{${body}\n}}})`)
+    return false
+  } catch {
+    // Node may also have refused syntax that is newer than itself, so oxc has the last word.
+    return (await runOxc(`function f(){${body}\n}`, false)).errors.length > 0
+  }
+}

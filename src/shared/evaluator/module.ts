@@ -1,0 +1,69 @@
+import type { Getter, ModuleBody, ModuleRecord } from './record.ts'
+
+/** What the page, or the SSR loader, does for the modules that it holds. */
+export interface ModuleHost {
+  /** The module that a static import names. The host has it by the time of linking. */
+  resolve(specifier: string, importer: SourceModule): Module
+  importDynamically(specifier: unknown, options: unknown, importer: SourceModule): Promise<object>
+  createMeta(module: SourceModule): object
+}
+
+export type Module = SourceModule | ForeignModule
+
+abstract class BaseModule {
+  /** Names the module in errors. */
+  readonly url: string
+  /** What named imports read: a getter for each name that some module imports. */
+  readonly bindings: object = {}
+  /** The exports that have been traced to their variables. */
+  readonly resolved = new Map<string, Getter>()
+  /** The binding behind `export * as name`. */
+  namespaceGetter: Getter | undefined
+
+  constructor(url: string) {
+    this.url = url
+  }
+}
+
+/** A module that the platform's own loader has run. */
+export class ForeignModule extends BaseModule {
+  readonly namespace: Record<string, unknown>
+  /** CommonJS has no fixed list of exports, so any name may be imported from it. */
+  readonly read: ((name: string) => unknown) | undefined
+
+  constructor(url: string, namespace: object, read?: (name: string) => unknown) {
+    super(url)
+    this.namespace = namespace as Record<string, unknown>
+    this.read = read
+  }
+}
+
+/** The state of a module in function form. The fields are ECMAScript's, for a Cyclic Module Record. */
+export class SourceModule extends BaseModule {
+  readonly record: ModuleRecord
+  readonly host: ModuleHost
+  status: 'unlinked' | 'linked' | 'evaluating' | 'evaluating-async' | 'evaluated' = 'unlinked'
+  /** One for each import entry. Set when linking begins. */
+  dependencies: Module[] = []
+  /** The modules behind its `export *` statements. */
+  stars: Module[] = []
+  indirectExports: Map<string, [from: Module, imported: string | null]> | undefined
+  steps: ReturnType<ModuleBody> | undefined
+  namespace: { object: Record<string, unknown>; refresh(): void } | undefined
+
+  failure: { error: unknown } | undefined
+  index = 0
+  ancestorIndex = 0
+  cycleRoot: SourceModule = this
+  /** Its place in the order of asynchronous evaluation while that lasts, and otherwise 0. */
+  asyncOrder = 0
+  pendingDependencies = 0
+  asyncParents: SourceModule[] | undefined
+  completion: { promise: Promise<void>; resolve(): void; reject(error: unknown): void } | undefined
+
+  constructor(url: string, record: ModuleRecord, host: ModuleHost) {
+    super(url)
+    this.record = record
+    this.host = host
+  }
+}
