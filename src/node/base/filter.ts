@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import type picomatch from 'picomatch'
 import { isAbsolutePath, isInside, isWindows, resolvePath } from './paths.ts'
+import { requireDependency } from './require.ts'
 import { toArray } from './values.ts'
 
 export type FilterPattern = ReadonlyArray<string | RegExp> | string | RegExp | null
@@ -48,9 +48,7 @@ function matcherFor(pattern: string | RegExp, base: string | undefined): Matcher
 function globMatcher(glob: string): Matcher {
   let matches: Matcher | undefined
   return (id) => {
-    matches ??= (createRequire(import.meta.url)('picomatch') as typeof picomatch)(glob, {
-      dot: true,
-    })
+    matches ??= requireDependency<typeof picomatch>('picomatch')(glob, { dot: true })
     return matches(id)
   }
 }

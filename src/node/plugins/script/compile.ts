@@ -61,6 +61,10 @@ async function compileWithEsbuild(
 ): Promise<ScriptOutput> {
   const { sourceType, define, inject, plugins, jsx, decorator } = options
   const refresh = typeof jsx === 'object' ? jsx.refresh : undefined
+  const chain = (first: ScriptOutput, second: ScriptOutput): ScriptOutput => ({
+    code: second.code,
+    map: () => chainMaps([first.map(), second.map()], id),
+  })
   const esbuildPass = async (code: string, from: TransformOptions): Promise<ScriptOutput> => {
     const supported = { decorators: false, ...extra.supported }
     const result = await runEsbuild(code, id, { ...toEsbuild(from), ...extra, supported })
@@ -78,10 +82,6 @@ async function compileWithEsbuild(
   if (!refresh && !define && !inject && !plugins) return first
   const rest = { sourceType, define, inject, plugins, jsx: refresh ? { refresh } : 'preserve' }
   return chain(first, runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }))
-}
-
-function chain(first: ScriptOutput, second: ScriptOutput): ScriptOutput {
-  return { code: second.code, map: () => chainMaps(second.map(), first.map()) }
 }
 
 function toEsbuild(options: TransformOptions): EsbuildOptions {

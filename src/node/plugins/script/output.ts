@@ -1,8 +1,9 @@
 /** Code with a source map that costs nothing until it is read. */
-import { createRequire } from 'node:module'
-import type remapping from '@jridgewell/remapping'
+import { withoutQuery } from '../../../shared/urls.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { lazy } from '../../base/lazy.ts'
+import { chainSourceMaps } from '../../syntax/source-maps.ts'
+import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
 
 export interface ScriptOutput {
   code: string
@@ -41,12 +42,22 @@ export function prependLines(text: string, { code, map }: ScriptOutput): ScriptO
   }
 }
 
-/** The map through two steps. */
-export function chainMaps(later: SourceMap, earlier: SourceMap): SourceMap {
-  // Required, not imported: maps are read from getters, which cannot wait.
-  const remap = createRequire(import.meta.url)('@jridgewell/remapping') as typeof remapping
-  const maps = [later, earlier].map((map) => ({ ...map, version: 3 as const }))
-  return { ...remap(maps, () => null) } as SourceMap
+/** The edits may come in any order. */
+export function editScript(source: string, edits: TextEdit[], id: string): ScriptOutput {
+  const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end)
+  return {
+    code: applyEdits(source, sorted),
+    map: () => mapOfEdits(source, sorted, withoutQuery(id)),
+  }
+}
+
+/** The map through two steps, the earlier one first. */
+export function chainMaps(steps: [unknown, SourceMap], id: string): SourceMap {
+  return chainSourceMaps(steps, withoutQuery(id)) ?? emptyMap()
+}
+
+export function emptyMap(): SourceMap {
+  return { version: 3, sources: [], names: [], mappings: '' }
 }
 
 /** A map for a caller that takes it at once but may never look inside. */

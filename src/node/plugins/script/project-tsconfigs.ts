@@ -1,6 +1,7 @@
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig, ViteDevServer } from '../../api/plugin-api.ts'
-import { displayPath, isInNodeModules, isInside, normalizePath, statOf } from '../../base/paths.ts'
+import { fileSignature } from '../../base/file-signature.ts'
+import { displayPath, isInNodeModules, isInside, normalizePath } from '../../base/paths.ts'
 import type { CompilerOptions, Tsconfig } from '../../resolver/tsconfig-file.ts'
 import { createTsconfigs } from '../../resolver/tsconfig.ts'
 
@@ -18,15 +19,15 @@ export interface ProjectTsconfigs {
 
 export function createProjectTsconfigs(root: string): ProjectTsconfigs {
   let server: ViteDevServer | undefined
-  const stamps = new Map<string, string>()
+  const signatures = new Map<string, string>()
   const tsconfigs = createTsconfigs((file) => {
-    stamps.set(file, stampOf(file))
+    signatures.set(file, fileSignature(file))
     if (!isInside(root, file) && !isInNodeModules(file)) server?.watcher.add(file)
   })
 
   function dropAll(): void {
     tsconfigs.clear()
-    stamps.clear()
+    signatures.clear()
     server?.moduleGraph.invalidateAll()
   }
 
@@ -41,14 +42,9 @@ export function createProjectTsconfigs(root: string): ProjectTsconfigs {
       server?.ws.send({ type: 'full-reload', triggeredBy: file, reason })
     },
     checkDisk() {
-      if ([...stamps].some(([file, stamp]) => stampOf(file) !== stamp)) dropAll()
+      if ([...signatures].some(([file, signature]) => fileSignature(file) !== signature)) dropAll()
     },
   }
-}
-
-function stampOf(file: string): string {
-  const stats = statOf(file)
-  return `${stats?.mtimeMs} ${stats?.size}`
 }
 
 /** For the public functions. Given a config, they share its cache and its watching. */

@@ -3,7 +3,7 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { ESBuildOptions } from '../../api/script-options.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { runEsbuild } from './esbuild.ts'
-import { chainMaps } from './output.ts'
+import { chainMaps, emptyMap } from './output.ts'
 import { compilerOptionsFor } from './project-tsconfigs.ts'
 import { definesClassFields, isTypeScript, languageOf } from './settings.ts'
 
@@ -38,9 +38,9 @@ export async function transformWithEsbuild(
   const { sourcemap = true } = own
   const tsconfigRaw = tsconfigFor(filename, { ...own, loader }, config)
   const result = await runEsbuild(code, filename, { ...own, loader, sourcemap, tsconfigRaw })
-  if (!result.map) return { ...result, map: { version: 3, sources: [], names: [], mappings: '' } }
+  if (!result.map) return { ...result, map: emptyMap() }
   const map = JSON.parse(result.map) as SourceMap
-  return { ...result, map: inMap ? chainMaps(map, inMap as SourceMap) : map }
+  return { ...result, map: inMap ? chainMaps([inMap, map], filename) : map }
 }
 
 function loaderOf(filename: string): TransformOptions['loader'] {

@@ -35,7 +35,7 @@ export async function transformWithOxc(
   })
   const { compileScript } = await import('./compile.ts')
   const output = await compileScript(code, filename, settings)
-  const map = (): SourceMap => (inMap ? chainMaps(output.map(), inMap as SourceMap) : output.map())
+  const map = (): SourceMap => (inMap ? chainMaps([inMap, output.map()], filename) : output.map())
   return {
     code: output.code,
     map: options.sourcemap === false ? undefined : deferredMap(map),
