@@ -1,4 +1,5 @@
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
+import type { SourceMap } from './source-map.ts'
 
 export interface CSSModulesOptions {
   getJSON?: (file: string, names: Record<string, string>, outputFile: string) => void
@@ -30,4 +31,13 @@ export interface CSSOptions {
     Record<'scss' | 'sass' | 'less' | 'styl' | 'stylus', PreprocessorOptions>
   >
   devSourcemap?: boolean
+}
+
+export interface PreprocessCSSResult {
+  code: string
+  map?: SourceMap
+  /** The names that a CSS module exports. */
+  modules?: Record<string, string>
+  /** The other files that were read. */
+  deps?: Set<string>
 }

@@ -1,0 +1,32 @@
+import type { PreprocessCSSResult } from '../../api/css-options.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { normalizePath } from '../../base/paths.ts'
+import { createFileGuard } from '../../http/file-guard.ts'
+import { createStyleCompiler } from './compiler.ts'
+import { sheetFileOf } from './requests.ts'
+
+/**
+ * Compiles a stylesheet to plain CSS: the preprocessor that `filename` calls for, `@import`, the
+ * PostCSS config and CSS Modules. URLs stay as they are.
+ */
+export async function preprocessCSS(
+  code: string,
+  filename: string,
+  config: ResolvedConfig,
+): Promise<PreprocessCSSResult> {
+  const id = normalizePath(filename)
+  const compiler = createStyleCompiler(config, createFileGuard(config))
+  const deps = new Set<string>()
+  try {
+    const sheet = await compiler.compile(code, id, {
+      wantsMap: Boolean(config.css.devSourcemap),
+      depend: (file) => void deps.add(file),
+      // What comes back passes through `vite:css` later, which follows the globs.
+      dependOnGlob() {},
+    })
+    deps.delete(sheetFileOf(id))
+    return { code: sheet.code, map: sheet.map, modules: sheet.names, deps }
+  } finally {
+    await compiler.close()
+  }
+}

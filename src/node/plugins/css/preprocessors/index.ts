@@ -1,0 +1,95 @@
+import MagicString from 'magic-string'
+import type { PreprocessorOptions } from '../../../api/css-options.ts'
+import type { ResolvedConfig } from '../../../api/plugin-api.ts'
+import type { SourceMap } from '../../../api/source-map.ts'
+import { ProjectError } from '../../../base/diagnostics.ts'
+import { isFile } from '../../../base/paths.ts'
+import { stripBom } from '../../../base/text.ts'
+import { languageOf, sheetFileOf } from '../requests.ts'
+import type { SheetFiles } from '../sheet-files.ts'
+import { traceThrough } from '../source-maps.ts'
+import { compileLess } from './less.ts'
+import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
+import { compileSass, type SassCompiler, type SassPackage } from './sass.ts'
+import { compileStylus } from './stylus.ts'
+
+export interface Preprocessors {
+  /** Turns Sass, Less or Stylus into CSS. Other languages come back as they are. */
+  run(source: string, id: string, files: SheetFiles, wantsMap: boolean): Promise<Preprocessed>
+  /** Ends the process that `sass-embedded` keeps. A later `run` starts another. */
+  close(): Promise<void>
+}
+
+export function createPreprocessors(config: ResolvedConfig): Preprocessors {
+  let sass: Promise<SassCompiler> | undefined
+
+  function sassCompiler(file: string): Promise<SassCompiler> {
+    if (sass) return sass
+    const loaded = requireFromProject<SassPackage>(['sass-embedded', 'sass'], config.root, file)
+    return (sass = loaded.initAsyncCompiler?.() ?? Promise.resolve(loaded))
+  }
+
+  return {
+    async run(source, id, files, wantsMap) {
+      const language = languageOf(id)
+      if (language === 'css' || language === 'sss') return { css: source }
+      const file = sheetFileOf(id)
+      const all = config.css.preprocessorOptions ?? {}
+      const given = language.startsWith('styl') ? (all.styl ?? all.stylus) : all[language]
+      const { additionalData, ...options } = given ?? {}
+      const separator = language.startsWith('styl') || language === 'sass' ? '\n' : ''
+      const input = await withAdditionalData(source, file, additionalData, separator, wantsMap)
+      const errorAt = errorMaker(file, source, input.css, files)
+      const job = { source: input.css, file, root: config.root, options, wantsMap, files, errorAt }
+
+      let result: Preprocessed
+      if (language === 'less') result = await compileLess(job)
+      else if (language.startsWith('styl')) result = compileStylus(job)
+      else result = await compileSass(await sassCompiler(file), job, language === 'sass')
+      // Sass marks compressed output that is not ASCII with a byte-order mark.
+      const css = stripBom(result.css)
+      return { css, map: result.map && (await traceThrough(result.map, file, input.map)) }
+    },
+    async close() {
+      const closing = sass
+      sass = undefined
+      await (await closing)?.dispose?.()
+    },
+  }
+}
+
+async function withAdditionalData(
+  source: string,
+  file: string,
+  data: PreprocessorOptions['additionalData'],
+  separator: string,
+  wantsMap: boolean,
+): Promise<Preprocessed> {
+  if (!data) return { css: source }
+  const given = typeof data === 'string' ? data + separator + source : await data(source, file)
+  if (typeof given !== 'string') return { css: given.content, map: given.map as SourceMap }
+  if (!wantsMap || !given.endsWith(source)) return { css: given }
+  const edits = new MagicString(source).prepend(given.slice(0, given.length - source.length))
+  const { mappings } = edits.generateMap({ hires: 'boundary' })
+  const map = { version: 3, sources: [file], sourcesContent: [source], names: [], mappings }
+  return { css: given, map }
+}
+
+/** Places in the main file are given as the user sees it, without `additionalData` in front. */
+function errorMaker(
+  main: string,
+  source: string,
+  compiled: string,
+  files: SheetFiles,
+): PreprocessJob['errorAt'] {
+  return (message, file = main, at) => {
+    const fail = (text: string | undefined, place = at): ProjectError =>
+      new ProjectError('CSS_ERROR', message, { file, source: text, at: place })
+    if (file !== main) return fail(isFile(file) ? files.read(file) : undefined)
+    if (!at || !compiled.endsWith(source)) return fail(compiled)
+    const added = compiled.slice(0, compiled.length - source.length).split('\n')
+    const line = at.line - added.length + 1
+    const column = at.column - (line === 1 ? added[added.length - 1].length : 0)
+    return line < 1 || column < 0 ? fail(compiled) : fail(source, { line, column })
+  }
+}

@@ -1,0 +1,94 @@
+import path from 'node:path'
+import type { SourceMap } from '../../../api/source-map.ts'
+import { isExternalUrl } from '../../../base/module-url.ts'
+import { resolvePath } from '../../../base/paths.ts'
+import { toArray } from '../../../base/values.ts'
+import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
+import { rebaseUrls } from './rebase.ts'
+
+interface LoadedFile {
+  filename: string
+  contents: string | Buffer
+}
+
+type LoadArguments = [name: string, folder: string, options: { mime?: string }, host: unknown]
+
+interface FileManager {
+  supports(name: string): boolean
+  supportsSync(name: string): boolean
+  loadFile(...request: LoadArguments): Promise<LoadedFile>
+  loadFileSync(...request: LoadArguments): Partial<LoadedFile>
+}
+
+interface Less {
+  FileManager: new () => FileManager
+  render(source: string, options: Record<string, unknown>): Promise<{ css: string; map?: string }>
+}
+
+interface LessError extends Error {
+  filename?: string
+  line?: number | null
+  column?: number
+}
+
+export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
+  const { source, file, root, options, wantsMap } = job
+  const less = requireFromProject<Less>(['less'], root, file)
+  const manager = createFileManager(less, job)
+  const plugin = {
+    install: (_: Less, plugins: { addFileManager(manager: FileManager): void }) =>
+      plugins.addFileManager(manager),
+  }
+  try {
+    const { css, map } = await less.render(source, {
+      ...options,
+      filename: file,
+      // Less asks the last manager first, and the user's own must keep their say.
+      plugins: [plugin, ...toArray(options.plugins)],
+      ...(wantsMap && { sourceMap: { outputSourceFiles: true, disableSourcemapAnnotation: true } }),
+    })
+    if (!map) return { css }
+    const parsed = JSON.parse(map) as SourceMap
+    const sources = parsed.sources.map((name) => resolvePath(path.dirname(file), name))
+    return { css, map: { ...parsed, sources } }
+  } catch (error) {
+    const { message, filename, line, column = 0 } = error as LessError
+    const at = line ? { line, column } : undefined
+    throw job.errorAt(`[less] ${message}`, filename && resolvePath(filename), at)
+  }
+}
+
+function createFileManager(less: Less, { file: main, files }: PreprocessJob): FileManager {
+  const disk = new less.FileManager()
+
+  async function locate(...request: LoadArguments): Promise<string> {
+    const [name, folder] = request
+    try {
+      return resolvePath((await disk.loadFile(...request)).filename)
+    } catch (notFound) {
+      const resolved = await files.resolve('less', name, resolvePath(folder, 'importer.less'))
+      if (!resolved) throw notFound
+      return resolved
+    }
+  }
+
+  return Object.assign(new less.FileManager(), {
+    supports: (name: string) => !isExternalUrl(name),
+    supportsSync: (name: string) => !isExternalUrl(name),
+    async loadFile(...request: LoadArguments): Promise<LoadedFile> {
+      const filename = await locate(...request)
+      // The code of a `@plugin` runs here and is not served.
+      if (request[2].mime === 'application/javascript') {
+        return { filename, contents: files.read(filename) }
+      }
+      files.enter(filename)
+      return { filename, contents: rebaseUrls(files.read(filename), filename, main) }
+    },
+    /** Serves `data-uri()` and its kin. */
+    loadFileSync(...request: LoadArguments): Partial<LoadedFile> {
+      const loaded = disk.loadFileSync(...request)
+      if (loaded.filename) files.enter(resolvePath(loaded.filename))
+      return loaded
+    },
+  })
+}

@@ -1,0 +1,114 @@
+import path from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { SourceMap } from '../../../api/source-map.ts'
+import { decodePath } from '../../../base/module-url.ts'
+import { isFile, normalizePath } from '../../../base/paths.ts'
+import { toArray } from '../../../base/values.ts'
+import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
+import { rebaseUrls } from './rebase.ts'
+
+export interface SassCompiler {
+  compileStringAsync(
+    source: string,
+    options: Record<string, unknown>,
+  ): Promise<{ css: string; sourceMap?: SourceMap; loadedUrls: URL[] }>
+  dispose?(): Promise<void>
+}
+
+export interface SassPackage extends SassCompiler {
+  initAsyncCompiler?(): Promise<SassCompiler>
+}
+
+interface SassImporter {
+  canonicalize(
+    url: string,
+    context: { fromImport: boolean; containingUrl?: URL | null },
+  ): Promise<URL | null>
+  load(url: URL): { contents: string; syntax: string; sourceMapUrl: URL }
+}
+
+interface SassError extends Error {
+  sassMessage?: string
+  span?: { url?: URL | null; start: { line: number; column: number } }
+}
+
+export async function compileSass(
+  compiler: SassCompiler,
+  job: PreprocessJob,
+  isIndented: boolean,
+): Promise<Preprocessed> {
+  const { source, file, options, wantsMap, files } = job
+  const importer = createImporter(job)
+  try {
+    const { css, sourceMap, loadedUrls } = await compiler.compileStringAsync(source, {
+      importer,
+      ...options,
+      url: pathToFileURL(file),
+      syntax: isIndented ? 'indented' : 'scss',
+      importers: [...toArray(options.importers), importer],
+      // Our importer searches them, so that those files are guarded and rebased too.
+      loadPaths: [],
+      sourceMap: wantsMap,
+      sourceMapIncludeSources: wantsMap,
+    })
+    // The user's own importers load files as well.
+    for (const url of loadedUrls) if (url.protocol === 'file:') files.depend(pathOf(url))
+    const sources = sourceMap?.sources.map((url) => (url.startsWith('file:') ? pathOf(url) : url))
+    return { css, map: sourceMap && { ...sourceMap, sources: sources! } }
+  } catch (error) {
+    const { sassMessage, span } = error as SassError
+    if (!sassMessage || !span) throw error
+    const faulty = span.url?.protocol === 'file:' ? pathOf(span.url) : undefined
+    const at = { line: span.start.line + 1, column: span.start.column }
+    throw job.errorAt(`[sass] ${sassMessage.replace(/^Error: /, '')}`, faulty, at)
+  }
+}
+
+function createImporter({ file: main, options, files }: PreprocessJob): SassImporter {
+  // `includePaths` is the name in Sass's legacy API.
+  const folders = [options.loadPaths, options.includePaths].flatMap(toArray) as string[]
+
+  async function find(
+    url: string,
+    importer: string,
+    isImport: boolean,
+  ): Promise<string | undefined> {
+    if (url.startsWith('file:')) return sassFileAt(pathOf(url), isImport)
+    const name = decodePath(url) ?? url
+    for (const folder of folders) {
+      const found = sassFileAt(path.resolve(folder, name), isImport)
+      if (found) return found
+    }
+    return files.resolve('sass', name, importer)
+  }
+
+  return {
+    async canonicalize(url, { fromImport, containingUrl }) {
+      const importer = containingUrl?.protocol === 'file:' ? pathOf(containingUrl) : main
+      const found = await find(url, importer, fromImport)
+      return found ? pathToFileURL(found) : null
+    },
+    load(url) {
+      const file = pathOf(url)
+      files.enter(file)
+      const syntax = file.endsWith('.sass') ? 'indented' : file.endsWith('.css') ? 'css' : 'scss'
+      return { contents: rebaseUrls(files.read(file), file, main), syntax, sourceMapUrl: url }
+    },
+  }
+}
+
+/** Sass's own search: partials, its three extensions, import-only files and index files. */
+function sassFileAt(target: string, isImport: boolean): string | undefined {
+  const plain = ['.scss', '.sass', '.css']
+  const extensions = isImport ? ['.import.scss', '.import.sass', ...plain] : plain
+  const names = /\.(?:s[ac]|c)ss$/.test(target)
+    ? [target]
+    : [target, path.join(target, 'index')].flatMap((stem) => extensions.map((end) => stem + end))
+  return names
+    .flatMap((name) => [name, path.join(path.dirname(name), `_${path.basename(name)}`)])
+    .find(isFile)
+}
+
+function pathOf(url: URL | string): string {
+  return normalizePath(fileURLToPath(url))
+}

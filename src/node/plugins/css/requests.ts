@@ -1,0 +1,40 @@
+import { hasQuery, removeQuery, withoutQuery } from '../../../shared/urls.ts'
+
+export type Language = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'stylus'
+
+const EXTENSION = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/
+
+/** Marks the module behind a built `?url` import: it is compiled, but applies to no page. */
+export const FILE_ONLY = 'transform-only'
+
+/** The ids that hold CSS. With these queries a stylesheet's id stands for other content. */
+export const STYLE_FILTER = {
+  include: EXTENSION,
+  exclude: /[?&](?:raw|url|worker|sharedworker|commonjs-[a-z-]+)(?:&|$)/,
+}
+
+export const STYLE_URL_FILTER = new RegExp(`${EXTENSION.source}(?:.*&)?url(?:&|$)`)
+
+export function languageOf(id: string): Language {
+  const extension = EXTENSION.exec(id)?.[1] ?? 'css'
+  return extension === 'pcss' || extension === 'postcss' ? 'css' : (extension as Language)
+}
+
+export function isCssModule(id: string): boolean {
+  return /\.module\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/.test(id)
+}
+
+/** Whether the importer gets the CSS as a string. */
+export function isInline(id: string): boolean {
+  return hasQuery(id, 'inline')
+}
+
+/** The id without the ways of asking for it, so that all of them get the same class names. */
+export function sheetIdOf(id: string): string {
+  return removeQuery(id, /^(?:direct|inline|used|transform-only)$/)
+}
+
+/** The path that imports and URLs in this module are relative to. */
+export function sheetFileOf(id: string): string {
+  return withoutQuery(id).replaceAll('\0', '')
+}

@@ -1,0 +1,212 @@
+import path from 'node:path'
+import postcss, {
+  type AcceptedPlugin,
+  type AtRule,
+  type CssSyntaxError,
+  type Node,
+  type Parser,
+  type Result,
+} from 'postcss'
+import type { ExistingRawSourceMap } from 'rollup'
+import { withoutQuery } from '../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import type { SourceMap } from '../../api/source-map.ts'
+import { formatDiagnostic, ProjectError, type Place } from '../../base/diagnostics.ts'
+import { decodePath } from '../../base/module-url.ts'
+import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
+import { joinSheets } from '../../syntax/css-sheets.ts'
+import type { CompiledSheet, SheetHost } from './compiler-types.ts'
+import { cssModulesPlugin, isFullyScoped, type ClassNames } from './css-modules.ts'
+import type { PostcssSetup } from './postcss-config.ts'
+import { formatPostcssSourceMap } from './postcss-source-map.ts'
+import { requireFromProject } from './preprocessors/preprocessor.ts'
+import { languageOf, sheetFileOf } from './requests.ts'
+import { rewriteUrlsPlugin } from './rewrite-urls.ts'
+import type { SheetFiles } from './sheet-files.ts'
+
+export interface PostcssJob {
+  config: ResolvedConfig
+  setup: PostcssSetup
+  host: SheetHost
+  files: SheetFiles
+  /** Turns an imported or composed file into plain CSS. */
+  preprocess(source: string, id: string): Promise<{ css: string }>
+  /** The files that `composes` has brought in so far, in the order in which they apply. */
+  composed: Map<string, CompiledSheet>
+}
+
+/** Runs `@import`, the user's plugins, CSS Modules and URL rewriting over plain CSS. */
+export async function runPostcss(
+  css: string,
+  id: string,
+  job: PostcssJob,
+  { isModule, wantsMap }: { isModule: boolean; wantsMap: boolean },
+): Promise<CompiledSheet> {
+  const sheet = await processSheet(css, id, job, { isModule, wantsMap, composers: [] })
+  if (job.composed.size === 0) return sheet
+  const before = [...job.composed.values()]
+  const code = joinSheets([...before, sheet].map((part) => part.code))
+  const isScoped = sheet.isScoped && before.every((part) => part.isScoped)
+  // The map holds while the sheet's own text is still the last part, from the start of a line.
+  const start = code.lastIndexOf(sheet.code.trim())
+  const lines = (text: string): number => text.split('\n').length - 1
+  const shift = lines(code.slice(0, start)) - lines(/^\s*/.exec(sheet.code)![0])
+  const map =
+    sheet.map && start >= 0 && shift >= 0
+      ? { ...sheet.map, mappings: ';'.repeat(shift) + sheet.map.mappings }
+      : undefined
+  return { code, map, names: sheet.names, isScoped }
+}
+
+async function processSheet(
+  css: string,
+  id: string,
+  job: PostcssJob,
+  sheet: { isModule: boolean; wantsMap: boolean; composers: string[] },
+): Promise<CompiledSheet> {
+  const { config, setup, host } = job
+  const file = sheetFileOf(id)
+  let names: ClassNames | undefined
+  const plugins: AcceptedPlugin[] = [...setup.plugins]
+  if (css.includes('@import')) plugins.unshift(await importPlugin(file, job))
+  if (sheet.isModule) {
+    const compose = (specifier: string): Promise<ClassNames> =>
+      composeFrom(specifier, [...sheet.composers, file], job)
+    plugins.unshift(
+      await cssModulesPlugin(config.css.modules || {}, compose, (found) => (names = found)),
+    )
+  }
+  const { replaceUrl } = host
+  if (replaceUrl) {
+    plugins.push(rewriteUrlsPlugin((url, node) => replaceUrl(url, fileOf(node) ?? file, job.files)))
+  }
+
+  const from = id.replaceAll('\0', '')
+  let result: Result
+  try {
+    result = await postcss(plugins).process(css, {
+      ...setup.options,
+      ...(languageOf(id) === 'sss' && {
+        parser: requireFromProject<Parser>(['sugarss'], config.root, file),
+      }),
+      from,
+      to: from,
+      map: sheet.wantsMap && {
+        inline: false,
+        annotation: false,
+        sourcesContent: true,
+        prev: false,
+      },
+    })
+  } catch (error) {
+    throw explain(error, file)
+  }
+  reportMessages(result, file, job)
+  const map =
+    result.map &&
+    formatPostcssSourceMap(result.map.toJSON() as unknown as ExistingRawSourceMap, from)
+  return {
+    code: result.css,
+    map: map && ({ ...map, sources: map.sources.map(withoutQuery) } as SourceMap),
+    names,
+    isScoped: names && result.root.type === 'root' && isFullyScoped(result.root, names),
+  }
+}
+
+async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlugin> {
+  const { default: postcssImport } = await import('postcss-import')
+  const { config, files } = job
+
+  async function resolve(url: string, rule: AtRule | undefined): Promise<string> {
+    const importer = (rule && fileOf(rule)) ?? main
+    const name = decodePath(url) ?? url
+    const inPublic = name[0] === '/' && config.publicDir && path.posix.join(config.publicDir, name)
+    const file =
+      inPublic && isFile(inPublic) ? inPublic : await files.resolve('css', name, importer)
+    if (!file) {
+      // Creating the file then compiles this sheet again.
+      files.depend(resolvePath(path.dirname(importer), name))
+      const message = `Cannot find the stylesheet "${url}". Check the path, or install the package that has it.`
+      throw new ProjectError('UNRESOLVED_IMPORT', message, placeOf(rule, importer))
+    }
+    files.enter(file, importer)
+    return file
+  }
+
+  return postcssImport({
+    warnOnEmpty: false,
+    resolve: (url, _folder, _options, rule?: AtRule) => resolve(url, rule),
+    async load(file) {
+      if (file.startsWith('data:')) return (await fetch(file)).text()
+      return (await job.preprocess(files.read(file), normalizePath(file))).css
+    },
+  })
+}
+
+async function composeFrom(
+  specifier: string,
+  composers: string[],
+  job: PostcssJob,
+): Promise<ClassNames> {
+  const importer = composers[composers.length - 1]
+  const file = await job.files.resolve('css', specifier, importer)
+  if (!file) {
+    const message = `Cannot find "${specifier}", which \`composes\` or \`@value\` names. Check the path.`
+    throw new ProjectError('UNRESOLVED_IMPORT', message, { file: importer })
+  }
+  if (composers.includes(file)) {
+    const circle = [...composers, file].map((name) => path.basename(name)).join(' -> ')
+    const message = `These CSS modules compose one another: ${circle}. Move the shared classes to a file of their own.`
+    throw new ProjectError('CSS_ERROR', message, { file: importer })
+  }
+  if (!job.composed.has(file)) {
+    job.files.enter(file, importer)
+    const { css } = await job.preprocess(job.files.read(file), file)
+    const sheet = { isModule: true, wantsMap: false, composers }
+    job.composed.set(file, await processSheet(css, file, job, sheet))
+  }
+  // `localsConvention` may have renamed the names, while `composes` spells them as the file does.
+  return new Proxy(job.composed.get(file)!.names!, {
+    get: (names, name: string) => names[name] ?? findRenamed(names, name),
+  })
+}
+
+function findRenamed(names: ClassNames, name: string): string | undefined {
+  const letters = (text: string): string => text.replace(/[-_]/g, '').toLowerCase()
+  return Object.entries(names).find(([other]) => letters(other) === letters(name))?.[1]
+}
+
+function reportMessages(result: Result, file: string, { config, host, files }: PostcssJob): void {
+  for (const message of result.messages) {
+    if (message.type === 'dependency') {
+      files.depend(resolvePath(message.file as string))
+    } else if (message.type === 'dir-dependency') {
+      host.dependOnGlob(resolvePath(message.dir as string), (message.glob as string) ?? '**')
+    } else if (message.type === 'warning') {
+      const place = placeOf(message.node as Node | undefined, file)
+      const warning = new ProjectError('CSS_WARNING', `[postcss] ${message.text}`, place)
+      config.logger.warn(formatDiagnostic(warning))
+    }
+  }
+}
+
+function fileOf(node: Node): string | undefined {
+  const file = node.source?.input.file
+  return file && withoutQuery(normalizePath(file))
+}
+
+function placeOf(node: Node | undefined, fallback: string): Place {
+  const { start, input } = node?.source ?? {}
+  const at = start && { line: start.line, column: start.column - 1 }
+  return { file: (node && fileOf(node)) ?? fallback, source: input?.css, at }
+}
+
+function explain(error: unknown, main: string): unknown {
+  if ((error as Error | undefined)?.name !== 'CssSyntaxError') return error
+  const { reason, file, source, line, column = 1 } = error as CssSyntaxError
+  return new ProjectError('CSS_ERROR', `[postcss] ${reason}`, {
+    file: file ? withoutQuery(normalizePath(file)) : main,
+    source,
+    at: line ? { line, column: column - 1 } : undefined,
+  })
+}
