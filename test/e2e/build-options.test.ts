@@ -1,0 +1,333 @@
+import path from 'node:path'
+import { pathToFileURL } from 'node:url'
+import vm from 'node:vm'
+import { gzipSync } from 'node:zlib'
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { buildable, BUNDLERS } from '../support/build.ts'
+import { runNode } from '../support/process.ts'
+
+const playground = 'code-splitting'
+const named = (files, pattern) => Object.keys(files).find((name) => pattern.test(name))
+const textOf = (files, pattern) => files[named(files, pattern)]
+const script = (code) => ({
+  'index.html': '<script type="module" src="/main.js"></script>',
+  'main.js': code,
+})
+
+function placeOf(code, text) {
+  const lines = code.slice(0, code.indexOf(text)).split('\n')
+  return { line: lines.length, column: lines.at(-1).length }
+}
+
+describe.each(BUNDLERS)('a build by %s', (bundler) => {
+  test('has the same names for the same input, and new ones along a changed path', async () => {
+    const project = buildable({ bundler, playground })
+    const elsewhere = buildable({ bundler, playground, folder: 'app [test] c# my%20app' })
+    await project.build()
+    await elsewhere.build()
+    const first = project.built()
+    expect(elsewhere.built()).toEqual(first)
+
+    project.edit('src/pages/chart.css', '128', '127')
+    await project.build()
+    const second = project.built()
+    for (const [name, text] of Object.entries(second)) {
+      if (name.startsWith('assets/') && name in first) expect(text, name).toBe(first[name])
+    }
+    expect(named(second, /chart-.*css/)).not.toBe(named(first, /chart-.*css/))
+    expect(named(second, /format-/)).toBe(named(first, /format-/))
+  })
+
+  test('reports each file with its size and gzip size, and warns of large chunks', async () => {
+    const project = buildable({ bundler, playground })
+    await project.build({ build: { chunkSizeWarningLimit: 1 } })
+    const name = named(project.built(), /index-.*js$/)
+    const code = project.built()[name]
+    const [size, gzip] = [Buffer.from(code), gzipSync(code)].map(({ length }) => length / 1000)
+    expect(project.output().replace(/ +/g, ' ')).toContain(
+      `dist/${name} ${size.toFixed(2)} kB │ gzip: ${gzip.toFixed(2)} kB`,
+    )
+    expect(project.output()).toMatch(/\d+ modules transformed[^]*built in \d+ ms/)
+    expect(project.output()).toContain(`Larger than 1 kB after minifying: ${name}.`)
+  })
+
+  test.each([
+    [true, 'esbuild'],
+    ['inline', false],
+    ['hidden', 'terser'],
+  ])('sourcemap: %s with minify: %s points at the original line', async (sourcemap, minify) => {
+    const project = buildable({ bundler, playground })
+    await project.build({ build: { sourcemap, minify } })
+    const files = project.built()
+    const name = named(files, /index-.*js$/)
+    const comment = /\/\/# sourceMappingURL=(.*)\n?$/.exec(files[name])?.[1]
+    if (sourcemap === 'hidden') expect(comment).toBeUndefined()
+    if (sourcemap === true) expect(comment).toBe(`${path.basename(name)}.map`)
+    expect(`${name}.map` in files).toBe(sourcemap !== 'inline')
+    const map = files[`${name}.map`] ?? atob(comment.split('base64,')[1])
+    const text = 'getComputedStyle'
+    expect(originalPositionFor(new TraceMap(map), placeOf(files[name], text))).toMatchObject({
+      source: '../../src/main.ts',
+      ...placeOf(project.read('src/main.ts'), text),
+    })
+    expect(files[name].includes('const pages')).toBe(minify === false)
+    expect(project.output()).not.toMatch(/sourcemap/i)
+  })
+
+  test('lowers syntax to the target, and obeys minifier options', async () => {
+    const project = buildable({ bundler, files: script('console.log(1); alert(window.a?.b ?? 2)') })
+    const code = async (config) => {
+      const { output } = await project.build({
+        ...config,
+        build: { write: false, ...config.build },
+      })
+      return output.find(({ type }) => type === 'chunk').code
+    }
+    expect(await code({})).toContain('a?.b??2')
+    expect(await code({ build: { target: 'es2019' } })).not.toMatch(/\?\.|\?\?/)
+    expect(await code({ esbuild: { drop: ['console'] } })).not.toContain('console')
+    const terserOptions = { compress: { drop_console: true } }
+    expect(await code({ build: { minify: 'terser', terserOptions } })).not.toContain('console')
+    expect(project.exists('dist')).toBe(false)
+  })
+
+  test('writes both manifests', async () => {
+    const project = buildable({ bundler, playground, files: { 'theme.css': 'a { top: 0 }' } })
+    const input = ['index.html', 'theme.css']
+    await project.build({
+      base: '/shop/',
+      build: { manifest: true, ssrManifest: 'ssr.json', rollupOptions: { input } },
+    })
+    const files = project.built()
+    const manifest = JSON.parse(files['.vite/manifest.json'])
+    const [chart, chartCss, format] = [/chart-.*js/, /chart-.*css/, /format-/].map((pattern) =>
+      named(files, pattern),
+    )
+    expect(manifest['index.html']).toMatchObject({
+      file: named(files, /index-.*js/),
+      isEntry: true,
+      css: [named(files, /index-.*css/)],
+      dynamicImports: expect.arrayContaining(['src/pages/chart.ts']),
+    })
+    expect(manifest['src/pages/chart.ts']).toEqual({
+      file: chart,
+      name: 'chart',
+      src: 'src/pages/chart.ts',
+      isDynamicEntry: true,
+      imports: [`_${path.basename(format)}`],
+      css: [chartCss],
+    })
+    expect(manifest['theme.css']).toMatchObject({
+      file: named(files, /theme-.*css/),
+      isEntry: true,
+    })
+    for (const { file } of Object.values(manifest)) expect(files).toHaveProperty([file])
+    expect(JSON.parse(files['ssr.json'])).toMatchObject({
+      'src/main.ts': [],
+      'src/pages/chart.ts': [`/shop/${chart}`, `/shop/${chartCss}`],
+    })
+  })
+
+  test('lets the config choose preloads and their URLs', async () => {
+    const project = buildable({ bundler, playground })
+    const resolveDependencies = (_, files) => files.filter((file) => !file.includes('format'))
+    const renderBuiltUrl = (file, { hostType }) =>
+      hostType === 'js' ? { runtime: `cdn(${JSON.stringify(file)})` } : undefined
+    await project.build({
+      build: { modulePreload: { resolveDependencies, polyfill: false } },
+      experimental: { renderBuiltUrl },
+    })
+    const files = project.built()
+    expect(textOf(files, /index-.*js/)).toContain(`cdn("${named(files, /chart-.*css/)}")`)
+    expect(textOf(files, /index-.*js/)).not.toContain('format-')
+  })
+
+  test('takes externals, plugins and several outputs from rollupOptions', async () => {
+    const files = { 'main.js': 'import { a } from "outside"; console.log(a, "OLD")' }
+    const project = buildable({ bundler, files })
+    const plugins = [{ name: 'renew', transform: (code) => code.replace('OLD', 'NEW') }]
+    const output = ['es', 'cjs'].map((format) => ({ format, entryFileNames: `${format}.js` }))
+    const rollupOptions = { input: 'main.js', external: ['outside'], plugins, output }
+    expect(await project.build({ build: { rollupOptions } })).toHaveLength(2)
+    expect(project.built()).toEqual({
+      'es.js': expect.stringMatching(/from"outside".*NEW/),
+      'cjs.js': expect.stringMatching(/require\(.outside.\).*NEW/),
+    })
+  })
+
+  test('gives plugins the environment, the options hook, chunk metadata and their order', async () => {
+    const project = buildable({ bundler, playground })
+    const seen = { order: [] }
+    const added = { name: 'added', transform: (code) => code.replace('this app', 'the shop') }
+    const spy = {
+      name: 'spy',
+      options: (options) => ({ ...options, plugins: [...options.plugins, added] }),
+      transform(_, __, { ssr }) {
+        seen.context = [this.environment.name, this.environment.mode, this.meta.viteVersion, ssr]
+      },
+      renderChunk(_, chunk) {
+        if (chunk.isEntry) (seen.rendered = chunk.viteMetadata).importedAssets.add('extra.txt')
+      },
+      generateBundle(_, bundle) {
+        seen.generated = Object.values(bundle).find(({ isEntry }) => isEntry).viteMetadata
+      },
+      async closeBundle() {
+        await new Promise(setImmediate)
+        seen.order.push('slow')
+      },
+    }
+    const closeBundle = { sequential: true, handler: () => void seen.order.push('sequential') }
+    await project.build({ plugins: [spy, { name: 'last', closeBundle }] })
+    expect(seen.context).toEqual(['client', 'build', '7.3.0', false])
+    expect(seen.generated.importedAssets).toBe(seen.rendered.importedAssets)
+    expect(seen.generated.importedCss.size).toBe(1)
+    expect(seen.order).toEqual(['slow', 'sequential'])
+    expect(textOf(project.built(), /about-/)).toContain('about the shop')
+  })
+
+  test('makes a library in four formats, with its CSS and no stray globals', async () => {
+    const project = buildable({ bundler, playground: 'library' })
+    await project.build()
+    const files = project.built()
+    expect(Object.keys(files)).toEqual([
+      'badge.cjs',
+      'badge.css',
+      'badge.iife.js',
+      'badge.js',
+      'badge.umd.cjs',
+    ])
+    expect(files['badge.css']).toContain('.badge{')
+    expect(files['badge.js']).toMatch(/@__PURE__/)
+    const expected = '<span class="badge">Inbox: 3</span>'
+    for (const name of ['badge.iife.js', 'badge.umd.cjs']) {
+      const globals = {}
+      vm.runInNewContext(files[name], globals)
+      expect(Object.keys(globals), name).toEqual(['Badge'])
+      expect(globals.Badge.badge({ count: 3 })).toBe(expected)
+    }
+    project.write(
+      'use.js',
+      `for (const name of ['badge.js', 'badge.cjs', 'badge.umd.cjs']) {
+        const loaded = await import('./dist/' + name)
+        console.log((loaded.default ?? loaded).badge({ count: 3 }))
+      }`,
+    )
+    expect((await runNode(['use.js'], { cwd: project.root })).output).toBe(
+      `${expected}\n`.repeat(3),
+    )
+  })
+
+  test('makes a library of several entries, and refuses what a format cannot hold', async () => {
+    const files = {
+      'package.json': { name: 'pair' },
+      'a.js': 'export const mode = process.env.NODE_ENV',
+      'b.js': 'export const b = 2',
+    }
+    const project = buildable({ bundler, files })
+    const entry = { first: 'a.js', second: 'b.js' }
+    await project.build({ build: { lib: { entry } } })
+    expect(Object.keys(project.built())).toEqual([
+      'first.js',
+      'first.mjs',
+      'second.js',
+      'second.mjs',
+    ])
+    expect(project.built()['first.mjs']).toContain('process.env.NODE_ENV')
+    await expect(project.build({ build: { lib: { entry, formats: ['umd'] } } })).rejects.toThrow(
+      'holds one entry',
+    )
+    await expect(project.build({ build: { lib: { entry: 'a.js' } } })).rejects.toThrow('lib.name')
+  })
+
+  test('makes an SSR bundle that leaves packages to Node', async () => {
+    const files = {
+      'server.ts': `import { sep } from 'node:path'
+        import { upperFirst } from 'lodash-es'
+        export const render = async () => [sep, upperFirst('ssr'), import.meta.env.SSR, (await import('./src/pages/chart.ts')).render()]`,
+    }
+    const project = buildable({ bundler, playground, files })
+    await project.build({ build: { ssr: 'server.ts' } })
+    expect(project.built()['server.js']).toMatch(/from ['"]lodash-es['"]/)
+    expect(named(project.built(), /\.css$/)).toBeUndefined()
+    const { render } = await import(pathToFileURL(project.pathOf('dist/server.js')).href)
+    expect(await render()).toEqual([
+      path.sep,
+      'Ssr',
+      true,
+      '<p class="chart">chart: 25 per cent</p>',
+    ])
+    await expect(project.build({ build: { ssr: true } })).rejects.toThrow('starts from a script')
+  })
+
+  test('rebuilds on a change, and keeps the last good output through an error', async () => {
+    const project = buildable({ bundler, playground })
+    const watcher = await project.build({ build: { watch: {} } })
+    onTestFinished(() => watcher.close())
+    const builds = () => project.output().match(/built in/g)?.length
+    // The watcher does not say when it has begun to see a file, so the edit is saved until it has.
+    const saveUntil = async (file, text, isSeen) => {
+      const attempt = () => isSeen() || void project.write(file, text)
+      await expect.poll(attempt, { interval: 200 }).toBeTruthy()
+    }
+    await expect.poll(builds).toBe(1)
+    const first = project.built()
+
+    await saveUntil('src/format.ts', 'export const = 1', () =>
+      /format\.ts:1:/.test(project.output()),
+    )
+    expect(project.built()).toEqual(first)
+
+    await saveUntil(
+      'src/format.ts',
+      'export const percent = (n) => n + " share"',
+      () => builds() > 1,
+    )
+    await watcher.close()
+    const last = project.built()
+    expect(textOf(last, /format-/)).toContain('share')
+    expect(Object.keys(last)).toHaveLength(Object.keys(first).length)
+    expect(textOf(last, /chart-.*css/)).toBe(textOf(first, /chart-.*css/))
+    expect(last['index.html']).toContain(named(last, /index-.*js/))
+  })
+})
+
+test('a plugin can add a system output, keep esbuild off it and nest a build', async () => {
+  const project = buildable({
+    bundler: 'rollup',
+    playground,
+    files: { 'shim.js': 'window.shim = 1' },
+  })
+  const legacy = {
+    name: 'older-browsers',
+    enforce: 'post',
+    configResolved({ build }) {
+      const names = 'assets/[name]-legacy-[hash].js'
+      build.rollupOptions.output = [
+        { format: 'system', entryFileNames: names, chunkFileNames: names },
+        {},
+      ]
+    },
+    renderChunk(code, _, options) {
+      if (options.format !== 'system') return null
+      Object.assign(options, { __vite_skip_esbuild__: true, __vite_force_terser__: true })
+      return `${code}\nwindow.older = window.a?.b`
+    },
+    async generateBundle({ format }, bundle) {
+      if (format !== 'system') return
+      const rollupOptions = { input: 'shim.js', output: { format: 'iife' } }
+      const { output } = await project.build({ build: { write: false, rollupOptions } })
+      bundle[output[0].fileName] = output[0]
+    },
+  }
+  await project.build({ plugins: [legacy], build: { target: 'es2017', manifest: true } })
+  const files = project.built()
+  expect(textOf(files, /index-legacy/)).toMatch(
+    /^System\.register\(\[.*window\.older=window\.a\?\.b/,
+  )
+  expect(textOf(files, /index-legacy/)).not.toContain('__vite__')
+  expect(textOf(files, /shim-/)).toContain('window.shim=1')
+  expect(Object.keys(JSON.parse(files['.vite/manifest.json']))).toEqual(
+    expect.arrayContaining(['index.html', 'index-legacy.html']),
+  )
+})
