@@ -33,7 +33,7 @@ export declare namespace Connect {
     use(handler: HandleFunction): Server
     use(route: string, handler: NextHandleFunction): Server
     use(route: string, handler: HandleFunction): Server
-    handle(req: http.IncomingMessage, res: http.ServerResponse, next: NextFunction): void
+    handle(req: http.IncomingMessage, res: http.ServerResponse, next?: NextFunction): void
     listen: http.Server['listen']
   }
 }

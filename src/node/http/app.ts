@@ -36,7 +36,7 @@ export function createApp(logger?: Logger): Connect.Server {
     // A host gets the request back as it gave it: with its base, and not pointed at a page.
     const handBack: Connect.NextFunction = (error) => {
       req.url = url
-      next(error)
+      next?.(error)
     }
     try {
       dispatch.call({ stack: app.stack.map(catchingLayer) }, req, res, next && handBack)

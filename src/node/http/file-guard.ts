@@ -55,6 +55,9 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     const spelled = resolvePath(file)
     if (denyList()(spelled) || spelled.includes('\0')) return 'denied'
     if (isWindows && isUnsafeOnWindows(spelled, allow)) return 'denied'
+    // After a link, `..` leads to one place as text and to another on disk. Both must pass.
+    const walked = file.includes('/../') && realPathOf(file)
+    if (walked && refusalOf(walked)) return refusalOf(walked)
     const found = realPathOf(spelled)
     // A caller that passes a module id must not get a laxer answer than its file would.
     if (!found && spelled.includes('?')) return refusalOf(withoutQuery(file))

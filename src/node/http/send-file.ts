@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
-import { lookup } from 'mrmime'
+import { mediaTypeOf } from '../base/media-type.ts'
 import { parseRange } from './byte-range.ts'
 import type { FileGuard } from './file-guard.ts'
 import { isFresh, sendStatus, setHeaders } from './send.ts'
@@ -68,10 +68,9 @@ export async function sendFile(
 }
 
 function contentTypeOf(file: string): string | undefined {
-  // The registry takes `.ts` for video, and lacks icons.
+  // The registry takes `.ts` for video.
   if (/\.(?:[cm]?[jt]s|[jt]sx)$/i.test(file)) return 'text/javascript; charset=utf-8'
-  if (/\.(?:ico|cur)$/i.test(file)) return 'image/x-icon'
-  const type = lookup(file)
+  const type = mediaTypeOf(file)
   return type?.startsWith('text/') ? `${type}; charset=utf-8` : type
 }
 

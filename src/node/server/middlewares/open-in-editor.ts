@@ -29,7 +29,7 @@ export function openInEditorMiddleware(
     // The position is always given in full, so the launcher cannot take part of the name for one.
     const url = `/?${new URLSearchParams({ file: `${file}:${line}:${column}` })}`
     const { default: createLauncher } = await import('launch-editor-middleware')
-    createLauncher()({ url } as IncomingMessage, res, () => {})
+    createLauncher()({ url } as IncomingMessage, res)
   }
 
   return function launchEditorMiddleware(req, res, next) {
