@@ -33,6 +33,8 @@ await Promise.all([
       client: 'src/client/client.ts',
       env: 'src/client/env.ts',
       pack: 'src/client/pack/runtime.ts',
+      preload: 'src/client/build/preload.ts',
+      'modulepreload-polyfill': 'src/client/build/modulepreload-polyfill.ts',
     },
     outdir: 'dist/client',
     outExtension: { '.js': '.mjs' },

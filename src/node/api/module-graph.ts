@@ -27,6 +27,8 @@ export interface ModuleNode {
   ssrImportedModules: Set<ModuleNode>
   acceptedHmrDeps: Set<ModuleNode>
   acceptedHmrExports: Set<string> | null
+  /** The exports that it reads from each module id. Known only with `experimental.hmrPartialAccept`. */
+  importedBindings: Map<string, Set<string>> | null
   /** Undefined until the module has been transformed for the browser. */
   isSelfAccepting?: boolean
   transformResult: TransformResult | null

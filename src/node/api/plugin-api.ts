@@ -190,7 +190,10 @@ export interface PluginMeta extends Rollup.PluginContextMeta {
   viteVersion: string
 }
 
-export interface ConfigPluginContext extends Omit<Rollup.MinimalPluginContext, 'meta'> {
+export interface ConfigPluginContext extends Omit<
+  Rollup.MinimalPluginContext,
+  'meta' | 'environment'
+> {
   meta: PluginMeta
 }
 

@@ -13,6 +13,7 @@ export class GraphNode implements ModuleNode {
   ssrImportedModules = new Set<ModuleNode>()
   acceptedHmrDeps = new Set<ModuleNode>()
   acceptedHmrExports: Set<string> | null = null
+  importedBindings: Map<string, Set<string>> | null = null
   isSelfAccepting?: boolean
   transformResult: TransformResult | null = null
   ssrTransformResult: TransformResult | null = null

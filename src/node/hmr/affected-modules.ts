@@ -1,0 +1,103 @@
+import path from 'node:path'
+import { setTimeout as delay } from 'node:timers/promises'
+import type { ModuleNode } from '../api/module-graph.ts'
+import type { HotUpdateOptions, Plugin, ViteDevServer } from '../api/plugin-api.ts'
+import { statOf } from '../base/paths.ts'
+import { readText } from '../base/text.ts'
+import { createConfigContext } from '../container/context.ts'
+import { sortedHooks } from '../container/hooks.ts'
+import { pluginError } from '../container/plugin-error.ts'
+import type { StallWatch } from '../container/stall-watch.ts'
+import { clientImportersOf, type Graph } from '../graph/module-graph.ts'
+
+export type FileEvent = Pick<HotUpdateOptions, 'type' | 'file'>
+
+const EMPTY_FILE_TRIES = 10
+
+/** Saving empties a file first, and the watcher can be quicker than the write that follows. */
+export async function waitForContent(file: string): Promise<void> {
+  for (let tries = 0; tries < EMPTY_FILE_TRIES && statOf(file)?.size === 0; tries++)
+    await delay(tries + 1)
+}
+
+/** The modules with an import that may lead elsewhere now that a file has come or gone. */
+export function importersToResolveAgain(
+  { type, file }: FileEvent,
+  graph: Graph,
+  extensions: readonly string[],
+): ModuleNode[] {
+  if (type === 'update') return []
+  const { dir, name } = path.posix.parse(file)
+  // A new `a.ts` may outrank `a.tsx` and `a/index.ts`.
+  const rivals = extensions.flatMap((extension) => [
+    `${dir}/${name}${extension}`,
+    `${dir}/${name}/index${extension}`,
+  ])
+  const isScript = extensions.includes(path.posix.extname(file))
+  const files =
+    type === 'delete' ? [file] : isScript ? rivals.filter((rival) => rival !== file) : []
+  return files
+    .flatMap((each) => [...(graph.getModulesByFile(each) ?? [])])
+    .flatMap((node) => [...node.importers])
+    .filter((importer) => importer.file !== file)
+}
+
+/** Replaces each module that a transform only read with the modules whose transform read it. */
+export function withFileDependents(modules: readonly ModuleNode[], event: FileEvent): ModuleNode[] {
+  // A deleted module cannot load again. Its importers stand in for it, where it has any.
+  const isReplaced = (node: ModuleNode): boolean =>
+    event.type === 'delete' && node.file === event.file && clientImportersOf(node).length > 0
+  return modules.flatMap((node) => [...(isReplaced(node) ? [] : [node]), ...node.fileDependents])
+}
+
+/** Lets plugins change the list of modules that a file's change outdates, for each environment. */
+export async function runHotUpdateHooks(
+  event: FileEvent & { timestamp: number },
+  server: ViteDevServer,
+  stalls: StallWatch,
+): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }> {
+  const { client, ssr } = server.environments
+  const ownModules = (): ModuleNode[] => [
+    ...(server.moduleGraph.getModulesByFile(event.file) ?? []),
+  ]
+  const read = async (): Promise<string> => {
+    await waitForContent(event.file)
+    return readText(event.file)
+  }
+  const base = createConfigContext(server.config.logger, true)
+
+  async function run(
+    environment: typeof client,
+    plugins: readonly Plugin[],
+    modules: ModuleNode[],
+  ): Promise<ModuleNode[]> {
+    const options = { ...event, modules, read, server }
+    for (const { plugin, handler } of sortedHooks(plugins, 'hotUpdate')) {
+      try {
+        const answer = handler.call({ ...base, environment }, options)
+        options.modules =
+          (await stalls(answer, plugin.name, 'hotUpdate', event.file)) ?? options.modules
+      } catch (thrown) {
+        throw pluginError(thrown, plugin.name)
+      }
+    }
+    return options.modules
+  }
+
+  const given = ownModules()
+  const modules = await run(
+    client,
+    client.plugins.map((plugin) => withHotUpdate(plugin, event)),
+    given,
+  )
+  const onServer = ownModules().filter((node) => node.ssrImportedModules.size > 0 || node.ssrModule)
+  for (const node of await run(ssr, ssr.plugins, onServer))
+    server.moduleGraph.invalidateModule(node)
+  return { modules, isHandledByPlugin: modules !== given }
+}
+
+/** `handleHotUpdate` is the older hook: it hears of edits only, and only for the browser. */
+function withHotUpdate(plugin: Plugin, { type }: FileEvent): Plugin {
+  const hotUpdate = plugin.hotUpdate ?? (type === 'update' ? plugin.handleHotUpdate : undefined)
+  return { name: plugin.name, hotUpdate }
+}

@@ -1,0 +1,189 @@
+import type { DynamicImport, StaticImport } from 'es-module-lexer'
+import { CLIENT_URL, hasQuery, toBrowserUrl } from '../../shared/urls.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import { toDiagnostic } from '../base/diagnostics.ts'
+import { isCSSRequest } from '../base/file-kinds.ts'
+import type { ModuleRun } from '../container/module-run.ts'
+import type { Graph } from '../graph/module-graph.ts'
+import { unresolvedImportError } from '../resolver/unresolved-import.ts'
+import { INTEROP_NAMESPACE, interopImport } from '../syntax/commonjs-interop.ts'
+import { importedNames } from '../syntax/imported-names.ts'
+import { lexModule } from '../syntax/imports.ts'
+import type { TextEdit } from '../syntax/text-edits.ts'
+import type { Dependencies } from './dependencies.ts'
+import { readImportMeta, type HotUsage } from './import-meta.ts'
+import { importUrlOf } from './import-url.ts'
+import type { ResolvedImport, ResolveImport } from './resolve-import.ts'
+import type { ImportSite } from './types.ts'
+
+export interface LinkContext {
+  ssr: boolean
+  base: string
+  /** Whether to note which exports each import reads. */
+  tracksBindings: boolean
+  /** The code of the `import.meta.env` object. */
+  envCode(): string
+  graph: Pick<Graph, 'ensureNode'>
+  dependencies: Dependencies
+  resolveImport: ResolveImport
+}
+
+export interface Linked {
+  /** In source order. */
+  edits: TextEdit[]
+  imports: ImportSite[]
+  hot: HotUsage
+  exportNames: string[]
+  bindings: ModuleNode['importedBindings']
+}
+
+/** An edit that writes an import's specifier, which starts `offset` characters into its text. */
+interface LinkEdit extends TextEdit {
+  site?: Omit<ImportSite, 'start' | 'end'>
+  offset?: number
+}
+
+type PlainImport = StaticImport | (DynamicImport & { specifier: string })
+
+/** The last step for every module: resolves its imports, and provides `import.meta.hot` and `.env`. */
+export async function link(
+  run: ModuleRun,
+  node: ModuleNode,
+  context: LinkContext,
+): Promise<Linked> {
+  const { code, id } = run
+  const { imports, exports } = await lexModule(code, id)
+  const { usesEnv, hot, edits: acceptEdits } = await readImportMeta(run, imports, context)
+  const edits: LinkEdit[] = acceptEdits
+  // Everything up front stays on the first line, so that the lines below keep their numbers.
+  const prelude = usesEnv ? [`import.meta.env = ${context.envCode()};`] : []
+  const bindings = context.tracksBindings ? new Map<string, Set<string>>() : null
+
+  for (const [index, entry] of imports.entries()) {
+    if (entry.type === 'import-meta' || entry.specifier === undefined) continue
+    if (entry.type === 'dynamic' && entry.glob) continue
+    const plain = entry as PlainImport
+    const target = await resolveOrExplain(plain, run, context.resolveImport)
+    const statement = code.slice(plain.importStart, plain.importEnd)
+    if (bindings && typeof target === 'object') {
+      const names = plain.type === 'dynamic' ? ['*'] : importedNames(statement)
+      bindings.set(target.id!, new Set([...(bindings.get(target.id!) ?? []), ...names]))
+    }
+    const needsInterop =
+      typeof target === 'object' &&
+      context.dependencies.isDependency(target.id!) &&
+      !context.dependencies.isDependency(id) &&
+      (await context.dependencies.needsInterop(target.id!))
+    if (!needsInterop) edits.push(rewriteImport(plain, target, context))
+    else if (plain.type === 'reexport-star') {
+      const names = context.graph.ensureNode(context.dependencies.starExportsId(target.id!))
+      edits.push(rewriteImport(plain, names, context))
+    } else {
+      const binding = `__subito_cjs${index}`
+      edits.push(rewriteCommonJsImport(plain, siteOf(plain, target, context), binding))
+      if (plain.type === 'static') prelude.push(interopImport(statement, binding))
+    }
+  }
+
+  // A hashbang is only a comment when it comes first.
+  if (code.startsWith('#!')) edits.push({ start: 0, end: 2, text: '//' })
+  const isClassicWorker = hasQuery(id, 'worker_file') && hasQuery(id, 'type=classic')
+  const first: LinkEdit = { start: 0, end: 0, text: prelude.join('') }
+  if (hot.isUsed && !isClassicWorker) {
+    const specifier = toBrowserUrl(CLIENT_URL, context.base)
+    const opening = 'import { createHotContext as __vite__createHotContext } from '
+    const client = await context.resolveImport(CLIENT_URL, id)
+    first.site = { isDynamic: false, hasAttributes: false, specifier, node: client as ModuleNode }
+    first.offset = opening.length
+    first.text = `${opening}${JSON.stringify(specifier)};import.meta.hot = __vite__createHotContext(${JSON.stringify(node.url)});${first.text}`
+  }
+  edits.sort((a, b) => a.start - b.start)
+  if (first.text) edits.unshift(first)
+  keepLines(edits, code)
+  const exportNames = exports.map((entry) => (entry.type === 'reexport-all' ? '*' : entry.name))
+  return { edits, imports: placeSites(edits), hot, exportNames, bindings }
+}
+
+async function resolveOrExplain(
+  entry: PlainImport,
+  run: ModuleRun,
+  resolveImport: ResolveImport,
+): Promise<NonNullable<ResolvedImport>> {
+  const { specifier } = entry
+  try {
+    const target = await resolveImport(specifier, run.id)
+    if (target !== undefined) return target
+    // A middleware may serve it, or an import map name it.
+    const statement = run.code.slice(entry.importStart, entry.importEnd)
+    if (entry.type === 'dynamic' && (specifier[0] === '/' || statement.includes('@vite-ignore')))
+      return specifier
+    throw unresolvedImportError(specifier, run.id)
+  } catch (thrown) {
+    const error = toDiagnostic(thrown)
+    throw error.loc ? error : Object.assign(error, { id: run.id }, run.locate(entry.start))
+  }
+}
+
+function siteOf(
+  entry: PlainImport,
+  target: ModuleNode | string,
+  { ssr, base }: LinkContext,
+): NonNullable<LinkEdit['site']> {
+  const isDynamic = entry.type === 'dynamic'
+  const hasAttributes = entry.attributesStart >= 0
+  if (typeof target === 'string') return { isDynamic, hasAttributes, specifier: target }
+  if (ssr) return { isDynamic, hasAttributes: false, specifier: target.url, node: target }
+  // `with { type: 'css' }` asks for the stylesheet itself. Any other file becomes JavaScript.
+  if (hasAttributes && isCSSRequest(target.url)) {
+    return { isDynamic, hasAttributes, specifier: toBrowserUrl(target.url, base) }
+  }
+  return { isDynamic, hasAttributes: false, specifier: importUrlOf(target.url, base), node: target }
+}
+
+function rewriteImport(
+  entry: PlainImport,
+  target: ModuleNode | string,
+  context: LinkContext,
+): LinkEdit {
+  const site = siteOf(entry, target, context)
+  // The lexer's range holds the quotes for a dynamic import, and not for a static one.
+  const [start, quoteEnd] = site.isDynamic
+    ? [entry.start, entry.end]
+    : [entry.start - 1, entry.end + 1]
+  const dropsAttributes = entry.attributesStart >= 0 && !site.hasAttributes
+  const end = dropsAttributes ? entry.importEnd - (site.isDynamic ? 1 : 0) : quoteEnd
+  return { start, end, text: JSON.stringify(site.specifier), site, offset: 0 }
+}
+
+function rewriteCommonJsImport(
+  entry: PlainImport,
+  site: NonNullable<LinkEdit['site']>,
+  binding: string,
+): LinkEdit {
+  const [before, after] = site.isDynamic
+    ? ['import(', `).then((bundle) => (${INTEROP_NAMESPACE})(bundle.default))`]
+    : [`import ${binding} from `, '']
+  const text = before + JSON.stringify(site.specifier) + after
+  return { start: entry.importStart, end: entry.importEnd, text, site, offset: before.length }
+}
+
+function keepLines(edits: LinkEdit[], code: string): void {
+  for (const edit of edits) edit.text += code.slice(edit.start, edit.end).replace(/[^\n]+/g, '')
+}
+
+function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
+  const sites: ImportSite[] = []
+  let shift = 0
+  for (const { start, end, text, site, offset = 0 } of edits) {
+    if (site) {
+      const quote = start + shift + offset
+      sites.push({
+        ...site,
+        start: quote + 1,
+        end: quote + JSON.stringify(site.specifier).length - 1,
+      })
+    }
+    shift += text.length - (end - start)
+  }
+  return sites
+}

@@ -1,0 +1,272 @@
+import { withoutQuery } from '../../shared/urls.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { createDebug } from '../base/debug.ts'
+import { shortHash } from '../base/hash.ts'
+import { lazy } from '../base/lazy.ts'
+import { displayPath, isAbsolutePath } from '../base/paths.ts'
+import { envEntries, objectCode } from '../config/defines.ts'
+import type { Container } from '../container/container.ts'
+import { ModuleRun } from '../container/module-run.ts'
+import { clientImportersOf, type Graph } from '../graph/module-graph.ts'
+import type { FileGuard } from '../http/file-guard.ts'
+import { applyEdits } from '../syntax/text-edits.ts'
+import { Activity } from './activity.ts'
+import { recordLinks, toCompiledModule, unlinkedStylesheet } from './compile.ts'
+import type { Dependencies } from './dependencies.ts'
+import { DiskView } from './disk-view.ts'
+import { importUrlOf } from './import-url.ts'
+import { link, type LinkContext } from './link.ts'
+import { createImportResolver } from './resolve-import.ts'
+import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
+
+export interface PipelineParts {
+  config: ResolvedConfig
+  container: Container
+  graph: Graph
+  guard: FileGuard
+  dependencies: Dependencies
+  /** A module's file was read: the watcher should cover it. */
+  onFileUsed(file: string): void
+  /** A file differs from what was compiled, and the watcher has not said so. */
+  onMissedChange(file: string, exists: boolean): Promise<void>
+  /** These modules lost their last importer in the browser. */
+  onPrune(nodes: ModuleNode[]): void
+}
+
+/** Valid while the node is not invalidated and every file in `inputs` has the same signature. */
+interface CacheEntry {
+  invalidation: number
+  work: Promise<CompiledModule | null>
+  compiled?: CompiledModule
+  inputs: Map<string, string>
+}
+
+interface Side {
+  cache: WeakMap<ModuleNode, CacheEntry>
+  linking: LinkContext
+}
+
+/** Takes a module from its URL to code: resolve, load, transform, link. It owns the results' cache. */
+export class ModulePipeline implements Pipeline {
+  readonly activity = new Activity()
+  /** The browser's modules whose last compile failed. A change to any file may mend them. */
+  readonly failed = new Set<ModuleNode>()
+  readonly #parts: PipelineParts
+  readonly #client: Side
+  readonly #server: Side
+  readonly #disk = new DiskView()
+  readonly #debug = createDebug('transform')
+
+  constructor(parts: PipelineParts) {
+    this.#parts = parts
+    this.#client = this.#createSide(false)
+    this.#server = this.#createSide(true)
+  }
+
+  async compileUrl(url: string, ssr = false): Promise<CompiledModule | null> {
+    const { container, graph } = this.#parts
+    await container.ensureStarted()
+    // Every request starts here, so it sees the disk as it is now.
+    this.#disk.lookAgain()
+    const node = await graph.ensureEntryFromUrl(url, ssr)
+    return this.compile(node, ssr)
+  }
+
+  compile(node: ModuleNode, ssr = false): CompiledModule | Promise<CompiledModule | null> {
+    const entry = this.#entryOf(node, ssr)
+    if (!entry) return this.#start(node, ssr)
+    if (!entry.compiled) return entry.work
+    const changed = this.#changedInput(entry)
+    if (changed) {
+      const noticed = this.#parts.onMissedChange(changed, this.#disk.signatureOf(changed) !== '')
+      this.#parts.graph.invalidateModule(node)
+      return this.#start(node, ssr, noticed)
+    }
+    return !ssr && this.#lostAnImport(entry.compiled) ? this.#start(node, ssr) : entry.compiled
+  }
+
+  targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget> {
+    const { config, dependencies, graph } = this.#parts
+    if (!dependencies.isDependency(node.id!)) {
+      return { node, url: importUrlOf(node.url, config.base, node.lastHMRTimestamp) }
+    }
+    const toTarget = (id: string): ImportTarget => {
+      const current = graph.ensureNode(id)
+      return { node: current, url: importUrlOf(current.url, config.base) }
+    }
+    const id = dependencies.currentId(node.id!)
+    return typeof id === 'string' ? toTarget(id) : id.then(toTarget)
+  }
+
+  async render(compiled: CompiledModule): ReturnType<Pipeline['render']> {
+    const edits = []
+    for (const { node, specifier, start, end } of compiled.imports) {
+      const url = node ? (await this.targetOf(node)).url : specifier
+      if (url !== specifier) edits.push({ start, end, text: JSON.stringify(url).slice(1, -1) })
+    }
+    const digest =
+      edits.length > 0
+        ? shortHash(compiled.hash + edits.map((edit) => edit.text).join())
+        : compiled.hash
+    return {
+      code: applyEdits(compiled.code, edits),
+      etag: `W/"${digest}"`,
+      get map() {
+        return compiled.map
+      },
+    }
+  }
+
+  /** The result for the browser, if there is one, without compiling or looking at the disk. */
+  cached(node: ModuleNode): CompiledModule | undefined {
+    return this.#entryOf(node, false)?.compiled
+  }
+
+  /** The files that differ from what the browser's modules were compiled from. */
+  changedFiles(): Set<string> {
+    this.#disk.lookAgain()
+    const files = new Set<string>()
+    for (const node of this.#parts.graph.idToModuleMap.values()) {
+      const entry = this.#entryOf(node, false)
+      const changed = entry && this.#changedInput(entry)
+      if (changed) files.add(changed)
+    }
+    return files
+  }
+
+  #createSide(ssr: boolean): Side {
+    const { config, container, graph, dependencies } = this.#parts
+    const hooks = container.hooksFor(ssr)
+    const envCode = lazy(() => objectCode(envEntries(hooks.environment.config, ssr)))
+    const resolveImport = createImportResolver(hooks, graph, config.base)
+    const tracksBindings = !ssr && config.experimental.hmrPartialAccept === true
+    return {
+      cache: new WeakMap(),
+      linking: {
+        ssr,
+        base: config.base,
+        tracksBindings,
+        envCode,
+        graph,
+        dependencies,
+        resolveImport,
+      },
+    }
+  }
+
+  #entryOf(node: ModuleNode, ssr: boolean): CacheEntry | undefined {
+    const entry = (ssr ? this.#server : this.#client).cache.get(node)
+    if (entry?.invalidation !== node.lastInvalidationTimestamp) return undefined
+    // Some plugins invalidate a module by clearing its result.
+    return !ssr && entry.compiled && !node.transformResult ? undefined : entry
+  }
+
+  #changedInput(entry: CacheEntry): string | undefined {
+    for (const [file, signature] of entry.inputs) {
+      if (this.#disk.signatureOf(file) !== signature) return file
+    }
+    return undefined
+  }
+
+  /** An import that led to a file which is gone may now lead to another, as after a rename. */
+  #lostAnImport({ imports }: CompiledModule): boolean {
+    return imports.some(
+      ({ node }) =>
+        node &&
+        this.#client.cache.get(node)?.inputs.get(node.file!) &&
+        !this.#disk.signatureOf(node.file!),
+    )
+  }
+
+  #start(node: ModuleNode, ssr: boolean, after?: Promise<void>): Promise<CompiledModule | null> {
+    const { cache } = ssr ? this.#server : this.#client
+    const inputs = new Map<string, string>()
+    const isLatest = (): boolean =>
+      cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp
+    const work = Promise.resolve(after)
+      .then(() => this.#build(node, ssr, inputs, isLatest))
+      .then(
+        (compiled) => {
+          if (!isLatest()) return compiled
+          if (compiled) entry.compiled = compiled
+          else cache.delete(node)
+          if (!ssr) this.failed.delete(node)
+          return compiled
+        },
+        (error: unknown) => {
+          if (cache.get(node) === entry) cache.delete(node)
+          throw error
+        },
+      )
+    const entry: CacheEntry = { invalidation: node.lastInvalidationTimestamp, work, inputs }
+    cache.set(node, entry)
+    this.activity.track(node.id!, work)
+    return work
+  }
+
+  async #build(
+    node: ModuleNode,
+    ssr: boolean,
+    inputs: Map<string, string>,
+    isLatest: () => boolean,
+  ): Promise<CompiledModule | null> {
+    const { config, container, graph, dependencies } = this.#parts
+    const start = this.#debug && performance.now()
+    const run = new ModuleRun(node.id!)
+    const isDependency = dependencies.isDependency(run.id)
+    // The signature comes before the read: a write in between then counts as a change.
+    const signature = isDependency ? '' : this.#disk.readSignature(node.file!)
+    if (signature && !ssr) this.#authorize(node)
+    if (signature && isAbsolutePath(node.file!)) {
+      inputs.set(node.file!, signature)
+      this.#parts.onFileUsed(node.file!)
+    }
+
+    try {
+      const hooks = container.hooksFor(ssr)
+      if (!(await hooks.load(run))) {
+        graph.discard(node)
+        return null
+      }
+      await hooks.transform(run)
+      const { linking } = ssr ? this.#server : this.#client
+      const linked = node.type === 'css' ? unlinkedStylesheet() : await link(run, node, linking)
+      const compiled = toCompiledModule(run, node, linked, isDependency)
+      for (const file of run.watchFiles ?? []) {
+        if (!inputs.has(withoutQuery(file)))
+          inputs.set(withoutQuery(file), this.#disk.readSignature(withoutQuery(file)))
+      }
+      // An outdated result still answers its own request, but must not overwrite a newer one.
+      if (isLatest() || node.isSelfAccepting === undefined) {
+        const orphans = recordLinks(graph, node, linked, ssr)
+        if (orphans.length > 0) this.#parts.onPrune(orphans)
+      }
+      if (isLatest() && !ssr) node.transformResult = compiled
+      this.#debug?.(
+        `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
+      )
+      return compiled
+    } catch (error) {
+      if (!ssr) {
+        this.failed.add(node)
+        // From now on an edit to it matters to the page.
+        node.isSelfAccepting ??= false
+      }
+      throw error
+    } finally {
+      // The server's transform may read fewer files, and must not undo what the browser's needs.
+      if (!ssr || node.isSelfAccepting === undefined)
+        graph.setFileDependencies(node, run.watchFiles ?? [])
+    }
+  }
+
+  /** A file outside the allowed folders is served when a module that is served imports it. */
+  #authorize(node: ModuleNode): void {
+    const { guard, graph } = this.#parts
+    if (guard.allows(node.file!)) return
+    if (clientImportersOf(node).length > 0) guard.admit(node.file!)
+    else graph.discard(node)
+    guard.assertAllowed(node.file!)
+  }
+}

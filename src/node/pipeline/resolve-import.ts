@@ -1,0 +1,30 @@
+import { withoutQuery } from '../../shared/urls.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import { isDataUrl, isExternalUrl, unwrapIdUrl } from '../base/module-url.ts'
+import type { ModuleHooks } from '../container/module-hooks.ts'
+import type { Graph } from '../graph/module-graph.ts'
+
+/** A module of ours, a specifier to leave to the runtime's own loader, or nothing. */
+export type ResolvedImport = ModuleNode | string | undefined
+
+export type ResolveImport = (specifier: string, importer: string) => Promise<ResolvedImport>
+
+export function createImportResolver(
+  hooks: ModuleHooks,
+  graph: Graph,
+  base: string,
+): ResolveImport {
+  return async function resolveImport(specifier, importer) {
+    if (isDataUrl(specifier)) return specifier
+    const resolved = await hooks.resolveId(unwrapIdUrl(specifier), importer)
+    if (resolved && !resolved.meta?.['vite-alias']?.noResolved) {
+      return resolved.external || isExternalUrl(withoutQuery(resolved.id))
+        ? resolved.id
+        : graph.ensureNode(resolved.id)
+    }
+    if (isExternalUrl(specifier)) return specifier
+    // Some plugins write the base into the imports that they generate.
+    const hasBase = base !== '/' && specifier.startsWith(base)
+    return hasBase ? resolveImport(specifier.slice(base.length - 1), importer) : undefined
+  }
+}
