@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module'
 import type * as Esbuild from 'esbuild'
 import type * as Oxc from 'oxc-transform'
 import { ProjectError } from '../base/diagnostics.ts'
+import { requireDependency } from '../base/require.ts'
 
 export interface CompiledModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
@@ -15,16 +15,16 @@ export interface CompiledModule {
 /** Decorators and `using`, which Node cannot run yet and oxc cannot lower without a runtime. */
 const NEEDS_LOWERING = /^[ \t]*(?:export\s+)?@\w|\busing\s+\w+\s*=/m
 
-// Synchronous, because a CommonJS config may `require` TypeScript.
-const require = createRequire(import.meta.url)
-
-/** Compiles a config file or a file that it imports. Maps are made only to place an error. */
+/**
+ * Compiles a config file or a file that it imports. It is synchronous, because a CommonJS config
+ * may `require` TypeScript. Maps are made only to place an error.
+ */
 export function compileModule(source: string, file: string, sourcemap = false): CompiledModule {
   const isJavaScript = /\.[cm]?js$/.test(file)
   if (isJavaScript && !/\b(?:import|export)\b/.test(source)) {
     return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
   }
-  const oxc = require('oxc-transform') as typeof Oxc
+  const oxc = requireDependency<typeof Oxc>('oxc-transform')
   const needsLowering = NEEDS_LOWERING.test(source)
   const steps: { code: string; map?: object }[] = []
   if (!isJavaScript || needsLowering) {
@@ -47,7 +47,7 @@ export function compileModule(source: string, file: string, sourcemap = false): 
 }
 
 function lower(source: string, file: string): { code: string; map: object } {
-  const { code, map } = (require('esbuild') as typeof Esbuild).transformSync(source, {
+  const { code, map } = requireDependency<typeof Esbuild>('esbuild').transformSync(source, {
     loader: file.endsWith('x') ? 'tsx' : 'ts',
     target: `node${process.versions.node}`,
     sourcemap: true,

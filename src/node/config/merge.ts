@@ -39,6 +39,8 @@ function mergeValues(base: unknown, override: unknown, path: string): unknown {
   if (path === 'worker.plugins') {
     return () => [base, override].flatMap((list) => (typeof list === 'function' ? list() : list))
   }
+  // `--https` asks for HTTPS, and not for the user's certificate to be dropped.
+  if (override === true && path.endsWith('.https') && isLiteral(base)) return base
   if ((base === true || override === true) && LIST_OR_ALL.test(path)) return true
   if (Array.isArray(base) || Array.isArray(override) || ONE_OR_MANY.test(path)) {
     return [...toArray(base), ...toArray(override)]

@@ -6,27 +6,27 @@ import type {
   ResolvedConfig,
   UserConfig,
 } from '../api/plugin-api.ts'
-import { toDiagnostic } from '../base/diagnostics.ts'
 import type { Intake } from '../config/intake.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { environmentOptionsOf, type Environments } from '../config/resolve-environments.ts'
-import { sortedHooks } from '../container/hooks.ts'
+import { runParallel, sortedHooks } from '../container/hooks.ts'
+import { pluginError } from '../container/plugin-error.ts'
+import type { StallWatch } from '../container/stall-watch.ts'
 
 export interface HookRun {
   plugins: readonly Plugin[]
   context: ConfigPluginContext
   env: ConfigEnv
   intake: Intake
+  watchStall: StallWatch
 }
 
 /** Each hook may change the config in place, return options to merge into it, or both. */
-export async function runConfigHooks(
-  initial: UserConfig,
-  { plugins, context, env, intake }: HookRun,
-): Promise<UserConfig> {
+export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise<UserConfig> {
+  const { plugins, context, env, intake } = run
   let config = initial
   for (const { plugin, handler } of sortedHooks(plugins, 'config')) {
-    const result = await blaming(plugin, () => handler.call(context, config, env))
+    const result = await call(plugin, 'config', run, () => handler.call(context, config, env))
     // A plugin may return the same object on every restart, so later hooks get a copy to change.
     if (result && result !== config) config = mergeConfig(config, copyOptions(result))
     config = intake(config, plugin.name)
@@ -36,14 +36,15 @@ export async function runConfigHooks(
 
 export async function runEnvironmentHooks(
   config: UserConfig,
-  { plugins, context, env, intake }: HookRun,
+  run: HookRun,
 ): Promise<Environments<EnvironmentOptions>> {
+  const { plugins, context, env, intake } = run
   const environments = environmentOptionsOf(config)
   for (const { plugin, handler } of sortedHooks(plugins, 'configEnvironment')) {
     for (const name of ['client', 'ssr'] as const) {
       const options = environments[name]
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
-      const result = await blaming(plugin, () =>
+      const result = await call(plugin, 'configEnvironment', run, () =>
         handler.call(context, name, options, { ...env, isSsrTargetWebworker }),
       )
       const isNew = result && result !== options
@@ -57,23 +58,29 @@ export async function runEnvironmentHooks(
 }
 
 /** The hooks start in order, and run side by side. */
-export async function runConfigResolvedHooks(
-  config: ResolvedConfig,
-  context: ConfigPluginContext,
-): Promise<void> {
-  await Promise.all(
-    sortedHooks(config.plugins, 'configResolved').map(({ plugin, handler }) =>
-      blaming(plugin, () => handler.call(context, config)),
-    ),
+export async function runConfigResolvedHooks(config: ResolvedConfig, run: HookRun): Promise<void> {
+  const { build, define, optimizeDeps, resolve } = config
+  await runParallel(sortedHooks(config.plugins, 'configResolved'), ({ plugin, handler }) =>
+    call(plugin, 'configResolved', run, () => handler.call(run.context, config)),
   )
+  // A hook may replace a group that the top level shares with an environment.
+  for (const environment of Object.values(config.environments)) {
+    if (environment.build === build) environment.build = config.build
+    if (environment.define === define) environment.define = config.define
+    if (environment.optimizeDeps === optimizeDeps) environment.optimizeDeps = config.optimizeDeps
+    if (environment.resolve === resolve) environment.resolve = config.resolve
+  }
 }
 
-async function blaming<Result>(plugin: Plugin, hook: () => Result): Promise<Awaited<Result>> {
+async function call<Result>(
+  plugin: Plugin,
+  hook: string,
+  { watchStall }: HookRun,
+  invoke: () => Result,
+): Promise<Awaited<Result>> {
   try {
-    return await hook()
+    return await watchStall(invoke(), plugin.name, hook)
   } catch (thrown) {
-    const error = toDiagnostic(thrown)
-    error.plugin ??= plugin.name
-    throw error
+    throw pluginError(thrown, plugin.name)
   }
 }

@@ -9,6 +9,7 @@ import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { resolveOptions, type ResolvedOptions } from '../config/resolve-options.ts'
 import { workerOptionsOf } from '../config/worker-options.ts'
 import { createConfigContext } from '../container/context.ts'
+import { createStallWatch } from '../container/stall-watch.ts'
 import { createIdResolver } from '../resolver/id-resolver.ts'
 import { createResolver } from '../resolver/resolver.ts'
 import {
@@ -61,7 +62,7 @@ export async function setUp(
   const groups = await groupPlugins(initial.plugins, initial, env)
   const plugins = inOrder(groups)
   const context = createConfigContext(logger, isBuild ? Boolean(initial.build?.watch) : !isPreview)
-  const run = { plugins, context, env, intake }
+  const run = { plugins, context, env, intake, watchStall: createStallWatch(logger) }
 
   const config = await runConfigHooks(initial, run)
   assertValidOptions(config)
@@ -110,7 +111,7 @@ async function complete(
     setUpWorker: () => setUpWorker(config, run),
   })
   config.plugins = parts.plugins
-  await runConfigResolvedHooks(config, run.context)
+  await runConfigResolvedHooks(config, run)
   createDebug('config')?.(`plugins: ${config.plugins.map(({ name }) => name).join(', ')}`)
   return { ...parts, config }
 }

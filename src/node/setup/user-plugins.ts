@@ -1,6 +1,6 @@
 import type { ConfigEnv, Plugin, PluginOption, UserConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
-import { toArray } from '../base/values.ts'
+import { flattenPlugins } from '../container/environment.ts'
 
 export type PluginGroups = Record<'pre' | 'normal' | 'post', Plugin[]>
 
@@ -11,7 +11,8 @@ export async function groupPlugins(
   env: ConfigEnv,
 ): Promise<PluginGroups> {
   const groups: PluginGroups = { pre: [], normal: [], post: [] }
-  for (const plugin of await flatten(options)) {
+  for (const plugin of await flattenPlugins(options)) {
+    assertIsPlugin(plugin)
     const { apply = env.command, enforce } = plugin
     const applies =
       typeof apply === 'function'
@@ -26,15 +27,11 @@ export function inOrder({ pre, normal, post }: PluginGroups): Plugin[] {
   return [...pre, ...normal, ...post]
 }
 
-async function flatten(option: PluginOption): Promise<Plugin[]> {
-  const settled: unknown = await option
-  if (Array.isArray(settled)) return (await Promise.all(settled.map(flatten))).flat()
-  if (settled && typeof settled !== 'object') {
-    const name = typeof settled === 'function' ? settled.name || 'plugin' : undefined
-    const message = name
-      ? `\`plugins\` holds the function ${name}, not a plugin. Call it: ${name}()`
-      : `\`plugins\` holds ${JSON.stringify(settled)}, not a plugin. Import the plugin and call it.`
-    throw new ProjectError('INVALID_CONFIG', message)
-  }
-  return toArray((settled || undefined) as Plugin | undefined)
+function assertIsPlugin(plugin: unknown): void {
+  if (typeof plugin === 'object') return
+  const name = typeof plugin === 'function' ? plugin.name || 'plugin' : undefined
+  const message = name
+    ? `\`plugins\` holds the function ${name}, not a plugin. Call it: ${name}()`
+    : `\`plugins\` holds ${JSON.stringify(plugin)}, not a plugin. Import the plugin and call it.`
+  throw new ProjectError('INVALID_CONFIG', message)
 }

@@ -1,0 +1,88 @@
+import type { Flags } from './flags.ts'
+import type { Profiler } from './profiler.ts'
+import { runBuild, runCreate, runDev, runOptimize, runPreview } from './run-commands.ts'
+
+export interface Command {
+  usage: string
+  aliases?: string[]
+  description: string
+  /** Each flag, as the help shows it, with its description. */
+  flags: Record<string, string>
+  /** Its argument is a folder to make, and not a root that must exist. */
+  createsFolder?: boolean
+  run(flags: Flags, profiler?: Profiler): Promise<void>
+}
+
+const PROJECT_FLAGS = {
+  '-c, --config <file>': 'Use this config file',
+  '--root <folder>': 'The project root, as an alternative to the argument',
+  '--base <path>': 'The public path (default: /)',
+  '-m, --mode <mode>': 'The mode, which selects the .env files',
+  '-l, --logLevel <level>': 'info, warn, error or silent',
+  '--clearScreen': 'Let messages clear the terminal; --no-clearScreen forbids it',
+  '-d, --debug [features]': 'Show debug logs, of all features or of those listed',
+  '-f, --filter <text>': 'Show only the debug logs that hold this text',
+  '--profile': 'Record a CPU profile',
+}
+
+const SERVING_FLAGS = {
+  '--host [host]': 'Listen on this address; with no value, on all of them',
+  '--port <port>': 'Try this port first',
+  '--strictPort': 'Exit if the port is taken',
+  '--https': 'Serve HTTPS, with a self-signed certificate unless the config gives one',
+  '--open [path]': 'Open the browser',
+  '--cors': 'Let every origin read from the server',
+}
+
+const FORCE_FLAG = { '--force': 'Bundle the dependencies again, whatever the cache holds' }
+const OUT_DIR_FLAG = { '--outDir <folder>': 'The output folder (default: dist)' }
+
+export const COMMANDS: readonly Command[] = [
+  {
+    usage: '[root]',
+    aliases: ['dev', 'serve'],
+    description: 'Start the dev server (also: dev, serve)',
+    flags: { ...SERVING_FLAGS, ...FORCE_FLAG, ...PROJECT_FLAGS },
+    run: runDev,
+  },
+  {
+    usage: 'build [root]',
+    description: 'Build for production',
+    flags: {
+      '--target <target>': 'The browsers or ES version to compile for',
+      ...OUT_DIR_FLAG,
+      '--assetsDir <folder>': 'The folder for assets, inside the output folder (default: assets)',
+      '--assetsInlineLimit <bytes>': 'Inline assets that are smaller (default: 4096)',
+      '--ssr [entry]': 'Build for the server',
+      '--sourcemap [kind]': 'Write source maps: true, inline or hidden',
+      '--minify [minifier]': 'esbuild, terser or false (default: esbuild)',
+      '--manifest [name]': 'Write the build manifest',
+      '--ssrManifest [name]': 'Write the SSR manifest',
+      '--emptyOutDir': 'Empty the output folder, also when it is outside the root',
+      '-w, --watch': 'Build again when a file changes',
+      ...PROJECT_FLAGS,
+    },
+    run: runBuild,
+  },
+  {
+    usage: 'preview [root]',
+    description: 'Serve the production build',
+    flags: { ...SERVING_FLAGS, ...OUT_DIR_FLAG, ...PROJECT_FLAGS },
+    run: runPreview,
+  },
+  {
+    usage: 'optimize [root]',
+    description: 'Pre-bundle the dependencies',
+    flags: { ...FORCE_FLAG, ...PROJECT_FLAGS },
+    run: runOptimize,
+  },
+  {
+    usage: 'create [folder]',
+    description: 'Start a new project',
+    flags: {
+      '-t, --template <name>': 'vanilla, vue, react, preact, lit or svelte; add -ts for TypeScript',
+    },
+    createsFolder: true,
+    run: runCreate,
+  },
+]

@@ -1,0 +1,113 @@
+/** What each command does. Each imports its part only when it runs. */
+import os from 'node:os'
+import colors from 'picocolors'
+import type { InlineConfig } from '../api/plugin-api.ts'
+import type { CommonServerOptions } from '../api/server-options.ts'
+import { formatError } from '../base/diagnostics.ts'
+import type { Logger } from '../base/logger.ts'
+import { subitoVersion } from '../base/package-info.ts'
+import type { Flags } from './flags.ts'
+import type { Profiler } from './profiler.ts'
+
+/** How long plugins get to finish after a signal. */
+const CLOSING_TIME_MS = 5000
+
+export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
+  const { createServer } = await import('../server/create-server.ts')
+  const server = await createServer({
+    ...projectOptions(flags),
+    ...given({ server: servingOptions(flags), optimizeDeps: given({ force: flags.force }) }),
+  })
+  closeOnSignal(() => server.close())
+  // A promise that a plugin forgot is worth a message, but not the server's life.
+  process.on('unhandledRejection', (error) => server.config.logger.error(formatError(error)))
+  await server.listen()
+  printReady(server.config.logger, flags.mode)
+  server.printUrls()
+  server.bindCLIShortcuts({ print: true, customShortcuts: profiler ? [profiler.shortcut] : [] })
+}
+
+export async function runBuild(flags: Flags): Promise<void> {
+  const { build } = await import('../build/build.ts')
+  const { target, outDir, assetsDir, assetsInlineLimit, ssr, sourcemap, minify } = flags
+  const { manifest, ssrManifest, emptyOutDir, watch } = flags
+  const options = given({
+    target: typeof target === 'string' && target.includes(',') ? target.split(',') : target,
+    outDir,
+    assetsDir,
+    assetsInlineLimit,
+    ssr,
+    sourcemap,
+    minify,
+    manifest,
+    ssrManifest,
+    emptyOutDir,
+    watch: watch ? {} : undefined,
+  })
+  const result = await build({ ...projectOptions(flags), ...given({ build: options }) })
+  if ('close' in result) closeOnSignal(() => result.close())
+}
+
+export async function runPreview(flags: Flags): Promise<void> {
+  const { preview } = await import('../preview/preview.ts')
+  const server = await preview({
+    ...projectOptions(flags),
+    ...given({ preview: servingOptions(flags), build: given({ outDir: flags.outDir }) }),
+  })
+  closeOnSignal(() => server.close())
+  printReady(server.config.logger, flags.mode)
+  server.printUrls()
+  server.bindCLIShortcuts({ print: true })
+}
+
+export async function runOptimize(flags: Flags): Promise<void> {
+  const { resolveConfig } = await import('../setup/set-up.ts')
+  const { optimizeDeps } = await import('../optimizer/optimize-deps.ts')
+  await optimizeDeps(await resolveConfig(projectOptions(flags), 'serve'), flags.force)
+}
+
+export async function runCreate({ root, template }: Flags): Promise<void> {
+  const { createFromCommandLine } = await import('./create.ts')
+  await createFromCommandLine(root, template)
+}
+
+function projectOptions({ config, root, base, mode, logLevel, clearScreen }: Flags): InlineConfig {
+  return given({ configFile: config, root, base, mode, logLevel, clearScreen }) ?? {}
+}
+
+function servingOptions({
+  host,
+  port,
+  strictPort,
+  https,
+  open,
+  cors,
+}: Flags): CommonServerOptions | undefined {
+  return given({ host, port, strictPort, https, open, cors })
+}
+
+/** Plugins read the inline config, so it holds only what the user gave. */
+function given<Options extends object>(options: Options): Options | undefined {
+  const entries = Object.entries(options).filter(([, value]) => value !== undefined)
+  return entries.length > 0 ? (Object.fromEntries(entries) as Options) : undefined
+}
+
+/** It does not clear the terminal, which may hold warnings about the flags or the config. */
+function printReady(logger: Logger, mode: string | undefined): void {
+  const name = colors.green(`${colors.bold('SUBITO')} v${subitoVersion()}`)
+  const time = `${colors.dim('ready in')} ${colors.bold(Math.ceil(performance.now()))} ms`
+  logger.info(`\n  ${[name, mode && colors.cyan(mode), time].filter(Boolean).join('  ')}\n`)
+}
+
+/** A second signal finds no handler, and ends the process at once. */
+function closeOnSignal(close: () => Promise<void>): void {
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      const exit = (): never => process.exit(128 + os.constants.signals[signal])
+      setTimeout(exit, CLOSING_TIME_MS)
+      close()
+        .catch((error: unknown) => console.error(formatError(error)))
+        .finally(exit)
+    })
+  }
+}
