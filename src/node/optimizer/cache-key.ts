@@ -1,0 +1,39 @@
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { shortHash } from '../base/hash.ts'
+import { dependencyVersion, subitoVersion } from '../base/package-info.ts'
+import { defineCode } from '../config/defines.ts'
+
+/** Raise it when the cache's format or the way of bundling changes. */
+const CACHE_VERSION = 1
+
+/** The code that stands for `process.env.NODE_ENV` in a bundle. */
+export function nodeEnvCode(config: ResolvedConfig): string {
+  return defineCode(
+    config.define?.['process.env.NODE_ENV'] ?? JSON.stringify(process.env.NODE_ENV || config.mode),
+  )
+}
+
+/** A digest of all that shapes a bundle apart from its input files. */
+export function cacheKeyOf(config: ResolvedConfig): string {
+  const { exclude, extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions } =
+    config.optimizeDeps
+  return digestOf([
+    [CACHE_VERSION, subitoVersion(), dependencyVersion('esbuild')],
+    [config.root, config.cacheDir, config.base, nodeEnvCode(config), config.isProduction],
+    [config.resolve, config.plugins.map(({ name }) => name)],
+    [exclude, extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions],
+    // With discovery on, a new entry is only added. Without it, this list is all there is.
+    noDiscovery && config.optimizeDeps.include,
+  ])
+}
+
+function digestOf(options: unknown): string {
+  const text = JSON.stringify(options, (key, value: unknown) => {
+    // A plugin is known by its name: its other members change as it runs, and may form cycles.
+    if (key === 'plugins' && Array.isArray(value)) {
+      return value.flat(Infinity).map((plugin) => (plugin as { name?: string } | null)?.name)
+    }
+    return typeof value === 'function' || value instanceof RegExp ? String(value) : value
+  })
+  return shortHash(text)
+}

@@ -1,0 +1,66 @@
+import type { Plugin } from '../api/plugin-api.ts'
+import { CLIENT_URL } from '../../shared/urls.ts'
+import type { Diagnostic } from '../base/diagnostics.ts'
+import type { Resolver } from '../resolver/resolver.ts'
+import type { BundleSet } from './bundle-set.ts'
+import type { Bundle } from './bundle.ts'
+import type { FSWatcher } from 'chokidar'
+
+export interface ChangeWatch {
+  hooks: Pick<Plugin, 'configureServer' | 'watchChange'>
+  /** Watches the inputs that a user may edit: those outside `node_modules`. */
+  watchInputs(bundles: readonly Bundle[]): void
+  /** Makes every module compile again. */
+  invalidateModules(): void
+}
+
+const LOCKFILE =
+  /\/(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/
+
+/**
+ * Checks the bundles against the disk when a page loads, a lockfile changes or a linked file is
+ * edited. Nothing watches `node_modules`, so the first is what makes a refresh show an install.
+ */
+export function createChangeWatch(
+  bundles: BundleSet,
+  resolver: Resolver,
+  reload: (reason: string) => void,
+): ChangeWatch {
+  const watched = new Set<string>()
+  let watcher: FSWatcher | undefined
+  let invalidateModules = (): void => {}
+
+  return {
+    hooks: {
+      configureServer(server) {
+        watcher = server.watcher
+        invalidateModules = () => server.moduleGraph.invalidateAll()
+        let isPageChecked = false
+        server.middlewares.use(function subitoCheckDependencies(req, _res, next) {
+          const isPage = req.headers.accept?.includes('text/html') ?? false
+          // A page that another server renders shows itself only by asking for the client.
+          if (isPage || req.url?.endsWith(CLIENT_URL)) {
+            if (isPage || !isPageChecked) bundles.refresh()
+            isPageChecked = isPage
+          }
+          next()
+        })
+      },
+      watchChange(file) {
+        if (!watched.has(file) && !LOCKFILE.test(file)) return
+        const hadFailed = bundles.failures().length > 0
+        bundles.refresh()
+        if (hadFailed) reload('a dependency that could not be bundled has changed')
+      },
+    },
+    watchInputs(current) {
+      const broken = bundles.failures().flatMap((error) => (error as Diagnostic).id ?? [])
+      for (const file of [...current.flatMap(({ inputs }) => Object.keys(inputs)), ...broken]) {
+        if (resolver.isInstalled(file) || watched.has(file)) continue
+        watched.add(file)
+        watcher?.add(file)
+      }
+    },
+    invalidateModules: () => invalidateModules(),
+  }
+}

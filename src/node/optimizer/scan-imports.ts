@@ -1,0 +1,73 @@
+import { isHtmlRequest } from '../base/file-kinds.ts'
+import { decodePath } from '../base/module-url.ts'
+import { findModuleScripts } from '../syntax/html-scripts.ts'
+import { lexModule } from '../syntax/imports.ts'
+
+/** What a source file may load. It is a guess made without plugins: a miss only comes late. */
+export interface ScannedImports {
+  specifiers: string[]
+  /** The patterns of each `import.meta.glob`, and of each dynamic import with a variable. */
+  globs: string[][]
+}
+
+type Language = 'js' | 'jsx' | 'ts' | 'tsx'
+
+export const SCANNABLE = /\.(?:[cm]?[jt]s|[jt]sx|html?|vue|svelte|astro)$/
+const COMPONENT = /\.(?:vue|svelte|astro)$/
+const COMMENT_OR_SCRIPT = /<!--[^]*?-->|<script\b((?:"[^"]*"|'[^']*'|[^>"'])*)>([^]*?)<\/script>/gi
+const GLOB_CALL = /^\.glob(?:Eager)?\(\s*(\[(?:"[^"]*"|'[^']*'|[^\]"'])*\]|(["'`]).*?\2)/
+const WORKER_URL =
+  /\bnew\s+(?:Shared)?Worker\(\s*new\s+URL\(\s*(["'`])([^"'`$]+)\1\s*,\s*import\.meta\.url/g
+const LONGEST_GLOB_CALL = 2000
+
+export async function scanImports(text: string, file: string): Promise<ScannedImports> {
+  const found: ScannedImports = { specifiers: [], globs: [] }
+
+  async function scanScript(
+    source: string,
+    language: Language,
+    keepsUnused: boolean,
+  ): Promise<void> {
+    const code = language === 'js' ? source : await stripSyntax(source, language, keepsUnused)
+    for (const item of (await lexModule(code, file)).imports) {
+      if (item.type === 'import-meta') {
+        const patterns = GLOB_CALL.exec(code.slice(item.end, item.end + LONGEST_GLOB_CALL))?.[1]
+        if (patterns)
+          found.globs.push([...patterns.matchAll(/(["'`])(.*?)\1/g)].map((match) => match[2]))
+      } else if (item.type === 'dynamic' && item.glob) {
+        if (item.specifier?.[0] === '.') found.globs.push([item.specifier])
+      } else if (item.specifier) found.specifiers.push(item.specifier)
+    }
+    for (const [, , url] of code.matchAll(WORKER_URL)) found.specifiers.push(url)
+  }
+
+  if (isHtmlRequest(file)) {
+    for (const { src, content = '' } of await findModuleScripts(text)) {
+      if (src) found.specifiers.push(decodePath(src) ?? src)
+      else await scanScript(content, 'js', true)
+    }
+  } else if (COMPONENT.test(file)) {
+    for (const [, attributes, content] of text.matchAll(COMMENT_OR_SCRIPT)) {
+      if (attributes === undefined || /\btype=["']?[\w/+]*json/.test(attributes)) continue
+      const src = /\bsrc=["']([^"']+)/.exec(attributes)?.[1]
+      if (src) found.specifiers.push(src)
+      const language = /\blang=["']?([jt]sx?)\b/.exec(attributes)?.[1] as Language | undefined
+      // The template may be all that uses an import.
+      await scanScript(content, language ?? 'js', true)
+    }
+  } else {
+    await scanScript(text, /\.[cm]?([jt]sx?)$/.exec(file)![1] as Language, false)
+  }
+  return found
+}
+
+async function stripSyntax(code: string, lang: Language, keepsUnused: boolean): Promise<string> {
+  const { transformSync } = await import('oxc-transform')
+  return transformSync(`scan.${lang}`, code, {
+    lang,
+    sourceType: 'module',
+    // The automatic runtime would add an import that the project may not have.
+    jsx: { runtime: 'classic' },
+    typescript: { onlyRemoveTypeImports: keepsUnused },
+  }).code
+}

@@ -1,0 +1,81 @@
+import { isBuiltin } from 'node:module'
+import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { isHtmlRequest } from '../base/file-kinds.ts'
+import { isExternalUrl } from '../base/module-url.ts'
+import type { Optimizer } from '../optimizer/optimizer.ts'
+import { isRuntimeModule, isSsrExternal, spellForNode } from '../resolver/externals.ts'
+import type { Resolver } from '../resolver/resolver.ts'
+import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
+import { createSideEffectsReader } from '../resolver/side-effects.ts'
+import { ALIAS_KEY } from './alias.ts'
+import { createBuiltinStubs } from './builtin-stubs.ts'
+
+/** In `custom`, it says that the source is a glob, which names no file. */
+const GLOB_KEY = 'vite:import-glob'
+
+export function resolvePlugin(
+  config: ResolvedConfig,
+  resolver: Resolver,
+  optimizer: Optimizer | undefined,
+): Plugin[] {
+  const sideEffectsOf = createSideEffectsReader(resolver.packages)
+  const stubs = createBuiltinStubs(config, resolver)
+
+  const resolve: Plugin = {
+    name: 'vite:resolve',
+    resolveId(source, importer, { custom, isEntry }) {
+      if (source.startsWith(EMPTY_MODULE_ID)) return source
+      if (isExternalUrl(source) && !source.startsWith('file://'))
+        return { id: source, external: true }
+      const { consumer, resolve: options } = this.environment.config
+      if (custom?.[GLOB_KEY]) return resolver.resolvePattern(source, importer, options)
+      const isBuild = config.command === 'build'
+      const isServer = consumer === 'server'
+      if (
+        isServer &&
+        (importer ? isSsrExternal(resolver, config, source, importer) : isRuntimeModule(source))
+      ) {
+        return { id: isBuild ? spellForNode(resolver, config, source) : source, external: true }
+      }
+
+      const isRequire = Boolean(custom?.['node-resolve']?.isRequire)
+      // An entry of a build and a page's `src` are paths, also without `./`.
+      const preferRelative = importer ? isHtmlRequest(importer) : isEntry
+      const settings =
+        isRequire || preferRelative ? { ...options, isRequire, preferRelative } : options
+      const id = resolver.resolve(source, importer, settings)
+      if (!id || id === EMPTY_MODULE_ID) return id
+      if (isBuild)
+        return {
+          id,
+          moduleSideEffects:
+            isEntry || (importer && isHtmlRequest(importer)) ? undefined : sideEffectsOf(id),
+        }
+      if (isServer || !optimizer) return id
+      const written = (custom?.[ALIAS_KEY]?.source as string | undefined) ?? source
+      return optimizer.idFor({ written, specifier: source, importer, file: id })
+    },
+    load: {
+      filter: { id: new RegExp(`^${EMPTY_MODULE_ID}`) },
+      handler: (id) => stubs.load(id),
+    },
+    watchChange: (file) => resolver.noteChange(file),
+  }
+
+  // It runs last, so that other plugins can still answer for a built-in or for a package's subpath.
+  const lastResort: Plugin = {
+    name: 'vite:resolve-last',
+    resolveId: {
+      order: 'post',
+      filter: { id: /^[\w@]/ },
+      handler(source, importer, { custom }) {
+        if (custom?.[GLOB_KEY]) return null
+        if (isBuiltin(source) || source.startsWith('node:')) return stubs.idFor(source, importer)
+        const error = resolver.explainMiss(source, importer, this.environment.config.resolve)
+        if (error) throw error
+        return stubs.idForMissingPeer(source, importer)
+      },
+    },
+  }
+  return [resolve, lastResort]
+}

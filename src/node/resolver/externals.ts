@@ -1,0 +1,97 @@
+import { isBuiltin } from 'node:module'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { createFilter } from '../base/filter.ts'
+import { isBareSpecifier } from '../base/module-url.ts'
+import { toArray } from '../base/values.ts'
+import { splitPackageName } from './packages.ts'
+import type { Resolver } from './resolver.ts'
+import type { ResolveSettings } from './settings.ts'
+
+/** A module that the server's runtime provides, be it Node, Deno or Bun. */
+export function isRuntimeModule(specifier: string): boolean {
+  return isBuiltin(specifier) || /^(?:node|npm|bun):/.test(specifier)
+}
+
+/** Whether SSR leaves an import to Node, instead of running it through the plugins. */
+export function isSsrExternal(
+  resolver: Resolver,
+  config: ResolvedConfig,
+  specifier: string,
+  importer: string | undefined,
+): boolean {
+  if (!isBareSpecifier(specifier)) return false
+  if (isRuntimeModule(specifier)) return true
+  // Plugins change either spelling after the config is resolved.
+  const spellings = [config.ssr, config.environments.ssr.resolve]
+  const external = spellings.flatMap((options) => toArray<string | true>(options.external))
+  if (external.includes(specifier)) return true
+
+  const [name] = splitPackageName(specifier)
+  const isListed = external.includes(name)
+  const noExternal = spellings.flatMap((options) =>
+    toArray<string | RegExp | true>(options.noExternal),
+  )
+  if (!isListed && isKeptInside(noExternal, [name, specifier])) return false
+
+  // A build's output lies in the root, from where another package's dependency may be out of reach.
+  const file = resolveSsrExternal(
+    resolver,
+    config,
+    specifier,
+    config.command === 'build' ? undefined : importer,
+  )
+  if (!file || !/\.(?:[cm]?js|node)$|\/[^./?]+$/.test(file)) return false
+  return isListed || external.includes(true) || resolver.isInstalled(file)
+}
+
+/** The file that Node should load for an external import. */
+export function resolveSsrExternal(
+  resolver: Resolver,
+  config: ResolvedConfig,
+  specifier: string,
+  importer: string | undefined,
+): string | undefined {
+  return resolver.resolve(specifier, importer, nodeSettings(config))
+}
+
+/** An external import as a build must spell it: Node's loader adds no extension and no index. */
+export function spellForNode(
+  resolver: Resolver,
+  config: ResolvedConfig,
+  specifier: string,
+): string {
+  const [name, subpath] = splitPackageName(specifier)
+  if (subpath === '.' || isRuntimeModule(specifier)) return specifier
+  const found = resolver.packages.find(name, config.root)
+  if (!found || found.manifest.exports != null) return specifier
+  const file = resolver.resolve(specifier, undefined, {
+    ...nodeSettings(config),
+    preserveSymlinks: true,
+  })
+  return file?.startsWith(found.folder) ? name + file.slice(found.folder.length) : specifier
+}
+
+function nodeSettings(config: ResolvedConfig): ResolveSettings {
+  const {
+    externalConditions: conditions,
+    dedupe,
+    preserveSymlinks,
+  } = config.environments.ssr.resolve
+  return {
+    conditions,
+    mainFields: ['main'],
+    extensions: ['.js', '.cjs', '.json'],
+    dedupe,
+    preserveSymlinks,
+  }
+}
+
+function isKeptInside(patterns: (string | RegExp | true)[], names: string[]): boolean {
+  return patterns.some((pattern) => {
+    if (pattern === true) return true
+    const isPlain = typeof pattern === 'string' && !/[*?{[(!]/.test(pattern)
+    return isPlain
+      ? names.includes(pattern)
+      : names.some(createFilter(pattern, null, { resolve: false }))
+  })
+}

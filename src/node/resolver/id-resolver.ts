@@ -1,0 +1,36 @@
+import type { PluginContext } from 'rollup'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { CreateResolverOptions, ResolveFn } from '../api/resolve-options.ts'
+import { matchAlias } from './aliases.ts'
+import type { Resolver } from './resolver.ts'
+
+/** Resolves as the built-in plugins do, aliases first, without asking any other plugin. */
+export function createIdResolver(
+  config: ResolvedConfig,
+  resolver: Resolver,
+  options: CreateResolverOptions = {},
+): ResolveFn {
+  const overrides = Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== undefined),
+  )
+
+  return async (id, importer, aliasOnly = false, ssr = false) => {
+    const settings = { ...(ssr ? config.environments.ssr : config).resolve, ...overrides }
+    const alias = matchAlias(config.resolve.alias, id)
+    if (!alias) return aliasOnly ? undefined : resolver.resolve(id, importer, settings)
+    if (!alias.customResolver) {
+      return aliasOnly ? alias.specifier : resolver.resolve(alias.specifier, importer, settings)
+    }
+    const context = {
+      async resolve(source: string, from?: string) {
+        const file = resolver.resolve(source, from, settings)
+        return file ? { id: file } : null
+      },
+    } as PluginContext
+    const result = await alias.customResolver.call(context, alias.specifier, importer, {
+      attributes: {},
+      isEntry: false,
+    })
+    return (typeof result === 'object' ? result?.id : result) || undefined
+  }
+}
