@@ -43,9 +43,7 @@ export function definePlugin(config: ResolvedConfig): Plugin {
       if (!replacements?.pattern.test(code)) return undefined
       if (isCSSRequest(id) || isHtmlRequest(id) || id.endsWith('.json')) return undefined
       if (config.command === 'serve' && isInside(config.cacheDir, id)) return undefined
-      return withOxc(({ runOxc }) =>
-        toHookResult(replace(runOxc, code, id, replacements), environment.config),
-      )
+      return withOxc(({ runOxc }) => toHookResult(replace(runOxc, code, id, replacements)))
     },
   }
 }

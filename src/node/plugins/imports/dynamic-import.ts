@@ -51,7 +51,7 @@ export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
         }
         if (edits.length === 0) return undefined
         edits.push({ start: code.length, end: code.length, text: HELPER })
-        return toHookResult(editScript(code, edits, id), this.environment.config)
+        return toHookResult(editScript(code, edits, id))
       },
     },
   }

@@ -16,7 +16,7 @@ export function globPlugin(config: ResolvedConfig): Plugin {
         if (!expansion) return undefined
         fileSetsByModule.set(id, expansion.fileSets)
         for (const folder of expansion.folders) this.addWatchFile(folder)
-        return toHookResult(expansion.output, this.environment.config)
+        return toHookResult(expansion.output)
       },
     },
     hotUpdate({ type, file, modules }) {

@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
-import { prependLines, toHookResult, type ScriptOutput } from './output.ts'
+import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { createSelector } from './selection.ts'
 
@@ -30,11 +30,8 @@ export function scriptPlugin(config: ResolvedConfig): Plugin {
       if (config.command === 'build' && this.meta.watchMode) {
         for (const file of tsconfig?.sources ?? []) this.addWatchFile(file)
       }
-      const finish = (output: ScriptOutput): ReturnType<typeof toHookResult> =>
-        toHookResult(
-          jsxInject ? prependLines(`${jsxInject};`, output) : output,
-          this.environment?.config ?? config,
-        )
+      const finish = (output: ScriptOutput): HookResult =>
+        toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
       return withCompiler(({ compileScript }) => {
         const output = compileScript(code, id, settings, jsxInject)
         return output instanceof Promise ? output.then(finish) : finish(output)

@@ -1,4 +1,5 @@
 /** Code with a source map that costs nothing until it is read. */
+import type { ExistingRawSourceMap } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { lazy } from '../../base/lazy.ts'
@@ -10,24 +11,20 @@ export interface ScriptOutput {
   map(): SourceMap
 }
 
-/** A hook's result. A build reads every map that it is given, so it gets one only on request. */
-export function toHookResult(
-  { code, map }: ScriptOutput,
-  config: { command: string; build: { sourcemap: unknown } },
-): { code: string; map: ReturnType<typeof toRollupMap> | null } {
-  if (config.command === 'build' && !config.build.sourcemap) return { code, map: null }
+export interface HookResult {
+  code: string
+  readonly map: ExistingRawSourceMap
+}
+
+/** Dev reads the map when DevTools asks, and a build when it writes maps or explains an error. */
+export function toHookResult({ code, map }: ScriptOutput): HookResult {
   const mapOnce = lazy(map)
   return {
     code,
     get map() {
-      return toRollupMap(mapOnce())
+      return mapOnce() as ExistingRawSourceMap
     },
   }
-}
-
-/** Rollup takes the `null` in `sourcesContent` that its types forbid. */
-function toRollupMap(map: SourceMap): SourceMap & { sourcesContent?: string[] } {
-  return map as SourceMap & { sourcesContent?: string[] }
 }
 
 /** Puts text on lines of its own before the code, though after a `#!` line. */

@@ -42,7 +42,7 @@ export function workerImportPlugin(config: ResolvedConfig, files: WorkerFiles): 
           ? [{ start: marker.index, end: marker.index + marker[0].length, text: '' }]
           : []
         const setUp = isModule ? `import "${ENV_URL}";` : classicSetUp(code, config.base)
-        return toHookResult(prependLines(setUp, editScript(code, edits, id)), config)
+        return toHookResult(prependLines(setUp, editScript(code, edits, id)))
       },
     },
     generateBundle(_options, bundle) {

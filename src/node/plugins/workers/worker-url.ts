@@ -70,7 +70,7 @@ export function workerUrlPlugin(files: WorkerFiles, assets: Assets): Plugin {
         }
         if (edits.length === 0) return undefined
         hosts.add(id)
-        return toHookResult(editScript(code, edits, id), this.environment.config)
+        return toHookResult(editScript(code, edits, id))
       },
     },
   }

@@ -1,0 +1,2 @@
+export const title = 'first'
+export default 'first post'

@@ -1,0 +1,2 @@
+export const title = 'second'
+export default 'second post'

@@ -1,0 +1,5 @@
+import './typescript/index.tsx'
+import './constants.js'
+import './data/index.js'
+import './(blog)/index.js'
+import './workers/index.js'

@@ -1,0 +1,3 @@
+Object.assign(globalThis, { hasRun: true })
+
+export const unused = 1

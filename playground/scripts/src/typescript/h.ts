@@ -1,0 +1,1 @@
+export const h = (tag: string, _props: unknown, text: string): string => `${tag}: ${text}`

@@ -1,0 +1,1 @@
+postMessage(`classic: ${import.meta.env.VITE_TITLE} ${__VERSION__}`)

@@ -1,0 +1,1 @@
+export const greeting: string = `${import.meta.env.VITE_TITLE} ${__VERSION__}`

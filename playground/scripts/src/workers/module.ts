@@ -1,0 +1,3 @@
+import { greeting } from './greeting.ts'
+
+postMessage(`${self.name || 'module'}: ${greeting}`)

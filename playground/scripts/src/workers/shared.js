@@ -1,0 +1,3 @@
+import { greeting } from './greeting.ts'
+
+self.onconnect = ({ ports }) => ports[0].postMessage(`shared: ${greeting}`)

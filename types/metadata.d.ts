@@ -1,0 +1,1 @@
+export type { ChunkMetadata } from '../dist/types/node/api/build-options.js'
