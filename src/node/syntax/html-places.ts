@@ -24,7 +24,8 @@ export async function findPlaces(html: string): Promise<HtmlPlaces> {
     doctype?.sourceCodeLocation?.endOffset ??
     Number(html.startsWith('\uFEFF'))
   const lastInHead = head.childNodes.at(-1)?.sourceCodeLocation?.endOffset ?? headStart
-  const headEnd = headTags?.endTag?.startOffset ?? lastInHead
+  // A script between </head> and <body> belongs to the head too.
+  const headEnd = Math.max(headTags?.endTag?.startOffset ?? 0, lastInHead)
   const afterHead = Math.max(headTags?.endTag?.endOffset ?? 0, lastInHead)
   const bodyStart = bodyTags?.startTag?.endOffset ?? afterHead
   const bodyEnd = (bodyTags?.endTag ?? rootTags?.endTag)?.startOffset ?? html.length

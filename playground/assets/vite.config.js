@@ -1,0 +1,3 @@
+export default {
+  assetsInclude: ['**/*.mesh'],
+}

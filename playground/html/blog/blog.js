@@ -1,0 +1,3 @@
+import { record } from '../src/record.js'
+
+record('blog')

@@ -1,0 +1,3 @@
+export function record(name) {
+  document.querySelector('#order').append(`${name} `)
+}
