@@ -4,6 +4,7 @@ import path from 'node:path'
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { ProjectError, toDiagnostic } from '../../base/diagnostics.ts'
+import { lazy } from '../../base/lazy.ts'
 import { foldersUpFrom, isDirectory, isFile, isInside, resolvePath } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
 import { isPlainObject } from '../../base/values.ts'
@@ -17,8 +18,43 @@ export interface PostcssSetup {
 
 const CONFIG_NAME = /^(?:\.postcssrc(?:\.json|\.ya?ml|\.[cm]?[jt]s)?|postcss\.config\.[cm]?[jt]s)$/
 
+export interface PostcssConfig {
+  exists(): boolean
+  load(depend: (file: string) => void): Promise<PostcssSetup>
+  fileChanged(file: string): void
+}
+
+export function createPostcssConfig(config: ResolvedConfig): PostcssConfig {
+  const configFile = lazy(() => findPostcssConfig(config))
+  const inline = (): ProcessOptions & { plugins?: AcceptedPlugin[] } =>
+    typeof config.css.postcss === 'object' ? config.css.postcss : {}
+  // Kept until its file changes, and not kept when it fails to load.
+  let loading: Promise<PostcssSetup> | undefined
+
+  return {
+    exists: () => Boolean(configFile() ?? inline().plugins?.length),
+    async load(depend) {
+      const file = configFile()
+      if (!file) {
+        const { plugins = [], ...options } = inline()
+        return { plugins: plugins.filter(Boolean), options }
+      }
+      depend(file)
+      try {
+        return await (loading ??= loadPostcssConfig(file))
+      } catch (error) {
+        loading = undefined
+        throw error
+      }
+    },
+    fileChanged(file) {
+      if (loading && file === configFile()) loading = undefined
+    },
+  }
+}
+
 /** Looks from the root up to the workspace root. It costs one listing a folder, and loads nothing. */
-export function findPostcssConfig({ root, css }: ResolvedConfig): string | undefined {
+function findPostcssConfig({ root, css }: ResolvedConfig): string | undefined {
   if (typeof css.postcss === 'object') return undefined
   const start = resolvePath(root, css.postcss ?? '.')
   if (isFile(start)) return start
@@ -45,7 +81,7 @@ function hasPostcssField(manifest: string): boolean {
   return isPlainObject(fields) && Boolean(fields.postcss)
 }
 
-export async function loadPostcssConfig(file: string): Promise<PostcssSetup> {
+async function loadPostcssConfig(file: string): Promise<PostcssSetup> {
   const { default: load } = await import('postcss-load-config')
   const readJson = (json: string): unknown => parseJson(readText(json), json)
   // An edited CommonJS config would otherwise come back as it was.

@@ -3,6 +3,7 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { normalizePath } from '../../base/paths.ts'
 import { createFileGuard } from '../../http/file-guard.ts'
 import { createStyleCompiler } from './compiler.ts'
+import { createPostcssConfig, type PostcssConfig } from './postcss-config.ts'
 import { sheetFileOf } from './requests.ts'
 
 /**
@@ -15,7 +16,10 @@ export async function preprocessCSS(
   config: ResolvedConfig,
 ): Promise<PreprocessCSSResult> {
   const id = normalizePath(filename)
-  const compiler = createStyleCompiler(config, createFileGuard(config))
+  // Plugins call this for every component, so it borrows the config that `vite:css` has loaded.
+  const loaded = config.plugins.find(({ name }) => name === 'vite:css')?.api?.postcssConfig
+  const postcssConfig = (loaded as PostcssConfig | undefined) ?? createPostcssConfig(config)
+  const compiler = createStyleCompiler(config, createFileGuard(config), postcssConfig)
   const deps = new Set<string>()
   try {
     const sheet = await compiler.compile(code, id, {

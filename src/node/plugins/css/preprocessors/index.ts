@@ -1,13 +1,13 @@
-import MagicString from 'magic-string'
 import type { PreprocessorOptions } from '../../../api/css-options.ts'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import type { SourceMap } from '../../../api/source-map.ts'
 import { ProjectError } from '../../../base/diagnostics.ts'
 import { isFile } from '../../../base/paths.ts'
 import { stripBom } from '../../../base/text.ts'
+import { chainSourceMaps } from '../../../syntax/source-maps.ts'
+import { mapOfEdits } from '../../../syntax/text-edits.ts'
 import { languageOf, sheetFileOf } from '../requests.ts'
 import type { SheetFiles } from '../sheet-files.ts'
-import { traceThrough } from '../source-maps.ts'
 import { compileLess } from './less.ts'
 import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
 import { compileSass, type SassCompiler, type SassPackage } from './sass.ts'
@@ -48,7 +48,10 @@ export function createPreprocessors(config: ResolvedConfig): Preprocessors {
       else result = await compileSass(await sassCompiler(file), job, language === 'sass')
       // Sass marks compressed output that is not ASCII with a byte-order mark.
       const css = stripBom(result.css)
-      return { css, map: result.map && (await traceThrough(result.map, file, input.map)) }
+      return {
+        css,
+        map: result.map && (chainSourceMaps([input.map, result.map], file) ?? undefined),
+      }
     },
     async close() {
       const closing = sass
@@ -69,10 +72,8 @@ async function withAdditionalData(
   const given = typeof data === 'string' ? data + separator + source : await data(source, file)
   if (typeof given !== 'string') return { css: given.content, map: given.map as SourceMap }
   if (!wantsMap || !given.endsWith(source)) return { css: given }
-  const edits = new MagicString(source).prepend(given.slice(0, given.length - source.length))
-  const { mappings } = edits.generateMap({ hires: 'boundary' })
-  const map = { version: 3, sources: [file], sourcesContent: [source], names: [], mappings }
-  return { css: given, map }
+  const text = given.slice(0, given.length - source.length)
+  return { css: given, map: mapOfEdits(source, [{ start: 0, end: 0, text }], file) }
 }
 
 /** Places in the main file are given as the user sees it, without `additionalData` in front. */

@@ -1,0 +1,44 @@
+import type { TransformFailure } from 'esbuild'
+import type { ResolvedConfig } from '../../../api/plugin-api.ts'
+import { formatDiagnostic, ProjectError } from '../../../base/diagnostics.ts'
+
+/** Minifies CSS and lowers its syntax to `build.cssTarget`, unless `build.cssMinify` is off. */
+export async function minifyCss(
+  css: string,
+  name: string,
+  config: ResolvedConfig,
+): Promise<string> {
+  const { cssMinify, cssTarget } = config.build
+  if (!cssMinify) return css
+  const { transform } = await import('esbuild')
+  const { charset = 'utf8', legalComments, logOverride, supported } = config.esbuild || {}
+  const {
+    minifyIdentifiers = true,
+    minifySyntax = true,
+    minifyWhitespace = true,
+  } = config.esbuild || {}
+  const explain = ({ text, location }: TransformFailure['errors'][number]): ProjectError =>
+    new ProjectError('CSS_ERROR', `[css minify] ${text}`, {
+      file: name,
+      source: css,
+      at: location ? { line: location.line, column: location.column } : undefined,
+    })
+  try {
+    const { code, warnings } = await transform(css, {
+      loader: 'css',
+      target: cssTarget || undefined,
+      charset,
+      legalComments,
+      logOverride,
+      supported,
+      minifyIdentifiers,
+      minifySyntax,
+      minifyWhitespace,
+    })
+    for (const warning of warnings) config.logger.warnOnce(formatDiagnostic(explain(warning)))
+    return code.trimEnd()
+  } catch (error) {
+    const [first] = (error as Partial<TransformFailure>).errors ?? []
+    throw first ? explain(first) : error
+  }
+}

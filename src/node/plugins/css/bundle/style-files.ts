@@ -1,0 +1,69 @@
+import path from 'node:path'
+import type { NormalizedOutputOptions, PreRenderedAsset, RenderedChunk } from 'rollup'
+import { withoutQuery } from '../../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../../api/plugin-api.ts'
+import { ProjectError } from '../../../base/diagnostics.ts'
+import { isCSSRequest } from '../../../base/file-kinds.ts'
+import { isFile, normalizePath } from '../../../base/paths.ts'
+import { readText } from '../../../base/text.ts'
+import { packageRootOf } from '../../../config/workspace-root.ts'
+import { parseJson } from '../../../syntax/json.ts'
+
+/** What `assetFileNames` and the manifest are told about a CSS file. */
+export interface StyleName {
+  name: string
+  originalFileName?: string
+}
+
+export function nameOfChunkStyles(chunk: RenderedChunk, root: string): StyleName {
+  const facade = chunk.facadeModuleId ?? ''
+  const name = `${chunk.name.replace(/\.css$/, '')}.css`
+  if (!chunk.isEntry) return { name }
+  if (!isCSSRequest(facade)) return { name: path.posix.basename(name) }
+  return { name, originalFileName: nameOfSheet(facade, root).originalFileName }
+}
+
+export function nameOfSheet(id: string, root: string): StyleName {
+  const file = withoutQuery(id)
+  return {
+    name: `${path.posix.parse(file).name}.css`,
+    originalFileName: normalizePath(path.relative(root, file)),
+  }
+}
+
+export function nameOfSingleFile({ root, build: { lib } }: ResolvedConfig): StyleName {
+  const originalFileName = 'style.css'
+  if (!lib) return { name: originalFileName, originalFileName }
+  const stem =
+    lib.cssFileName ?? (typeof lib.fileName === 'string' ? lib.fileName : packageNameAt(root))
+  if (stem) return { name: `${stem}.css`, originalFileName }
+  throw new ProjectError(
+    'INVALID_OPTION',
+    "The library's CSS file needs a name. Set build.lib.cssFileName, or give package.json a name.",
+  )
+}
+
+function packageNameAt(root: string): string | undefined {
+  const manifest = `${packageRootOf(root) ?? root}/package.json`
+  if (!isFile(manifest)) return undefined
+  return (parseJson(readText(manifest), manifest) as { name?: string }).name?.replace(/^@.*\//, '')
+}
+
+/** The file's name but for its hash. Relative URLs need its folder before its content is known. */
+export function expectedFileName(
+  { name, originalFileName }: StyleName,
+  source: string,
+  { assetFileNames }: NormalizedOutputOptions,
+): string {
+  const asset: PreRenderedAsset = {
+    type: 'asset',
+    name,
+    names: [name],
+    originalFileName: originalFileName ?? null,
+    originalFileNames: originalFileName ? [originalFileName] : [],
+    source,
+  }
+  const pattern = typeof assetFileNames === 'function' ? assetFileNames(asset) : assetFileNames
+  const parts: Record<string, string> = { name: name.slice(0, -4), ext: 'css', extname: '.css' }
+  return pattern.replace(/\[(name|ext|extname)\]/g, (_, part: string) => parts[part])
+}

@@ -1,0 +1,180 @@
+import type {
+  NormalizedOutputOptions,
+  OutputBundle,
+  PluginContext,
+  RenderedChunk,
+  SourceMapInput,
+} from 'rollup'
+import type { PartialEnvironment } from '../../../api/plugin-api.ts'
+import type { Assets } from '../../../output/assets.ts'
+import { hasPlaceholder } from '../../../output/placeholders.ts'
+import { joinSheets } from '../../../syntax/css-sheets.ts'
+import { applyEdits, mapOfEdits, type TextEdit } from '../../../syntax/text-edits.ts'
+import { findSheetUrls } from '../module-code.ts'
+import { holdsOnlyCss, removeCssOnlyChunks } from './css-only-chunks.ts'
+import { injectStyles } from './inject.ts'
+import { minifyCss } from './minify.ts'
+import {
+  oppositeOrderWarnings,
+  planStyles,
+  singleFileOrder,
+  type Run,
+  type StylePlan,
+} from './plan.ts'
+import {
+  expectedFileName,
+  nameOfChunkStyles,
+  nameOfSheet,
+  nameOfSingleFile,
+  type StyleName,
+} from './style-files.ts'
+
+/** The CSS of one output of a build, from its first chunk to its bundle. */
+export interface StyleOutput {
+  renderChunk(
+    context: PluginContext,
+    code: string,
+    chunk: RenderedChunk,
+    options: NormalizedOutputOptions,
+    chunks: Record<string, RenderedChunk>,
+  ): Promise<{ code: string; map: SourceMapInput } | null>
+  /** Makes a chunk's name, and so its importers', follow the CSS that it brings. */
+  hashOf(chunk: RenderedChunk): string
+  finish(
+    context: PluginContext,
+    options: NormalizedOutputOptions,
+    bundle: OutputBundle,
+  ): Promise<void>
+}
+
+interface Rendering {
+  context: PluginContext
+  options: NormalizedOutputOptions
+  chunk?: RenderedChunk
+}
+
+export function createStyleOutput(
+  config: PartialEnvironment['config'],
+  assets: Assets,
+  sheets: ReadonlyMap<string, string>,
+): StyleOutput {
+  const { cssCodeSplit, emitAssets } = config.build
+  const isClient = config.consumer === 'client'
+  const hasCss = (id: string): boolean => sheets.has(id)
+  const fileOfRun = new Map<Run, string>()
+  const cssOnlyChunks = new Set<string>()
+  const unplannedByChunk = new Map<string, Run>()
+  let plan: StylePlan | undefined
+  let lastEmit: Promise<unknown> = Promise.resolve()
+
+  function makePlan(context: PluginContext, chunks: Record<string, RenderedChunk>): StylePlan {
+    const made = planStyles(context, chunks, hasCss)
+    const warnings = isClient ? oppositeOrderWarnings(made, config.root, cssCodeSplit) : []
+    for (const warning of warnings) config.logger.warnOnce(warning)
+    return made
+  }
+
+  const cssOf = (ids: Run): string => joinSheets(ids.map((id) => sheets.get(id) ?? ''))
+
+  async function fileText(css: string, name: StyleName, rendering: Rendering): Promise<string> {
+    const { context, options, chunk } = rendering
+    const host = hasPlaceholder(css) && {
+      type: 'css' as const,
+      fileName: expectedFileName(name, css, options),
+    }
+    const rendered = host ? assets.renderInText(context, css, host, chunk) : css
+    const text = await minifyCss(rendered, name.name, config)
+    // Without this, a page that is not in UTF-8 would decode the file in its own encoding.
+    return `${/\P{ASCII}/u.test(text) ? '@charset "UTF-8";' : ''}${text}\n`
+  }
+
+  /** Gives the reference id. Files are emitted in turn, as clashing names are numbered by arrival. */
+  function emit(css: string, name: StyleName, rendering: Rendering): Promise<string> {
+    const emitted = Promise.all([fileText(css, name, rendering), lastEmit]).then(([source]) =>
+      rendering.context.emitFile({ type: 'asset', ...name, source }),
+    )
+    lastEmit = emitted.catch(() => {})
+    return emitted
+  }
+
+  async function emitRuns(runs: Run[], rendering: Required<Rendering>): Promise<void> {
+    const { context, chunk } = rendering
+    const name = nameOfChunkStyles(chunk, config.root)
+    const emitted = runs.map(async (run) => {
+      const css = cssOf(run)
+      // A stylesheet entry has a file even when it is empty, since a backend looks it up.
+      if (!css && !name.originalFileName) return
+      fileOfRun.set(run, context.getFileName(await emit(css, name, rendering)))
+    })
+    await Promise.all(emitted)
+    for (const file of filesOf(runs)) chunk.viteMetadata!.importedCss.add(file)
+  }
+
+  function filesOf(runs: Run[] = []): string[] {
+    return runs.flatMap((run) => fileOfRun.get(run) ?? [])
+  }
+
+  function sheetUrlEdits(code: string, rendering: Rendering): Promise<TextEdit[]> {
+    const edits = findSheetUrls(code).map(async ({ id, start, end }) => {
+      const referenceId = await emit(cssOf([id]), nameOfSheet(id, config.root), rendering)
+      return { start, end, text: assets.placeholderOf(referenceId) }
+    })
+    return Promise.all(edits)
+  }
+
+  async function emitSingleFile(rendering: Rendering): Promise<string[]> {
+    const css = cssOf([...singleFileOrder(plan!), ...[...unplannedByChunk.values()].flat()])
+    if (!css) return []
+    return [rendering.context.getFileName(await emit(css, nameOfSingleFile(config), rendering))]
+  }
+
+  return {
+    async renderChunk(context, code, chunk, options, chunks) {
+      const { runsByChunk, settled } = (plan ??= makePlan(context, chunks))
+      const rendering = { context, options, chunk }
+      // Plugins add modules of their own to a chunk while it is rendered.
+      const unplanned = Object.keys(chunk.modules).filter((id) => hasCss(id) && !settled.has(id))
+      unplannedByChunk.set(chunk.fileName, unplanned)
+      const planned = runsByChunk.get(chunk.fileName) ?? []
+      const runs = unplanned.length > 0 ? [...planned, unplanned] : planned
+      if (holdsOnlyCss(chunk, hasCss)) cssOnlyChunks.add(chunk.fileName)
+
+      const edits = await sheetUrlEdits(code, rendering)
+      const loadsFiles = options.format === 'es' || options.format === 'cjs'
+      if (cssCodeSplit && loadsFiles && emitAssets) {
+        await emitRuns(runs, rendering)
+      } else if (cssCodeSplit && !loadsFiles && isClient && !config.isWorker) {
+        const css = cssOf(runs.flat())
+        const text = css && (await minifyCss(css, `${chunk.name}.css`, config))
+        if (text) edits.push(injectStyles(code, text, options.format))
+      }
+      if (edits.length === 0) return null
+      edits.sort((first, second) => first.start - second.start)
+      const map = options.sourcemap ? mapOfEdits(code, edits, chunk.fileName) : null
+      return { code: applyEdits(code, edits), map: map as SourceMapInput }
+    },
+
+    hashOf(chunk) {
+      // Other chunks' files may have no names yet. Those reach the hash through the imports.
+      const order = cssCodeSplit ? (plan?.runsByRoot.get(chunk.fileName) ?? []) : []
+      const sources = order.map(([first]) => nameOfSheet(first, config.root).originalFileName)
+      return [...(chunk.viteMetadata?.importedCss ?? []), ...sources].join()
+    },
+
+    async finish(context, options, bundle) {
+      // The legacy plugin's extra output leaves the files to the modern one.
+      if (!plan || ('__vite_skip_asset_emit__' in options && options.__vite_skip_asset_emit__))
+        return
+      const single = !cssCodeSplit && emitAssets ? await emitSingleFile({ context, options }) : []
+      for (const chunk of Object.values(bundle)) {
+        if (chunk.type !== 'chunk' || !chunk.viteMetadata) continue
+        const name = chunk.preliminaryFileName
+        chunk.viteMetadata.styles = {
+          ordered: [...(chunk.isEntry ? single : []), ...filesOf(plan.runsByRoot.get(name))],
+          placed: filesOf(plan.runsByChunk.get(name)),
+        }
+      }
+      removeCssOnlyChunks(cssOnlyChunks, bundle, options)
+    },
+  }
+}

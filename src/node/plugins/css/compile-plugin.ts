@@ -1,0 +1,80 @@
+import type { PluginContext, SourceDescription } from 'rollup'
+import { addQuery, removeQuery } from '../../../shared/urls.ts'
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
+import type { FileGuard } from '../../http/file-guard.ts'
+import type { Assets } from '../../output/assets.ts'
+import { createStyleCompiler } from './compiler.ts'
+import { createGlobDependencies } from './glob-dependencies.ts'
+import { sheetUrlPlaceholder, type ModuleExports } from './module-code.ts'
+import { createPostcssConfig } from './postcss-config.ts'
+import { FILE_ONLY, isCssModule, sheetFileOf, STYLE_FILTER, STYLE_URL_FILTER } from './requests.ts'
+import { urlReplacer } from './url-replacer.ts'
+
+interface Parts {
+  assets: Assets
+  guard: FileGuard
+  exportsById: Map<string, ModuleExports>
+}
+
+export function compilePlugin(
+  config: ResolvedConfig,
+  { assets, guard, exportsById }: Parts,
+): Plugin {
+  const postcssConfig = createPostcssConfig(config)
+  const compiler = createStyleCompiler(config, guard, postcssConfig)
+  const globs = createGlobDependencies()
+
+  async function compile(
+    context: PluginContext,
+    source: string,
+    id: string,
+  ): Promise<Partial<SourceDescription>> {
+    const ownFile = sheetFileOf(id)
+    const depend = (file: string): void => {
+      if (file !== ownFile) context.addWatchFile(file)
+    }
+    const patterns: [folder: string, glob: string][] = []
+    const { code, map, names, isScoped } = await compiler.compile(source, id, {
+      wantsMap: config.command === 'serve' && Boolean(config.css.devSourcemap),
+      depend,
+      dependOnGlob: (folder, glob) => void patterns.push([folder, glob]),
+      replaceUrl: urlReplacer(context, config, assets),
+    })
+    for (const file of await globs.track(id, patterns)) depend(file)
+    if (names) exportsById.set(id, { names, isScoped: Boolean(isScoped) })
+    return { code, map: (map as SourceDescription['map']) ?? { mappings: '' } }
+  }
+
+  return {
+    name: 'vite:css',
+    api: { postcssConfig },
+    ...(config.command === 'build' && {
+      load: { filter: { id: STYLE_URL_FILTER }, handler: loadUrl },
+    }),
+    transform: {
+      filter: { id: STYLE_FILTER },
+      handler(source, id) {
+        return compiler.isPlain(source, id) ? null : compile(this, source, id)
+      },
+    },
+    watchChange: postcssConfig.fileChanged,
+    hotUpdate({ type, file, modules }) {
+      const ids = type === 'create' ? globs.sheetsMatching(file) : []
+      const sheets = ids.flatMap((id) => this.environment.moduleGraph.getModuleById(id) ?? [])
+      return sheets.length > 0 ? [...new Set([...modules, ...sheets])] : undefined
+    },
+    buildEnd: compiler.close,
+  }
+}
+
+/** A built `?url` import names a compiled file of its own, where an asset would be copied. */
+function loadUrl(id: string): string {
+  if (isCssModule(id)) {
+    const message =
+      'A CSS module has no use as a URL, as its class names would be unknown. Import it without ?url.'
+    throw new ProjectError('CSS_ERROR', message, { file: id })
+  }
+  const sheet = addQuery(removeQuery(id, /^(?:url|inline|no-inline)$/), FILE_ONLY)
+  return `import ${JSON.stringify(sheet)}\nexport default "${sheetUrlPlaceholder(sheet)}"`
+}
