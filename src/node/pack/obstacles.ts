@@ -1,5 +1,5 @@
 /** What keeps a page from being packed faithfully. Each reason reads well after "because". */
-import { attributeOf, parseHtml } from '../syntax/html-document.ts'
+import { keywordOf, parseElements } from '../syntax/html-document.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
 import { staysNative } from './markers.ts'
 
@@ -24,12 +24,12 @@ export function phaseObstacle({ node, code }: CompiledModule): string | undefine
 /** The server resolves bare specifiers, so only entries for URLs and scopes would be passed over. */
 export async function importMapObstacle(html: string): Promise<string | undefined> {
   if (!/importmap/i.test(html)) return undefined
-  const { elements } = await parseHtml(html)
-  const applies = elements.some((element) => {
-    const type = element.name === 'script' && attributeOf(element, 'type')?.value
-    if (!type || type.trim().toLowerCase() !== 'importmap') return false
-    return remapsUrls(html.slice(element.content.start, element.content.end))
-  })
+  const applies = (await parseElements(html)).some(
+    (element) =>
+      element.name === 'script' &&
+      keywordOf(element, 'type') === 'importmap' &&
+      remapsUrls(html.slice(element.content.start, element.content.end)),
+  )
   return applies ? 'its import map has scopes or entries for URLs' : undefined
 }
 

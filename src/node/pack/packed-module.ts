@@ -1,13 +1,14 @@
 import type { ModuleShape } from '../../shared/evaluator/record.ts'
 import { shortHash } from '../base/hash.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { toFunctionForm } from '../syntax/function-form.ts'
+import { toFunctionForm, type FunctionForm } from '../syntax/function-form.ts'
 import { importsClient, phaseObstacle } from './obstacles.ts'
 
 /** All that packing derives from one compiled module. None of it depends on other modules' state. */
 export interface PackedModule {
   compiled: CompiledModule
   shape: ModuleShape
+  input: FunctionForm['input']
   /** A `ModuleRecord` as code. As bytes, it stays off the heap and needs no encoding to be sent. */
   record: Buffer
   digest: string
@@ -39,13 +40,17 @@ export function createModulePacker(base: string): PackModule {
 }
 
 async function convert(compiled: CompiledModule, base: string): Promise<PackedModule> {
-  const { shape, code } = await toFunctionForm(compiled.code, compiled.node.id ?? compiled.node.url)
+  const { shape, code, input } = await toFunctionForm(
+    compiled.code,
+    compiled.node.id ?? compiled.node.url,
+  )
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
   const isNative = (site: ImportSite): boolean =>
     !site.isDynamic && (!site.node || site.hasAttributes || importsClient(site, base))
   return {
     compiled,
     shape,
+    input,
     record,
     digest: shortHash(record),
     bucket: parseInt(shortHash(compiled.node.url, 4), 16),

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises'
 import { addQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
-import { escapeHtml } from '../base/text.ts'
 import { isLocalReference } from '../base/url-reference.ts'
+import { editHtml, quoteAttribute } from '../syntax/html-edits.ts'
 import { findModuleScripts } from '../syntax/html-scripts.ts'
 import { lexModule } from '../syntax/imports.ts'
 import { PACK_QUERY } from './markers.ts'
@@ -27,7 +27,7 @@ interface Entry {
 
 /** How long the HTML may wait for plugins. Either delivery is right, so a guess does no harm. */
 const PATIENCE_MS = 3000
-const SLOW_VERDICT = { isPacked: true, reason: 'its modules took too long to count' }
+const SLOW_VERDICT: Verdict = { isPacked: true, reason: 'its modules took too long to count' }
 
 /** `isSuspect` tells the entries below which an obstacle was once found past the threshold. */
 export async function preparePage(
@@ -46,12 +46,10 @@ export async function preparePage(
 
   // Scripts that stay unmarked are told apart by their requests, as those added later are.
   const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(entries))])
-  let marked = html
-  for (const entry of found.toReversed()) {
-    if (!entry.marked || foreign.has(entry.url)) continue
-    marked = marked.slice(0, entry.start) + entry.marked + marked.slice(entry.end)
-  }
-  return { html: marked, verdict, entries }
+  const edits = found.flatMap(({ url, start, end, marked }) =>
+    marked && !foreign.has(url) ? [{ start, end, text: marked }] : [],
+  )
+  return { html: editHtml(html, edits), verdict, entries }
 }
 
 async function patiently<T>(work: Promise<T>, fallback: T): Promise<T> {
@@ -83,7 +81,7 @@ async function findEntries(
   const entries: Entry[] = []
   for (const { src, srcStart, srcEnd, content, contentStart } of await findModuleScripts(html)) {
     if (src && isPlain(src)) {
-      const marked = `"${escapeHtml(mark(src))}"`
+      const marked = quoteAttribute(mark(src))
       entries.push({ url: resolve(src), start: srcStart, end: srcEnd, marked })
     }
     if (!content) continue

@@ -57,7 +57,7 @@ export function createShipper(context: PackContext): Shipper {
         return { content, type: 'js', isImmutable: true }
       }
       const { packSourceMap } = await import('./source-map.ts')
-      const content = JSON.stringify(await packSourceMap(config, pack))
+      const content = JSON.stringify(packSourceMap(config, pack))
       return { content, type: 'json', isImmutable: false }
     },
   }

@@ -22,14 +22,14 @@ const IMPORTED_TAG = new RegExp(
 )
 
 export interface PreparedSource {
-  code: string
+  input: string
   /** It has `export default function () {}`: a declaration, which is hoisted. */
   hoistsDefault: boolean
 }
 
 /** oxc leaves `a` unbound in `import a, * as b from 'c'`, so `a` gets a statement of its own. */
 export async function prepareSource(source: string, file: string): Promise<PreparedSource> {
-  if (!NEEDS_LEXING.test(source)) return { code: source, hoistsDefault: false }
+  if (!NEEDS_LEXING.test(source)) return { input: source, hoistsDefault: false }
   const { imports, exports } = await lexModule(source, file)
   let code = source
   for (const { type, importStart, start, end } of imports) {
@@ -46,7 +46,7 @@ export async function prepareSource(source: string, file: string): Promise<Prepa
       entry.name === 'default' &&
       STARTS_ANONYMOUS_FUNCTION.test(source.slice(entry.end)),
   )
-  return { code, hoistsDefault }
+  return { input: code, hoistsDefault }
 }
 
 /** Turns `const D = function (` back into the declaration that it was. */

@@ -14,22 +14,35 @@ import {
 } from '../../shared/evaluator/record.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
+import { requireDependency } from '../base/require.ts'
 import { readHeader, type Header } from './function-form-header.ts'
-import { hoistDefault, prepareSource, unbindTags } from './function-form-repairs.ts'
+import {
+  hoistDefault,
+  prepareSource,
+  unbindTags,
+  type PreparedSource,
+} from './function-form-repairs.ts'
 
 export interface FunctionForm {
   shape: ModuleShape
   /** A `ModuleBody`, as an expression. Its first line is generated, and the rest is the module. */
   code: string
+  /** What oxc was given, from which the source map is made. */
+  input: string
 }
+
+type RunnerForm = PreparedSource &
+  Pick<ModuleRunnerTransformResult, 'code' | 'deps' | 'dynamicDeps'>
 
 /** From this size on, the thread pool costs less than it saves. */
 const LARGE_SOURCE = 50_000
 const META = '__vite_ssr_import_meta__'
-const loadOxc = lazy(() => import('oxc-transform'))
+/** Tells oxc to read a module of plain JavaScript. */
+const FILE_NAME = 'module.mjs'
+const oxc = lazy(() => requireDependency<typeof import('oxc-transform')>('oxc-transform'))
 
 export async function toFunctionForm(source: string, file: string): Promise<FunctionForm> {
-  const { code, hoistsDefault } = await toRunnerForm(source, file, false)
+  const { code, input, hoistsDefault } = await toRunnerForm(source, file)
   const header = readHeader(code)
   const { body, declarations } = unbindTags(code.slice(header.end), header.imports)
   const isAsync = await hasTopLevelAwait(body)
@@ -41,21 +54,18 @@ export async function toFunctionForm(source: string, file: string): Promise<Func
   // The parentheses make V8 compile the function at once, off the main thread, and cache it.
   const opening = `(${isAsync ? 'async ' : ''}function*(${parameters}){${declarations}yield __vite_ssr_export__([${getters}]);`
   return {
+    input,
     shape: [importsOf(header, body), exports, flags],
     code: `${opening}\n${hoistsDefault ? hoistDefault(body) : body}\n})`,
   }
 }
 
 /** oxc's own output, which awaits each import in turn: the format of Vite's `ssrTransform`. */
-export async function toRunnerForm(
-  source: string,
-  file: string,
-  sourcemap: boolean,
-): Promise<ModuleRunnerTransformResult & { hoistsDefault: boolean }> {
-  const { code, hoistsDefault } = await prepareSource(source, file)
-  const result = await runOxc(code, sourcemap)
-  const error = result.errors.find(({ severity }) => severity === 'Error')
-  if (!error) return { ...result, hoistsDefault }
+export async function toRunnerForm(source: string, file: string): Promise<RunnerForm> {
+  const prepared = await prepareSource(source, file)
+  const { code, deps, dynamicDeps, errors } = await runOxc(prepared.input)
+  const error = errors.find(({ severity }) => severity === 'Error')
+  if (!error) return { ...prepared, code, deps, dynamicDeps }
   // oxc counts bytes.
   const at = Buffer.from(source)
     .subarray(0, error.labels.at(-1)?.start ?? 0)
@@ -64,11 +74,15 @@ export async function toRunnerForm(
   throw new ProjectError('PARSE_ERROR', message, { file, source, at })
 }
 
-async function runOxc(code: string, sourcemap: boolean): Promise<ModuleRunnerTransformResult> {
-  const oxc = await loadOxc()
-  const transform =
-    code.length < LARGE_SOURCE ? oxc.moduleRunnerTransformSync : oxc.moduleRunnerTransform
-  return transform('module.mjs', code, { sourcemap })
+/** Converts again, this time with a source map. */
+export function runOxcWithMap(input: string): ModuleRunnerTransformResult {
+  return oxc().moduleRunnerTransformSync(FILE_NAME, input, { sourcemap: true })
+}
+
+function runOxc(input: string): ModuleRunnerTransformResult | Promise<ModuleRunnerTransformResult> {
+  return input.length < LARGE_SOURCE
+    ? oxc().moduleRunnerTransformSync(FILE_NAME, input)
+    : oxc().moduleRunnerTransform(FILE_NAME, input)
 }
 
 function importsOf({ imports, exports }: Header, body: string): ImportEntry[] {
@@ -101,6 +115,6 @@ async function hasTopLevelAwait(body: string): Promise<boolean> {
     return false
   } catch {
     // Node may also have refused syntax that is newer than itself, so oxc has the last word.
-    return (await runOxc(`function f(){${body}\n}`, false)).errors.length > 0
+    return (await runOxc(`function f(){${body}\n}`)).errors.length > 0
   }
 }

@@ -57,7 +57,9 @@ function namespaceGetterOf(module: Module): Getter {
 export function namespaceOf(module: Module): Record<string, unknown> {
   if (module instanceof ForeignModule) return module.namespace
   if (!module.namespace) {
-    module.namespace = createNamespace(() => exportsOf(module))
+    module.namespace = createNamespace(() =>
+      module.status === 'unlinked' ? undefined : exportsOf(module),
+    )
     if (module.status === 'evaluated') module.namespace.refresh()
   }
   return module.namespace.object

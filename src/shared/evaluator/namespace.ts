@@ -2,13 +2,15 @@ import type { SourceModule } from './module.ts'
 import type { Getter } from './record.ts'
 
 type Namespace = NonNullable<SourceModule['namespace']>
+/** Undefined while the module is not linked. */
+type ListExports = () => Map<string, Getter> | undefined
 type Target = Record<string | symbol, unknown>
 
 /**
  * A module namespace: its properties look like writable data, yet they are live and refuse every
- * change. Only a Proxy can do both. `listExports` is called once, at the first use.
+ * change. Only a Proxy can do both. Its keys are fixed at its first use after linking.
  */
-export function createNamespace(listExports: () => Map<string, Getter>): Namespace {
+export function createNamespace(listExports: ListExports): Namespace {
   const target: Target = Object.create(null)
   const handler = new NamespaceHandler(target, listExports)
   return { object: new Proxy(target, handler), refresh: () => handler.refresh() }
@@ -16,10 +18,10 @@ export function createNamespace(listExports: () => Map<string, Getter>): Namespa
 
 class NamespaceHandler implements ProxyHandler<Target> {
   readonly #target: Target
-  readonly #listExports: () => Map<string, Getter>
+  readonly #listExports: ListExports
   #getters: Map<string | symbol, Getter> | undefined
 
-  constructor(target: Target, listExports: () => Map<string, Getter>) {
+  constructor(target: Target, listExports: ListExports) {
     this.#target = target
     this.#listExports = listExports
   }
@@ -28,6 +30,7 @@ class NamespaceHandler implements ProxyHandler<Target> {
   #exports(): Map<string | symbol, Getter> {
     if (this.#getters) return this.#getters
     this.#getters = this.#listExports()
+    if (!this.#getters) return new Map()
     for (const name of this.#getters.keys()) this.#target[name] = undefined
     Object.defineProperty(this.#target, Symbol.toStringTag, { value: 'Module' })
     Object.seal(this.#target)

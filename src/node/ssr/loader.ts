@@ -1,0 +1,70 @@
+import colors from 'picocolors'
+import type { TransformResult } from '../api/module-graph.ts'
+import type { ViteDevServer } from '../api/plugin-api.ts'
+import { formatError, toDiagnostic } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
+import type { CompiledModule } from '../pipeline/types.ts'
+import { createModuleLoader, type SsrContext } from './module-loader.ts'
+import { createSsrScripts } from './scripts.ts'
+import { rewriteStackTrace } from './stack-trace.ts'
+import { toTransformResult } from './transform.ts'
+
+/** The dev server's `ssr…` methods. */
+export interface SsrLoader {
+  loadModule: ViteDevServer['ssrLoadModule']
+  transform: ViteDevServer['ssrTransform']
+  rewriteStacktrace: ViteDevServer['ssrRewriteStacktrace']
+  fixStacktrace: ViteDevServer['ssrFixStacktrace']
+  /** For `transformRequest(url, { ssr: true })`. */
+  transformResultOf(compiled: CompiledModule): Promise<TransformResult>
+}
+
+const COMMONJS_GLOBAL = /^(?:module|exports|require) is not defined$/
+const COMMONJS_ADVICE =
+  'A module that goes through the plugins must be an ES module. If this one belongs to a CommonJS package, add that package to ssr.external.'
+
+export function createSsrLoader(context: SsrContext): SsrLoader {
+  const { logger } = context.config
+  const scripts = createSsrScripts()
+  const moduleLoader = lazy(() => createModuleLoader(context, scripts))
+  /** Rewriting a stack twice would move its lines twice. */
+  const fixedErrors = new WeakSet<Error>()
+
+  function fixStacktrace(error: Error): void {
+    if (typeof error?.stack !== 'string' || fixedErrors.has(error)) return
+    fixedErrors.add(error)
+    const value = rewriteStackTrace(error.stack, scripts)
+    Reflect.defineProperty(error, 'stack', { value, writable: true, configurable: true })
+  }
+
+  function report(url: string, thrown: unknown): void {
+    const error = toDiagnostic(thrown)
+    if (error instanceof ReferenceError && COMMONJS_GLOBAL.test(error.message)) {
+      error.message += `. ${COMMONJS_ADVICE}`
+    }
+    if (logger.hasErrorLogged(error)) return
+    const text = formatError(error)
+    const shown = fixedErrors.has(error) ? text : rewriteStackTrace(text, scripts)
+    const heading = colors.red(`Error when evaluating SSR module ${url}:`)
+    logger.error(`${heading} ${shown}`, { timestamp: true, error })
+  }
+
+  return {
+    async loadModule(url, options) {
+      try {
+        return await moduleLoader()(url)
+      } catch (error) {
+        if (options?.fixStacktrace) fixStacktrace(error as Error)
+        report(url, error)
+        throw error
+      }
+    },
+    transform: (code, map, url) => toTransformResult({ code, map }, url),
+    rewriteStacktrace: (stack) => rewriteStackTrace(stack, scripts),
+    fixStacktrace,
+    async transformResultOf(compiled) {
+      const { transformResult } = await scripts.of(compiled)
+      return (compiled.node.ssrTransformResult = transformResult)
+    },
+  }
+}

@@ -1,0 +1,37 @@
+import path from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { splitQuery } from '../../shared/urls.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import { moduleUrlOf } from '../base/module-url.ts'
+import { isAbsolutePath, normalizePath, resolvePath } from '../base/paths.ts'
+import type { Externals } from './externals.ts'
+
+/** An SSR module's `import.meta`, as Node would make it. The pipeline adds `env`. */
+export function createMeta(node: ModuleNode, root: string, externals: Externals): object {
+  const filename = path.resolve(root, node.file!.replaceAll('\0', ''))
+  const url = pathToFileURL(filename).href
+  return Object.assign(Object.create(null), {
+    url,
+    filename,
+    dirname: path.dirname(filename),
+    resolve(specifier: string): string {
+      if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, url).href
+      const location = externals.locate(specifier, node.id!)
+      return isAbsolutePath(location) ? pathToFileURL(location).href : import.meta.resolve(location)
+    },
+  }) as object
+}
+
+/** The module URL for a computed `import()` of a path or a file URL, and otherwise undefined. */
+export function moduleUrlFor(
+  specifier: string,
+  importer: ModuleNode | undefined,
+  root: string,
+): string | undefined {
+  const [target, query] = splitQuery(specifier)
+  if (target.startsWith('file:'))
+    return moduleUrlOf(normalizePath(fileURLToPath(target)) + query, root)
+  if (!/^\.\.?\//.test(target)) return target[0] === '/' ? specifier : undefined
+  const folder = importer && isAbsolutePath(importer.file!) ? path.dirname(importer.file!) : root
+  return moduleUrlOf(resolvePath(folder, target) + query, root)
+}

@@ -1,0 +1,55 @@
+import inspector from 'node:inspector'
+import { runInThisContext } from 'node:vm'
+import type { ModuleBody, ModuleRecord } from '../../shared/evaluator/record.ts'
+import type { TransformResult } from '../api/module-graph.ts'
+import { lazy } from '../base/lazy.ts'
+import type { SourceMap } from '../base/source-map.ts'
+import type { CompiledModule } from '../pipeline/types.ts'
+import { functionFormMap } from '../syntax/function-form-map.ts'
+import { toFunctionForm } from '../syntax/function-form.ts'
+import { lazyTransformResult } from './transform.ts'
+
+/** A compiled module as a function of this process. One script serves all of its instances. */
+export interface SsrScript {
+  compiled: CompiledModule
+  record: ModuleRecord
+  map(): SourceMap
+  transformResult: TransformResult
+}
+
+export interface SsrScripts {
+  of(compiled: CompiledModule): SsrScript | Promise<SsrScript>
+  /** The newest script that stack traces show under this name. */
+  named(name: string): SsrScript | undefined
+}
+
+export function createSsrScripts(): SsrScripts {
+  const cache = new WeakMap<CompiledModule, SsrScript | Promise<SsrScript>>()
+  const byName = new Map<string, SsrScript>()
+
+  async function create(compiled: CompiledModule): Promise<SsrScript> {
+    const filename = compiled.node.id!.replaceAll('\0', '')
+    const { shape, code, input } = await toFunctionForm(compiled.code, filename)
+    const map = lazy(() => functionFormMap(input, compiled, filename))
+    const forDebugger = inspector.url() ? inlineMap(map()) : ''
+    const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody
+    const transformResult = lazyTransformResult(compiled, input)
+    const script: SsrScript = { compiled, record: [...shape, body], map, transformResult }
+    cache.set(compiled, script)
+    byName.set(filename, script)
+    return script
+  }
+
+  return {
+    of(compiled) {
+      if (!cache.has(compiled)) cache.set(compiled, create(compiled))
+      return cache.get(compiled)!
+    },
+    named: (name) => byName.get(name),
+  }
+}
+
+function inlineMap(map: SourceMap): string {
+  const encoded = Buffer.from(JSON.stringify(map)).toString('base64')
+  return `\n//# sourceMappingURL=data:application/json;base64,${encoded}`
+}
