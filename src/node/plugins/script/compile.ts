@@ -37,9 +37,11 @@ function withJsxRuntime(
   jsxInject: string,
 ): TransformOptions {
   const { jsx, lang } = options
-  if (typeof jsx !== 'object' || jsx.runtime || !lang?.endsWith('x')) return options
-  const isClassic = USES_CLASSIC_JSX.test(source) || /\bReact\b/.test(jsxInject)
-  return { ...options, jsx: { ...jsx, runtime: isClassic ? 'classic' : 'automatic' } }
+  if (typeof jsx !== 'object' || jsx.runtime === 'automatic' || !lang?.endsWith('x')) return options
+  const isClassic = jsx.runtime || USES_CLASSIC_JSX.test(source) || /\bReact\b/.test(jsxInject)
+  if (!isClassic) return { ...options, jsx: { ...jsx, runtime: 'automatic' } }
+  // Development mode would pass `__self` and `__source` to factories that take them for props.
+  return { ...options, jsx: { ...jsx, runtime: 'classic', development: false } }
 }
 
 /** oxc leaves standard decorators as they are, and does not join the blocks of a namespace. */
