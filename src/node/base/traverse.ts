@@ -1,4 +1,10 @@
 /** Walks over large graphs: without recursion, and without a promise for what is cached. */
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
+/** Enough to keep plugins that work on other threads busy. */
+const LANES = 16
+/** Synchronous plugins never yield, so the walk must, or no request would be answered. */
+const SLICE_MS = 5
 
 export function andThen<T, R>(
   value: T | Promise<T>,
@@ -8,44 +14,36 @@ export function andThen<T, R>(
 }
 
 /**
- * Visits the roots, and every item that a visit adds. Visits that return a promise run side by
- * side. The first failure ends the walk. It is the visitor's job to skip what it has seen.
+ * Visits the roots, and every item that a visit adds. A few visits that return a promise run side
+ * by side. The first failure ends the walk. It is the visitor's job to skip what it has seen.
  */
-export function traverse<T>(
+export async function traverse<T>(
   roots: readonly T[],
   visit: (item: T, add: (item: T) => void) => unknown,
 ): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const queue = [...roots]
-    const add = (item: T): void => void queue.push(item)
-    let next = 0
-    let running = 0
-    let hasFailed = false
+  const queue = [...roots]
+  const add = (item: T): void => void queue.push(item)
+  const failures: unknown[] = []
+  let running = 0
+  let wake = (): void => {}
+  let sliceStart = performance.now()
 
-    function fail(error: unknown): void {
-      hasFailed = true
-      reject(error)
+  function finish(): void {
+    running--
+    wake()
+  }
+
+  for (let next = 0; (next < queue.length || running > 0) && failures.length === 0;) {
+    if (next < queue.length && running < LANES) {
+      const result = visit(queue[next++], add)
+      if (!(result instanceof Promise)) continue
+      running++
+      void result.catch((error: unknown) => failures.push(error)).then(finish)
+    } else await new Promise<void>((resolve) => (wake = resolve))
+    if (performance.now() - sliceStart > SLICE_MS) {
+      await nextTurn()
+      sliceStart = performance.now()
     }
-
-    function finishOne(): void {
-      running--
-      drain()
-    }
-
-    function drain(): void {
-      try {
-        while (next < queue.length && !hasFailed) {
-          const result = visit(queue[next++], add)
-          if (!(result instanceof Promise)) continue
-          running++
-          result.then(finishOne, fail)
-        }
-        if (running === 0) resolve()
-      } catch (error) {
-        fail(error)
-      }
-    }
-
-    drain()
-  })
+  }
+  if (failures.length > 0) throw failures[0]
 }

@@ -43,6 +43,8 @@ export async function collect(
   const targets = new Map<ModuleNode, ImportTarget | Promise<ImportTarget>>()
   targets.set(request.compiled.node, target)
   const seen = new Set([root.url])
+  const staticSpecifiers = new Set<string>()
+  const walks: Promise<void>[] = []
 
   function leaveToBrowser([importer, site]: Edge, url: string): void {
     const { compiled } = importer.module
@@ -59,23 +61,36 @@ export async function collect(
     for (const site of member.module.nativeSites) {
       if (!found.natives.has(site.specifier)) leaveToBrowser([member, site], site.specifier)
     }
-    for (const site of member.module.sites) add([member, site])
+    for (const site of member.module.sites) {
+      if (staticSpecifiers.has(site.specifier)) continue
+      if (!site.isDynamic) staticSpecifiers.add(site.specifier)
+      add([member, site])
+    }
   }
 
   function visit(edge: Edge, add: (edge: Edge) => void): unknown {
-    const { node, specifier, isDynamic } = edge[1]
-    if (!targets.has(node!)) targets.set(node!, pipeline.targetOf(node!))
-    return andThen(targets.get(node!)!, ({ node, url }) => {
-      if (url !== specifier) found.urls.set(specifier, url)
-      if (isDynamic || seen.has(url)) return undefined
-      seen.add(url)
-      if (request.has(url)) return undefined
-      return andThen(pipeline.compile(node), (compiled) => {
-        if (!compiled) return leaveToBrowser(edge, url)
-        return andThen(packModule(compiled), (module) =>
-          admit({ name: specifier, url, module }, add),
-        )
-      })
+    const node = edge[1].node!
+    if (!targets.has(node)) targets.set(node, pipeline.targetOf(node))
+    const current = targets.get(node)!
+    if (!(current instanceof Promise)) return follow(edge, current, add)
+    // A bundle may take long, and the sources need not wait for it.
+    const walk = current.then((ready) => {
+      targets.set(node, ready)
+      return traverse([edge], visit)
+    })
+    walk.catch(() => {})
+    return void walks.push(walk)
+  }
+
+  function follow(edge: Edge, { node, url }: ImportTarget, add: (edge: Edge) => void): unknown {
+    const { specifier, isDynamic } = edge[1]
+    if (url !== specifier) found.urls.set(specifier, url)
+    if (isDynamic || seen.has(url)) return undefined
+    seen.add(url)
+    if (request.has(url)) return undefined
+    return andThen(pipeline.compile(node), (compiled) => {
+      if (!compiled) return leaveToBrowser(edge, url)
+      return andThen(packModule(compiled), (module) => admit({ name: specifier, url, module }, add))
     })
   }
 
@@ -83,6 +98,7 @@ export async function collect(
   const edges: Edge[] = []
   admit(root, (edge) => edges.push(edge))
   await traverse(edges, visit)
+  for (const walk of walks) await walk
   return found
 }
 

@@ -44,7 +44,7 @@ export function createModuleLoader(
 
   async function importFrom(importer: CompiledModule, specifier: string): Promise<Module> {
     const site = importer.imports.find((each) => each.specifier === specifier)
-    if (site?.node) return run(await pipeline.compile(site.node, true), specifier)
+    if (site?.node) return run(await pipeline.compileUrl(site.node.url, true), specifier)
     const { node } = importer
     const url = moduleUrlFor(specifier, node, config.root)
     const isExternal =
