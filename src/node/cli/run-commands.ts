@@ -14,13 +14,13 @@ const CLOSING_TIME_MS = 5000
 
 export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
   const { createServer } = await import('../server/create-server.ts')
+  // A promise that a plugin forgot is worth a message, but not the server's life.
+  process.on('unhandledRejection', (error) => console.error(formatError(error)))
   const server = await createServer({
     ...projectOptions(flags),
     ...given({ server: servingOptions(flags), optimizeDeps: given({ force: flags.force }) }),
   })
   closeOnSignal(() => server.close())
-  // A promise that a plugin forgot is worth a message, but not the server's life.
-  process.on('unhandledRejection', (error) => server.config.logger.error(formatError(error)))
   await server.listen()
   printReady(server.config.logger, flags.mode)
   server.printUrls()

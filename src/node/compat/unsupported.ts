@@ -1,5 +1,6 @@
 import type { UserConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { toArray } from '../base/values.ts'
 import { optionAt } from './option-path.ts'
 
 interface UnsupportedOption {
@@ -29,6 +30,7 @@ const UNSUPPORTED: UnsupportedOption[] = [
   { path: 'resolve.builtins', instead: 'Use `ssr.external`.' },
   { path: 'server.forwardConsole', instead: '' },
   { path: 'ssr.format', value: 'cjs', instead: 'Set `build.rollupOptions.output.format`.' },
+  { path: 'ssr.optimizeDeps.include', instead: 'Node loads the packages that SSR imports.' },
   ...['', 'environments.client.', 'environments.ssr.'].flatMap((environment) => [
     { path: `${environment}dev.createEnvironment`, instead: BUILT_IN },
     { path: `${environment}build.createEnvironment`, instead: BUILT_IN },
@@ -45,7 +47,7 @@ export interface UnsupportedUse {
 export function unsupportedOptionsIn(config: object): UnsupportedUse[] {
   return UNSUPPORTED.flatMap(({ path, value, instead }) => {
     const given = optionAt(config, path)
-    if (value === undefined) return given ? { option: path, instead } : []
+    if (value === undefined) return toArray(given).some(Boolean) ? { option: path, instead } : []
     return given === value ? { option: `${path}: '${value}'`, instead } : []
   })
 }

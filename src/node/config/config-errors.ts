@@ -24,7 +24,8 @@ export function importError(thrown: unknown, specifier: string, importer: string
       reason = `"${specifier}" was not found. Check its path.`
     }
   }
-  return errorAtSpecifier(reason, specifier, importer, thrown)
+  // It keeps Node's code, by which a config may tell that an optional package is absent.
+  return Object.assign(errorAtSpecifier(reason, specifier, importer, thrown), code && { code })
 }
 
 export function missingExportError(

@@ -22,6 +22,8 @@ interface LoadedModule {
   exports: unknown
   /** Pending while a module that was imported is still running. */
   done?: Promise<void>
+  /** The file whose static import it is waiting for. */
+  awaited?: string
 }
 
 export interface ConfigRunner {
@@ -52,7 +54,7 @@ export function createConfigRunner(): ConfigRunner {
     file: string,
     specifier: string,
     isModule: boolean,
-    waits: boolean,
+    isDynamic: boolean,
   ): Promise<Namespace> {
     let own = ownFileFor(specifier, file)
     if (!own) {
@@ -63,11 +65,21 @@ export function createConfigRunner(): ConfigRunner {
         if (!own) throw importError(error, specifier, file)
       }
     }
-    // Static imports run one by one, so a module that is still running is part of a cycle.
-    const isNew = !modules.has(own)
-    const module = load(own, true)
-    if (isNew || waits) await module.done
-    return namespaceOf(module.exports)
+    const importer = modules.get(file)!
+    if (isDynamic) await load(own, true).done
+    else if (!waitsFor(own, file)) {
+      importer.awaited = own
+      await load(own, true).done
+      importer.awaited = undefined
+    }
+    return namespaceOf(modules.get(own)!.exports)
+  }
+
+  /** Whether waiting for `file` would close a cycle with `importer`. */
+  function waitsFor(file: string | undefined, importer: string): boolean {
+    return (
+      file !== undefined && (file === importer || waitsFor(modules.get(file)?.awaited, importer))
+    )
   }
 
   function requireFrom(file: string): NodeJS.Require {

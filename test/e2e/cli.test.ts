@@ -1,0 +1,133 @@
+import http2 from 'node:http2'
+import { expect, onTestFinished, test } from 'vitest'
+import { runNode, startNode } from '../support/process.ts'
+import { CLI, createProject } from '../support/project.ts'
+
+const APP = {
+  'web/index.html': '<script type="module" src="/main.js"></script>',
+  'web/main.js':
+    'const longName = import.meta.env.VITE_NAME\nconsole.log(longName, longName, window.a?.b)',
+  'web/.env.1.10': 'VITE_NAME=from-mode',
+}
+
+function projectWith(files) {
+  const project = createProject({ files: { ...APP, ...files } })
+  onTestFinished(project.dispose)
+  return {
+    ...project,
+    run: (line, env) => runNode([CLI, ...line.split(' ')], { cwd: project.root, env }),
+    async serve(line, env) {
+      const started = startNode([CLI, ...line.split(' ')], { cwd: project.root, env })
+      onTestFinished(() => started.stop('SIGKILL'))
+      let raw = ''
+      for (const stream of [started.child.stdout, started.child.stderr])
+        stream.on('data', (text) => (raw += text))
+      const [, url] = await started.waitFor(/Local: +(\S+)\n/)
+      return { ...started, url, raw: () => raw }
+    },
+  }
+}
+
+test('vite serves with its flags, warns of slips, and closes on a signal', async () => {
+  const project = projectWith({
+    'other.config.ts': `export default {
+      build: { outdir: 'x' },
+      test: {},
+      plugins: [{
+        name: 'probe',
+        configureServer() { Promise.reject(new Error('forgotten')) },
+        closeBundle() { console.log('closed') },
+      }],
+    }`,
+  })
+  const flags = '-c other.config.ts --port 1 --port 0 --host 127.0.0.1 --base /b/ -m 1.10 --cors'
+  const server = await project.serve(
+    `dev web ${flags} --strictport --outDir x --debug config --profile`,
+    { CI: '1' },
+  )
+  expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:\d{4,}\/b\/$/)
+  const response = await fetch(`${server.url}main.js`, {
+    headers: { origin: 'http://other.example' },
+  })
+  expect(await response.text()).toContain('from-mode')
+  expect(response.headers.get('access-control-allow-origin')).toBeTruthy()
+
+  server.child.kill('SIGINT')
+  expect(await server.exited).toBe(130)
+  const output = server.output()
+  expect(output).toMatch(/ready in \d+ ms/)
+  expect(output).toContain('Unknown flag --strictport: did you mean --strictPort?')
+  expect(output).toContain('--outDir has no effect here: it belongs to `vite build`')
+  expect(output.match(/Unknown option.*/g)).toEqual([
+    'Unknown option `build.outdir`: did you mean `outDir`?',
+  ])
+  for (const text of ['vite:config loaded', 'forgotten', 'closed']) expect(output).toContain(text)
+  expect(server.raw()).not.toContain('\x1b')
+  expect(JSON.parse(project.read('vite-profile-0.cpuprofile')).nodes.length).toBeGreaterThan(1)
+})
+
+test('FORCE_COLOR colours a pipe, unless NO_COLOR is set', async () => {
+  const project = projectWith({})
+  expect((await project.serve('web --port 0', { FORCE_COLOR: '1', NO_COLOR: '' })).raw()).toContain(
+    '\x1b[',
+  )
+  expect(
+    (await project.serve('web --port 0', { FORCE_COLOR: '1', NO_COLOR: '1' })).raw(),
+  ).not.toContain('\x1b')
+})
+
+test('vite build and vite preview follow their flags', async () => {
+  const project = projectWith({})
+  const flags =
+    '--outDir out --assetsDir 007 --minify false --sourcemap hidden --manifest m.json --target es2019'
+  const { code, output } = await project.run(`build --root web -m 1.10 -l warn ${flags}`)
+  expect([code, output]).toEqual([0, ''])
+  const { file } = JSON.parse(project.read('web/out/m.json'))['index.html']
+  const script = project.read(`web/out/${file}`)
+  expect(file).toMatch(/^007\//)
+  expect(script).toContain('longName = "from-mode"')
+  expect(script).not.toMatch(/\?\.b|sourceMappingURL/)
+  expect(project.exists(`web/out/${file}.map`)).toBe(true)
+
+  const { url } = await project.serve('preview web --outDir out --port 0 --host 127.0.0.1 --https')
+  const session = http2.connect(url, { rejectUnauthorized: false })
+  onTestFinished(() => session.destroy())
+  expect((await session.request({ ':path': '/' }).toArray()).join('')).toContain(file)
+})
+
+test('vite build --watch builds again after an edit', async () => {
+  const project = projectWith({})
+  const watcher = startNode([CLI, 'build', 'web', '-w', '--ssr', 'main.js'], { cwd: project.root })
+  onTestFinished(() => watcher.stop())
+  await watcher.waitFor(/built in/)
+  // The watcher may start a moment after the first build, so the edit is repeated.
+  await expect
+    .poll(
+      () => {
+        const built = project.exists('web/dist/main.js') && project.read('web/dist/main.js')
+        project.write('web/main.js', 'console.log("second")')
+        return built
+      },
+      { interval: 300 },
+    )
+    .toContain('second')
+})
+
+test('vite optimize fills the cache', async () => {
+  const project = projectWith({ 'web/main.js': 'import "react"' })
+  const { code, output } = await project.run('optimize web --force')
+  expect(code, output).toBe(0)
+  expect(project.exists('node_modules/.vite')).toBe(true)
+})
+
+test.each([
+  ['biuld', 'Did you mean the command `build`?'],
+  ['--port', '`--port <port>` value is missing'],
+  ['build -c broken.ts', 'broken.ts:3:18'],
+])('vite %s fails with a message and no stack', async (line, message) => {
+  const project = projectWith({ 'broken.ts': 'type A = 1\n\nexport default { nope }' })
+  const { code, output } = await project.run(line)
+  expect(code).toBe(1)
+  expect(output).toContain(message)
+  expect(output).not.toMatch(/^\s+at /m)
+})
