@@ -36,7 +36,7 @@ export interface BundleSetEvents {
   /** The bundles in use have changed, and are about to be handed out. */
   published(bundles: Bundle[]): void
   /** A bundle that was handed out is no longer in use. */
-  outdated(reason: string, exportsChanged: boolean): void
+  outdated(reason: string): void
 }
 
 /** Dependencies turn up in bursts, such as the imports of one file. */
@@ -104,15 +104,9 @@ export function createBundleSet(
   function publish(): void {
     events.published([...bundles])
     const inUse = new Set([...bundles].map(({ hash }) => hash))
-    const outdated = [...retired].filter(([{ hash }]) => !inUse.has(hash))
+    const outdated = [...retired].find(([{ hash }]) => !inUse.has(hash))
     retired.clear()
-    if (outdated.length === 0) return
-    const exportsChanged = outdated.some(([{ entries }]) =>
-      entries.some(
-        ({ name, needsInterop }) => dependencies.named(name)?.needsInterop === !needsInterop,
-      ),
-    )
-    events.outdated(outdated[0][1], exportsChanged)
+    if (outdated) events.outdated(outdated[1])
   }
 
   async function run(): Promise<void> {
@@ -169,6 +163,7 @@ export function createBundleSet(
   function refresh(): void {
     if (isClosed) return
     if (running) return void running.then(refresh, () => {})
+    for (const dependency of failures.keys()) dependencies.doubtFormat(dependency)
     failures.clear()
     resolver.packages.clear()
     for (const bundle of bundles) {
@@ -177,7 +172,7 @@ export function createBundleSet(
       retire(bundle, `the dependency ${displayPath(changed, config.root)} has changed`)
       for (const dependency of dependencies.all()) {
         if (!bundle.entries.some(({ file }) => file === dependency.file)) continue
-        dependency.needsInterop = undefined
+        dependencies.doubtFormat(dependency)
         want(dependency)
       }
     }

@@ -33,15 +33,23 @@ export interface Dependencies {
   relocate(dependency: Dependency): boolean
   /** Whether its bundle holds `module.exports` as the default export. Read from its entry file. */
   needsInterop(dependency: Dependency): boolean | Promise<boolean>
+  /** Its files have changed, so its format must be read again. */
+  doubtFormat(dependency: Dependency): void
 }
 
 const MAX_NAME_LENGTH = 100
 
-export function createDependencies(config: ResolvedConfig, resolver: Resolver): Dependencies {
+/** `onFormatChange` hears of a dependency that went from CommonJS to an ES module, or back. */
+export function createDependencies(
+  config: ResolvedConfig,
+  resolver: Resolver,
+  onFormatChange: () => void,
+): Dependencies {
   /** In lower case, because a file system may ignore case. */
   const byName = new Map<string, Dependency>()
   const byFile = new Map<string, Dependency>()
   const verdicts = new Map<Dependency, Promise<boolean>>()
+  const doubted = new Set<Dependency>()
 
   function freeName({ written, file }: ResolvedImport): string {
     const source = /^[\w@]/.test(written) ? written : path.posix.basename(file)
@@ -51,7 +59,10 @@ export function createDependencies(config: ResolvedConfig, resolver: Resolver): 
 
   async function decideInterop(dependency: Dependency): Promise<boolean> {
     try {
-      return (dependency.needsInterop = await isCommonJsEntry(dependency.file, config, resolver))
+      const verdict = await isCommonJsEntry(dependency.file, config, resolver)
+      if (dependency.needsInterop === !verdict) onFormatChange()
+      doubted.delete(dependency)
+      return (dependency.needsInterop = verdict)
     } finally {
       verdicts.delete(dependency)
     }
@@ -79,9 +90,11 @@ export function createDependencies(config: ResolvedConfig, resolver: Resolver): 
     },
     needsInterop(dependency) {
       if (config.optimizeDeps.needsInterop?.includes(dependency.written)) return true
-      if (dependency.needsInterop !== undefined) return dependency.needsInterop
+      if (dependency.needsInterop !== undefined && !doubted.has(dependency))
+        return dependency.needsInterop
       if (!verdicts.has(dependency)) verdicts.set(dependency, decideInterop(dependency))
       return verdicts.get(dependency)!
     },
+    doubtFormat: (dependency) => void doubted.add(dependency),
   }
 }

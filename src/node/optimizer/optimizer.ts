@@ -5,6 +5,7 @@ import { matchAlias } from '../resolver/aliases.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createBundleIds } from './bundle-ids.ts'
 import { createBundleSet, type Placement } from './bundle-set.ts'
+import type { Bundle } from './bundle.ts'
 import { createChangeWatch } from './change-watch.ts'
 import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
 import { resolveIncludes } from './includes.ts'
@@ -47,7 +48,8 @@ export function createOptimizer(
 ): Optimizer {
   const ids = createBundleIds(config)
   const store = createBundleStore(config)
-  const dependencies = createDependencies(config, resolver)
+  // Importers are compiled for a dependency's format.
+  const dependencies = createDependencies(config, resolver, () => changes.invalidateModules())
   const isSelected = createSelection(config, resolver)
   const crawlSkipped = signal()
   const scanSkipped = signal()
@@ -55,25 +57,20 @@ export function createOptimizer(
   let isOpen = false
   let isScanning = false
   let isClosed = false
-  let savedBundles = ''
+  let saved: Bundle[] = []
+  const reload = (reason: string): void => host?.reload(reason)
 
   const bundles = createBundleSet(config, resolver, dependencies, {
     published(current) {
       changes.watchInputs(current)
-      const hashes = JSON.stringify(
-        current.map(({ hash, inputs, manifests, links }) => [hash, inputs, manifests, links]),
-      )
-      if (current.length > 0 && hashes !== savedBundles)
-        store.save({ ...open().header, bundles: current })
-      savedBundles = hashes
+      const isSaved =
+        current.length === saved.length && current.every((bundle) => saved.includes(bundle))
+      if (!isSaved) store.save({ ...open().header, bundles: current })
+      saved = current
     },
-    outdated(reason, exportsChanged) {
-      // Importers were compiled for one format, and the package has changed to the other.
-      if (exportsChanged) changes.invalidateModules()
-      host?.reload(reason)
-    },
+    outdated: reload,
   })
-  const changes = createChangeWatch(bundles, resolver, (reason) => host?.reload(reason))
+  const changes = createChangeWatch(bundles, resolver, reload)
 
   /** Plugins may set `force` as late as `buildStart`, so the cache is read at the last moment. */
   const open = lazy((): Restored => {
@@ -84,6 +81,7 @@ export function createOptimizer(
       force || Boolean(config.optimizeDeps.force),
     )
     isOpen = true
+    if (!restored.needsScan) saved = restored.bundles
     for (const bundle of restored.bundles) {
       bundles.adopt(bundle)
       for (const entry of bundle.entries) dependencies.add(entry)
@@ -183,15 +181,13 @@ export function createOptimizer(
     stopWaitingForCrawl: crawlSkipped.give,
     settled: () => bundles.settled().then(bundles.failures),
     list: () =>
-      bundles
-        .current()
-        .flatMap((bundle) =>
-          bundle.entries.map(({ written, file, name }) => ({
-            name: written,
-            file,
-            id: versionedId({ bundle, script: `${name}.js` }),
-          })),
-        ),
+      bundles.current().flatMap((bundle) =>
+        bundle.entries.map(({ written, file, name }) => ({
+          name: written,
+          file,
+          id: versionedId({ bundle, script: `${name}.js` }),
+        })),
+      ),
     async close() {
       isClosed = true
       crawlSkipped.give()

@@ -52,7 +52,7 @@ export function createSelection(
 
   return ({ written, specifier, importer, file }) => {
     const options = config.optimizeDeps
-    if (options.noDiscovery || !isBundleable(file, options)) return false
+    if (options.noDiscovery || file.includes('?') || !isBundleable(file, options)) return false
     const isNamed = isBareSpecifier(written)
     if (isNamed && (isExcluded(written, options) || isExcluded(specifier, options))) return false
     if (isNamed && resolver.isInstalled(file)) return true
