@@ -10,6 +10,7 @@ export function formatPostcssSourceMap(
   file: string,
 ): ExistingRawSourceMap {
   const sources = map.sources.map((source) => {
+    if (source === null) return source
     if (source.startsWith('file:')) return normalizePath(fileURLToPath(source))
     const name = decodePath(source) ?? source
     // PostCSS names the origin of generated rules `<no source>`.

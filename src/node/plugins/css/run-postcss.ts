@@ -15,11 +15,11 @@ import { formatDiagnostic, ProjectError, type Place } from '../../base/diagnosti
 import { decodePath } from '../../base/module-url.ts'
 import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
 import { joinSheets } from '../../syntax/css-sheets.ts'
+import { importPeer } from '../build/peer.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
 import { cssModulesPlugin, isFullyScoped, type ClassNames } from './css-modules.ts'
 import type { PostcssSetup } from './postcss-config.ts'
 import { formatPostcssSourceMap } from './postcss-source-map.ts'
-import { requireFromProject } from './preprocessors/preprocessor.ts'
 import { languageOf, sheetFileOf } from './requests.ts'
 import { rewriteUrlsPlugin } from './rewrite-urls.ts'
 import type { SheetFiles } from './sheet-files.ts'
@@ -87,7 +87,7 @@ async function processSheet(
     result = await postcss(plugins).process(css, {
       ...setup.options,
       ...(languageOf(id) === 'sss' && {
-        parser: requireFromProject<Parser>(['sugarss'], config.root, file),
+        parser: await importPeer<Parser>('sugarss', config.root, 'A SugarSS stylesheet'),
       }),
       from,
       to: from,
@@ -107,7 +107,9 @@ async function processSheet(
     formatPostcssSourceMap(result.map.toJSON() as unknown as ExistingRawSourceMap, from)
   return {
     code: result.css,
-    map: map && ({ ...map, sources: map.sources.map(withoutQuery) } as SourceMap),
+    map:
+      map &&
+      ({ ...map, sources: map.sources.map((name) => withoutQuery(name ?? '')) } as SourceMap),
     names,
     isScoped: names && result.root.type === 'root' && isFullyScoped(result.root, names),
   }
@@ -134,7 +136,7 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
   }
 
   return postcssImport({
-    warnOnEmpty: false,
+    ...{ warnOnEmpty: false },
     resolve: (url, _folder, _options, rule?: AtRule) => resolve(url, rule),
     async load(file) {
       if (file.startsWith('data:')) return (await fetch(file)).text()

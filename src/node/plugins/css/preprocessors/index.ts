@@ -9,8 +9,8 @@ import { mapOfEdits } from '../../../syntax/text-edits.ts'
 import { languageOf, sheetFileOf } from '../requests.ts'
 import type { SheetFiles } from '../sheet-files.ts'
 import { compileLess } from './less.ts'
-import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
-import { compileSass, type SassCompiler, type SassPackage } from './sass.ts'
+import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
+import { compileSass, startSass, type SassCompiler } from './sass.ts'
 import { compileStylus } from './stylus.ts'
 
 export interface Preprocessors {
@@ -23,10 +23,12 @@ export interface Preprocessors {
 export function createPreprocessors(config: ResolvedConfig): Preprocessors {
   let sass: Promise<SassCompiler> | undefined
 
-  function sassCompiler(file: string): Promise<SassCompiler> {
-    if (sass) return sass
-    const loaded = requireFromProject<SassPackage>(['sass-embedded', 'sass'], config.root, file)
-    return (sass = loaded.initAsyncCompiler?.() ?? Promise.resolve(loaded))
+  function sassCompiler(): Promise<SassCompiler> {
+    return (sass ??= startSass(config.root).catch((error: unknown) => {
+      // It may be installed by the next try.
+      sass = undefined
+      throw error
+    }))
   }
 
   return {
@@ -44,8 +46,8 @@ export function createPreprocessors(config: ResolvedConfig): Preprocessors {
 
       let result: Preprocessed
       if (language === 'less') result = await compileLess(job)
-      else if (language.startsWith('styl')) result = compileStylus(job)
-      else result = await compileSass(await sassCompiler(file), job, language === 'sass')
+      else if (language.startsWith('styl')) result = await compileStylus(job)
+      else result = await compileSass(await sassCompiler(), job, language === 'sass')
       // Sass marks compressed output that is not ASCII with a byte-order mark.
       const css = stripBom(result.css)
       return {
@@ -56,7 +58,7 @@ export function createPreprocessors(config: ResolvedConfig): Preprocessors {
     async close() {
       const closing = sass
       sass = undefined
-      await (await closing)?.dispose?.()
+      await (await closing?.catch(() => undefined))?.dispose?.()
     },
   }
 }

@@ -3,7 +3,8 @@ import type { SourceMap } from '../../../api/source-map.ts'
 import { isExternalUrl } from '../../../base/module-url.ts'
 import { resolvePath } from '../../../base/paths.ts'
 import { toArray } from '../../../base/values.ts'
-import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
+import { importPeer } from '../../build/peer.ts'
+import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 import { rebaseUrls } from './rebase.ts'
 
 interface LoadedFile {
@@ -33,7 +34,7 @@ interface LessError extends Error {
 
 export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
   const { source, file, root, options, wantsMap } = job
-  const less = requireFromProject<Less>(['less'], root, file)
+  const less = await importPeer<Less>('less', root, 'A Less stylesheet')
   const manager = createFileManager(less, job)
   const plugin = {
     install: (_: Less, plugins: { addFileManager(manager: FileManager): void }) =>

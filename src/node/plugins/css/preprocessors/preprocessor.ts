@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module'
 import type { SourceMap } from '../../../api/source-map.ts'
 import type { Position } from '../../../base/code-frame.ts'
-import { ProjectError } from '../../../base/diagnostics.ts'
+import type { ProjectError } from '../../../base/diagnostics.ts'
 import type { SheetFiles } from '../sheet-files.ts'
 
 export interface PreprocessJob {
@@ -20,32 +19,4 @@ export interface Preprocessed {
   css: string
   /** Its sources are disk paths. */
   map?: SourceMap
-}
-
-/** Loads the first of these packages that the project, or failing that Subito, can reach. */
-export function requireFromProject<Exports>(names: string[], root: string, file: string): Exports {
-  for (const from of [`${root}/package.json`, import.meta.url]) {
-    const require = createRequire(from)
-    const name = names.find((candidate) => canResolve(require, candidate))
-    if (name) return require(name) as Exports
-  }
-  const [name] = names.slice(-1)
-  throw new ProjectError(
-    'MISSING_PREPROCESSOR',
-    `This stylesheet needs the package "${name}". Install it with \`${installCommand()} -D ${name}\`.`,
-    { file },
-  )
-}
-
-function canResolve(require: NodeJS.Require, name: string): boolean {
-  try {
-    return Boolean(require.resolve(name))
-  } catch {
-    return false
-  }
-}
-
-function installCommand(): string {
-  const manager = /^(?:pnpm|yarn|bun)\b/.exec(process.env.npm_config_user_agent ?? '')?.[0]
-  return manager ? `${manager} add` : 'npm install'
 }

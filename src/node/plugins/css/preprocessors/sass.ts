@@ -1,9 +1,11 @@
 import path from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { SourceMap } from '../../../api/source-map.ts'
+import type { Diagnostic } from '../../../base/diagnostics.ts'
 import { decodePath } from '../../../base/module-url.ts'
 import { isFile, normalizePath } from '../../../base/paths.ts'
 import { toArray } from '../../../base/values.ts'
+import { importPeer } from '../../build/peer.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 import { rebaseUrls } from './rebase.ts'
 
@@ -15,7 +17,7 @@ export interface SassCompiler {
   dispose?(): Promise<void>
 }
 
-export interface SassPackage extends SassCompiler {
+interface SassPackage extends SassCompiler {
   initAsyncCompiler?(): Promise<SassCompiler>
 }
 
@@ -30,6 +32,16 @@ interface SassImporter {
 interface SassError extends Error {
   sassMessage?: string
   span?: { url?: URL | null; start: { line: number; column: number } }
+}
+
+/** Prefers `sass-embedded`, which is the same compiler in native code. */
+export async function startSass(root: string): Promise<SassCompiler> {
+  const load = (name: string): Promise<SassPackage> => importPeer(name, root, 'A Sass stylesheet')
+  const sass = await load('sass-embedded').catch((error: Diagnostic) => {
+    if (error.code !== 'MISSING_PEER') throw error
+    return load('sass')
+  })
+  return sass.initAsyncCompiler?.() ?? sass
 }
 
 export async function compileSass(

@@ -2,7 +2,8 @@ import type { SourceMap } from '../../../api/source-map.ts'
 import { ProjectError } from '../../../base/diagnostics.ts'
 import { isFile, resolvePath } from '../../../base/paths.ts'
 import { toArray } from '../../../base/values.ts'
-import { requireFromProject, type Preprocessed, type PreprocessJob } from './preprocessor.ts'
+import { importPeer } from '../../build/peer.ts'
+import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 
 interface Renderer {
   define(name: string, value: unknown): void
@@ -13,9 +14,9 @@ interface Renderer {
 
 type Stylus = (source: string, options: Record<string, unknown>) => Renderer
 
-export function compileStylus(job: PreprocessJob): Preprocessed {
+export async function compileStylus(job: PreprocessJob): Promise<Preprocessed> {
   const { source, file, root, options, wantsMap, files } = job
-  const stylus = requireFromProject<Stylus>(['stylus'], root, file)
+  const stylus = await importPeer<Stylus>('stylus', root, 'A Stylus stylesheet')
   const imports = toArray(options.imports) as string[]
   // A renderer adds to the lists that it is given, and cannot render after listing its imports.
   const createRenderer = (): Renderer =>
