@@ -125,7 +125,7 @@ test('imports go through the file guard', async () => {
   expect((await server.transformRequest('/shared.css')).code).toContain('.shared')
 })
 
-test('limits on imports, and circles', async () => {
+test('limits on imports, circles and unknown names', async () => {
   const chain = (name, length, text) =>
     Array.from({ length }, (_, n) => [
       `${name}${n}.css`,
@@ -139,6 +139,7 @@ test('limits on imports, and circles', async () => {
     'a.css': '@import "./b.css"; .a {}',
     'b.css': '@import "./a.css"; .b {}',
     'a.module.css': '.a { composes: b from "./b.module.css" }',
+    'typo.module.css': '.a { composes: bb from "./b.css" }',
     'b.module.css': '.b { composes: a from "./a.module.css" }',
   })
   const server = await serverOf(root)
@@ -146,6 +147,7 @@ test('limits on imports, and circles', async () => {
   expect((await server.transformRequest('/deep1.css')).code).toContain('.end')
   await expect(server.transformRequest('/wide0.css')).rejects.toThrow('more than 10000 imports')
   expect((await server.transformRequest('/a.css?direct')).code.replace(/\s/g, '')).toBe('.b{}.a{}')
+  await expect(server.transformRequest('/typo.module.css')).rejects.toThrow('Check its spelling')
   await expect(server.transformRequest('/a.module.css')).rejects.toThrow(
     'a.module.css -> b.module.css -> a.module.css',
   )

@@ -1,5 +1,6 @@
 import type { Plugin, Root } from 'postcss'
 import type { CSSModulesOptions } from '../../api/css-options.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
 
 export type ClassNames = Record<string, string>
 
@@ -29,6 +30,14 @@ export async function cssModulesPlugin(
       return options.getJSON?.(file, names, outputFile ?? file)
     },
   })
+}
+
+/** postcss-modules writes `undefined` for a class that the composed file lacks. */
+export function assertComposed(names: ClassNames, file: string): void {
+  const broken = Object.keys(names).find((name) => names[name].split(' ').includes('undefined'))
+  if (!broken) return
+  const message = `"${broken}" composes a class that the other file does not have. Check its spelling.`
+  throw new ProjectError('CSS_ERROR', message, { file })
 }
 
 /** Whether every rule needs one of these names, so that the sheet does nothing unless they are used. */

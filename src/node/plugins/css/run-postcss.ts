@@ -17,7 +17,7 @@ import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
 import { joinSheets } from '../../syntax/css-sheets.ts'
 import { importPeer } from '../build/peer.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
-import { cssModulesPlugin, isFullyScoped, type ClassNames } from './css-modules.ts'
+import { assertComposed, cssModulesPlugin, isFullyScoped, type ClassNames } from './css-modules.ts'
 import type { PostcssSetup } from './postcss-config.ts'
 import { formatPostcssSourceMap } from './postcss-source-map.ts'
 import { languageOf, sheetFileOf } from './requests.ts'
@@ -72,9 +72,12 @@ async function processSheet(
   if (sheet.isModule) {
     const compose = (specifier: string): Promise<ClassNames> =>
       composeFrom(specifier, [...sheet.composers, file], job)
-    plugins.unshift(
-      await cssModulesPlugin(config.css.modules || {}, compose, (found) => (names = found)),
-    )
+    // `composes` spells a name as its file does, so a composed file's names are not converted.
+    const options =
+      sheet.composers.length > 0
+        ? { ...config.css.modules, localsConvention: undefined, getJSON: undefined }
+        : { ...config.css.modules }
+    plugins.unshift(await cssModulesPlugin(options, compose, (found) => (names = found)))
   }
   const { replaceUrl } = host
   if (replaceUrl) {
@@ -102,6 +105,7 @@ async function processSheet(
     throw explain(error, file)
   }
   reportMessages(result, file, job)
+  if (names && job.composed.size > 0) assertComposed(names, file)
   const map =
     result.map &&
     formatPostcssSourceMap(result.map.toJSON() as unknown as ExistingRawSourceMap, from)
@@ -167,15 +171,7 @@ async function composeFrom(
     const sheet = { isModule: true, wantsMap: false, composers }
     job.composed.set(file, await processSheet(css, file, job, sheet))
   }
-  // `localsConvention` may have renamed the names, while `composes` spells them as the file does.
-  return new Proxy(job.composed.get(file)!.names!, {
-    get: (names, name: string) => names[name] ?? findRenamed(names, name),
-  })
-}
-
-function findRenamed(names: ClassNames, name: string): string | undefined {
-  const letters = (text: string): string => text.replace(/[-_]/g, '').toLowerCase()
-  return Object.entries(names).find(([other]) => letters(other) === letters(name))?.[1]
+  return job.composed.get(file)!.names!
 }
 
 function reportMessages(result: Result, file: string, { config, host, files }: PostcssJob): void {
