@@ -1,0 +1,78 @@
+import { expect, test, vi } from 'vitest'
+import { createShipper } from '../../src/node/pack/shipper.ts'
+import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
+
+vi.mock('../../src/node/syntax/function-form.ts', { spy: true })
+vi.mock('../../src/node/base/package-info.ts', () => ({ CLIENT_FOLDER: '' }))
+vi.mock('node:fs', async (original) => {
+  const { default: fs } = await original()
+  return { default: { ...fs, readFileSync: () => Buffer.from('the runtime') } }
+})
+
+/** A tree of modules with four children each, behind a pipeline that counts what it is asked. */
+function treeOf(size) {
+  const nodes = Array.from({ length: size }, (_, at) => ({
+    at,
+    id: `/${at}.js`,
+    url: `/${at}.js`,
+    stamp: 0,
+  }))
+  const compile = ({ at, stamp }) => {
+    const children = nodes.slice(at * 4 + 1, at * 4 + 5)
+    const code = `${children.map(({ url }) => `import "${url}";`).join('')} export default ${stamp}`
+    const imports = children.map((node) => ({ node, specifier: node.url, isDynamic: false }))
+    return { node: nodes[at], code, imports, isDependency: false }
+  }
+  const compiled = nodes.map(compile)
+  const urlOf = ({ url, stamp }) => (stamp ? `${url}?t=${stamp}` : url)
+  const pipeline = {
+    compileUrl: async (url) => compiled[parseInt(url.slice(1))],
+    compile: vi.fn(({ at }) => compiled[at]),
+    targetOf: vi.fn((node) => ({ node, url: urlOf(node) })),
+  }
+  return {
+    pipeline,
+    shipper: createShipper({ config: { base: '/' }, pipeline }),
+    edit(at) {
+      nodes[at].stamp++
+      compiled[at] = compile(nodes[at])
+      vi.clearAllMocks()
+      return urlOf(nodes[at])
+    },
+  }
+}
+
+test.each([100, 5000])(
+  'a hot update in %i modules looks at the edited one and its imports',
+  async (size) => {
+    const { shipper, pipeline, edit } = treeOf(size)
+    const page = await shipper.ship('/0.js')
+    expect(page.collection.members.size).toBe(size)
+    const update = await shipper.ship(edit(1), [page.id])
+    expect([...update.collection.members.keys()]).toEqual(['/1.js?t=1'])
+    expect(update.files).toEqual([])
+    expect(pipeline.targetOf).toHaveBeenCalledTimes(5)
+    expect(pipeline.compile).not.toHaveBeenCalled()
+  },
+)
+
+test('a reload converts only what was edited', async () => {
+  const { shipper, edit } = treeOf(1000)
+  await shipper.ship('/0.js')
+  edit(500)
+  expect((await shipper.ship('/0.js')).collection.members.size).toBe(1000)
+  expect(toFunctionForm).toHaveBeenCalledTimes(1)
+})
+
+test('over 1,000 edits, old updates are dropped and the page’s own packs are kept', async () => {
+  const { shipper, edit } = treeOf(2000)
+  const page = await shipper.ship('/0.js')
+  const first = await shipper.ship(edit(1), [page.id])
+  let last
+  for (let round = 0; round < 1000; round++) last = await shipper.ship(edit(1), [page.id])
+  expect(last.collection.members.size).toBe(1)
+  expect(await shipper.read(`${first.inline.id}.js`)).toBeUndefined()
+  expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ isImmutable: true })
+  // A page that names a delivery which is gone just gets more than it needs.
+  expect((await shipper.ship('/1.js', [first.id])).collection.members.size).toBeGreaterThan(300)
+})
