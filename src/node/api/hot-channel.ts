@@ -15,5 +15,9 @@ export interface HotChannel extends HotChannelClient {
 
 export interface WebSocketServer extends HotChannel {
   readonly clients: Set<HotChannelClient>
+  /** The socket's own port, when it shares no HTTP server. */
+  readonly port: number | undefined
+  /** The client sends it as `?token=`, to show that its page may read from this server. */
+  readonly token: string
   close(): Promise<void>
 }

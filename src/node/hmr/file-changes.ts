@@ -30,6 +30,8 @@ export interface FileChangeParts {
   ): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }>
   /** The modules that failed to compile, and compile now. */
   mendedModules(): Promise<ModuleNode[]>
+  /** Compiles a module while the update is still on its way to the page. */
+  warmUp(node: ModuleNode): void
 }
 
 interface Batch {
@@ -132,5 +134,7 @@ export class FileChanges {
       updater.reload(`${name} changed`, { path: `/${name}`, triggeredBy: file })
     }
     updater.update(modules, updater.nextTimestamp())
+    // Only now: what accepts an update is decided by the code that runs, not by the new code.
+    for (const node of modules) if (node.isSelfAccepting) this.#parts.warmUp(node)
   }
 }

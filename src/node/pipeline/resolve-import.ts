@@ -14,7 +14,7 @@ export function createImportResolver(
   graph: Graph,
   base: string,
 ): ResolveImport {
-  return async function resolveImport(specifier, importer) {
+  return async function resolveImport(specifier, importer): Promise<ResolvedImport> {
     if (isDataUrl(specifier)) return specifier
     const resolved = await hooks.resolveId(unwrapIdUrl(specifier), importer)
     if (resolved && !resolved.meta?.['vite-alias']?.noResolved) {

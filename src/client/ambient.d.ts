@@ -1,0 +1,6 @@
+declare module '*.css' {
+  const text: string
+  export default text
+}
+
+declare module '/@vite/env' {}

@@ -1,0 +1,129 @@
+import '/@vite/env'
+import type { ClientSettings } from '../shared/client-settings.ts'
+import type { ErrorPayload, HotPayload, Update, UpdatePayload } from '../shared/hmr-protocol.ts'
+import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
+import { HotModules, type HotContext } from './hot-modules.ts'
+import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
+import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
+import { connect } from './socket.ts'
+import { Styles } from './styles.ts'
+
+declare const __SUBITO_SETTINGS__: ClientSettings
+
+const settings = __SUBITO_SETTINGS__
+const clientUrl = new URL(import.meta.url)
+// Modules in workers use `import.meta.hot` too, and there is no document.
+const styles = 'document' in globalThis ? new Styles() : undefined
+
+export const ErrorOverlay =
+  styles && defineOverlay(new URL(toBrowserUrl(OPEN_IN_EDITOR_URL, settings.base), clientUrl))
+
+export function createHotContext(path: string): HotContext {
+  return modules.createContext(path)
+}
+
+export function updateStyle(id: string, css: string): void {
+  styles?.update(id, css)
+}
+
+export function removeStyle(id: string): void {
+  styles?.remove(id)
+}
+
+export { addQuery as injectQuery }
+
+const modules: HotModules = new HotModules({
+  reload: reloadPage,
+  send: (event, data) => send?.({ type: 'custom', event, data }),
+  importUpdate({ acceptedPath, timestamp, explicitImportRequired }: Update) {
+    const marked = explicitImportRequired ? addQuery(acceptedPath, 'import') : acceptedPath
+    const url = toBrowserUrl(addQuery(marked, `t=${timestamp}`), settings.base)
+    // A packed page keeps its modules in the pack runtime's registry, not in the browser's.
+    const { __subito_import__: importPacked } = globalThis as {
+      __subito_import__?(url: string): Promise<never>
+    }
+    return importPacked ? importPacked(url) : import(/* @vite-ignore */ url)
+  },
+})
+
+/** Messages are handled in order, since an update takes time and the next may build on it. */
+const state = { handling: Promise.resolve(), hasError: false }
+
+const send =
+  settings.socket &&
+  connect(settings.socket, clientUrl, {
+    onOpen: (webSocket) => void modules.emit('vite:ws:connect', { webSocket }),
+    onMessage(payload) {
+      // Code that is being loaded may wait for a custom event, and a reload overrides a stuck update.
+      if (payload.type === 'custom' || payload.type === 'full-reload') void handle(payload)
+      else state.handling = state.handling.then(() => handle(payload)).catch(reportError)
+    },
+    onLost(webSocket) {
+      console.log('[vite] The connection to the server is lost. Waiting for it to come back.')
+      void modules.emit('vite:ws:disconnect', { webSocket })
+    },
+    onServerBack: () => reloadPage('the connection to the server was lost'),
+  })
+
+logReasonOfLastReload()
+
+async function handle(payload: HotPayload): Promise<void> {
+  switch (payload.type) {
+    case 'connected':
+      return console.debug('[vite] connected.')
+    case 'update':
+      return applyUpdates(payload)
+    case 'custom':
+      return modules.emit(payload.event, payload.data)
+    case 'full-reload':
+      await modules.emit('vite:beforeFullReload', payload)
+      if (!payload.path?.endsWith('.html') || showsPage(payload.path, settings.base))
+        reloadPage(payload.reason)
+      return
+    case 'prune':
+      await modules.emit('vite:beforePrune', payload)
+      return modules.prune(payload.paths)
+    case 'error':
+      await modules.emit('vite:error', payload)
+      return showError(payload.err)
+  }
+}
+
+async function applyUpdates(payload: UpdatePayload): Promise<void> {
+  await modules.emit('vite:beforeUpdate', payload)
+  const scripts = payload.updates.filter((update) => update.type === 'js-update')
+  // An error that no hot update caused stopped code from loading, and only a reload runs that code.
+  if (
+    state.hasError &&
+    !modules.hasFailedUpdate &&
+    !scripts.every((update) => modules.takes(update))
+  ) {
+    return reloadPage('an error kept part of the page from loading')
+  }
+  state.hasError = false
+  closeOverlays()
+  await Promise.all([
+    modules.apply(scripts),
+    ...payload.updates
+      .filter((update) => update.type === 'css-update')
+      .map(({ path, timestamp }) =>
+        styles?.reloadLinks(toBrowserUrl(path, settings.base), timestamp),
+      ),
+  ])
+  await modules.emit('vite:afterUpdate', payload)
+}
+
+function showError(error: ErrorPayload['err']): void {
+  state.hasError = true
+  if (!settings.overlay || !ErrorOverlay) {
+    return console.error(
+      ['[vite] ' + error.message, error.id, error.frame, error.stack].filter(Boolean).join('\n'),
+    )
+  }
+  closeOverlays()
+  ;(document.body ?? document.documentElement).append(new ErrorOverlay(error))
+}
+
+function closeOverlays(): void {
+  if (styles) for (const overlay of document.querySelectorAll(OVERLAY_TAG)) overlay.remove()
+}

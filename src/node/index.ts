@@ -1,0 +1,102 @@
+import type { ResolvedConfig } from './api/plugin-api.ts'
+import {
+  dependencyVersion,
+  subitoVersion as readSubitoVersion,
+  VITE_VERSION,
+} from './base/package-info.ts'
+import { requireDependency } from './base/require.ts'
+
+export type * as Rollup from 'rollup'
+export type * from '../shared/hmr-protocol.ts'
+export type { HotPayload as HMRPayload } from '../shared/hmr-protocol.ts'
+export type * from './api/build-options.ts'
+export type * from './api/connect.ts'
+export type * from './api/css-options.ts'
+export type * from './api/hot-channel.ts'
+export type * from './api/html.ts'
+export type * from './api/module-graph.ts'
+export type {
+  ModuleGraph as EnvironmentModuleGraph,
+  ModuleNode as EnvironmentModuleNode,
+} from './api/module-graph.ts'
+export type * from './api/optimizer-options.ts'
+export type * from './api/plugin-api.ts'
+export type * from './api/resolve-options.ts'
+export type * from './api/script-options.ts'
+export type * from './api/server-options.ts'
+export type * from './api/source-map.ts'
+export type {
+  LogErrorOptions,
+  Logger,
+  LoggerOptions,
+  LogLevel,
+  LogOptions,
+  LogType,
+} from './base/logger.ts'
+export type { SendOptions } from './http/send.ts'
+
+export { isCSSRequest } from './base/file-kinds.ts'
+export { createFilter } from './base/filter.ts'
+export { createLogger } from './base/logger.ts'
+export { normalizePath } from './base/paths.ts'
+export {
+  defaultAllowedOrigins,
+  defaultClientConditions,
+  defaultClientMainFields,
+  defaultExternalConditions,
+  defaultServerConditions,
+  defaultServerMainFields,
+} from './config/defaults.ts'
+export { defineConfig } from './config/define-config.ts'
+export { loadEnv, resolveEnvPrefix } from './config/env.ts'
+export { loadConfigFromFile } from './config/load-file.ts'
+export { mergeAlias, mergeConfig } from './config/merge.ts'
+export { searchForWorkspaceRoot } from './config/workspace-root.ts'
+export { isFileLoadingAllowed, isFileServingAllowed } from './http/file-guard.ts'
+export { send } from './http/send.ts'
+export { formatPostcssSourceMap } from './plugins/css/postcss-source-map.ts'
+export { transformWithEsbuild } from './plugins/script/transform-with-esbuild.ts'
+export { transformWithOxc } from './plugins/script/transform-with-oxc.ts'
+export { resolveConfig } from './setup/set-up.ts'
+
+/** The version of Vite that Subito stands in for. */
+export const version: string = VITE_VERSION
+export const subitoVersion: string = readSubitoVersion()
+export const rollupVersion: string = dependencyVersion('rollup')
+export const esbuildVersion: string = dependencyVersion('esbuild')
+
+// Every config file imports this module, so what only some commands need is loaded on first use.
+export const createServer: typeof import('./server/create-server.ts').createServer = async (
+  ...args
+) => (await import('./server/create-server.ts')).createServer(...args)
+export const build: typeof import('./build/build.ts').build = async (...args) =>
+  (await import('./build/build.ts')).build(...args)
+export const preview: typeof import('./preview/preview.ts').preview = async (...args) =>
+  (await import('./preview/preview.ts')).preview(...args)
+export const optimizeDeps: typeof import('./optimizer/optimize-deps.ts').optimizeDeps = async (
+  ...args
+) => (await import('./optimizer/optimize-deps.ts')).optimizeDeps(...args)
+export const preprocessCSS: typeof import('./plugins/css/preprocess.ts').preprocessCSS = async (
+  ...args
+) => (await import('./plugins/css/preprocess.ts')).preprocessCSS(...args)
+
+type Parsers = typeof import('rollup/parseAst')
+export const parseAst: Parsers['parseAst'] = (...args) =>
+  requireDependency<Parsers>('rollup/parseAst').parseAst(...args)
+export const parseAstAsync: Parsers['parseAstAsync'] = (...args) =>
+  requireDependency<Parsers>('rollup/parseAst').parseAstAsync(...args)
+
+/** A resolver for plugins that resolve ids outside the hooks, such as in stylesheets. */
+export function createIdResolver(
+  config: ResolvedConfig,
+  options?: Parameters<ResolvedConfig['createResolver']>[0],
+): (
+  environment: { name: string },
+  id: string,
+  importer?: string,
+  aliasOnly?: boolean,
+) => Promise<string | undefined> {
+  const resolve = config.createResolver(options)
+  return (environment, id, importer, aliasOnly) =>
+    resolve(id, importer, aliasOnly, environment.name === 'ssr')
+}

@@ -1,0 +1,54 @@
+import path from 'node:path'
+import type { ClientSettings } from '../../shared/client-settings.ts'
+import { CLIENT_URL, ENV_URL } from '../../shared/urls.ts'
+import type { Plugin, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
+import { CLIENT_FOLDER } from '../base/package-info.ts'
+import { readText } from '../base/text.ts'
+import { globalDefines, objectCode } from '../config/defines.ts'
+
+const OWN_MODULES = new RegExp(`^(?:${CLIENT_URL}|${ENV_URL})$`)
+
+/** Serves the HMR client, and the module that turns `define` into globals. */
+export function clientPlugin(config: ResolvedConfig): Plugin {
+  let server: ViteDevServer | undefined
+  return {
+    name: 'vite:client-inject',
+    configureServer(given) {
+      server = given
+    },
+    resolveId: { filter: { id: OWN_MODULES }, handler: (source) => source },
+    load: {
+      filter: { id: OWN_MODULES },
+      handler(id) {
+        const [file, value] =
+          id === ENV_URL
+            ? ['env.mjs', objectCode(globalDefines(this.environment.config.define))]
+            : ['client.mjs', JSON.stringify(settingsOf(config, server))]
+        return readText(`${CLIENT_FOLDER}/${file}`).replace('__SUBITO_SETTINGS__', () => value)
+      },
+    },
+  }
+}
+
+function settingsOf(
+  { base, server: options }: ResolvedConfig,
+  server: ViteDevServer | undefined,
+): ClientSettings {
+  const hmr = typeof options.hmr === 'object' ? options.hmr : {}
+  const settings = { base, overlay: hmr.overlay !== false }
+  if (!server || options.ws === false) return settings
+
+  const port = hmr.clientPort ?? server.ws.port ?? hmr.port
+  const address = server.httpServer?.address()
+  const canGoDirect = port === undefined && !hmr.host && !hmr.server && typeof address === 'object'
+  const socket = {
+    protocol: hmr.protocol,
+    host: hmr.host,
+    port,
+    path: path.posix.join(base, hmr.path ?? ''),
+    token: server.ws.token,
+    directPort: canGoDirect ? address?.port : undefined,
+    heartbeatMs: hmr.timeout ?? 30_000,
+  }
+  return { ...settings, socket }
+}

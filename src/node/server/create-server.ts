@@ -1,0 +1,115 @@
+import type { AddressInfo } from 'node:net'
+import colors from 'picocolors'
+import { withoutQuery } from '../../shared/urls.ts'
+import type { InlineConfig, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
+import { toDiagnostic } from '../base/diagnostics.ts'
+import { displayPath } from '../base/paths.ts'
+import { envFilesOf } from '../config/env.ts'
+import { mergeConfig } from '../config/merge.ts'
+import { waitForContent } from '../hmr/affected-modules.ts'
+import { bindShortcuts } from '../http/shortcuts.ts'
+import { createInstance, type Instance, type Lifecycle } from './instance.ts'
+
+/** Creates a dev server. The object that it returns stays the same across restarts. */
+export async function createServer(
+  given: InlineConfig | ResolvedConfig = {},
+): Promise<ViteDevServer> {
+  const inline = 'inlineConfig' in given ? given.inlineConfig : given
+  let current: Instance | undefined
+  let handle: ViteDevServer
+  let settingsFiles = new Set<string>()
+  let restarting: Promise<void> = Promise.resolve()
+  let isRestartQueued = false
+  let isClosed = false
+  let unbindShortcuts: (() => void) | undefined
+
+  const lifecycle: Lifecycle = {
+    restart(forceOptimize = false) {
+      // One that has not begun will read the newest files, so it serves for this call too.
+      if (isRestartQueued && !forceOptimize) return restarting
+      isRestartQueued = true
+      return (restarting = restarting.then(() => restart(forceOptimize)))
+    },
+    async close() {
+      isClosed = true
+      unbindShortcuts?.()
+      await current?.close()
+      if (handle) handle.resolvedUrls = null
+    },
+    bindCLIShortcuts(options) {
+      unbindShortcuts?.()
+      unbindShortcuts = bindShortcuts(handle, options)
+    },
+    onFileEvent(file) {
+      if (!settingsFiles.has(file)) return
+      const { logger, root } = handle.config
+      if (!isRestartQueued)
+        logger.info(`${displayPath(file, root)} changed, restarting the server`, {
+          timestamp: true,
+        })
+      void waitForContent(file).then(() => lifecycle.restart())
+    },
+  }
+
+  function adopt(instance: Instance): void {
+    current = instance
+    const { configFile, configFileDependencies, mode, envDir } = instance.server.config
+    settingsFiles = new Set([
+      ...(configFile ? [configFile] : []),
+      ...configFileDependencies,
+      ...envFilesOf(mode, envDir),
+    ])
+    settingsFiles.forEach((file) => instance.watch(file))
+  }
+
+  async function restart(forceOptimize: boolean): Promise<void> {
+    isRestartQueued = false
+    if (isClosed || !current) return
+    const { config, httpServer, middlewares, resolvedUrls } = handle
+    try {
+      // The new server is made first, so that a broken config leaves the old one running.
+      const next = await createInstance(
+        forceOptimize ? mergeConfig(inline, { optimizeDeps: { force: true } }) : inline,
+        lifecycle,
+      )
+      const port = (httpServer?.address() as AddressInfo | null | undefined)?.port
+      await current.close()
+      if (isClosed) return await next.close()
+      adopt(next)
+      // A host app has mounted the first connect app, which therefore stays.
+      middlewares.stack = next.server.middlewares.stack
+      Object.assign(handle, next.server, { middlewares, app: middlewares })
+      if (!next.server.httpServer) await next.startEmbedded()
+      else if (port)
+        await next.server.listen(
+          next.server.config.server.port === config.server.port ? port : undefined,
+          true,
+        )
+      handle.resolvedUrls = next.server.resolvedUrls
+      handle.config.logger.info(colors.green('server restarted'), { timestamp: true })
+      if (handle.resolvedUrls && handle.resolvedUrls.local[0] !== resolvedUrls?.local[0])
+        handle.printUrls()
+    } catch (thrown) {
+      const { loc, id } = toDiagnostic(thrown)
+      const culprit = loc?.file ?? id
+      // The fault may lie in a file that only the new config imports.
+      if (culprit) current.watch(withoutQuery(culprit))
+      if (culprit) settingsFiles.add(withoutQuery(culprit))
+      current.reportError(thrown)
+      config.logger.error(colors.red('The restart failed. Fix the error above and save again.'), {
+        timestamp: true,
+      })
+    }
+  }
+
+  const first = await createInstance(inline, lifecycle)
+  handle = first.server
+  adopt(first)
+  if (!handle.httpServer) {
+    await first.startEmbedded().catch(async (error: unknown) => {
+      await first.close()
+      throw error
+    })
+  }
+  return handle
+}

@@ -1,0 +1,40 @@
+import type { ViteDevServer } from '../api/plugin-api.ts'
+import { normalizePath } from '../base/paths.ts'
+import { runHotUpdateHooks, type FileEvent } from '../hmr/affected-modules.ts'
+import { FileChanges } from '../hmr/file-changes.ts'
+import type { Core } from './core.ts'
+
+const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as const
+
+/** Sends the watcher's events to HMR, and tells `onFileEvent` of each file. */
+export function routeFileEvents(
+  server: ViteDevServer,
+  { graph, updater, errors, container, pipeline, warmUp }: Core,
+  onFileEvent: (file: string) => void,
+): FileChanges {
+  const { config, watcher, pluginContainer } = server
+  const changes = new FileChanges({
+    root: config.root,
+    extensions: config.resolve.extensions,
+    isHmrOn: config.server.hmr !== false,
+    graph,
+    updater,
+    errors,
+    warmUp,
+    watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
+    runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, container.stalls),
+    async mendedModules() {
+      const failed = [...pipeline.failed]
+      const outcomes = await Promise.allSettled(failed.map((node) => pipeline.compileUrl(node.url)))
+      return failed.filter((_, index) => outcomes[index].status === 'fulfilled')
+    },
+  })
+  for (const name of ['add', 'change', 'unlink'] as const) {
+    watcher.on(name, (path) => {
+      const file = normalizePath(path)
+      onFileEvent(file)
+      changes.add({ type: EVENT_TYPES[name], file })
+    })
+  }
+  return changes
+}

@@ -1,0 +1,200 @@
+import type { InlineConfig, ViteDevServer } from '../api/plugin-api.ts'
+import type { HttpServer } from '../api/server-options.ts'
+import { lazy } from '../base/lazy.ts'
+import { createConfigContext } from '../container/context.ts'
+import { sortedHooks } from '../container/hooks.ts'
+import { pluginError } from '../container/plugin-error.ts'
+import type { StallWatch } from '../container/stall-watch.ts'
+import { createApp, creditMiddlewares } from '../http/app.ts'
+import { createHttpServer } from '../http/http-server.ts'
+import { listen } from '../http/listen.ts'
+import { openBrowser } from '../http/open-browser.ts'
+import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
+import { setUp } from '../setup/set-up.ts'
+import { createCore } from './core.ts'
+import { connectEnvironments } from './environments.ts'
+import { routeFileEvents } from './file-events.ts'
+import { hostCheck, mountMiddlewares } from './middlewares/index.ts'
+import { transformMiddleware } from './middlewares/transform.ts'
+import { createModuleApi } from './module-api.ts'
+import { createStartUp, type StartUp } from './start-up.ts'
+
+/** What outlives a restart, and so belongs to the owner of the instances. */
+export interface Lifecycle extends Pick<ViteDevServer, 'restart' | 'close' | 'bindCLIShortcuts'> {
+  onFileEvent(file: string): void
+}
+
+/** A dev server for one reading of the config. A restart makes a new one. */
+export interface Instance {
+  server: ViteDevServer
+  /** For middleware mode, where nothing calls `listen`. */
+  startEmbedded(): Promise<void>
+  watch(file: string): void
+  reportError(error: unknown): void
+  close(): Promise<void>
+}
+
+export async function createInstance(
+  inline: InlineConfig,
+  lifecycle: Lifecycle,
+): Promise<Instance> {
+  const parts = await setUp(inline, 'serve')
+  const { config, guard, optimizer } = parts
+  const app = createApp(config.logger)
+  const http = config.server.middlewareMode
+    ? undefined
+    : await createHttpServer(config.server, app, config.cacheDir)
+  const httpServer = http?.httpServer ?? null
+  const core = await createCore(parts, httpServer)
+  const { ws, watching, graph, container, pipeline, packer, errors } = core
+  const startUp = createStartUp(parts, core)
+  const transformHtml = lazy(() => parts.createHtmlTransform(server))
+  let isClosed = false
+
+  const server: ViteDevServer = {
+    ...createModuleApi(parts, core, () => {
+      startUp.startDependencies()
+      if (!httpServer?.listening) startUp.proceed()
+    }),
+    config,
+    middlewares: app,
+    app,
+    httpServer,
+    watcher: watching.watcher,
+    ws,
+    hot: ws,
+    pluginContainer: container.facade(false),
+    moduleGraph: graph,
+    environments: core.environments,
+    resolvedUrls: null,
+    restart: lifecycle.restart,
+    close: lifecycle.close,
+    bindCLIShortcuts: lifecycle.bindCLIShortcuts,
+    async transformIndexHtml(url, html, originalUrl) {
+      errors.forget()
+      return packer.preparePage(originalUrl ?? url, await transformHtml()(url, html, originalUrl))
+    },
+    async listen(port = config.server.port, isRestart = false) {
+      if (!httpServer)
+        throw new Error('In middleware mode the host app listens. Mount server.middlewares on it.')
+      await startUp.prepare()
+      if (!isClosed) await listen(httpServer, { ...config.server, port }, config.logger)
+      // `close()` may have come while the port was opening.
+      if (isClosed) await http?.close()
+      else if (config.server.open && !isRestart) server.openBrowser()
+      return this ?? server
+    },
+    printUrls() {
+      if (!server.resolvedUrls)
+        throw new Error(
+          'The server has no URLs until listen() has finished, and none in middleware mode.',
+        )
+      printServerUrls(server.resolvedUrls, config.server.host, config.logger)
+    },
+    openBrowser: () =>
+      void openBrowser(server.resolvedUrls, config.server.open || true, config.logger),
+  }
+  connectEnvironments(server, container.facade)
+  const changes = routeFileEvents(server, core, lifecycle.onFileEvent)
+  if (httpServer) {
+    wrapListen(httpServer, startUp)
+    // Before plugins' own listeners, which read the URLs.
+    httpServer.prependListener('listening', () => {
+      server.resolvedUrls = resolveServerUrls(httpServer, config.server, config.base)
+    })
+  }
+
+  let mounted: { close(): void } | undefined
+  const close = lazy(async () => {
+    isClosed = true
+    startUp.close()
+    changes.close()
+    mounted?.close()
+    const closing = [
+      ws.close(),
+      http?.close(),
+      watching.close(),
+      optimizer.close(),
+      container.facade(false).close(),
+    ]
+    for (const outcome of await Promise.allSettled(closing)) {
+      if (outcome.status === 'rejected') errors.report(outcome.reason)
+    }
+    server.resolvedUrls = null
+  })
+
+  try {
+    app.use(hostCheck(config))
+    const runPostHooks = await configureServer(server, container.stalls)
+    mounted = await mountMiddlewares(app, {
+      config,
+      httpServer,
+      guard,
+      transform: transformMiddleware({
+        config,
+        graph,
+        pipeline,
+        packs: packer.middleware,
+        warmUp: core.warmUp,
+      }),
+      transformIndexHtml: (...args) => server.transformIndexHtml(...args),
+      reportError: errors.report,
+      runPostHooks,
+    })
+  } catch (error) {
+    await close()
+    throw error
+  }
+
+  return {
+    server,
+    close,
+    watch: watching.cover,
+    reportError: errors.report,
+    async startEmbedded() {
+      await startUp.prepare()
+      startUp.proceed()
+    },
+  }
+}
+
+/** Whoever calls `httpServer.listen`, `buildStart` has run by the time the port opens. */
+function wrapListen(httpServer: HttpServer, startUp: StartUp): void {
+  const open = httpServer.listen.bind(httpServer) as (...args: unknown[]) => void
+  httpServer.listen = ((...args: unknown[]) => {
+    startUp
+      .prepare()
+      .then(() => open(...args))
+      .catch((error: unknown) => httpServer.emit('error', error))
+    return httpServer
+  }) as HttpServer['listen']
+  httpServer.once('listening', () => setImmediate(startUp.proceed))
+}
+
+/** Runs the `configureServer` hooks. The result runs the functions that they returned. */
+async function configureServer(
+  server: ViteDevServer,
+  stalls: StallWatch,
+): Promise<() => Promise<void>> {
+  const context = createConfigContext(server.config.logger, true)
+  async function run<Result>(plugin: string, hook: () => Result): Promise<Awaited<Result>> {
+    try {
+      return await stalls(
+        creditMiddlewares(server.middlewares, plugin, hook),
+        plugin,
+        'configureServer',
+      )
+    } catch (thrown) {
+      throw pluginError(thrown, plugin)
+    }
+  }
+
+  const postHooks: [plugin: string, hook: () => unknown][] = []
+  for (const { plugin, handler } of sortedHooks(server.config.plugins, 'configureServer')) {
+    const returned = await run(plugin.name, () => handler.call(context, server))
+    if (typeof returned === 'function') postHooks.push([plugin.name, returned])
+  }
+  return async () => {
+    for (const [plugin, hook] of postHooks) await run(plugin, hook)
+  }
+}

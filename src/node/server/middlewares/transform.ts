@@ -1,0 +1,137 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import path from 'node:path'
+import { addQuery, encodePath, hasQuery, removeQuery, splitQuery } from '../../../shared/urls.ts'
+import type { Connect } from '../../api/connect.ts'
+import type { ModuleGraph, ModuleNode } from '../../api/module-graph.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import type { SourceMap } from '../../api/source-map.ts'
+import { isCSSRequest, isScriptRequest } from '../../base/file-kinds.ts'
+import { decodePath } from '../../base/module-url.ts'
+import { isAbsolutePath } from '../../base/paths.ts'
+import { isReadRequest, send } from '../../http/send.ts'
+import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
+
+export interface TransformParts {
+  config: ResolvedConfig
+  graph: Pick<ModuleGraph, 'getModuleByUrl'>
+  pipeline: Pipeline
+  /** Answers for packs and for packed pages, and passes the rest on. */
+  packs: Connect.NextHandleFunction
+  warmUp(node: ModuleNode): void
+}
+
+const IMMUTABLE = 'max-age=31536000,immutable'
+
+/** Serves modules, stylesheets for `<link>`, and their source maps. */
+export function transformMiddleware({
+  config,
+  graph,
+  pipeline,
+  packs,
+  warmUp,
+}: TransformParts): Connect.NextHandleFunction {
+  const { headers } = config.server
+
+  async function serveModule(
+    req: IncomingMessage,
+    res: ServerResponse,
+    url: string,
+  ): Promise<boolean> {
+    const compiled = await pipeline.compileUrl(url)
+    if (!compiled) return false
+    const { node } = compiled
+    if (node.type === 'css') {
+      const map = config.css.devSourcemap ? mapForBrowser(compiled, config) : null
+      send(req, res, compiled.code, 'css', { etag: `W/"${compiled.hash}"`, headers, map })
+      return true
+    }
+    const { code, etag } = await pipeline.render(compiled)
+    const cacheControl = compiled.isDependency && hasQuery(url, 'v') ? IMMUTABLE : undefined
+    send(req, res, code + mapComment(node), 'js', { etag, cacheControl, headers })
+    if (config.server.preTransformRequests) {
+      for (const site of compiled.imports) if (site.node && !site.isDynamic) warmUp(site.node)
+    }
+    return true
+  }
+
+  async function serveMap(
+    req: IncomingMessage,
+    res: ServerResponse,
+    moduleUrl: string,
+  ): Promise<boolean> {
+    // Only a module that was served has a map. Any other `.map` is a file like the rest.
+    const node = await graph.getModuleByUrl(moduleUrl)
+    if (node?.isSelfAccepting === undefined) return false
+    const compiled = await pipeline.compileUrl(moduleUrl)
+    if (!compiled) return false
+    const map = mapForBrowser(compiled, config) ?? {
+      version: 3,
+      sources: [],
+      names: [],
+      mappings: '',
+    }
+    send(req, res, JSON.stringify(map), 'json', { headers })
+    return true
+  }
+
+  function serve(req: IncomingMessage, res: ServerResponse): Promise<boolean> | undefined {
+    const [escapedPath, query] = splitQuery(req.url!)
+    const urlPath = decodePath(escapedPath)
+    if (!urlPath || !isReadRequest(req)) return undefined
+    if (urlPath.endsWith('.map') && !hasQuery(query, 'import'))
+      return serveMap(req, res, urlPath.slice(0, -4) + query)
+    const url = moduleUrlFor(req, urlPath + query)
+    return url === undefined ? undefined : serveModule(req, res, url)
+  }
+
+  return function viteTransformMiddleware(req, res, next) {
+    packs(req, res, (error) => {
+      const serving = error ? undefined : serve(req, res)
+      if (serving) serving.then((isServed) => isServed || next(), next)
+      else next(error)
+    })
+  }
+}
+
+/** The module that a request asks for, or undefined when it wants a page or a plain file. */
+function moduleUrlFor(req: IncomingMessage, url: string): string | undefined {
+  const { accept = '', 'sec-fetch-dest': destination, 'sec-fetch-mode': mode } = req.headers
+  if (hasQuery(url, 'import')) return url
+  if (isCSSRequest(url)) {
+    const wantsCss = destination === 'style' || accept.includes('text/css')
+    return wantsCss ? addQuery(removeQuery(url, /^direct=?$/), 'direct') : url
+  }
+  // A route such as `/about` is a page, also when there is an `about.js`.
+  if (accept.includes('text/html') && path.posix.extname(splitQuery(url)[0]) === '')
+    return undefined
+  // The second is `import(someVariable)`, which no rewriting could mark.
+  const isModule = isScriptRequest(url) || (destination === 'script' && mode === 'cors')
+  return isModule || hasQuery(url, 'html-proxy') ? url : undefined
+}
+
+/** The map is made only if DevTools follows this comment. */
+function mapComment({ url }: ModuleNode): string {
+  const [urlPath, query] = splitQuery(url)
+  const escapedQuery = query.replace(/[\s'"]/g, (character) => encodePath(character))
+  return `\n//# sourceMappingURL=./${encodePath(path.posix.basename(urlPath))}.map${escapedQuery}\n`
+}
+
+function mapForBrowser(
+  { map, node }: CompiledModule,
+  config: ResolvedConfig,
+): (SourceMap & { ignoreList: number[] }) | null {
+  if (!map || !('sources' in map)) return null
+  const folder = path.posix.dirname(node.file!)
+  const files = map.sources.map((source) =>
+    isAbsolutePath(source) ? source : path.posix.join(folder, source),
+  )
+  const isIgnored = (file: string): boolean =>
+    config.server.sourcemapIgnoreList(file, `${node.file}.map`)
+  return {
+    ...map,
+    sources: files.map((file) =>
+      encodePath(path.posix.relative(folder, file).replaceAll('\0', '')),
+    ),
+    ignoreList: files.flatMap((file, index) => (isIgnored(file) ? index : [])),
+  }
+}

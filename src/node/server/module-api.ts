@@ -1,0 +1,72 @@
+import { splitQuery } from '../../shared/urls.ts'
+import type { TransformResult } from '../api/module-graph.ts'
+import type { ViteDevServer } from '../api/plugin-api.ts'
+import { formatError } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
+import type { SetUp } from '../setup/set-up.ts'
+import type { SsrLoader } from '../ssr/loader.ts'
+import type { Core } from './core.ts'
+
+type ModuleApi = Pick<
+  ViteDevServer,
+  | 'transformRequest'
+  | 'warmupRequest'
+  | 'reloadModule'
+  | 'waitForRequestsIdle'
+  | 'ssrTransform'
+  | 'ssrLoadModule'
+  | 'ssrRewriteStacktrace'
+  | 'ssrFixStacktrace'
+>
+
+/** The server's methods that work on modules. `startDependencies` serves callers who never listen. */
+export function createModuleApi(
+  { config, optimizer, resolver }: SetUp,
+  { pipeline, graph, updater }: Core,
+  startDependencies: () => void,
+): ModuleApi {
+  let loadedSsr: SsrLoader | undefined
+  const ssrLoader = lazy(async () => {
+    const { createSsrLoader } = await import('../ssr/loader.ts')
+    return (loadedSsr = createSsrLoader({ config, pipeline, resolver }))
+  })
+
+  async function transformRequest(
+    url: string,
+    { ssr = false } = {},
+  ): Promise<TransformResult | null> {
+    if (!ssr) startDependencies()
+    const compiled = await pipeline.compileUrl(url, ssr)
+    if (!compiled) return null
+    if (ssr) return (await ssrLoader()).transformResultOf(compiled)
+    // The caller may be a hook that the first crawl is waiting for.
+    if (compiled.imports.some(({ node }) => node && optimizer.isDependency(node.id!)))
+      optimizer.stopWaitingForCrawl()
+    return pipeline.render(compiled)
+  }
+
+  return {
+    transformRequest,
+    async warmupRequest(url, { ssr = false } = {}) {
+      try {
+        if (!ssr) startDependencies()
+        await pipeline.compileUrl(url, ssr)
+      } catch (error) {
+        config.logger.error(`Could not warm up ${splitQuery(url)[0]}: ${formatError(error)}`, {
+          timestamp: true,
+        })
+      }
+    },
+    async reloadModule(node) {
+      graph.invalidateModule(node)
+      if (config.server.hmr !== false)
+        updater.update([node, ...node.fileDependents], updater.nextTimestamp())
+    },
+    waitForRequestsIdle: (ignoredId) => pipeline.activity.idle(ignoredId),
+    ssrTransform: async (...args) => (await ssrLoader()).transform(...args),
+    ssrLoadModule: async (...args) => (await ssrLoader()).loadModule(...args),
+    // Until the loader has run a module, no stack can point into one.
+    ssrRewriteStacktrace: (stack) => loadedSsr?.rewriteStacktrace(stack) ?? stack,
+    ssrFixStacktrace: (error) => loadedSsr?.fixStacktrace(error),
+  }
+}

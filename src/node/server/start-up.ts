@@ -1,0 +1,63 @@
+import { formatError } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
+import { crawl } from '../pipeline/crawl.ts'
+import type { SetUp } from '../setup/set-up.ts'
+import type { Core } from './core.ts'
+import { warmUpUrls } from './warm-up.ts'
+
+export interface StartUp {
+  /** What must happen before the port opens: `buildStart`, and the start of pre-bundling. */
+  prepare(): Promise<void>
+  startDependencies(): void
+  /** What follows, beside the first requests: the crawl, and then the watcher's first scan. */
+  proceed(): void
+  close(): void
+}
+
+export function createStartUp({ config, optimizer }: SetUp, core: Core): StartUp {
+  const { container, graph, pipeline, updater, watching, ws } = core
+  let isClosed = false
+  let endCrawl = (): void => {}
+  const crawled = new Promise<void>((resolve) => (endCrawl = resolve))
+
+  const startDependencies = lazy(() => {
+    if (isClosed) return
+    optimizer.start({
+      resolveId: container.facade(false).resolveId,
+      crawl: crawled,
+      reload: (reason) => updater.reload(reason),
+      knownImports(id) {
+        const node = graph.getModuleById(id)
+        return node && pipeline.cached(node)?.imports.flatMap((site) => site.node?.id ?? [])
+      },
+    })
+  })
+
+  async function warmUp(): Promise<void> {
+    const { client, ssr } = await warmUpUrls(config)
+    const roots = await Promise.all(client.map((url) => graph.ensureEntryFromUrl(url)))
+    await crawl(pipeline, roots, (node) => !isClosed && !optimizer.isDependency(node.id!))
+    void Promise.allSettled(ssr.map((url) => pipeline.compileUrl(url, true)))
+  }
+
+  return {
+    startDependencies,
+    prepare: lazy(async () => {
+      await container.facade(false).buildStart()
+      startDependencies()
+      await ws.listen()
+    }),
+    proceed: lazy(() => {
+      warmUp()
+        .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
+        .finally(() => {
+          endCrawl()
+          watching.start()
+        })
+    }),
+    close() {
+      isClosed = true
+      endCrawl()
+    },
+  }
+}

@@ -1,0 +1,163 @@
+import type { Stats } from 'node:fs'
+import { FSWatcher, type Matcher } from 'chokidar'
+import colors from 'picocolors'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { toDiagnostic } from '../base/diagnostics.ts'
+import { createFilter } from '../base/filter.ts'
+import {
+  isAbsolutePath,
+  isInNodeModules,
+  isInside,
+  normalizePath,
+  resolvePath,
+  statOf,
+} from '../base/paths.ts'
+import { toArray } from '../base/values.ts'
+
+const NEVER_WATCHED = /\/(?:\.git|node_modules|test-results)(?:\/|$)/
+const LIMIT_CODES = ['ENOSPC', 'EMFILE', 'ENFILE']
+const POLL_MS = 500
+
+export interface Watching {
+  watcher: FSWatcher
+  /** Covers a file that may lie outside the root. */
+  cover(file: string): void
+  /**
+   * Begins the first scan, which competes with the first page for the processor and so is put off.
+   * What changed since the server was created is reported when the scan ends.
+   */
+  start(): void
+  close(): Promise<void>
+}
+
+/** `changedFiles` lists the files of compiled modules that differ on disk. */
+export function createWatching(
+  config: ResolvedConfig,
+  changedFiles: () => Iterable<string>,
+): Watching {
+  const { root, logger } = config
+  const options = config.server.watch
+  const isIgnored = createIgnoreTest(config)
+  const createdAt = Date.now()
+  const outsideRoot = new Set<string>()
+  let missed: Map<string, 'add' | 'change' | 'unlink'> | undefined = new Map()
+  let isStarted = false
+  let poller: NodeJS.Timeout | undefined
+
+  // The scan passes each file's stats here, which shows what changed before it was watched.
+  function ignored(path: string, stats?: Stats): boolean {
+    const file = normalizePath(path)
+    if (isIgnored(file, stats)) return true
+    if (missed && stats?.isFile() && stats.ctimeMs > createdAt && !missed.has(file)) {
+      missed.set(file, stats.birthtimeMs > createdAt ? 'add' : 'change')
+    }
+    return false
+  }
+
+  const watcher = new FSWatcher({
+    ignoreInitial: true,
+    ignorePermissionErrors: true,
+    ...options,
+    ignored,
+  })
+  const add = watcher.add.bind(watcher)
+  let isOff = options === null
+  // Plugins add paths at any time, and chokidar throws once it is closed.
+  watcher.add = (...paths) => (isOff ? watcher : add(...paths))
+
+  function reportChangedFiles(known: NonNullable<typeof missed> = new Map()): void {
+    for (const file of changedFiles()) {
+      const stats = statOf(file)
+      if (!stats?.isDirectory() && !isIgnored(file, stats))
+        known.set(file, stats ? 'change' : 'unlink')
+    }
+    for (const [file, event] of known) {
+      watcher.emit(event, file)
+      // A file that was saved by renaming a new one over it looks created, and was edited.
+      if (event === 'add') watcher.emit('change', file)
+    }
+  }
+
+  watcher.on('error', (thrown) => {
+    const { code = '', message } = toDiagnostic(thrown)
+    if (!LIMIT_CODES.includes(code))
+      return logger.warnOnce(colors.yellow(`The file watcher failed: ${message}`))
+    poller ??= setInterval(reportChangedFiles, POLL_MS).unref()
+    logger.warnOnce(
+      colors.yellow(
+        `The system's limit on file watchers is reached (${code}), so loaded modules are polled and new files go unnoticed until a refresh. ` +
+          'Raise the limit (on Linux, fs.inotify.max_user_watches), or list large folders in server.watch.ignored.',
+      ),
+    )
+  })
+
+  return {
+    watcher,
+    cover(file) {
+      if (
+        isInside(root, file) ||
+        outsideRoot.has(file) ||
+        isInNodeModules(file) ||
+        !isAbsolutePath(file)
+      )
+        return
+      outsideRoot.add(file)
+      if (isStarted) watcher.add(file)
+    },
+    start() {
+      if (isStarted || isOff) return
+      isStarted = true
+      watcher.add([root, ...outsideRoot])
+      void watcher.whenIdle().then(() => {
+        const found = missed
+        missed = undefined
+        if (!isOff) reportChangedFiles(found)
+      })
+    },
+    async close() {
+      isOff = true
+      clearInterval(poller)
+      await watcher.close()
+    },
+  }
+}
+
+function createIgnoreTest({
+  root,
+  cacheDir,
+  build,
+  server,
+}: ResolvedConfig): (file: string, stats?: Stats) => boolean {
+  const outDir = resolvePath(root, build.outDir)
+  const folders =
+    isInside(root, outDir) && build.emptyOutDir !== false ? [cacheDir, outDir] : [cacheDir]
+  const matchers: Matcher[] = toArray(server.watch?.ignored)
+  const globs = matchers.filter((matcher) => typeof matcher === 'string')
+  // Chokidar takes strings literally, and users write globs. `!glob` brings back what we ignore.
+  const matching = (patterns: string[]): ((file: string) => boolean) =>
+    patterns.length > 0
+      ? createFilter(
+          patterns.flatMap((pattern) => [pattern, `${pattern}/**`]),
+          null,
+          { resolve: root },
+        )
+      : () => false
+  const isListed = matching(globs.filter((glob) => !glob.startsWith('!')))
+  const keptGlobs = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1))
+  const isKept = matching(keptGlobs)
+  const leadsToKept = (file: string): boolean =>
+    keptGlobs.some((glob) => glob.includes(file.slice(file.lastIndexOf('/node_modules'))))
+
+  return (file, stats) => {
+    if (isKept(file)) return false
+    const local = isInside(root, file) || file === root ? file.slice(root.length) : file
+    if (NEVER_WATCHED.test(local) && !leadsToKept(file)) return true
+    if (isListed(file) || folders.some((folder) => folder === file || isInside(folder, file)))
+      return true
+    return matchers.some((matcher) =>
+      matcher instanceof RegExp
+        ? matcher.test(file)
+        : typeof matcher === 'function' && matcher(file, stats),
+    )
+  }
+}

@@ -1,0 +1,84 @@
+import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { createFileGuard, type FileGuard } from '../http/file-guard.ts'
+import { createOptimizer, type Optimizer } from '../optimizer/optimizer.ts'
+import { createAssets, type Assets } from '../output/assets.ts'
+import { aliasPlugin } from '../plugins/alias.ts'
+import { assetPlugin, assetUrlPlugin } from '../plugins/assets/index.ts'
+import { preloadRuntimePlugin } from '../plugins/build/preload-runtime.ts'
+import { clientPlugin } from '../plugins/client.ts'
+import { cssPlugins } from '../plugins/css/index.ts'
+import { definePlugin } from '../plugins/define.ts'
+import { htmlPlugins, type HtmlPlugins } from '../plugins/html/index.ts'
+import { dynamicImportPlugin } from '../plugins/imports/dynamic-import.ts'
+import { globPlugin } from '../plugins/imports/glob.ts'
+import { jsonPlugin } from '../plugins/json.ts'
+import { resolvePlugin } from '../plugins/resolve.ts'
+import { scriptPlugin } from '../plugins/script/index.ts'
+import { wasmPlugin } from '../plugins/wasm.ts'
+import { workerPlugins } from '../plugins/workers/index.ts'
+import type { Resolver } from '../resolver/resolver.ts'
+import type { PluginGroups } from './user-plugins.ts'
+
+export interface Parts {
+  plugins: Plugin[]
+  resolver: Resolver
+  /** Inert until a dev server starts it. */
+  optimizer: Optimizer
+  guard: FileGuard
+  assets: Assets
+  createHtmlTransform: HtmlPlugins['createDevTransform']
+}
+
+/** Makes the parts that plugins share, and holds the one list of plugin order. */
+export async function wireParts(
+  config: ResolvedConfig,
+  user: PluginGroups,
+  { resolver, setUpWorker }: { resolver: Resolver; setUpWorker(): Promise<ResolvedConfig> },
+): Promise<Parts> {
+  const isDev = config.command === 'serve'
+  const guard = createFileGuard(config)
+  // Plugins ask through `isFileLoadingAllowed(config, …)`, and must get this guard's answer.
+  if (!config.isWorker) config.server.fs.allows = guard.allows
+  const assets = createAssets(config, guard)
+  const optimizer = createOptimizer(config, resolver)
+  const css = cssPlugins(config, { assets, guard })
+  const html = htmlPlugins(config, { assets })
+  const workers = workerPlugins(config, { assets, setUpWorker })
+  const build = isDev ? undefined : (await import('../plugins/build/index.ts')).buildPlugins(config)
+
+  const order: (Plugin | Plugin[] | false | undefined)[] = [
+    isDev && clientPlugin(config),
+    isDev && optimizer.plugin,
+    aliasPlugin(config),
+    user.pre,
+    isDev && preloadRuntimePlugin(),
+    resolvePlugin(config, resolver, isDev ? optimizer : undefined),
+    html.inline,
+    css.compile,
+    scriptPlugin(config),
+    jsonPlugin(config),
+    wasmPlugin(config, assets),
+    workers.worker,
+    assetPlugin(config, assets),
+    user.normal,
+    definePlugin(config),
+    css.post,
+    html.build,
+    workers.workerUrl,
+    assetUrlPlugin(config, assets),
+    build?.pre,
+    dynamicImportPlugin(config),
+    globPlugin(config),
+    user.post,
+    build?.post,
+  ]
+  const plugins = order.flatMap((entry) => entry || [])
+  return {
+    plugins,
+    resolver,
+    optimizer,
+    guard,
+    assets,
+    createHtmlTransform: html.createDevTransform,
+  }
+}
