@@ -3,11 +3,6 @@ import { createShipper } from '../../src/node/pack/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
 
 vi.mock('../../src/node/syntax/function-form.ts', { spy: true })
-vi.mock('../../src/node/base/package-info.ts', () => ({ CLIENT_FOLDER: '' }))
-vi.mock('node:fs', async (original) => {
-  const { default: fs } = await original()
-  return { default: { ...fs, readFileSync: () => Buffer.from('the runtime') } }
-})
 
 /** A tree of modules with four children each, behind a pipeline that counts what it is asked. */
 function treeOf(size) {

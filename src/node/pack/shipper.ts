@@ -48,8 +48,8 @@ export function createShipper(context: PackContext): Shipper {
     },
 
     async read(name) {
-      if (name === runtime().name) return { ...runtime(), type: 'js', isImmutable: true }
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
+      if (!id && name === runtime().name) return { ...runtime(), type: 'js', isImmutable: true }
       const pack = store.findPack(id)
       if (!pack) return undefined
       if (extension === 'js') {
