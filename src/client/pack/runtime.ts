@@ -86,7 +86,7 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
       const url = resolveUrl(currentUrls.get(specifier) ?? specifier, importer)
       const attributes = (options as ImportCallOptions | undefined)?.with
       return attributes && Object.keys(attributes).length > 0
-        ? import(url, options as ImportCallOptions)
+        ? import(url, { with: attributes })
         : importUrl(new URL(url))
     },
 

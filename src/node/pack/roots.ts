@@ -1,6 +1,5 @@
-import { hasQuery, ID_PREFIX, removeQuery, splitQuery } from '../../shared/urls.ts'
+import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { isCSSRequest, isScriptRequest } from '../base/file-kinds.ts'
 import { decodePath } from '../base/module-url.ts'
 import { isFile } from '../base/paths.ts'
 import type { CompiledModule, Pipeline } from '../pipeline/types.ts'
@@ -23,16 +22,8 @@ export async function compileRoot(
   const [escaped, query] = splitQuery(browserUrl.slice(config.base.length - 1).replace(/#.*/s, ''))
   const path = decodePath(escaped)
   if (path === undefined || staysNative(path)) return null
-  const url = path + query
-  if (!hasQuery(url, 'import')) {
-    const isModule =
-      isScriptRequest(url) ||
-      isCSSRequest(url) ||
-      hasQuery(url, 'html-proxy') ||
-      url.startsWith(ID_PREFIX)
-    if (!isModule || (config.publicDir && isFile(config.publicDir + path))) return null
-  }
-  return pipeline.compileUrl(url)
+  const isPublic = config.publicDir && !hasQuery(query, 'import') && isFile(config.publicDir + path)
+  return isPublic ? null : pipeline.compileUrl(path + query)
 }
 
 export function withoutTimestamp(url: string): string {
