@@ -41,6 +41,7 @@ await Promise.all([
     target: 'es2022',
     external: ['/@vite/*'],
     loader: { '.css': 'text' },
+    logOverride: { 'unsupported-dynamic-import': 'silent' },
   }),
 ])
 

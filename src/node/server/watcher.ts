@@ -39,6 +39,7 @@ export function createWatching(
   const options = config.server.watch
   const isIgnored = createIgnoreTest(config)
   const createdAt = Date.now()
+  const firstPaths = [root]
   const outsideRoot = new Set<string>()
   let missed: Map<string, 'add' | 'change' | 'unlink'> | undefined = new Map()
   let isStarted = false
@@ -62,8 +63,12 @@ export function createWatching(
   })
   const add = watcher.add.bind(watcher)
   let isOff = options === null
-  // Plugins add paths at any time, and chokidar throws once it is closed.
-  watcher.add = (...paths) => (isOff ? watcher : add(...paths))
+  // Plugins add paths at any time. Early ones join the first scan, and a closed chokidar would throw.
+  watcher.add = (paths, ...rest) => {
+    if (!isStarted) firstPaths.push(...toArray(paths))
+    else if (!isOff) add(paths, ...rest)
+    return watcher
+  }
 
   function reportChangedFiles(known: NonNullable<typeof missed> = new Map()): void {
     for (const file of changedFiles()) {
@@ -102,13 +107,13 @@ export function createWatching(
       )
         return
       outsideRoot.add(file)
-      if (isStarted) watcher.add(file)
+      watcher.add(file)
     },
     start() {
       if (isStarted || isOff) return
       isStarted = true
-      watcher.add([root, ...outsideRoot])
-      void watcher.whenIdle().then(() => {
+      watcher.add(firstPaths)
+      watcher.once('ready', () => {
         const found = missed
         missed = undefined
         if (!isOff) reportChangedFiles(found)

@@ -1,0 +1,3 @@
+<template>
+  <p id="about">This part was loaded on demand.</p>
+</template>
