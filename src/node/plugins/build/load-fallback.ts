@@ -8,6 +8,7 @@ export function loadFallbackPlugin(): Plugin {
   return {
     name: 'vite:load-fallback',
     load: {
+      order: 'post',
       // oxlint-disable-next-line no-control-regex -- the mark of a virtual id
       filter: { id: { exclude: /^\0/ } },
       handler(id) {
