@@ -5,10 +5,10 @@ import { runNode } from '../support/process.ts'
 import { createProject, REPOSITORY } from '../support/project.ts'
 
 const SAMPLE = `
+/// <reference types="vite/types/importMeta.d.ts" />
 import type { InferCustomEventPayload } from 'vite/types/customEvent.d.ts'
 import type { HotPayload, Update } from 'vite/types/hmrPayload.js'
 import type { ViteHotContext } from 'vite/types/hot.d.ts'
-import type {} from 'vite/types/importMeta.d.ts'
 import 'vite/modulepreload-polyfill'
 import './plain.scss'
 import classes from './a.module.css'
@@ -18,7 +18,6 @@ import init from './a.wasm?init'
 import Background from './a.ts?worker&inline'
 import Shared from './a.ts?sharedworker'
 import workerUrl from './a.ts?worker&url'
-// @ts-expect-error
 import nothing from './plain.css'
 
 declare module 'vite/types/customEvent.d.ts' {
@@ -38,6 +37,8 @@ declare function is<Expected>(): <Actual>(
 is<string>()(JSON.parse(''))
 
 is<string>()(classes.button)
+// @ts-expect-error
+nothing.button
 is<string[]>()([css, text, workerUrl, import.meta.env.VITE_TITLE, import.meta.env.MODE])
 is<boolean>()(import.meta.env.SSR)
 // @ts-expect-error
