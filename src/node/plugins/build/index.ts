@@ -1,5 +1,6 @@
 import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
 import { commonjsPlugin } from './commonjs.ts'
+import { externalInteropPlugin } from './external-interop.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
 import { preloadRuntimePlugin } from './preload-runtime.ts'
@@ -24,6 +25,7 @@ export function buildPlugins(config: ResolvedConfig): { pre: Plugin[]; post: Plu
     post: [
       preloadRuntimePlugin(),
       preloadPlugin(),
+      externalInteropPlugin(),
       targetPlugin(),
       terserPlugin(),
       ...summaries,
