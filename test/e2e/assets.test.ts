@@ -13,6 +13,7 @@ const files = {
     import hashed from './图 #1.svg?no-inline'
     import percent from './a+b 100%.svg'
     import text from './utf16.txt?raw'
+    import part from './part.html?raw'
     import { icon } from 'icon-kit'
     import { showImage, showText } from '../show.js'
     const country = 'jp'
@@ -23,7 +24,9 @@ const files = {
     showImage('from-brackets', new URL(\`./图 \${country}.svg\`, import.meta.url).href)
     showImage('aliased', new URL(\`@/flags/\${country}.svg\`, import.meta.url).href)
     showImage('dependency', icon)
+    showText('part', part)
     showText('utf16', text)`,
+  'src/(blog)/part.html': '<p>part</p>',
   'node_modules/icon-kit/package.json': { name: 'icon-kit', type: 'module', main: 'lib/index.js' },
   'node_modules/icon-kit/lib/index.js': `export const icon = new URL('../icon.svg', import.meta.url).href`,
   'node_modules/icon-kit/icon.svg': svg(35),
@@ -118,6 +121,10 @@ describeApp('assets', { playground: 'assets', folder: 'c# [my%20app]', files, co
     expect(app.loads).toBe(loads)
     app.write('src/notes/note.md', 'edited')
     await expect.poll(() => app.text('#raw')).toBe('edited')
+    await app.goto()
+    await expect.poll(() => app.logs.at(-1)).toBe('[vite] connected.')
+    app.write('src/(blog)/part.html', '<p>edited</p>')
+    await expect.poll(() => app.text('#part')).toBe('<p>edited</p>')
   })
 
   test

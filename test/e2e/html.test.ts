@@ -60,6 +60,7 @@ describeApp('HTML', { playground: 'html', folder: 'app [test]', files, config },
     await expect.poll(() => app.page.$eval('use', (use) => use.getBBox().width)).toBe(10)
     expect(await attribute('[rel=icon]', 'href')).toMatch(/^\/site\/.*dot.*\.png$/)
     expect(await attribute('[property="og:image"]', 'content')).toMatch(/dot.*\.png$/)
+    expect(await attribute('#srcset', 'srcset')).toMatch(/dot[\w-]*\.png 0\.5x, /)
     expect(await attribute('#ignored', 'src')).toBe('/elsewhere.mp3')
     expect(await attribute('#ignored', 'vite-ignore')).toBeNull()
   })

@@ -59,3 +59,12 @@ export function relationsOf(element: HtmlElement): string[] {
 export function isInlineStyle(element: HtmlElement): boolean {
   return element.name === 'style' && ['', 'text/css'].includes(keywordOf(element, 'type'))
 }
+
+/**
+ * Whether a data URL will not do. The programs that fetch icons, manifests and previews take none,
+ * nor does `<use>`, and in a `srcset` a browser would pick it over the size that fits.
+ */
+export function needsFile(element: HtmlElement, attribute: string): boolean {
+  if (['meta', 'use'].includes(element.name) || attribute.endsWith('srcset')) return true
+  return relationsOf(element).some((relation) => /icon|manifest|startup-image/.test(relation))
+}

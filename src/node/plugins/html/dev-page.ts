@@ -169,5 +169,8 @@ async function compileStyle(
 ): Promise<TextEdit> {
   const url = registerInline(page, element, position, 'direct')
   const { code } = (await page.server.transformRequest(url))!
+  // No <link> can fetch it again, so an edit to a file that it reads must reload the page.
+  const node = await page.server.moduleGraph.getModuleByUrl(url)
+  if (node) node.isSelfAccepting = false
   return replaceStyle(page.html, element, code)
 }

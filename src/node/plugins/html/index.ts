@@ -11,10 +11,7 @@ export interface HtmlPlugins {
   createDevTransform(server: ViteDevServer): ViteDevServer['transformIndexHtml']
 }
 
-export function htmlPlugins(
-  config: ResolvedConfig,
-  { assets }: { assets: Assets; guard?: unknown },
-): HtmlPlugins {
+export function htmlPlugins(config: ResolvedConfig, { assets }: { assets: Assets }): HtmlPlugins {
   const parts = {
     assets,
     inlineModules: createInlineModules(),

@@ -72,10 +72,5 @@ export function inlineModulesPlugin(config: { root: string }, modules: InlineMod
         )
       },
     },
-    // An edit to a page reloads it, even if one of its inline modules accepts updates.
-    hotUpdate({ modules: changed }) {
-      const others = changed.filter(({ id }) => !id || !INLINE_ID.test(id))
-      return others.length < changed.length ? others : undefined
-    },
   }
 }

@@ -19,11 +19,11 @@ export async function readPage(
 /** Edits only the attributes in which a URL changes. */
 export async function editAssetUrls(
   element: HtmlElement,
-  replace: (url: string) => Promise<string>,
+  replace: (url: string, attribute: string) => Promise<string>,
 ): Promise<TextEdit[]> {
   const edits: TextEdit[] = []
   for (const attribute of assetAttributesOf(element)) {
-    const value = await replaceUrls(attribute, replace)
+    const value = await replaceUrls(attribute, (url) => replace(url, attribute.name))
     if (value !== attribute.value) edits.push(setValue(attribute, value))
   }
   return edits

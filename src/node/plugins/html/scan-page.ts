@@ -15,7 +15,7 @@ import {
   type HtmlElement,
 } from '../../syntax/html-document.ts'
 import { editHtml, removeElement, setValue } from '../../syntax/html-edits.ts'
-import { isInlineStyle, relationsOf } from '../../syntax/html-references.ts'
+import { isInlineStyle, needsFile } from '../../syntax/html-references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { compileToCss, joinsBundledCss, type SeparateSheet } from './build-styles.ts'
 import { replaceEnv } from './env.ts'
@@ -89,7 +89,11 @@ export async function scanPage(
     if (element.name === 'script') await scanScript(scan, element)
     else if (isInlineStyle(element)) await scanInlineStyle(scan, element)
     else if (!(await scanStylesheetLink(scan, element))) {
-      edits.push(...(await editAssetUrls(element, (url) => assetUrl(scan, element, url))))
+      edits.push(
+        ...(await editAssetUrls(element, (url, attribute) =>
+          assetUrl(scan, element, attribute, url),
+        )),
+      )
     }
   }
   const { scripts, separateSheets } = scan
@@ -180,25 +184,18 @@ async function scanScriptFile(scan: Scan, element: HtmlElement, src: HtmlAttribu
     edits.push(setValue(src, assets.placeholderOf(referenceId)))
     return
   }
-  // A page runs its script for the effects, whatever `sideEffects` in package.json says.
-  const module = await context.load(resolved)
-  module.moduleSideEffects ||= true
   scan.scripts.push(element)
   scan.scriptImports.push(specifier)
 }
 
-/** `src/main.js` is a path to a browser, but it may also be an alias or a virtual module. */
 async function resolveImport(
   { context, file }: Scan,
   url: string,
 ): Promise<{ specifier: string; resolved: ResolvedId } | undefined> {
   const [written, postfix] = splitReference(url)
-  const plain = written + postfix.replace(/#.*/s, '')
-  for (const specifier of /^\.{0,2}\//.test(plain) ? [plain] : [`./${plain}`, plain]) {
-    const resolved = await context.resolve(specifier, file)
-    if (resolved) return { specifier, resolved }
-  }
-  return undefined
+  const specifier = written + postfix.replace(/#.*/s, '')
+  const resolved = await context.resolve(specifier, file)
+  return resolved ? { specifier, resolved } : undefined
 }
 
 async function scanInlineStyle(scan: Scan, element: HtmlElement): Promise<void> {
@@ -229,7 +226,12 @@ async function scanStylesheetLink(scan: Scan, element: HtmlElement): Promise<boo
   return true
 }
 
-async function assetUrl(scan: Scan, element: HtmlElement, url: string): Promise<string> {
+async function assetUrl(
+  scan: Scan,
+  element: HtmlElement,
+  attribute: string,
+  url: string,
+): Promise<string> {
   if (!isLocalReference(url)) return url
   const [written, postfix] = splitReference(url)
   const found = await scan.findReference(written, scan.file)
@@ -237,15 +239,8 @@ async function assetUrl(scan: Scan, element: HtmlElement, url: string): Promise<
   // `rel="canonical"` and its like name pages and routes, which are not assets.
   if (element.name === 'link' && isHtmlRequest(written)) return url
   if (found) {
-    // Icons, manifests and previews are fetched by programs that take no data URL.
-    const needsFile =
-      element.name === 'meta' ||
-      element.name === 'use' ||
-      relationsOf(element).some((relation) => /icon|manifest|startup-image/.test(relation))
-    return scan.assets.urlOf(scan.context, found.file, {
-      postfix,
-      inline: needsFile ? false : undefined,
-    })
+    const inline = needsFile(element, attribute) ? false : undefined
+    return scan.assets.urlOf(scan.context, found.file, { postfix, inline })
   }
   if (written[0] === '.' || isCSSRequest(written)) {
     warn(
