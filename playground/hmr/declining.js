@@ -1,0 +1,4 @@
+export const version = 'version 1'
+
+import.meta.hot?.accept()
+import.meta.hot?.decline()

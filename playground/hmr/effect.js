@@ -1,0 +1,2 @@
+trace.push('effect runs')
+import.meta.hot?.prune(() => trace.push('effect pruned'))

@@ -1,0 +1,3 @@
+import './effect.js'
+
+import.meta.hot?.accept()

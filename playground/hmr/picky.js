@@ -1,0 +1,3 @@
+export const picky = 'picky 1'
+
+import.meta.hot?.accept(() => import.meta.hot.invalidate('its importers must run again'))

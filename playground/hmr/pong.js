@@ -1,0 +1,3 @@
+import { word } from './ping.js'
+
+export const pong = () => `${word} pong 1`
