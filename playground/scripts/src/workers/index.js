@@ -22,7 +22,10 @@ const workers = [
   new Worker(new URL('./module.ts', import.meta.url), { type: 'module' }),
   new Worker(new URL('./module.ts', import.meta.url), options),
   new Worker(new URL('classic.js', import.meta.url)),
-  new SharedWorker(new URL('@/workers/shared.js', import.meta.url), { type: 'module' }),
+  new SharedWorker(new URL('@/workers/shared.js', import.meta.url), {
+    type: 'module',
+    name: 'second',
+  }),
   new Worker(new URL('./outer.js', import.meta.url), { type: 'module' }),
 ]
 show('workers', Promise.all(workers.map(answerOf)))

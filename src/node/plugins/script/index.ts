@@ -27,7 +27,7 @@ export function scriptPlugin(config: ResolvedConfig): Plugin {
       const selected = selector()(id, code, options?.ssr ?? false)
       if (!selected) return undefined
       const { settings, tsconfig, jsxInject } = selected
-      if (config.command === 'build' && this.meta.watchMode) {
+      if (config.command === 'build' && config.build.watch) {
         for (const file of tsconfig?.sources ?? []) this.addWatchFile(file)
       }
       const finish = (output: ScriptOutput): HookResult =>

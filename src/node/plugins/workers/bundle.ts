@@ -1,70 +1,97 @@
 import path from 'node:path'
-import { rollup, type OutputAsset, type OutputChunk, type PluginContext } from 'rollup'
+import { rollup } from 'rollup'
+import type {
+  OutputAsset,
+  OutputChunk,
+  OutputOptions,
+  Plugin,
+  RollupBuild,
+  RollupError,
+} from 'rollup'
+import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { isAbsolutePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
 import { createBuildEnvironment, toRollupPlugins } from '../../container/rollup-adapter.ts'
+import { createLogHandler, explainFailure } from '../../output/bundler-logs.ts'
+import { deferSourceMaps } from '../../output/deferred-maps.ts'
+import { wantsSourceMaps } from '../build/bundler.ts'
 
 export interface WorkerBundle {
   entry: OutputChunk
   /** Further chunks, assets and source maps. */
   others: (OutputChunk | OutputAsset)[]
-  watchFiles: string[]
 }
 
-/** Normal in packages, and nothing that the user can mend. */
-const QUIET_WARNINGS = new Set([
-  'CIRCULAR_DEPENDENCY',
-  'THIS_IS_UNDEFINED',
-  'MODULE_LEVEL_DIRECTIVE',
-])
-
-/** Builds one worker with a config of its own. An inline worker has to be a single file. */
+/**
+ * Builds one worker with a config of its own. An inline worker has to be a single file.
+ * `watch` hears of each file that was read, also by a build that fails.
+ */
 export async function bundleWorker(
-  parent: Pick<PluginContext, 'warn' | 'error'>,
   config: ResolvedConfig,
   input: string,
   isInline: boolean,
+  watch: (file: string) => void,
 ): Promise<WorkerBundle> {
-  const { output: outputs, ...inputOptions } = config.worker.rollupOptions
-  const { format } = config.worker
-  const { assetsDir, sourcemap } = config.build
-  const environment = await createBuildEnvironment('client', config)
-  const build = await rollup({
-    preserveEntrySignatures: false,
-    onwarn(warning) {
-      if (warning.code === 'UNRESOLVED_IMPORT') parent.error(warning)
-      if (!QUIET_WARNINGS.has(warning.code ?? '')) parent.warn(warning)
-    },
-    ...inputOptions,
-    input,
-    plugins: [
-      ...toRollupPlugins(environment),
-      {
-        name: 'subito:worker-location',
-        // Rollup would look for a `document`.
-        resolveImportMeta(property, { format }) {
-          if (format !== 'iife') return null
-          if (property === 'url') return 'self.location.href'
-          return property === null ? '({ url: self.location.href })' : 'undefined'
-        },
-      },
-    ],
-  })
+  const { rollupOptions } = config.worker
+  const { output: _output, onwarn: _onwarn, ...inputOptions } = rollupOptions
+  const plugins = toRollupPlugins(await createBuildEnvironment('client', config))
+  const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins)
+  const hasOwnLog = rollupOptions.onLog ?? rollupOptions.onwarn
+  const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config
+  let build: RollupBuild | undefined
   try {
-    const [own] = toArray(outputs)
-    const { output } = await build.generate({
-      entryFileNames: path.posix.join(assetsDir, '[name]-[hash].js'),
-      chunkFileNames: path.posix.join(assetsDir, '[name]-[hash].js'),
-      assetFileNames: path.posix.join(assetsDir, '[name]-[hash][extname]'),
-      format,
-      dir: path.resolve(config.root, config.build.outDir),
-      sourcemap: isInline && sourcemap !== 'inline' ? false : sourcemap,
-      inlineDynamicImports: isInline || (own?.format ?? format) === 'iife',
-      ...own,
+    build = await rollup({
+      preserveEntrySignatures: false,
+      ...inputOptions,
+      input,
+      onLog: createLogHandler(logConfig, maps?.relocate),
+      plugins: [...(maps?.plugins ?? plugins), workerBundlePlugin()],
     })
-    const [entry, ...others] = output
-    return { entry, others, watchFiles: build.watchFiles }
+    build.watchFiles.forEach(watch)
+    const [entry, ...others] = (await build.generate(outputOptionsOf(config, isInline))).output
+    return { entry, others }
+  } catch (error) {
+    for (const file of (error as RollupError).watchFiles ?? []) watch(file)
+    throw explainFailure(error, maps?.relocate)
   } finally {
-    await build.close()
+    await build?.close()
+  }
+}
+
+function outputOptionsOf(
+  { root, build, worker }: ResolvedConfig,
+  isInline: boolean,
+): OutputOptions {
+  const [own] = toArray(worker.rollupOptions.output)
+  const format = own?.format ?? worker.format
+  return {
+    entryFileNames: path.posix.join(build.assetsDir, '[name]-[hash].js'),
+    chunkFileNames: path.posix.join(build.assetsDir, '[name]-[hash].js'),
+    assetFileNames: path.posix.join(build.assetsDir, '[name]-[hash][extname]'),
+    format,
+    dir: path.resolve(root, build.outDir),
+    sourcemap: isInline && build.sourcemap !== 'inline' ? false : build.sourcemap,
+    inlineDynamicImports: isInline || format === 'iife',
+    ...own,
+  }
+}
+
+function workerBundlePlugin(): Plugin {
+  return {
+    name: 'subito:worker-bundle',
+    // This inner build is never in watch mode, so no other plugin notes the files.
+    load: {
+      order: 'pre',
+      handler(id) {
+        if (isAbsolutePath(id)) this.addWatchFile(withoutQuery(id))
+      },
+    },
+    // Rollup would look for a `document`.
+    resolveImportMeta(property, { format }) {
+      if (format !== 'iife') return null
+      if (property === 'url') return 'self.location.href'
+      return property === null ? '({ url: self.location.href })' : 'undefined'
+    },
   }
 }

@@ -48,7 +48,9 @@ export function createWorkerFiles(
     ])
     const nested = workerConfig.plugins.find(({ name }) => name === WORKER_PLUGIN_NAME)
     nested?.api.ancestors.push(...ancestors, id)
-    const bundle = await bundleWorker(context, workerConfig, id, isInline)
+    const bundle = await bundleWorker(workerConfig, id, isInline, (file) =>
+      context.addWatchFile(file),
+    )
     others.push(...bundle.others)
     return bundle
   }
@@ -65,9 +67,7 @@ export function createWorkerFiles(
     }
     const key = `${isInline} ${id}`
     if (!bundles.has(key)) bundles.set(key, build(context, id, isInline))
-    const bundle = await bundles.get(key)!
-    for (const file of bundle.watchFiles) context.addWatchFile(file)
-    return bundle
+    return bundles.get(key)!
   }
 
   return {
