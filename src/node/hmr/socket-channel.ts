@@ -7,7 +7,7 @@ import type { Logger } from '../base/logger.ts'
 import { isPlainObject } from '../base/values.ts'
 
 /** The connected pages and the messages between them and the server's listeners. */
-export interface SocketChannel extends Omit<WebSocketServer, 'close'> {
+export interface SocketChannel extends Omit<WebSocketServer, 'close' | 'port' | 'token'> {
   connect(socket: WebSocket, req: IncomingMessage): void
   disconnectAll(): void
 }

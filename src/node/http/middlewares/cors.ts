@@ -34,8 +34,8 @@ function escapesCors(req: IncomingMessage): boolean {
 
 /** A script tag runs what it loads, and so reveals it. Images, styles and frames reveal nothing. */
 function admitUntrusted(req: IncomingMessage, res: ServerResponse): boolean {
-  const { 'sec-fetch-dest': destination, accept = '' } = req.headers
-  if (destination === 'script') {
+  const { 'sec-fetch-dest': destination, 'sec-fetch-mode': mode, accept = '' } = req.headers
+  if (destination === 'script' && mode === 'no-cors') {
     const reason =
       'A page of another origin may not load this as a classic script. Use type="module" or ' +
       'the crossorigin attribute, and name the origin in the `cors` option.'
@@ -44,7 +44,7 @@ function admitUntrusted(req: IncomingMessage, res: ServerResponse): boolean {
   }
   // Browsers name the destination only to localhost and over HTTPS. Elsewhere Accept tells.
   const isShownOnly = destination
-    ? destination !== 'empty'
+    ? destination !== 'empty' && destination !== 'script'
     : /^(?:image\/|video\/|audio\/|text\/(?:css|html))/.test(accept) || 'range' in req.headers
   // Either way, a script tag must not find the response in the browser's cache.
   if (isShownOnly) res.appendHeader('Vary', 'Accept, Sec-Fetch-Dest, Range')
