@@ -4,7 +4,6 @@ import { packageFiles } from '../support/packages.ts'
 
 const page = (script) =>
   `<!doctype html><p class="styled required">text</p><script type="module" src="${script}"></script>`
-const requestsFor = (app, name) => app.requests.filter((url) => url.includes(name))
 
 const files = {
   'index.html': page('/src/main.js'),
@@ -132,13 +131,16 @@ const files = {
     'prober',
     {
       'index.js': `let optional = 'present'
-      try { require('not-installed') } catch { optional = 'absent' }
+      try { require('not-installed') } catch { try { require('peer') } catch { optional = 'absent' } }
       module.exports = [optional, typeof require('crypto').randomBytes, require('./node.js'), require('./side')]`,
       'node.js': 'module.exports = "node"',
       'side.js': 'module.exports = "server"',
       'web.js': 'module.exports = "web"',
     },
-    { browser: { './node.js': false, './side.js': './web.js' } },
+    {
+      browser: { './node.js': false, './side.js': './web.js' },
+      peerDependenciesMeta: { peer: { optional: true } },
+    },
   ),
 }
 
@@ -156,7 +158,8 @@ describeApp('dependencies', { files }, (app) => {
 
   test('real packages load, with named imports from CommonJS', async () => {
     expect((await results()).real).toEqual([[[1, 2], [3]], true, true])
-    if (app.mode === 'native') expect(requestsFor(app, 'lodash')).toHaveLength(1)
+    if (app.mode === 'native')
+      expect(app.requests.filter((url) => url.includes('lodash'))).toHaveLength(1)
   })
 
   test('a package has one instance however it is reached, and each version its own', async () => {
@@ -249,7 +252,8 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
   })
 
   test('a late one that shares code reloads once, says why, and old URLs stay valid', async () => {
-    const urls = requestsFor(app, '?v=')
+    const main = await (await fetch(new URL('main.js', app.url))).text()
+    const urls = [...main.matchAll(/"([^"]+\?v=\w+)"/g)].map(([, url]) => new URL(url, app.url))
     const read = () =>
       Promise.all(
         urls.map((url) =>
@@ -261,7 +265,7 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
     expect(await load('sharing')).toBe(2)
     expect(app.loads).toBe(2)
     expect(app.output()).toContain('sharing shares code')
-    expect(before.map(([status]) => status)).toContain(200)
+    expect(before.map(([status]) => status)).toEqual([200, 200, 200])
     expect(await read()).toEqual(before)
   })
 

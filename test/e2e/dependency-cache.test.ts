@@ -10,7 +10,6 @@ import {
 import { packageFiles } from '../support/packages.ts'
 import { runNode } from '../support/process.ts'
 import { CLI, createProject, REPOSITORY } from '../support/project.ts'
-import { startServer } from '../support/server.ts'
 
 const CACHE = 'node_modules/.vite/bundles'
 
@@ -185,10 +184,8 @@ describe('the cache', () => {
     })
     await runNode([CLI, 'optimize'], { cwd: project.root, env: { DIE: '1' } })
     expect(fs.readdirSync(project.pathOf(CACHE))).toEqual([expect.stringMatching(/^draft-/)])
-    const server = await startServer(project.root)
-    onTestFinished(() => server.stop())
-    const response = await fetch(new URL('node_modules/.vite/deps/one.js', server.url))
-    expect(await response.text()).toContain('first')
+    expect((await visit(project)).code).toContain('first')
+    expect((await visit(project)).runs).toBe(0)
   })
 
   test('close() settles in the middle of bundling, and the process then exits', async () => {

@@ -10,7 +10,7 @@ import { createIdResolver } from '../resolver/id-resolver.ts'
 import { isOptionalPeer } from '../resolver/optional-peers.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
-import { builtinMessage, missingPackageMessage } from '../resolver/unavailable.ts'
+import { builtinMessage, missingPackageCode } from '../resolver/unavailable.ts'
 import type { Link } from './bundle.ts'
 import { isBundleable, isExcluded } from './selection.ts'
 
@@ -85,11 +85,7 @@ export function resolutionPlugin(
     }
     // Packages try `require` inside a `try`, so the failure must wait until it runs.
     if (args.kind === 'require-call' || isOptionalPeer(resolver, specifier, importer)) {
-      const message = JSON.stringify(missingPackageMessage(specifier, shown))
-      return generated(
-        name,
-        `module.exports = {}; throw Object.assign(new Error(${message}), { code: "MODULE_NOT_FOUND" })`,
-      )
+      return generated(name, `module.exports = {}; ${missingPackageCode(specifier, shown)}`)
     }
     // A plugin of the dev server may know it. If none does, the server reports it.
     return isBareSpecifier(specifier) ? leaveToServer(specifier, args) : undefined

@@ -1,22 +1,30 @@
 import { createRequire, isBuiltin } from 'node:module'
+import type { LoadResult } from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { shortHash } from '../base/hash.ts'
 import { displayPath } from '../base/paths.ts'
 import { isOptionalPeer } from '../resolver/optional-peers.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
-import { builtinMessage, missingPackageMessage } from '../resolver/unavailable.ts'
-import type { LoadResult } from 'rollup'
+import { builtinMessage, missingPackageCode } from '../resolver/unavailable.ts'
 
 /** Modules that stand in for what a browser cannot have. Each names its importer. */
 export interface BuiltinStubs {
-  idFor(builtin: string, importer: string | undefined): string
+  idFor(builtin: string, importer: string | undefined, isRequire: boolean): string
   /** Undefined unless the import names an optional peer dependency. */
-  idForMissingPeer(specifier: string, importer: string | undefined): string | undefined
+  idForMissingPeer(
+    specifier: string,
+    importer: string | undefined,
+    isRequire: boolean,
+  ): string | undefined
   load(id: string): LoadResult
 }
 
+/** A build would run a required ES module up front, and give `require` its namespace. */
+export const EMPTY_COMMONJS_ID = `${EMPTY_MODULE_ID}.cjs`
+
 const EMPTY_MODULE = 'export default {}'
+const EMPTY_COMMONJS = 'module.exports = {}'
 
 /**
  * The import itself succeeds, because code that is shared with a server often imports what it
@@ -25,33 +33,38 @@ const EMPTY_MODULE = 'export default {}'
 export function createBuiltinStubs(config: ResolvedConfig, resolver: Resolver): BuiltinStubs {
   const stubs = new Map<string, LoadResult>()
 
-  function register(specifier: string, importer: string, stub: LoadResult): string {
-    const id = `${EMPTY_MODULE_ID}:${specifier}:${shortHash(importer, 8)}`
+  function register(specifier: string, importer: string, stub: LoadResult, extension = ''): string {
+    const id = `${EMPTY_MODULE_ID}:${specifier}:${shortHash(importer, 8)}${extension}`
     stubs.set(id, stub)
     return id
   }
 
   return {
-    idFor(builtin, importer = config.root) {
+    idFor(builtin, importer = config.root, isRequire) {
       const shown = displayPath(importer, config.root)
       const message = builtinMessage(builtin, shown)
       config.logger.warnOnce(message)
       if (config.command === 'serve')
         return register(builtin, shown, throwingModule(message, exportsOf(builtin)))
       // Packages probe built-ins to learn where they run. A named import stops the build.
+      if (isRequire) return EMPTY_COMMONJS_ID
       return register(
         builtin,
         shown,
         resolver.isInstalled(importer) ? EMPTY_MODULE : throwingModule(message, []),
       )
     },
-    idForMissingPeer(specifier, importer) {
+    idForMissingPeer(specifier, importer, isRequire) {
       if (!importer || !isOptionalPeer(resolver, specifier, importer)) return undefined
       const shown = displayPath(importer, config.root)
-      const code = `${EMPTY_MODULE}; throw new Error(${JSON.stringify(missingPackageMessage(specifier, shown))})`
-      return register(specifier, shown, { code, syntheticNamedExports: true })
+      const failure = missingPackageCode(specifier, shown)
+      if (isRequire) return register(specifier, shown, `${EMPTY_COMMONJS}; ${failure}`, '.cjs')
+      return register(specifier, shown, {
+        code: `${EMPTY_MODULE}; ${failure}`,
+        syntheticNamedExports: true,
+      })
     },
-    load: (id) => stubs.get(id) ?? EMPTY_MODULE,
+    load: (id) => stubs.get(id) ?? (id === EMPTY_COMMONJS_ID ? EMPTY_COMMONJS : EMPTY_MODULE),
   }
 }
 

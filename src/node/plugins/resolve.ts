@@ -1,5 +1,5 @@
 import { isBuiltin } from 'node:module'
-import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { isExternalUrl } from '../base/module-url.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
@@ -8,10 +8,14 @@ import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
 import { ALIAS_KEY } from './alias.ts'
-import { createBuiltinStubs } from './builtin-stubs.ts'
+import { createBuiltinStubs, EMPTY_COMMONJS_ID } from './builtin-stubs.ts'
 
 /** In `custom`, it says that the source is a glob, which names no file. */
 const GLOB_KEY = 'vite:import-glob'
+
+/** @rollup/plugin-commonjs says so in the words of Rollup's own resolver plugin. */
+const isRequireCall = (custom: ResolveIdOptions['custom']): boolean =>
+  Boolean(custom?.['node-resolve']?.isRequire)
 
 export function resolvePlugin(
   config: ResolvedConfig,
@@ -38,13 +42,14 @@ export function resolvePlugin(
         return { id: isBuild ? spellForNode(resolver, config, source) : source, external: true }
       }
 
-      const isRequire = Boolean(custom?.['node-resolve']?.isRequire)
+      const isRequire = isRequireCall(custom)
       // An entry of a build and a page's `src` are paths, also without `./`.
       const preferRelative = importer ? isHtmlRequest(importer) : isEntry
       const settings =
         isRequire || preferRelative ? { ...options, isRequire, preferRelative } : options
       const id = resolver.resolve(source, importer, settings)
-      if (!id || id === EMPTY_MODULE_ID) return id
+      if (!id) return null
+      if (id === EMPTY_MODULE_ID) return isRequire ? EMPTY_COMMONJS_ID : id
       if (isBuild)
         return {
           id,
@@ -70,10 +75,15 @@ export function resolvePlugin(
       filter: { id: /^[\w@]/ },
       handler(source, importer, { custom }) {
         if (custom?.[GLOB_KEY]) return null
-        if (isBuiltin(source) || source.startsWith('node:')) return stubs.idFor(source, importer)
-        const error = resolver.explainMiss(source, importer, this.environment.config.resolve)
+        const isRequire = isRequireCall(custom)
+        if (isBuiltin(source) || source.startsWith('node:'))
+          return stubs.idFor(source, importer, isRequire)
+        const error = resolver.explainMiss(source, importer, {
+          ...this.environment.config.resolve,
+          isRequire,
+        })
         if (error) throw error
-        return stubs.idForMissingPeer(source, importer)
+        return stubs.idForMissingPeer(source, importer, isRequire)
       },
     },
   }

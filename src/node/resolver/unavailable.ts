@@ -4,6 +4,8 @@ export function builtinMessage(builtin: string, importer: string): string {
   return `${importer} imports "${builtin}", a Node built-in that browsers do not have. Keep that code on the server, or point resolve.alias at a replacement.`
 }
 
-export function missingPackageMessage(specifier: string, importer: string): string {
-  return `${importer} imports "${specifier}", which is not installed.`
+/** A statement that throws as Node does for a package that is not there. */
+export function missingPackageCode(specifier: string, importer: string): string {
+  const message = JSON.stringify(`${importer} imports "${specifier}", which is not installed.`)
+  return `throw Object.assign(new Error(${message}), { code: "MODULE_NOT_FOUND" })`
 }
