@@ -167,7 +167,7 @@ describeApp('stylesheets', { playground: 'css', folder: 'c# [app] (1)', files, c
     const original = app.read(`src/${file}`)
     app.write(`src/${file}`, text)
     await expect.poll(app.overlay).toMatch(message)
-    expect(await app.overlay()).toContain(`2 | ${text.trim()}`)
+    await expect.poll(app.overlay).toContain(`2 | ${text.trim()}`)
     await expect.poll(app.output).toMatch(message)
     app.write(`src/${file}`, original)
     await expect.poll(app.overlay).toBeNull()

@@ -50,10 +50,15 @@ export function createPreprocessors(config: ResolvedConfig): Preprocessors {
       else result = await compileSass(await sassCompiler(), job, language === 'sass')
       // Sass marks compressed output that is not ASCII with a byte-order mark.
       const css = stripBom(result.css)
-      return {
-        css,
-        map: result.map && (chainSourceMaps([input.map, result.map], file) ?? undefined),
-      }
+      if (!result.map) return { css }
+      // The map shows partials as they are on disk, not with their URLs rebased.
+      const { sources, sourcesContent: seen } = result.map
+      const sourcesContent = sources.map((name, index) => {
+        if (name === file) return input.css
+        return isFile(name) ? files.read(name) : (seen?.[index] ?? null)
+      })
+      const map = chainSourceMaps([input.map, { ...result.map, sourcesContent }], file)
+      return { css, map: map ?? undefined }
     },
     async close() {
       const closing = sass

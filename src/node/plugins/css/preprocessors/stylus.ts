@@ -41,10 +41,7 @@ export async function compileStylus(job: PreprocessJob): Promise<Preprocessed> {
     const css = renderer.render()
     if (!renderer.sourcemap) return { css }
     const sources = renderer.sourcemap.sources.map((name) => resolvePath(root, name))
-    const sourcesContent = sources.map((name) =>
-      name === file ? source : isFile(name) ? files.read(name) : null,
-    )
-    return { css, map: { ...renderer.sourcemap, sources, sourcesContent } }
+    return { css, map: { ...renderer.sourcemap, sources } }
   } catch (error) {
     throw explain(error as Error, job)
   } finally {
