@@ -103,7 +103,8 @@ describeApp('scripts', { playground: 'scripts', folder: 'app [test]' }, (app) =>
     expect(files.filter((file) => file.endsWith('.wasm'))).toEqual([expect.stringMatching(/^ask-/)])
     for (const file of files)
       expect(app.read(`dist/assets/${file}`)).not.toContain('not-for-browsers')
-    expect(app.output()).not.toMatch(/overwrites|warn/i)
+    expect(app.output()).toContain('shared.js stays a file of its own')
+    expect(app.output()).not.toContain('overwrites')
   })
 
   test.runIf(app.isDev)('a glob follows added and removed files, without a reload', async () => {

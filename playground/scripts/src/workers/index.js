@@ -18,7 +18,7 @@ const workers = [
   new InlineWorker({ name: 'inline' }),
   new Worker(workerUrl, { type: 'module' }),
   new Shared(),
-  new InlineShared(),
+  new InlineShared({ name: 'inline' }),
   new Worker(new URL('./module.ts', import.meta.url), { type: 'module' }),
   new Worker(new URL('./module.ts', import.meta.url), options),
   new Worker(new URL('classic.js', import.meta.url)),

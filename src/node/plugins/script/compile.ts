@@ -10,7 +10,7 @@ import { isTypeScript, type ScriptSettings } from './settings.ts'
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
 const DECORATOR = /@(?<![\w"'`/@]@|(?:\*|\/\/)[ \t]*@)[\p{L}_$(]/u
 const AUTO_ACCESSOR = /\baccessor[ \t]+[\p{L}_$#["']/u
-const NAMESPACE = /(?<!declare\s+)\b(?:namespace|module)[ \t]+[\w$.]+\s*\{/
+const NAMESPACE = /\b(?:namespace|module)(?<!declare\s+\w+)[ \t]+[\w$.]+\s*\{/
 const USES_CLASSIC_JSX = /@jsx\s|\bimport\s+(?:\*\s*as\s+)?React\b/
 
 export function compileScript(

@@ -1,6 +1,7 @@
 /** `import Worker from './a.js?worker'`, and what a worker's own script needs in dev. */
 import { ENV_URL, hasQuery, removeQuery, toBrowserUrl } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { displayPath } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { editScript, prependLines, toHookResult } from '../script/output.ts'
 import { WORKER_PLUGIN_NAME, type WorkerFiles } from './worker-files.ts'
@@ -21,11 +22,17 @@ export function workerImportPlugin(config: ResolvedConfig, files: WorkerFiles): 
         const type = isBuild && config.worker.format === 'iife' ? 'classic' : 'module'
         const start = (url: string): string =>
           `new ${constructor}(${url}, { ...options, type: "${type}" })`
+        const asksInline = isBuild && hasQuery(id, 'inline')
+        if (asksInline && constructor === 'SharedWorker') {
+          this.warn(
+            `${displayPath(script, config.root)} stays a file of its own. Pages cannot share a worker from a blob, and Chromium refuses one from a data URL. Remove &inline.`,
+          )
+        }
         let code: string
         if (hasQuery(id, 'url')) {
           code = `export default ${await files.urlCode(this, script, type)};`
-        } else if (isBuild && hasQuery(id, 'inline')) {
-          code = inlineWorkerCode(await files.inlineSource(this, script), constructor, start)
+        } else if (asksInline && constructor === 'Worker') {
+          code = inlineWorkerCode(await files.inlineSource(this, script), start)
         } else code = constructorCode(`return ${start(await files.urlCode(this, script, type))};`)
         return { code, map: { mappings: '' } }
       },
@@ -63,17 +70,13 @@ function constructorCode(body: string): string {
   return `export default function createWorker(options) {\n  ${body}\n}\n`
 }
 
-function inlineWorkerCode(
-  source: string,
-  constructor: string,
-  start: (url: string) => string,
-): string {
-  const declaration = `const source = ${JSON.stringify(source)};\n`
-  const fromDataUrl = `return ${start('"data:text/javascript;charset=utf-8," + encodeURIComponent(source)')};`
-  // Pages share a worker by its URL, and each blob has a new one.
-  if (constructor === 'SharedWorker') return declaration + constructorCode(fromDataUrl)
-  // A blob keeps the page's origin. All instances use one, so it is never revoked.
-  const fromBlob = `url ||= URL.createObjectURL(new Blob([source], { type: "text/javascript;charset=utf-8" }));
-    return ${start('url')};`
-  return `${declaration}let url;\n${constructorCode(`try {\n    ${fromBlob}\n  } catch {\n    ${fromDataUrl}\n  }`)}`
+/** A blob keeps the page's origin. All instances use one, so it is never revoked. */
+function inlineWorkerCode(source: string, start: (url: string) => string): string {
+  const body = `try {
+    url ||= URL.createObjectURL(new Blob([source], { type: "text/javascript;charset=utf-8" }));
+    return ${start('url')};
+  } catch {
+    return ${start('"data:text/javascript;charset=utf-8," + encodeURIComponent(source)')};
+  }`
+  return `const source = ${JSON.stringify(source)};\nlet url;\n${constructorCode(body)}`
 }
