@@ -105,6 +105,12 @@ describe('the cache', () => {
     expect((await visit(project, banner)).code).toContain('/* banner */')
   })
 
+  test('what optimizeDeps() leaves serves the next start', async () => {
+    const project = newProject()
+    expect(await optimize(project)).toMatchObject({ names: ['one'], runs: 1 })
+    expect((await visit(project)).runs).toBe(0)
+  })
+
   test('a nearer version of a package that a bundle holds is noticed', async () => {
     const project = newProject({ 'node_modules/one/word.js': 'export { word } from "two"' })
     expect((await visit(project)).code).toContain('other')
