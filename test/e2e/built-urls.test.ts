@@ -2,10 +2,10 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
-import { build, createServer } from '../../dist/node/index.js'
+import { createServer } from '../../dist/node/index.js'
 import { startApp } from '../support/app.ts'
+import { buildable } from '../support/build.ts'
 import { backgroundWidth, imageWidths, svg } from '../support/images.ts'
-import { createProject } from '../support/project.ts'
 
 const large = (width) => svg(width) + ' '.repeat(5000)
 const SITE = {
@@ -26,32 +26,7 @@ const SITE = {
   'public/p.svg': svg(4),
 }
 
-function project(files) {
-  const created = createProject({ files })
-  onTestFinished(created.dispose)
-  const warnings = []
-  const ignore = () => {}
-  const warn = (message) => warnings.push(message)
-  const customLogger = {
-    info: ignore,
-    error: ignore,
-    clearScreen: ignore,
-    hasErrorLogged: ignore,
-    warn,
-    warnOnce: warn,
-  }
-  const config = { root: created.root, configFile: false, customLogger }
-  return {
-    ...created,
-    config,
-    warnings,
-    build: (more = {}) => build({ ...config, ...more }),
-    built: (pattern) =>
-      fs
-        .readdirSync(created.pathOf('dist'), { recursive: true })
-        .filter((name) => pattern.test(name)),
-  }
-}
+const namesIn = (site, pattern) => Object.keys(site.built()).filter((name) => pattern.test(name))
 
 test('a build with a relative base runs from any folder', async () => {
   const app = await startApp({
@@ -70,17 +45,17 @@ test('a build with a relative base runs from any folder', async () => {
 })
 
 test('a full URL as the base starts every URL', async () => {
-  const site = project(SITE)
+  const site = buildable({ files: SITE })
   await site.build({ base: 'https://cdn.example/v1/' })
-  const urls = site
-    .built(/\.(?:html|js|css)$/)
-    .flatMap((name) => site.read(`dist/${name}`).match(/[\w:./-]+\.(?:svg|js|css)\b/g))
+  const urls = namesIn(site, /\.(?:html|js|css)$/).flatMap((name) =>
+    site.read(`dist/${name}`).match(/[\w:./-]+\.(?:svg|js|css)\b/g),
+  )
   expect(urls).toHaveLength(9)
   expect(urls.filter((url) => !url.startsWith('https://cdn.example/v1/'))).toEqual([])
 })
 
 test('renderBuiltUrl chooses a string, a relative URL or code', async () => {
-  const site = project(SITE)
+  const site = buildable({ files: SITE })
   const renderBuiltUrl = (name, { type, hostType }) => {
     if (hostType === 'js') return { runtime: `window.cdn(${JSON.stringify(name)})` }
     return type === 'public' ? `https://static.example/a b/${name}?v=%20` : { relative: true }
@@ -88,17 +63,19 @@ test('renderBuiltUrl chooses a string, a relative URL or code', async () => {
   await site.build({ experimental: { renderBuiltUrl } })
   expect(site.read('dist/index.html')).toContain('src="https://static.example/a%20b/p.svg?v=%20"')
   expect(site.read('dist/index.html')).toMatch(/src="\.\/assets\/a-[\w-]+\.svg"/)
-  expect(site.read(`dist/${site.built(/\.css$/)}`)).toMatch(/url\("?\.\/b-[\w-]+\.svg"?\)/)
-  expect(site.read(`dist/${site.built(/\.js$/)}`)).toContain('window.cdn("p.svg")')
+  expect(site.read(`dist/${namesIn(site, /\.css$/)}`)).toMatch(/url\("?\.\/b-[\w-]+\.svg"?\)/)
+  expect(site.read(`dist/${namesIn(site, /\.js$/)}`)).toContain('window.cdn("p.svg")')
   await expect(
     site.build({ experimental: { renderBuiltUrl: () => ({ runtime: 'x' }) } }),
   ).rejects.toThrow('where no code runs')
 })
 
 test('a library inlines its assets, and finds the others from its own file', async () => {
-  const library = project({
-    ...SITE,
-    'lib.js': `export { default as inlined } from './a.svg'; export { default as file } from './b.svg?no-inline'`,
+  const library = buildable({
+    files: {
+      ...SITE,
+      'lib.js': `export { default as inlined } from './a.svg'; export { default as file } from './b.svg?no-inline'`,
+    },
   })
   const fileName = (format) => `${format}.${format === 'es' ? 'js' : 'cjs'}`
   const lib = { entry: 'lib.js', name: 'L', fileName, formats: ['es', 'cjs', 'umd', 'system'] }
@@ -122,26 +99,28 @@ test('a library inlines its assets, and finds the others from its own file', asy
 })
 
 test('a function decides on inlining, an asset can be an entry, and a server build emits none', async () => {
-  const site = project({
-    ...SITE,
-    'tiny.svg': svg(5),
-    'server.js': `export { default } from './a.svg'`,
+  const site = buildable({
+    files: {
+      ...SITE,
+      'tiny.svg': svg(5),
+      'server.js': `export { default } from './a.svg'`,
+    },
   })
   const assetsInlineLimit = (file) => (file.endsWith('a.svg') ? true : undefined)
   await site.build({
     build: { assetsInlineLimit, rollupOptions: { input: ['index.html', 'tiny.svg'] } },
   })
-  const emitted = site
-    .built(/^assets.*(?:\.svg|tiny.*)$/)
-    .map((name) => name.slice(7).replace(/-.{8}/, ''))
+  const emitted = namesIn(site, /^assets.*(?:\.svg|tiny.*)$/).map((name) =>
+    name.slice(7).replace(/-.{8}/, ''),
+  )
   expect(emitted.sort()).toEqual(['b.svg', 'c.svg', 'tiny.svg'])
   await site.build({ base: './', build: { ssr: 'server.js' } })
-  expect(site.built(/^assets.*\.svg$/)).toEqual([])
+  expect(namesIn(site, /^assets.*\.svg$/)).toEqual([])
   expect(site.read('dist/server.js')).toMatch(/"\/assets\/a-[\w-]+\.svg"/)
 })
 
 test('the hook runs for each output, with the chunk of that output', async () => {
-  const site = project(SITE)
+  const site = buildable({ files: SITE })
   const seen = []
   const plugin = {
     name: 'see',
@@ -157,9 +136,11 @@ test('the hook runs for each output, with the chunk of that output', async () =>
 })
 
 test('watch mode follows a page, its inline code and its assets', async () => {
-  const site = project({
-    ...SITE,
-    'index.html': `${SITE['index.html']}<script type=module>alert('first')</script>`,
+  const site = buildable({
+    files: {
+      ...SITE,
+      'index.html': `${SITE['index.html']}<script type=module>alert('first')</script>`,
+    },
   })
   const watcher = await site.build({ build: { watch: {} } })
   onTestFinished(() => watcher.close())
@@ -176,16 +157,17 @@ test('watch mode follows a page, its inline code and its assets', async () => {
 })
 
 test('a build names what a page refers to in vain', async () => {
-  const site = project({
-    'index.html': '<script src=./old.js></script><img src=./gone.png><img src=/api/avatar>',
-    '../other.html': '',
+  const site = buildable({
+    files: {
+      'index.html': '<script src=./old.js></script><img src=./gone.png><img src=/api/avatar>',
+      '../other.html': '',
+    },
   })
   await site.build()
   expect(site.read('dist/index.html')).toBe(site.read('index.html'))
-  expect(site.warnings).toEqual([
-    expect.stringContaining('Add type="module"'),
-    expect.stringContaining('"./gone.png" names no file'),
-  ])
+  expect(site.output()).toContain('Add type="module"')
+  expect(site.output()).toContain('"./gone.png" names no file')
+  expect(site.output()).not.toContain('avatar')
   await expect(
     site.build({ build: { rollupOptions: { input: '../other.html' } } }),
   ).rejects.toThrow('outside the root')
@@ -194,13 +176,13 @@ test('a build names what a page refers to in vain', async () => {
 })
 
 test('dev puts server.origin before asset URLs, and transforms pages that are no files', async () => {
-  const site = project(SITE)
+  const site = buildable({ files: SITE })
   const failing = {
     name: 'failing',
     transformIndexHtml: (html) => (html.endsWith('fail') ? Promise.reject('no') : undefined),
   }
   const server = await createServer({
-    ...site.config,
+    root: site.root,
     base: '/b/',
     plugins: [failing],
     server: { origin: 'https://host.example', middlewareMode: true, ws: false },

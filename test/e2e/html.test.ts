@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
 import { backgroundWidth, imageWidths } from '../support/images.ts'
 
@@ -162,4 +162,47 @@ describeApp('HTML', { playground: 'html', folder: 'app [test]', files, config },
       await expect.poll(order).toBe('classic early hot last ')
     },
   )
+})
+
+const log = (name) => `document.querySelector('p').append('${name} ')`
+const MIXED = {
+  'site/index.html': `<link rel=icon href=data:,>
+    <link rel=preload as=style href=a.css><link rel=stylesheet href=a.css><link rel=stylesheet href=b.css>
+    <p></p>
+    <template><script type=module src=later.js></script></template>
+    <script type=module src=/vendor.js></script>
+    <script type=module src=main.js></script>`,
+  'site/package.json': { type: 'module', sideEffects: false },
+  'site/public/vendor.js': log('vendor'),
+  'site/main.js': log('main'),
+  'site/later.js': log('later'),
+  'site/a.css': 'p { margin-top: 1px; padding-top: 1px }',
+  'site/b.css': 'p { padding-top: 2px }',
+  linked: { link: 'site' },
+}
+
+describe.each(['rollup', 'rolldown'])('with %s', (bundler) => {
+  const options = {
+    files: MIXED,
+    modes: bundler === 'rollup' ? ['native', 'build'] : ['build'],
+    config: { root: 'linked', build: { bundler, cssCodeSplit: false } },
+  }
+  describeApp('a linked root, with tags that are not bundled', options, (app) => {
+    test('keeps the order of scripts, and runs one in a template only when it is used', async () => {
+      expect(await app.text('p')).toBe('vendor main ')
+      await app.page.$eval('template', ({ content }) =>
+        document.body.append(document.importNode(content, true)),
+      )
+      await expect.poll(() => app.text('p')).toBe('vendor main later ')
+    })
+
+    test('preloads the very file that it then links', async () => {
+      const hrefs = await app.page.$$eval('[rel=preload], [rel=stylesheet]', (links) =>
+        links.map((link) => link.href),
+      )
+      expect(hrefs[0]).toBe(hrefs[1])
+      expect(await app.style('p', 'margin-top')).toBe('1px')
+      expect(await app.style('p', 'padding-top')).toBe('2px')
+    })
+  })
 })

@@ -20,19 +20,25 @@ export interface SeparateSheet {
 
 /**
  * Bundled CSS is linked at the end of the head, by a plain tag. A link can join it only if it says
- * nothing more (`media`, `id`, `title`), and if no sheet that stays in place must override it.
+ * nothing more (`media`, `id`, `title`), no preload names its file, and no sheet that stays in
+ * place must override it.
  */
 export function joinsBundledCss(
   link: HtmlElement,
   elements: HtmlElement[],
   assets: Assets,
 ): boolean {
+  const hrefOf = (element: HtmlElement): string => attributeOf(element, 'href')?.value.trim() ?? ''
+  const preloaded = new Set(
+    elements.filter((element) => relationsOf(element).includes('preload')).map(hrefOf),
+  )
   const isPlain = (element: HtmlElement): boolean => {
-    const url = attributeOf(element, 'href')?.value.trim() ?? ''
+    const url = hrefOf(element)
     return (
       keywordOf(element, 'rel') === 'stylesheet' &&
       element.attributes.every(({ name }) => PLAIN_ATTRIBUTES.has(name)) &&
       isLocalReference(url) &&
+      !preloaded.has(url) &&
       !assets.publicFileOf(splitReference(url)[0])
     )
   }
@@ -45,8 +51,10 @@ export function joinsBundledCss(
 
 /** Runs a stylesheet through every plugin, without adding it to any chunk. */
 export async function compileToCss(context: PluginContext, id: string): Promise<string> {
-  const { ast } = await context.load({ id: hasQuery(id, 'inline') ? id : addQuery(id, 'inline') })
-  const value = ast?.body.find((node) => node.type === 'ExportDefaultDeclaration')?.declaration
+  const { code } = await context.load({ id: hasQuery(id, 'inline') ? id : addQuery(id, 'inline') })
+  const value = context
+    .parse(code ?? '')
+    .body.find((node) => node.type === 'ExportDefaultDeclaration')?.declaration
   if (value?.type === 'Literal' && typeof value.value === 'string') return value.value
   throw new ProjectError(
     'INVALID_INLINE_CSS',
