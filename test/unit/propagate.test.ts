@@ -49,7 +49,8 @@ test('after a hot update, only accepting modules have importers that keep runnin
     fc.property(imports, fc.array(name), name, (edges, accepting, changed) => {
       const node = graphOf(edges, accepting)
       const { deadEnd, outdated, boundaries } = propagate(node(changed))
-      if (deadEnd) return expect(deadEnd.chain.some((each) => each.isSelfAccepting)).toBe(false)
+      if (deadEnd)
+        return void expect(deadEnd.chain.some((each) => each.isSelfAccepting)).toBe(false)
       expect(boundaries.map(({ boundary }) => boundary)).toEqual(
         outdated.filter((each) => each.isSelfAccepting),
       )

@@ -1,3 +1,4 @@
+import { hasQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { displayPath, isInside } from '../base/paths.ts'
@@ -114,14 +115,12 @@ export class FileChanges {
     })
     // Also drops whatever was compiled while the plugins still held the file's old state.
     for (const node of modules) graph.invalidateModule(node)
+    // A page's inline scripts and styles come back with the page.
+    const imported = modules.filter((node) => !hasQuery(node.url, 'html-proxy'))
+    for (const node of [...withFileDependents(imported, event), ...importers])
+      batch.modules.add(node)
     const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'
-    const isImported = modules.some(
-      (node) => node.id === file && node.isSelfAccepting !== undefined,
-    )
-    if (isPage && !isImported && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
-    else
-      for (const node of [...withFileDependents(modules, event), ...importers])
-        batch.modules.add(node)
+    if (isPage && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
   }
 
   async #send({ modules, pages }: Batch): Promise<void> {

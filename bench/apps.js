@@ -1,0 +1,103 @@
+// The benchmark's apps: a tree of components with four children each.
+import fs from 'node:fs'
+import path from 'node:path'
+
+const CHILDREN = 4
+
+/** The last component is a leaf. Its label is what the benchmark waits for, and edits. */
+export const LEAF_ID = 'leaf'
+export const FIRST_LABEL = 'label-0'
+
+function describe(index, count) {
+  const children = Array.from({ length: CHILDREN }, (_, n) => index * CHILDREN + n + 1).filter(
+    (child) => child < count,
+  )
+  const isLeaf = index === count - 1
+  return {
+    name: `C${index}`,
+    children: children.map((child) => `C${child}`),
+    css: index % 10 === 0 ? `.c${index} {\n  margin-left: ${index % 7}px;\n}\n` : '',
+    label: isLeaf ? `<b id="${LEAF_ID}">${FIRST_LABEL}</b>` : `<b>component ${index}</b>`,
+    className: `c${index}`,
+  }
+}
+
+const FRAMEWORKS = {
+  react: {
+    extension: 'tsx',
+    entry: 'main.tsx',
+    main: `import { startCase } from 'lodash-es'
+import { createRoot } from 'react-dom/client'
+import C0 from './components/C0'
+
+document.title = startCase('benchmark app')
+createRoot(document.getElementById('root')!).render(<C0 depth={0} />)
+`,
+    component: ({ name, children, css, label, className }) => `import { useState } from 'react'
+${children.map((child) => `import ${child} from './${child}'\n`).join('')}${css && `import './${name}.css'\n`}
+interface Props {
+  depth: number
+}
+
+export default function ${name}({ depth }: Props) {
+  const [count, setCount] = useState<number>(depth)
+  return (
+    <div className="${className}">
+      ${label}
+      <button onClick={() => setCount(count + 1)}>{count}</button>
+${children.map((child) => `      <${child} depth={depth + 1} />\n`).join('')}    </div>
+  )
+}
+`,
+  },
+  vue: {
+    extension: 'vue',
+    entry: 'main.ts',
+    main: `import { startCase } from 'lodash-es'
+import { createApp } from 'vue'
+import C0 from './components/C0.vue'
+
+document.title = startCase('benchmark app')
+createApp(C0, { depth: 0 }).mount('#root')
+`,
+    component: ({ name, children, css, label, className }) => `<script setup lang="ts">
+import { ref } from 'vue'
+${children.map((child) => `import ${child} from './${child}.vue'\n`).join('')}${css && `import './${name}.css'\n`}
+const props = defineProps<{ depth: number }>()
+const count = ref<number>(props.depth)
+</script>
+
+<template>
+  <div class="${className}">
+    ${label}
+    <button @click="count++">{{ count }}</button>
+${children.map((child) => `    <${child} :depth="depth + 1" />\n`).join('')}  </div>
+</template>
+`,
+  },
+}
+
+/** Writes an app for a tool. Returns the path of its leaf component. */
+export function writeApp(folder, { framework, count }, tool) {
+  const { extension, entry, main, component } = FRAMEWORKS[framework]
+  const script = tool.addsScriptTag ? '' : `<script type="module" src="/src/${entry}"></script>`
+  const compilerOptions = { target: 'es2022', module: 'preserve', jsx: 'react-jsx', strict: true }
+  const files = {
+    'package.json': JSON.stringify({ private: true, type: 'module' }),
+    'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
+    'index.html': `<!doctype html>\n<html><head><link rel="icon" href="data:,"></head><body><div id="root"></div>${script}</body></html>\n`,
+    [`src/${entry}`]: main,
+    ...tool.config(framework, `./src/${entry}`),
+  }
+  for (let index = 0; index < count; index++) {
+    const parts = describe(index, count)
+    files[`src/components/${parts.name}.${extension}`] = component(parts)
+    if (parts.css) files[`src/components/${parts.name}.css`] = parts.css
+  }
+
+  fs.rmSync(folder, { recursive: true, force: true })
+  fs.mkdirSync(path.join(folder, 'src/components'), { recursive: true })
+  for (const [file, content] of Object.entries(files))
+    fs.writeFileSync(path.join(folder, file), content)
+  return path.join(folder, `src/components/C${count - 1}.${extension}`)
+}

@@ -1,0 +1,135 @@
+// One round of measurements for one tool on one app. Times are in milliseconds.
+import { execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import fs from 'node:fs'
+import net from 'node:net'
+import os from 'node:os'
+import path from 'node:path'
+import { setTimeout as delay } from 'node:timers/promises'
+import { FIRST_LABEL } from './apps.js'
+import { openBrowser } from './browser.js'
+import { median } from './statistics.js'
+
+const RELOADS = 3
+const EDITS = 7
+
+/** Waits until the machine is nearly idle, so that no step pays for the one before it. */
+async function settle() {
+  const idleTime = () => os.cpus().reduce((sum, { times }) => sum + times.idle, 0)
+  for (let tries = 0; tries < 100; tries++) {
+    const before = idleTime()
+    await delay(150)
+    if (idleTime() - before >= 150 * (os.cpus().length - 0.25)) return
+  }
+}
+
+async function freePort() {
+  const probe = net.createServer().listen(0, '127.0.0.1')
+  await once(probe, 'listening')
+  const { port } = probe.address()
+  await new Promise((resolve) => probe.close(resolve))
+  return port
+}
+
+function launch({ bin }, folder, args) {
+  const script = path.join(folder, '../node_modules', bin)
+  const child = spawn(process.execPath, [script, ...args], {
+    cwd: folder,
+    detached: true,
+    stdio: ['pipe', 'ignore', 'pipe'],
+  })
+  let errors = ''
+  child.stderr.on('data', (text) => (errors += text))
+  return {
+    child,
+    exited: once(child, 'exit'),
+    failure: () => new Error(`${bin} failed:\n${errors}`),
+  }
+}
+
+async function waitForPort(port, { child, failure }) {
+  while (child.exitCode === null) {
+    const socket = net.connect(port, '127.0.0.1')
+    const isOpen = await once(socket, 'connect').then(
+      () => true,
+      () => false,
+    )
+    socket.destroy()
+    if (isOpen) return
+    await delay(5)
+  }
+  throw failure()
+}
+
+/** The resident memory of a process group, in megabytes. */
+function memoryOf(group) {
+  const rows = execFileSync('ps', ['-A', '-o', 'pgid=,rss='], { encoding: 'utf8' })
+    .trim()
+    .split('\n')
+  const processes = rows.map((row) => row.trim().split(/\s+/).map(Number))
+  return processes.reduce((sum, [id, size]) => sum + (id === group ? size : 0), 0) / 1024
+}
+
+/** Starts the server, and a browser with an empty cache. Then goes on with `use`. */
+async function withRenderedPage(tool, folder, use) {
+  const port = await freePort()
+  const browser = await openBrowser()
+  await settle()
+  const start = Date.now()
+  const server = launch(tool, folder, tool.devArguments(port))
+  try {
+    await waitForPort(port, server)
+    await browser.navigate(`http://127.0.0.1:${port}/`)
+    const startTime = (await browser.timeOfLabel(FIRST_LABEL, start)) - start
+    await settle()
+    return await use({ browser, startTime, group: server.child.pid })
+  } finally {
+    await browser.close()
+    if (server.child.exitCode === null) process.kill(-server.child.pid, 'SIGTERM')
+    await server.exited
+  }
+}
+
+async function timesOf(count, measureOne) {
+  const times = []
+  for (let index = 1; index <= count; index++) {
+    const start = Date.now()
+    times.push((await measureOne(index, start)) - start)
+    await settle()
+  }
+  return median(times)
+}
+
+function dropCaches(folder) {
+  for (const cache of ['node_modules', 'dist'])
+    fs.rmSync(path.join(folder, cache), { recursive: true, force: true })
+}
+
+export async function measureDev(tool, folder, leaf) {
+  const source = fs.readFileSync(leaf, 'utf8')
+  dropCaches(folder)
+  const cold = await withRenderedPage(tool, folder, async ({ browser, startTime, group }) => {
+    const requests = await browser.countRequests()
+    const reload = await timesOf(RELOADS, async (_, start) => {
+      await browser.reload()
+      return browser.timeOfLabel(FIRST_LABEL, start)
+    })
+    const edit = await timesOf(EDITS, (index, start) => {
+      fs.writeFileSync(leaf, source.replace(FIRST_LABEL, `label-${index}`))
+      return browser.timeOfLabel(`label-${index}`, start)
+    })
+    return { cold: startTime, reload, edit, memory: memoryOf(group), requests }
+  }).finally(() => fs.writeFileSync(leaf, source))
+  return { ...cold, warm: await withRenderedPage(tool, folder, ({ startTime }) => startTime) }
+}
+
+export async function measureBuild(tool, folder) {
+  dropCaches(folder)
+  await settle()
+  const start = Date.now()
+  const { exited, failure } = launch(tool, folder, ['build'])
+  const [code] = await exited
+  const build = Date.now() - start
+  if (code !== 0 || !fs.existsSync(path.join(folder, 'dist/index.html'))) throw failure()
+  return { build }
+}

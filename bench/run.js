@@ -1,0 +1,65 @@
+// npm run bench -- [--apps react:1000,vue:1000] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg]
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import { parseArgs } from 'node:util'
+import { writeApp } from './apps.js'
+import { openBrowser } from './browser.js'
+import { chart } from './chart.js'
+import { measureBuild, measureDev } from './measure.js'
+import { table } from './report.js'
+import { install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
+
+const { values: options } = parseArgs({
+  options: {
+    apps: { type: 'string', default: 'react:1,react:1000,react:10000,vue:1000,vue:10000' },
+    tools: { type: 'string', default: Object.keys(TOOLS).join() },
+    rounds: { type: 'string', default: '3' },
+    only: { type: 'string' },
+    chart: { type: 'string' },
+  },
+})
+
+const unknown = options.tools.split(',').find((key) => !(key in TOOLS))
+if (unknown)
+  throw new Error(`There is no tool "${unknown}". Choose from ${Object.keys(TOOLS).join(', ')}.`)
+const keys = options.tools.split(',').filter((key) => options.only !== 'dev' || TOOLS[key].serves)
+for (const name of new Set(keys.map((key) => TOOLS[key].install))) install(name)
+
+const browser = await openBrowser()
+await browser.close()
+console.log(
+  `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.versions.node}, ${browser.version}`,
+)
+console.log(keys.map((key) => `${TOOLS[key].name} (${installedVersion(TOOLS[key])})`).join('; '))
+console.log(`Medians of ${options.rounds} interleaved rounds, ± half the range\n`)
+
+const apps = []
+for (const name of options.apps.split(',')) {
+  const [framework, size] = name.split(':')
+  const app = { framework, count: Number(size) }
+  const folderOf = (key) =>
+    path.join(WORK_FOLDER, TOOLS[key].install, `${key}-${framework}-${size}`)
+  const leaves = Object.fromEntries(
+    keys.map((key) => [key, writeApp(folderOf(key), app, TOOLS[key])]),
+  )
+  const results = Object.fromEntries(keys.map((key) => [key, []]))
+
+  for (let round = 0; round < Number(options.rounds); round++) {
+    // Each round starts with another tool, so that none always follows the same one.
+    for (const key of keys.map((_, index) => keys[(index + round) % keys.length])) {
+      const tool = TOOLS[key]
+      const dev =
+        tool.serves &&
+        options.only !== 'build' &&
+        (await measureDev(tool, folderOf(key), leaves[key]))
+      const build = options.only !== 'dev' && (await measureBuild(tool, folderOf(key)))
+      results[key].push({ ...dev, ...build })
+    }
+  }
+  const title = `${framework === 'react' ? 'React' : 'Vue'} ${app.count.toLocaleString('en')}`
+  apps.push({ title, results })
+  console.log(`${table(title, results)}\n`)
+}
+
+if (options.chart) fs.writeFileSync(options.chart, chart(apps))
