@@ -13,7 +13,11 @@ const INSTALLS = {
   subito: { ...VITE_PLUGINS, rolldown: '1.5.1' },
   vite8: { ...VITE_PLUGINS, vite: '8.4.4' },
   vite7: { ...VITE_PLUGINS, '@vitejs/plugin-react': '5', vite: '7' },
-  rsbuild: { '@rsbuild/core': '2', '@rsbuild/plugin-react': '2', '@rsbuild/plugin-vue': '2' },
+  rsbuild: {
+    '@rsbuild/core': '2.3.10',
+    '@rsbuild/plugin-react': '2.1.1',
+    '@rsbuild/plugin-vue': '1.2.9',
+  },
 }
 
 function likeVite(name, install, { bin = 'vite/bin/vite.js', options = '', ...roles } = {}) {
