@@ -27,7 +27,7 @@ const PARITY = {
     export default {
       base: '/app/',
       html: { cspNonce: 'abc' },
-      server: { headers: { 'Content-Security-Policy': "script-src 'nonce-abc'; worker-src 'self'" } },
+      server: { headers: { 'Content-Security-Policy': "script-src 'self' 'nonce-abc'" } },
       plugins: [{
         name: 'test',
         configureServer(server) {
@@ -48,6 +48,10 @@ const PARITY = {
     <script type="module" src="/src/main.js" data-kept="yes"></script>
     <script type="module">import { store } from './src/store.js'; store.seen.push('inline')</script>`,
   'quiet.html': pageOf('/src/main.js', '<meta name="referrer" content="no-referrer">'),
+  'strict.html': pageOf(
+    '/src/main.js',
+    `<meta http-equiv="Content-Security-Policy" content="script-src 'nonce-abc'">`,
+  ),
   'missing.html': pageOf('/src/missing.js'),
   'public/classic.js': 'window.classicImport = (url) => import(url)',
   'public/plain.js': 'export default "public"',
@@ -90,7 +94,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
   const sent = async () => (await Promise.all(bodies)).join('\n')
   const run = (code) => app.page.evaluate(code)
 
-  test('scripts run in order, before DOMContentLoaded, under a CSP of nonces', async () => {
+  test('scripts run in order, before DOMContentLoaded, under a CSP without unsafe-eval', async () => {
     app.page.on('response', (response) => bodies.push(response.text().catch(() => '')))
     await app.goto()
     expect(await run('namespace.store.seen')).toEqual([
@@ -205,6 +209,11 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
   test('a page that sends no Referer still has one instance', async () => {
     await app.goto('quiet.html')
     expect(await run('import("/app/src/store.js").then((found) => found === namespace)')).toBe(true)
+  })
+
+  test('a nonce alone is enough for a script and its dynamic imports', async () => {
+    await app.goto('strict.html')
+    expect(await run('lazy().then((lazy) => lazy.store.seen)')).toContain('main')
   })
 
   test('a missing export is the browser’s SyntaxError, and nothing runs', async () => {
