@@ -1,0 +1,205 @@
+import fs from 'node:fs'
+import { describe, expect, test } from 'vitest'
+import { describeApp, DEV_MODES, startApp } from '../support/app.ts'
+
+const PAGE =
+  '<!doctype html><link rel="icon" href="data:,"><p></p><script type="module" src="/main.js"></script>'
+const showing = (imports, expression) =>
+  `${imports}\ndocument.querySelector('p').textContent = ${expression}\nimport.meta.hot.accept()\n`
+const exporting = (value) => `export default ${JSON.stringify(value)}\n`
+
+/** Resolves once an edit reaches the page by the watcher's own events. */
+async function watched(app) {
+  await app.connected()
+  await expect
+    .poll(() => fetch(new URL('/is-watching', app.url)).then((response) => response.text()))
+    .toBe('true')
+}
+
+const WATCH_PROBE = `{
+  name: 'watch-probe',
+  configureServer({ watcher, middlewares }) {
+    let isReady = false
+    watcher.once('ready', () => (isReady = true))
+    middlewares.use('/is-watching', (req, res) => res.end(String(isReady)))
+    middlewares.use('/exhaust-watchers', (req, res) => {
+      watcher.unwatch(process.cwd())
+      watcher.emit('error', Object.assign(new Error('no space'), { code: 'ENOSPC' }))
+      res.end()
+    })
+  },
+}`
+
+const files = {
+  'index.html': PAGE,
+  'main.js': showing("import dep from './dep'", 'dep'),
+  'dep.ts': exporting('first'),
+  'vite.config.js': `export default { plugins: [${WATCH_PROBE}] }`,
+}
+
+describeApp('files that change', { files, modes: DEV_MODES }, (app) => {
+  const expectShown = (text) => expect.poll(() => app.text('p')).toBe(text)
+
+  test('a rename to another extension', async () => {
+    await watched(app)
+    fs.renameSync(app.pathOf('dep.ts'), app.pathOf('dep.tsx'))
+    app.write('dep.tsx', exporting('renamed'))
+    await expectShown('renamed')
+    await expect.poll(app.overlay).toBe(null)
+  })
+
+  test('a new file that outranks the one in use', async () => {
+    app.write('dep.js', exporting('outranks'))
+    await expectShown('outranks')
+    app.remove('dep.js')
+    await expectShown('renamed')
+  })
+
+  test('a file deleted and restored', async () => {
+    app.remove('dep.tsx')
+    await expect.poll(app.overlay).toContain('Failed to resolve import "./dep"')
+    app.write('dep.tsx', exporting('restored'))
+    await expectShown('restored')
+    expect(await app.overlay()).toBe(null)
+  })
+
+  test.each([0, 2, 20, 45])('two writes %i ms apart', async (gap) => {
+    app.write('dep.tsx', exporting(`early ${gap}`))
+    // The gap is the input here, not a wait for a result.
+    await new Promise((resolve) => setTimeout(resolve, gap))
+    app.write('dep.tsx', exporting(`final ${gap}`))
+    await expectShown(`final ${gap}`)
+  })
+
+  test('a save by temporary file and rename', async () => {
+    app.write('dep.tsx.tmp', exporting('atomic'))
+    fs.renameSync(app.pathOf('dep.tsx.tmp'), app.pathOf('dep.tsx'))
+    await expectShown('atomic')
+  })
+
+  test('a file written in two pieces', async () => {
+    app.write('dep.tsx', 'export default "in two')
+    await expect.poll(app.overlay).toContain('dep.tsx')
+    fs.appendFileSync(app.pathOf('dep.tsx'), ' pieces"')
+    await expectShown('in two pieces')
+    expect(await app.overlay()).toBe(null)
+  })
+
+  test('none of that reloaded the page', () => {
+    expect(app.loads).toBe(1)
+  })
+
+  test('when the system runs out of watchers, edits still arrive', async () => {
+    await fetch(new URL('/exhaust-watchers', app.url))
+    await expect.poll(app.output).toContain('limit on file watchers')
+    app.write('dep.tsx', exporting('polled'))
+    await expectShown('polled')
+  })
+})
+
+describe.each(DEV_MODES)('%s', (mode) => {
+  test('a refresh shows what is on disk when the watcher ignores it', async () => {
+    const app = await startApp({
+      mode,
+      config: { server: { watch: { ignored: ['**/ignored/**'] } } },
+      files: {
+        'index.html': PAGE,
+        'main.js': showing(
+          "import dep from './ignored/dep'\nimport './ignored/a.css'",
+          "[dep, ...Object.keys(import.meta.glob('./ignored/*.txt'))]",
+        ),
+        'ignored/dep.ts': exporting('one'),
+        'ignored/a.css': '@import "./b.css";',
+        'ignored/b.css': 'p { order: 1 }',
+      },
+    })
+    const refreshed = async () => (
+      await app.goto(),
+      `${await app.text('p')} ${await app.style('p', 'order')}`
+    )
+    expect(await refreshed()).toBe('one 1')
+    app.write('ignored/dep.ts', exporting('two'))
+    app.write('ignored/b.css', 'p { order: 2 }')
+    expect(await refreshed()).toBe('two 2')
+    app.remove('ignored/dep.ts')
+    app.write('ignored/dep.tsx', exporting('six'))
+    app.write('ignored/new.txt', '')
+    expect(await refreshed()).toBe('six,./ignored/new.txt 2')
+    expect(app.output()).not.toContain('hmr update')
+  })
+
+  test('a plugin that throws in any hook leaves the server working', async () => {
+    const config = `
+      import fs from 'node:fs'
+      const failsIn = (hook) => async () => {
+        if (fs.readFileSync('failing.txt', 'utf8') === hook) throw new Error('broken ' + hook)
+      }
+      const hooks = ['resolveId', 'load', 'transform', 'transformIndexHtml', 'watchChange', 'handleHotUpdate']
+      const faulty = Object.fromEntries(hooks.map((hook) => [hook, failsIn(hook)]))
+      export default { plugins: [{ name: 'faulty', enforce: 'pre', ...faulty }, ${WATCH_PROBE}] }`
+    const app = await startApp({
+      mode,
+      files: { ...files, 'vite.config.js': config, 'failing.txt': '' },
+    })
+    await watched(app)
+    for (const hook of [
+      'resolveId',
+      'load',
+      'transform',
+      'watchChange',
+      'handleHotUpdate',
+      'transformIndexHtml',
+    ]) {
+      app.write('failing.txt', hook)
+      if (hook === 'transformIndexHtml') await app.goto()
+      else app.write('main.js', showing("import dep from './dep'", `'during ${hook}'`))
+      await expect.poll(app.output).toMatch(new RegExp(`broken ${hook}\\s+Plugin: faulty`))
+      app.write('failing.txt', '')
+      app.write('main.js', showing("import dep from './dep'", `'after ${hook}'`))
+      await expect.poll(() => app.text('p')).toBe(`after ${hook}`)
+    }
+  })
+})
+
+test('a branch switch that changes 1,000 files gives one update', async () => {
+  const names = Array.from({ length: 1000 }, (_, index) => `m${index}`)
+  const modules = (value) =>
+    Object.fromEntries(names.map((name) => [`parts/${name}.js`, exporting(value)]))
+  const imports = names.map((name) => `import ${name} from './parts/${name}.js'`).join('\n')
+  const main = showing(imports, `[${names}].reduce((sum, value) => sum + value)`)
+  const app = await startApp({
+    mode: 'packed',
+    files: { ...files, ...modules(1), 'main.js': main },
+  })
+  await watched(app)
+  for (const [file, content] of Object.entries(modules(2))) app.write(file, content)
+  await expect.poll(() => app.text('p')).toBe('2000')
+  expect(app.output().match(/hmr update|page reload/g)).toEqual(['hmr update'])
+})
+
+test('64 connections get no wrong answer while files are edited', async () => {
+  const names = Array.from({ length: 8 }, (_, index) => `/m${index}.ts`)
+  const source = (name, version) =>
+    `export const name: string = '${name}', version: number = ${version}`
+  const app = await startApp({
+    path: null,
+    files: Object.fromEntries(names.map((name) => [name, source(name, 0)])),
+  })
+  const versions = Object.fromEntries(names.map((name) => [name, 0]))
+
+  await Promise.all(
+    Array.from({ length: 64 }, async (_, client) => {
+      for (let round = 0; round < 20; round++) {
+        const name = names[(client + round) % names.length]
+        if ((client + round) % 5 === 0) {
+          app.write(`${name}.tmp`, source(name, ++versions[name]))
+          fs.renameSync(app.pathOf(`${name}.tmp`), app.pathOf(name))
+        }
+        const onDisk = versions[name]
+        const code = await (await fetch(new URL(name, app.url))).text()
+        expect(code).toContain(`name = "${name}"`)
+        expect(Number(/version = (\d+)/.exec(code)[1])).toBeGreaterThanOrEqual(onDisk)
+      }
+    }),
+  )
+})
