@@ -72,7 +72,7 @@ describe.each(BUNDLERS)('a failed build by %s', (bundler) => {
       loc,
     })
     expect(await failureOf('const = 1')).toMatchObject({ loc })
-    expect(project.exists('dist')).toBe(false)
+    expect(project.built()).toEqual({})
     project.remove('index.html')
     await expect(project.build()).rejects.toThrow(/index\.html.*rollupOptions\.input/s)
   })
@@ -81,6 +81,7 @@ describe.each(BUNDLERS)('a failed build by %s', (bundler) => {
     const project = buildable({ bundler, files })
     await project.build()
     const previous = project.built()
+    project.edit('src/main.ts', 'import', 'interface A {\n  a: 1\n}\nimport')
     const run = (hooks) => {
       project.write(
         'vite.config.js',
@@ -92,7 +93,7 @@ describe.each(BUNDLERS)('a failed build by %s', (bundler) => {
       if (code.includes('console')) this.error('No logging', code.indexOf('console'))
     }`)
     expect(code).toBe(1)
-    expect(output).toMatch(/No logging\s+Plugin: strict\s+File: .*src\/main\.ts:2:1/)
+    expect(output).toMatch(/No logging\s+Plugin: strict\s+File: .*src\/main\.ts:5:1/)
     expect((await run('writeBundle: () => process.exit(3)')).code).toBe(3)
     expect(project.built()).toEqual(previous)
   })

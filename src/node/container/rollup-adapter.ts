@@ -3,6 +3,7 @@ import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
+import { pinOrigin } from './error-origin.ts'
 import { createStallWatch } from './stall-watch.ts'
 import { createPartialEnvironment, pluginsFor } from './environment.ts'
 
@@ -100,6 +101,8 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
       if (this.environment !== environment) {
         this.environment = environment
         Object.assign(this.meta, { viteVersion: VITE_VERSION })
+        const { load } = this as Partial<Rollup.PluginContext>
+        if (load) this.load = (module) => load.call(this, module).catch(pinOrigin)
       }
       prepare?.(args)
       const result = handler.apply(this, args)

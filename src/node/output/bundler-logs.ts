@@ -11,11 +11,17 @@ import {
 } from '../base/diagnostics.ts'
 import { isFile, isInNodeModules } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
+import { restoreOrigin } from '../container/error-origin.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import type { Relocate } from './deferred-maps.ts'
 
 /** Ordinary in apps and their dependencies, and nothing that a user can act on. */
-const SILENT_CODES = new Set(['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'EMPTY_BUNDLE'])
+const SILENT_CODES = new Set([
+  'CIRCULAR_DEPENDENCY',
+  'THIS_IS_UNDEFINED',
+  'EMPTY_BUNDLE',
+  'COMMONJS_VARIABLE_IN_ESM',
+])
 const SILENT_IN_DEPENDENCIES = new Set(['MODULE_LEVEL_DIRECTIVE', 'INVALID_ANNOTATION'])
 
 /** Passes logs through the user's `onLog` and `onwarn`. An unresolved import fails the build. */
@@ -53,6 +59,7 @@ export function explainFailure(thrown: unknown, relocate?: Relocate): Diagnostic
   const [first] = (thrown as { errors?: unknown[] } | undefined)?.errors ?? []
   const isGathered = first !== undefined && !(thrown as RollupLog).plugin
   const error = toDiagnostic(isGathered ? first : thrown) as Diagnostic & RollupLog
+  restoreOrigin(error)
   if (error instanceof ProjectError) return error
   if (error.code === 'UNRESOLVED_IMPORT' && error.exporter && error.id) {
     return unresolved(error.exporter, error.id)

@@ -12,8 +12,7 @@ export type Relocate = (log: RollupLog) => void
  * error's place back to the source.
  */
 export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocate: Relocate } {
-  // By module id. Loading a module again, as each rebuild does, starts its history anew only if
-  // it is transformed again too.
+  // By module id. A module's history starts anew whenever it is transformed again.
   const histories = new Map<string, { source: string; results: Result[] }>()
 
   function withoutMap(result: unknown, id: string): unknown {
@@ -43,8 +42,9 @@ export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocat
 
   function relocate(log: RollupLog): void {
     const history = histories.get(log.id ?? '')
-    // A plugin's own error comes with its own frame.
-    if (!history || !log.loc || log.plugin) return
+    // A plugin's `pos` counts in the code that it was given. Any other place is its own business.
+    const isInCurrentCode = !log.plugin || (log.hook === 'transform' && log.pos !== undefined)
+    if (!history || !log.loc || !isInCurrentCode) return
     let place: Position = log.loc
     let { source } = history
     for (const { map, code } of history.results.toReversed()) {

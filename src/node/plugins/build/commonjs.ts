@@ -1,5 +1,5 @@
 /**
- * CommonJS under Rollup. With its defaults, @rollup/plugin-commonjs follows the rule in
+ * With its defaults, @rollup/plugin-commonjs follows the rule in
  * syntax/commonjs-interop.ts; this file decides which modules it sees.
  */
 import path from 'node:path'
@@ -8,6 +8,8 @@ import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { createFilter } from '../../base/filter.ts'
 import { foldersUpFrom, isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
 import { escapeRegExp } from '../../base/text.ts'
+import { toArray } from '../../base/values.ts'
+import { pinOrigin } from '../../container/error-origin.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { usesRolldown, wantsSourceMaps } from './bundler.ts'
 
@@ -16,7 +18,20 @@ const COMMONJS_WORDS = /\b(?:require|module|exports)\b/
 export function commonjsPlugin(): Plugin {
   return {
     name: 'commonjs',
-    applyToEnvironment: ({ config }) => !usesRolldown(config) && createCommonjs(config),
+    applyToEnvironment: ({ config }) =>
+      usesRolldown(config) ? keepSourcesEsm(config) : createCommonjs(config),
+  }
+}
+
+/** Rolldown finds CommonJS by itself, but also where it should not look. */
+function keepSourcesEsm(config: ResolvedConfig): Plugin {
+  const isInScope = createScope(config)
+  return {
+    name: 'commonjs',
+    transform: {
+      filter: { id: { exclude: /\/node_modules\// }, code: /\b(?:module|exports)\b/ },
+      handler: (code, id) => (isInScope(id) ? null : { code: `${code}\nexport {}`, map: null }),
+    },
   }
 }
 
@@ -41,7 +56,7 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
         // It loads each file that it resolves, to learn its kind. Project sources need no look, and
         // two of them that resolve each other from a transform would wait for ever.
         const load = (file: { id: string }): unknown =>
-          isInScope(file.id) ? this.load(file) : { meta: {} }
+          isInScope(file.id) ? this.load(file).catch(pinOrigin) : { meta: {} }
         return resolveId.apply({ ...this, load } as Rollup.PluginContext, args)
       }
       return { ...changed, plugins: [{ ...resolver, resolveId: scoped }, ...others] }
@@ -77,8 +92,9 @@ async function isEsModule(code: string, id: string): Promise<boolean> {
  * sources must still find no `module`, and set its global.
  */
 function createScope({ root, build }: ResolvedConfig): (id: string) => boolean {
-  const { include = /node_modules/, exclude } = build.commonjsOptions
+  const { include, exclude } = build.commonjsOptions
   const isIncluded = createFilter(include, exclude, { resolve: root })
+  const hasIncludes = toArray(include).length > 0
   const isNotExcluded = createFilter(undefined, exclude, { resolve: root })
   const ownFolders = new Set(foldersUpFrom(root))
   const inOtherPackage = new Map<string, boolean>()
@@ -95,7 +111,7 @@ function createScope({ root, build }: ResolvedConfig): (id: string) => boolean {
 
   return (id) =>
     id.endsWith('.cjs') ||
-    isIncluded(id) ||
+    (hasIncludes && isIncluded(id)) ||
     (isAbsolutePath(id) &&
       isNotExcluded(id) &&
       (isInNodeModules(id) || isInOtherPackage(path.posix.dirname(id))))

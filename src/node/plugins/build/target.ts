@@ -22,7 +22,9 @@ export function targetPlugin(): Plugin {
       if (!options) return null
       const { transform } = await import('esbuild')
       try {
-        let result = await transform(code, options)
+        // Without an export, a chunk that mentions `module` would be taken for CommonJS.
+        const input = output.format === 'es' ? `${code}\nexport {}` : code
+        let result = await transform(input, options)
         const wrapper = wrapperForHelpers(code, result.code, output)
         if (wrapper) result = await transform(code, { ...options, ...wrapper })
         return { code: result.code, map: result.map || null }
