@@ -121,6 +121,7 @@ const FILES = {
     { sideEffects: ['effect.js', './index.js'] },
     'packages/linked',
   ),
+  'packages/linked/required.js': 'module.exports = 1',
   'node_modules/linked': { link: '../packages/linked' },
 }
 
@@ -266,6 +267,7 @@ describe('on one project', () => {
     ['absent', {}, false],
     ['absent', { external: ['absent'] }, true],
     ['linked', {}, false],
+    ['linked/required.js', {}, true],
     ['linked', { external: true }, true],
     ['linked/pure.js', { external: ['linked'] }, true],
     ['legacy/deep', { noExternal: 'legacy' }, false],

@@ -2,7 +2,9 @@ import { isBuiltin } from 'node:module'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createFilter } from '../base/filter.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
+import { readText } from '../base/text.ts'
 import { toArray } from '../base/values.ts'
+import { looksLikeCommonJs } from '../syntax/commonjs-detection.ts'
 import { splitPackageName } from './packages.ts'
 import type { Resolver } from './resolver.ts'
 import type { ResolveSettings } from './settings.ts'
@@ -41,7 +43,12 @@ export function isSsrExternal(
     config.command === 'build' ? undefined : importer,
   )
   if (!file || !/\.(?:[cm]?js|node)$|\/[^./?]+$/.test(file)) return false
-  return isListed || external.includes(true) || resolver.isInstalled(file)
+  if (isListed || external.includes(true) || resolver.isInstalled(file)) return true
+
+  // A linked package is source. But in dev, only Node can run one that is CommonJS.
+  if (config.command === 'build') return false
+  const source = resolver.resolve(specifier, importer, config.environments.ssr.resolve)
+  return source === file && looksLikeCommonJs(readText(file))
 }
 
 /** The file that Node should load for an external import. */

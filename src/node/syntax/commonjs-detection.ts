@@ -18,6 +18,11 @@ export function hasModuleStatements(code: string): boolean {
   return MODULE_STATEMENT.test(code)
 }
 
+/** The same quick guess, for CommonJS. */
+export function looksLikeCommonJs(code: string): boolean {
+  return !hasModuleStatements(code) && (EXPORTS_USE.test(code) || REQUIRE_CALL.test(code))
+}
+
 /** Tells a file's format by its content, whatever its name and its package say. */
 export async function shapeOf(code: string): Promise<ModuleShape> {
   const lexed = await lexModule(code, '').catch(() => undefined)
