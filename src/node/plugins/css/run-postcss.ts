@@ -123,7 +123,7 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
   const { default: postcssImport } = await import('postcss-import')
   const { config, files } = job
 
-  async function resolve(url: string, rule: AtRule | undefined): Promise<string> {
+  async function resolve(url: string, rule: AtRule | undefined): Promise<string[]> {
     const importer = (rule && fileOf(rule)) ?? main
     const name = decodePath(url) ?? url
     const inPublic = name[0] === '/' && config.publicDir && path.posix.join(config.publicDir, name)
@@ -135,8 +135,10 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
       const message = `Cannot find the stylesheet "${url}". Check the path, or install the package that has it.`
       throw new ProjectError('UNRESOLVED_IMPORT', message, placeOf(rule, importer))
     }
+    // A browser ignores an import that closes a circle. postcss-import misses one back to the start.
+    if (file === main) return []
     files.enter(file, importer)
-    return file
+    return [file]
   }
 
   return postcssImport({
