@@ -1,3 +1,4 @@
+// oxlint-disable-next-line triple-slash-reference -- an import would make this file a module
 /// <reference path="./types/importMeta.d.ts" />
 
 // The types of what browser code can import and use. Add "vite/client" to `types` in tsconfig.json.

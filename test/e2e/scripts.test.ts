@@ -2,7 +2,9 @@ import fs from 'node:fs'
 import { expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
 
-describeApp('scripts', { playground: 'scripts', folder: 'app [test]' }, (app) => {
+const options = { playground: 'scripts', folder: 'app [test]', config: { base: '/nested/' } }
+
+describeApp('scripts', options, (app) => {
   const shown = (name) =>
     expect.poll(async () => JSON.parse((await app.text(`#${name}`)) ?? 'null'))
   const mode = app.isDev ? 'development' : 'production'

@@ -66,7 +66,9 @@ export function deferredMap(compute: () => SourceMap): SourceMap {
       enumerable: true,
       configurable: true,
       get: () => computed()[key],
-      set: (value: unknown) => void Object.assign(computed(), { [key]: value }),
+      set(value: unknown) {
+        Object.assign(computed(), { [key]: value })
+      },
     })
   }
   return map as SourceMap
