@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process'
 import fs from 'node:fs'
+import { promisify } from 'node:util'
 import { describe, expect, test } from 'vitest'
 import { describeApp, DEV_MODES, startApp } from '../support/app.ts'
 
@@ -171,8 +173,21 @@ test('a branch switch that changes 1,000 files gives one update', async () => {
     mode: 'packed',
     files: { ...files, ...modules(1), 'main.js': main },
   })
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid']
+  const git = (command) =>
+    promisify(execFile)('git', [...identity, ...command.split(' ')], { cwd: app.root })
+  await git('init -q -b other')
+  // The other branch is made from a copy, so that the page sees nothing of it yet.
+  for (const [file, content] of Object.entries(modules(2)))
+    app.write(`node_modules/other/${file}`, content)
+  await git('--work-tree node_modules/other add parts')
+  await git('commit -qm two')
+  await git('checkout -q --orphan current')
+  await git('add parts')
+  await git('commit -qm one')
+
   await watched(app)
-  for (const [file, content] of Object.entries(modules(2))) app.write(file, content)
+  await git('checkout -q other')
   await expect.poll(() => app.text('p')).toBe('2000')
   expect(app.output().match(/hmr update|page reload/g)).toEqual(['hmr update'])
 })

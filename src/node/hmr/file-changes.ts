@@ -9,12 +9,13 @@ import {
   withFileDependents,
   type FileEvent,
 } from './affected-modules.ts'
+import { Burst } from './burst.ts'
 import type { ErrorReporter } from './error-reporter.ts'
 import type { Updater } from './updater.ts'
 
-/** One saved file goes out almost at once. Several mean a tool is at work, so we wait for its end. */
-const QUIET_AFTER_ONE_MS = 4
-const QUIET_AFTER_MANY_MS = 150
+/** Long enough for a second file's event to arrive, if there is one. */
+const GATHER_MS = 3
+const RECHECK_MS = 20
 /** A process that never stops writing must not hold updates back for ever. */
 const LONGEST_BATCH_MS = 10_000
 
@@ -38,13 +39,13 @@ export interface FileChangeParts {
 interface Batch {
   modules: Set<ModuleNode>
   pages: Set<string>
-  files: Set<string>
   start: number
 }
 
 /** Turns the watcher's events into invalidations at once, and into one update for each burst. */
 export class FileChanges {
   readonly #parts: FileChangeParts
+  readonly #burst: Burst
   #batch?: Batch
   #timer?: NodeJS.Timeout
   /** Events are handled one after another: plugins compare a file with its previous state. */
@@ -53,24 +54,19 @@ export class FileChanges {
 
   constructor(parts: FileChangeParts) {
     this.#parts = parts
+    this.#burst = new Burst(parts.root)
+  }
+
+  /** Files that no module comes from, such as a log or an editor's backup, delay nothing. */
+  noteActivity(file: string): void {
+    if (this.#parts.graph.getModulesByFile(file)) this.#burst.noteChange(file)
   }
 
   add(event: FileEvent): void {
     if (this.#isClosed) return
-    const batch = (this.#batch ??= {
-      modules: new Set(),
-      pages: new Set(),
-      files: new Set(),
-      start: performance.now(),
-    })
-    const hasModules = this.#parts.graph.getModulesByFile(event.file) !== undefined
-    // Files that no module comes from, such as a log or an editor's backup, prolong nothing.
-    if (hasModules || event.type !== 'update') batch.files.add(event.file)
+    this.noteActivity(event.file)
+    const batch = (this.#batch ??= this.#openBatch())
     this.#enqueue(() => this.#absorb(event, batch))
-    if (this.#timer && !batch.files.has(event.file)) return
-    if (this.#timer && performance.now() - batch.start > LONGEST_BATCH_MS) return
-    clearTimeout(this.#timer)
-    this.#timer = setTimeout(() => this.#endBatch(batch), this.#quietTime(batch))
   }
 
   close(): void {
@@ -78,23 +74,26 @@ export class FileChanges {
     clearTimeout(this.#timer)
   }
 
-  #quietTime(batch: Batch): number {
-    let known = 0
-    for (const file of batch.files) {
-      if (this.#parts.graph.getModulesByFile(file) && ++known > 1) return QUIET_AFTER_MANY_MS
+  #openBatch(): Batch {
+    const batch: Batch = { modules: new Set(), pages: new Set(), start: performance.now() }
+    const check = (): void => {
+      if (this.#isClosed) return
+      if (this.#burst.isGoingOn() && performance.now() - batch.start < LONGEST_BATCH_MS)
+        return wait(RECHECK_MS)
+      this.#batch = undefined
+      this.#enqueue(() => this.#send(batch))
     }
-    return QUIET_AFTER_ONE_MS
+    // After a long stall, timers run before the events that have piled up. The immediate does not.
+    const wait = (time: number): void =>
+      void (this.#timer = setTimeout(() => setImmediate(check), time))
+    wait(GATHER_MS)
+    return batch
   }
 
   #enqueue(task: () => Promise<void>): void {
     this.#queue = this.#queue
       .then(() => (this.#isClosed ? undefined : task()))
       .catch(this.#parts.errors.report)
-  }
-
-  #endBatch(batch: Batch): void {
-    this.#batch = this.#timer = undefined
-    this.#enqueue(() => this.#send(batch))
   }
 
   async #absorb(event: FileEvent, batch: Batch): Promise<void> {

@@ -1,5 +1,5 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
-import { normalizePath } from '../base/paths.ts'
+import { normalizePath, resolvePath } from '../base/paths.ts'
 import { runHotUpdateHooks, type FileEvent } from '../hmr/affected-modules.ts'
 import { FileChanges } from '../hmr/file-changes.ts'
 import type { Core } from './core.ts'
@@ -36,5 +36,10 @@ export function routeFileEvents(
       changes.add({ type: EVENT_TYPES[name], file })
     })
   }
+  // The system's own events come before chokidar has looked at the files, and show a burst sooner.
+  watcher.on('raw', (_, name, details) => {
+    const { watchedPath } = details as { watchedPath?: string }
+    if (name && watchedPath) changes.noteActivity(resolvePath(watchedPath, name))
+  })
   return changes
 }

@@ -1,0 +1,52 @@
+import path from 'node:path'
+import { lazy } from '../base/lazy.ts'
+import { foldersUpFrom, isFile, statOf } from '../base/paths.ts'
+import { readText } from '../base/text.ts'
+
+/** Several files changed within this time of one another belong together. */
+const GAP_MS = 150
+/** An older lock was left behind by a git that crashed, or waits for a commit message. */
+const GIT_LOCK_MS = 10_000
+
+/** Tells a person's save, which should show at once, from a tool that is rewriting many files. */
+export class Burst {
+  readonly #gitLock: () => string | undefined
+  #firstFile?: string
+  #hasSeveralFiles = false
+  #lastChange = -Infinity
+
+  constructor(root: string) {
+    this.#gitLock = lazy(() => findGitLock(root))
+  }
+
+  noteChange(file: string): void {
+    if (!this.#isRecent()) {
+      this.#firstFile = file
+      this.#hasSeveralFiles = false
+    }
+    this.#hasSeveralFiles ||= file !== this.#firstFile
+    this.#lastChange = performance.now()
+  }
+
+  isGoingOn(): boolean {
+    if (this.#hasSeveralFiles && this.#isRecent()) return true
+    // Git holds its lock throughout a checkout, however long it pauses between two files.
+    const lock = this.#gitLock()
+    const lockedAt = lock && statOf(lock)?.mtimeMs
+    return Boolean(lockedAt && Date.now() - lockedAt < GIT_LOCK_MS)
+  }
+
+  #isRecent(): boolean {
+    return performance.now() - this.#lastChange < GAP_MS
+  }
+}
+
+function findGitLock(root: string): string | undefined {
+  const folder = [...foldersUpFrom(root)].find((each) => statOf(`${each}/.git`))
+  if (!folder) return undefined
+  // In a worktree or a submodule, `.git` is a file that names the real folder.
+  const pointer = isFile(`${folder}/.git`)
+    ? /^gitdir: (.*)/.exec(readText(`${folder}/.git`))?.[1]
+    : undefined
+  return path.resolve(folder, pointer ?? '.git', 'index.lock')
+}
