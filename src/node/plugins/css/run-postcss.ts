@@ -7,6 +7,7 @@ import postcss, {
   type Parser,
   type Result,
 } from 'postcss'
+import type { AtImportOptions } from 'postcss-import'
 import type { ExistingRawSourceMap } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
@@ -141,14 +142,16 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
     return [file]
   }
 
-  return postcssImport({
-    ...{ warnOnEmpty: false },
+  // Its published types lack `warnOnEmpty`.
+  const options: AtImportOptions & { warnOnEmpty: boolean } = {
+    warnOnEmpty: false,
     resolve: (url, _folder, _options, rule?: AtRule) => resolve(url, rule),
     async load(file) {
       if (file.startsWith('data:')) return (await fetch(file)).text()
       return (await job.preprocess(files.read(file), normalizePath(file))).css
     },
-  })
+  }
+  return postcssImport(options)
 }
 
 async function composeFrom(
