@@ -71,7 +71,9 @@ test('renderBuiltUrl chooses a string, a relative URL or code', async () => {
 })
 
 test('a library inlines its assets, and finds the others from its own file', async () => {
+  // Rolldown has no SystemJS format.
   const library = buildable({
+    bundler: 'rollup',
     files: {
       ...SITE,
       'lib.js': `export { default as inlined } from './a.svg'; export { default as file } from './b.svg?no-inline'`,
@@ -120,7 +122,7 @@ test('a function decides on inlining, an asset can be an entry, and a server bui
 })
 
 test('the hook runs for each output, with the chunk of that output', async () => {
-  const site = buildable({ files: SITE })
+  const site = buildable({ files: SITE, bundler: 'rollup' })
   const seen = []
   const plugin = {
     name: 'see',

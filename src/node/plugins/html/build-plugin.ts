@@ -24,12 +24,12 @@ export function htmlBuildPlugin(config: ResolvedConfig, parts: Omit<BuildParts, 
         return { code: page.code, map: { mappings: '' }, moduleSideEffects: 'no-treeshake' }
       },
     },
-    async generateBundle(_options, bundle) {
+    async generateBundle(options, bundle) {
       if (pages.size === 0) return
       const { emitPage } = await import('./emit-page.ts')
       // Pages finish scanning in any order, and hooks should not see that.
       for (const id of [...pages.keys()].sort()) {
-        await emitPage(this, { ...parts, config }, pages.get(id)!, bundle)
+        await emitPage(this, { ...parts, config }, pages.get(id)!, options, bundle)
       }
     },
   }

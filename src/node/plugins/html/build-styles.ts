@@ -1,12 +1,11 @@
-import path from 'node:path'
-import type { OutputBundle, OutputChunk, PluginContext } from 'rollup'
-import { addQuery, hasQuery, withoutQuery } from '../../../shared/urls.ts'
+import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup'
+import { addQuery, hasQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isLocalReference, splitReference } from '../../base/url-reference.ts'
 import type { Assets } from '../../output/assets.ts'
-import { hasPlaceholder } from '../../output/placeholders.ts'
 import { attributeOf, keywordOf, type HtmlElement } from '../../syntax/html-document.ts'
 import { isInlineStyle, relationsOf } from '../../syntax/html-references.ts'
+import { expectedFileName, nameOfSheet } from '../css/bundle/style-files.ts'
 
 const PLAIN_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])
 
@@ -68,16 +67,11 @@ export function emitSheet(
   context: PluginContext,
   assets: Assets,
   { id, css }: SeparateSheet,
-  bundle: OutputBundle,
+  output: NormalizedOutputOptions,
   chunk: OutputChunk | undefined,
 ): string {
-  const name = `${path.posix.parse(withoutQuery(id)).name}.css`
-  let source = css
-  if (hasPlaceholder(css)) {
-    // Relative URLs need the sheet's folder, and only emitting a file tells where it goes.
-    const fileName = context.getFileName(context.emitFile({ type: 'asset', name, source }))
-    delete bundle[fileName]
-    source = assets.renderInText(context, css, { type: 'css', fileName }, chunk)
-  }
-  return assets.placeholderOf(context.emitFile({ type: 'asset', name, source }))
+  const name = nameOfSheet(id, context.environment.config.root)
+  const fileName = expectedFileName(name, css, output)
+  const source = assets.renderInText(context, css, { type: 'css', fileName }, chunk)
+  return assets.placeholderOf(context.emitFile({ type: 'asset', ...name, source }))
 }

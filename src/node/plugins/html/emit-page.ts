@@ -1,4 +1,4 @@
-import type { OutputBundle, OutputChunk, PluginContext } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, OutputChunk, PluginContext } from 'rollup'
 import type { HtmlTagDescriptor } from '../../api/html.ts'
 import type { ConfigPluginContext, ResolvedConfig } from '../../api/plugin-api.ts'
 import { normalizePath } from '../../base/paths.ts'
@@ -19,6 +19,7 @@ export async function emitPage(
   context: PluginContext,
   { config, assets }: BuildParts,
   page: ScannedPage,
+  options: NormalizedOutputOptions,
   bundle: OutputBundle,
 ): Promise<void> {
   const host: TextHost = { type: 'html', fileName: page.fileName }
@@ -30,7 +31,7 @@ export async function emitPage(
   )
   let { html } = page
   for (const sheet of page.separateSheets) {
-    html = html.replace(sheet.mark, () => emitSheet(context, assets, sheet, bundle, chunk))
+    html = html.replace(sheet.mark, () => emitSheet(context, assets, sheet, options, chunk))
   }
   html = assets.renderInText(context, html, host, chunk)
   if (chunk) html = await linkChunk(context.environment.config, { ...page, html }, chunk, bundle)
