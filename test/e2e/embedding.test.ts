@@ -6,6 +6,7 @@ import tls from 'node:tls'
 import { createProxyServer } from 'http-proxy-3'
 import { generate } from 'selfsigned'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { WebSocketServer } from 'ws'
 import { launchChromium } from '../../scripts/chromium.js'
 import { openSocket, request, startBackend } from '../support/http.ts'
 import { runNode, startNode } from '../support/process.ts'
@@ -163,6 +164,36 @@ test('each appType hands the rest to the host, with the URL that it came with', 
     const preflight = { Origin: 'http://localhost:1', 'Access-Control-Request-Method': 'PUT' }
     expect((await get(`/${name}/api`, 'OPTIONS', preflight)).text).toBe(`host OPTIONS /${name}/api`)
   }
+})
+
+test("the host's server carries proxied sockets, and HMR keeps its own port across a restart", async () => {
+  const backend = await backendOf()
+  new WebSocketServer({ server: backend.server }).on('connection', (socket) =>
+    socket.send('behind'),
+  )
+  const project = createApp({
+    'host.js': `import http from 'node:http'
+      import { createServer } from 'vite'
+      const server = http.createServer((req, res) => vite.middlewares(req, res, async () => {
+        if (req.url === '/restart.json') await vite.restart()
+        res.end(String(vite.ws.port))
+      }))
+      const proxy = { '/socket': 'ws://127.0.0.1:${backend.port}' }
+      const vite = await createServer({ server: { middlewareMode: { server }, hmr: { port: ${backend.port} }, proxy } })
+      server.listen(0, 'localhost', () => console.log('http://localhost:' + server.address().port + '/'))`,
+  })
+  const { url } = await run(project, 'host.js')
+  const { text: port } = await request(url, '/port.json')
+  expect(Number(port)).toBeGreaterThan(backend.port)
+  const before = await openSocket(`${url}socket`, { protocol: '' })
+  expect((await request(url, '/restart.json')).text).toBe(port)
+  await before.closed
+
+  const proxied = await openSocket(`${url}socket`, { protocol: '' })
+  const hot = await openSocket(`ws://127.0.0.1:${port}/`)
+  await expect
+    .poll(() => [...proxied.messages, ...hot.messages])
+    .toEqual(['behind', '{"type":"connected"}'])
 })
 
 async function reverseProxy(optionsNow) {

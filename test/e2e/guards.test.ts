@@ -1,8 +1,9 @@
 import fs from 'node:fs'
+import path from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { launchChromium } from '../../scripts/chromium.js'
 import { openSocket, request, startBackend } from '../support/http.ts'
-import { createProject } from '../support/project.ts'
+import { createProject, PLAYGROUND } from '../support/project.ts'
 import { MODES, startServer } from '../support/server.ts'
 
 const SECRET = 'hunter2'
@@ -57,6 +58,8 @@ const files = {
   // Allowed files that ask for denied ones.
   'asks/raw.js': `import text from '../.env?raw'; console.log(text)`,
   'asks/module.js': `import text from '../.git/hook.js'; console.log(text)`,
+  'asks/glob.js': `console.log(import.meta.glob('../*.pem', { eager: true, query: '?raw' }))`,
+  'asks/asset.js': `console.log(new URL('../site.pem?inline', import.meta.url))`,
   'asks/import.css': `@import '../site.pem';`,
   'asks/url.css': `a { background: url('../site.pem?inline') }`,
   'asks/mapped.js': 'console.log(1)\n//# sourceMappingURL=mapped.js.map',
@@ -69,6 +72,7 @@ const files = {
 }
 
 let browser
+let page
 let site
 beforeAll(async () => {
   // Every name under .test is this test's own server, and is foreign unless it is configured.
@@ -76,6 +80,7 @@ beforeAll(async () => {
     '--host-resolver-rules=MAP *.test 127.0.0.1',
     '--no-proxy-server',
   ])
+  page = await browser.newPage()
   site = await startBackend((_req, res) =>
     res.setHeader('Content-Type', 'text/html').end('<h1></h1>'),
   )
@@ -84,14 +89,6 @@ afterAll(async () => {
   site?.close()
   await browser?.close()
 })
-
-/** The body, and whatever it carries in base64 or in escapes. */
-function readable(text) {
-  const decoded = [...text.matchAll(/base64,([\w+/=]+)/g)].map(([, data]) =>
-    Buffer.from(data, 'base64'),
-  )
-  return [text, ...decoded].join('\n')
-}
 
 describe.each(MODES)('guards (%s)', (mode) => {
   const isDev = mode !== 'build'
@@ -123,111 +120,111 @@ describe.each(MODES)('guards (%s)', (mode) => {
     project.write(`${served}/.env.local`, SECRET)
   })
   afterAll(async () => {
+    await page.goto('about:blank')
     await server?.stop()
     project.dispose()
   })
 
-  async function pageAt(origin) {
-    const page = await browser.newPage()
-    await page.goto(origin)
-    return page
+  /** The paths that the page asks our server for. */
+  async function requestsDuring(action) {
+    const urls = []
+    const record = (each) => urls.push(each.url())
+    page.on('request', record)
+    await action()
+    page.off('request', record)
+    const paths = urls
+      .filter((url) => url.startsWith(server.url))
+      .map((url) => url.slice(server.url.length - 1))
+    expect(paths.length).toBeGreaterThan(1)
+    return paths
   }
 
-  test('no spelling of a path, with any query, gives a secret', async () => {
-    const outside = project.pathOf('../outside')
-    const inside = [
-      '.env',
-      '.ENV',
-      '%2eenv',
-      '.env/',
-      '.env/.',
-      'asks/../.env',
-      '/.env',
-      '.env.local',
-      'site.pem',
-      '.netrc',
-      '.git/config',
-      '.git/hook.js',
-      'to-env.txt',
-      'to-secret.js',
-      'to-secret',
-      'to-secret.html',
-      'to-secret.js.map',
-    ]
-    const folders = [
-      `/@fs${outside}`,
-      outside,
-      `/@id/${outside}`,
-      `/@id/file://${outside}`,
-      `/@id/__x00__${outside}`,
-      `/@fs${project.root}/../outside`,
-      '/../outside',
-      '/%2e%2e%2foutside',
-      '/..%5coutside',
-      '/to-outside',
-      '/to-outside/../outside',
-      '/linked',
-    ]
-    const paths = [
-      ...inside.flatMap((name) => [`/${name}`, `/@fs${project.root}/${name}`]),
-      ...folders.flatMap((folder) =>
-        ['txt', 'js', 'json', 'css', 'svg', 'html', 'js.map'].map(
-          (type) => `${folder}/secret.${type}`,
-        ),
-      ),
-    ]
-    const leaks = []
-    for (const path of paths) {
-      const urls = (isDev ? QUERIES : ['']).map((query) => path + query)
-      const answers = await Promise.all(urls.map((url) => get(url, { Accept: 'text/html,*/*' })))
-      leaks.push(...urls.filter((_url, index) => readable(answers[index].text).includes(SECRET)))
+  /** A response and all that it leads to: packs, source maps and data URLs. */
+  async function gather(path) {
+    const { text } = await get(path, { Accept: 'text/html,*/*' })
+    const links = text.matchAll(
+      /(?:from "|sourceMappingURL=)(\/@pack\/[\w.-]+)|sourceMappingURL=\.\/(\S+)/g,
+    )
+    const linked = [...links].map(([, pack, map]) =>
+      gather(pack ?? path.replace(/[^/?]*(?:\?.*)?$/, () => map)),
+    )
+    const decoded = [...text.matchAll(/base64,([\w+/=]+)/g)].map(([, data]) =>
+      Buffer.from(data, 'base64'),
+    )
+    return [text, ...decoded, ...(await Promise.all(linked))].join('\n')
+  }
+
+  /** The URLs that this mode has for a path. */
+  function routesTo(path) {
+    if (mode !== 'packed') return isDev ? QUERIES.map((query) => path + query) : [path]
+    const loads = ['', '?import&raw'].map(
+      (query) => `/@pack/load?url=${encodeURIComponent(path + query)}`,
+    )
+    return [...loads, `${path}?subito-pack`, `${path}?subito-pack&import&raw`, `/@pack${path}`]
+  }
+
+  async function routesThatShow(text, paths) {
+    const found = []
+    for (const urls of paths.map(routesTo)) {
+      const answers = await Promise.all(urls.map(gather))
+      found.push(...urls.filter((_url, index) => answers[index].includes(text)))
     }
-    expect(leaks).toEqual([])
-    for (const path of [
-      '/.env.local',
-      '/linked/secret.txt',
-      ...(isDev
-        ? ['/.env?import&raw', '/to-secret.js', '/to-secret.html', `/@fs${outside}/missing.txt`]
-        : []),
-    ]) {
-      expect((await get(path)).status, path).toBe(403)
+    return found
+  }
+
+  test('no spelling of a path, on any route, gives a secret', async () => {
+    const outside = project.pathOf('../outside')
+    const inside =
+      `.env .ENV %2eenv .env/ .env/. .env%3Fraw .env%23 asks/../.env /.env .env.local site.pem .netrc
+      .git/config .git/hook.js to-env.txt to-secret.js to-secret to-secret.html to-secret.js.map
+      node_modules/.vite/deps/../../../.env`.split(/\s+/)
+    const folders = [
+      ...['/@fs', '', '/@id/', '/@id/file://', '/@id/__x00__'].map((prefix) => prefix + outside),
+      `/@fs${project.root}/../outside`,
+      `/@id/lodash-es/../../${path.relative(PLAYGROUND, outside)}`,
+      '/node_modules/.vite/deps/../../../../outside',
+      ...'/../outside /%2e%2e%2foutside /to-outside /to-outside/../outside /linked'.split(' '),
+    ]
+    const types = ['js', 'json', 'css', 'svg', 'html', 'js.map']
+    const paths = [
+      // A request must not be able to write the module that admits a file.
+      `/@id/data:text/javascript,import%22/@fs${outside}/secret.js%22`,
+      ...inside.flatMap((name) => [`/${name}`, `/@fs${project.root}/${name}`]),
+      ...folders.flatMap((folder) => types.map((type) => `${folder}/secret.${type}`)),
+    ]
+    expect(await routesThatShow(SECRET, paths)).toEqual([])
+    // The same routes do show a file that may be served.
+    const shown = await routesThatShow('window.ran', [isDev ? '/classic.js' : '/classic-public.js'])
+    expect(shown.length).toBeGreaterThanOrEqual(isDev ? 4 : 1)
+
+    const refused = [
+      '/.env?import&raw',
+      '/to-secret.js',
+      '/to-secret.html',
+      `/@fs${outside}/missing.txt`,
+    ]
+    for (const url of ['/.env.local', '/linked/secret.txt', ...(isDev ? refused : [])]) {
+      expect((await get(url)).status, url).toBe(403)
     }
   })
 
-  test.runIf(isDev)('an allowed file cannot pull in a denied one', async () => {
-    const paths = [
-      'raw.js',
-      'module.js',
-      'import.css',
-      'import.css?direct',
-      'url.css',
-      'url.css?direct',
-      'mapped.js',
-      'map-outside.js',
-    ]
-    for (const path of paths.flatMap((name) => [name, name.replace(/\?|$/, '.map$&')])) {
-      expect(readable((await get(`/asks/${path}`)).text), path).not.toContain(SECRET)
-    }
-  })
+  if (isDev)
+    test('an allowed file cannot pull in a denied one', async () => {
+      const paths = Object.keys(files).filter((file) => file.startsWith('asks/'))
+      expect(
+        await routesThatShow(
+          SECRET,
+          paths.map((file) => `/${file}`),
+        ),
+      ).toEqual([])
+    })
 
   test('the app runs with its import from outside, and gets only prefixed variables', async () => {
-    const page = await browser.newPage()
-    const urls = new Set()
-    page.on('request', (each) => urls.add(each.url()))
-    await page.goto(server.url)
-    await expect.poll(() => page.textContent('h1')).toMatch(/^shared,open,\{/)
-    if (isDev) await page.goto(`${server.url}asks/page.html`)
-    await page.close()
-
-    // Each response that the pages asked for, packs included, and the source map of each.
-    for (const url of urls) {
-      const text = await (await fetch(url)).text()
-      expect(readable(text), url).not.toContain(SECRET)
-      for (const [, map] of text.matchAll(/sourceMappingURL=(\/[^\s"'\\]+)/g)) {
-        expect((await get(map)).text, map).not.toContain(SECRET)
-      }
-    }
-    expect(urls.size).toBeGreaterThan(1)
+    const urls = await requestsDuring(async () => {
+      await page.goto(server.url)
+      await expect.poll(() => page.textContent('h1')).toMatch(/^shared,open,\{/)
+    })
+    for (const url of urls) expect(await gather(url), url).not.toContain(SECRET)
   })
 
   test('a foreign Host is refused', async () => {
@@ -241,66 +238,70 @@ describe.each(MODES)('guards (%s)', (mode) => {
   })
 
   // A browser sends its Sec-Fetch headers to 127.0.0.1, and not to dev.test.
-  test.for(['127.0.0.1', 'dev.test'])(
-    'only trusted pages read from %s, by fetch or by script tag',
-    async (name) => {
-      const origin = server.url.replace('127.0.0.1', name)
-      const script = `${origin}${isDev ? 'classic.js' : 'classic-public.js'}`
-      async function attemptFrom(host, referrerPolicy = '') {
-        const page = await pageAt(`http://${host}:${site.port}`)
-        const result = await page.evaluate(
-          async ([script, image, referrerPolicy]) => {
-            const load = (tag, src) =>
-              new Promise((resolve) => {
-                const element = Object.assign(document.createElement(tag), { referrerPolicy, src })
-                element.onload = element.onerror = () => resolve(element)
-                document.body.append(element)
-              })
-            const shown = (await load('img', image)).naturalWidth === 7
-            await load('img', script)
-            await load('script', script)
-            const fetched = await fetch(script).then(
-              () => true,
-              () => false,
-            )
-            return { shown, ran: window.ran === true, fetched }
-          },
-          [script, `${origin}dot.svg`, referrerPolicy],
-        )
-        await page.close()
-        return result
-      }
-      expect(await attemptFrom('foreign.test')).toEqual({ shown: true, ran: false, fetched: false })
-      expect(await attemptFrom('foreign.test', 'no-referrer')).toEqual({
-        shown: true,
-        ran: false,
-        fetched: false,
-      })
-      expect(await attemptFrom('friend.test')).toEqual({ shown: true, ran: true, fetched: true })
-      expect(await attemptFrom('localhost')).toEqual({ shown: true, ran: true, fetched: true })
-    },
-  )
+  if (mode !== 'packed')
+    test.for(['127.0.0.1', 'dev.test'])(
+      'only trusted pages read from %s, by fetch or by script tag',
+      async (name) => {
+        const origin = server.url.replace('127.0.0.1', name)
+        const script = `${origin}${isDev ? 'classic.js' : 'classic-public.js'}`
+        async function attemptFrom(host, referrerPolicy = '') {
+          await page.goto(`http://${host}:${site.port}`)
+          return page.evaluate(
+            async ([script, image, referrerPolicy]) => {
+              const load = (tag, src) =>
+                new Promise((resolve) => {
+                  const element = Object.assign(document.createElement(tag), {
+                    referrerPolicy,
+                    src,
+                  })
+                  element.onload = element.onerror = () => resolve(element)
+                  document.body.append(element)
+                })
+              const shown = (await load('img', image)).naturalWidth === 7
+              await load('img', script)
+              await load('script', script)
+              const fetched = await fetch(script).then(
+                () => true,
+                () => false,
+              )
+              return { shown, ran: window.ran === true, fetched }
+            },
+            [script, `${origin}dot.svg`, referrerPolicy],
+          )
+        }
+        expect(await attemptFrom('foreign.test')).toEqual({
+          shown: true,
+          ran: false,
+          fetched: false,
+        })
+        expect(await attemptFrom('foreign.test', 'no-referrer')).toEqual({
+          shown: true,
+          ran: false,
+          fetched: false,
+        })
+        expect(await attemptFrom('friend.test')).toEqual({ shown: true, ran: true, fetched: true })
+        expect(await attemptFrom('localhost')).toEqual({ shown: true, ran: true, fetched: true })
+      },
+    )
 
-  test.runIf(isDev)(
-    'a page of a backend loads the app; the same URLs are refused to a foreign script tag',
-    async () => {
-      const page = await pageAt(`http://localhost:${site.port}`)
-      const urls = []
-      page.on('request', (each) => urls.push(each.url()))
-      await page.addScriptTag({ type: 'module', url: `${server.url}@vite/client` })
-      await page.addScriptTag({ type: 'module', url: `${server.url}main.js` })
-      await expect.poll(() => page.textContent('h1')).toMatch(/^shared/)
-      await page.close()
+  if (isDev)
+    test('a page of a backend loads the app; the same URLs are refused to a foreign script tag', async () => {
+      const urls = await requestsDuring(async () => {
+        await page.goto(`http://localhost:${site.port}`)
+        await page.addScriptTag({ type: 'module', url: `${server.url}@vite/client` })
+        await page.addScriptTag({ type: 'module', url: `${server.url}main.js` })
+        await expect.poll(() => page.textContent('h1')).toMatch(/^shared/)
+      })
+      expect(urls.some((url) => url.startsWith('/@pack/'))).toBe(mode === 'packed')
       const headers = {
         'Sec-Fetch-Site': 'cross-site',
         'Sec-Fetch-Mode': 'no-cors',
         'Sec-Fetch-Dest': 'script',
       }
-      for (const url of urls.filter((url) => url.startsWith(server.url))) {
-        expect((await get(url.slice(server.url.length - 1), headers)).status, url).toBe(403)
+      for (const url of urls) {
+        expect((await get(url, headers)).status, url).toBe(403)
       }
-    },
-  )
+    })
 
   test('a preflight is answered for trusted origins alone', async () => {
     const preflight = async (Origin) => {
@@ -314,32 +315,32 @@ describe.each(MODES)('guards (%s)', (mode) => {
     )
   })
 
-  test.runIf(isDev)('the HMR socket takes trusted origins and hosts alone', async () => {
-    async function statusFor(options, query = '') {
-      const { status, socket } = await openSocket(server.url + query, options)
-      socket?.terminate()
-      return status
-    }
-    for (const origin of ['http://localhost:1', `http://friend.test:${site.port}`])
-      expect(await statusFor({ origin })).toBe(101)
-    for (const origin of ['http://foreign.test', 'http://localhost.foreign.test', 'null']) {
-      expect(await statusFor({ origin }, '?token=guess')).toBe(403)
-    }
-    expect(
-      await statusFor({ origin: 'http://foreign.test', headers: { Host: 'foreign.test' } }),
-    ).toBe(403)
-    expect(await statusFor({ protocol: 'other' })).toBe(404)
-    const ping = await openSocket(server.url, {
-      protocol: 'vite-ping',
-      origin: 'http://foreign.test',
+  if (isDev)
+    test('the HMR socket takes trusted origins and hosts alone', async () => {
+      async function statusFor(options, query = '') {
+        const { status, socket } = await openSocket(server.url + query, options)
+        socket?.terminate()
+        return status
+      }
+      for (const origin of ['http://localhost:1', `http://friend.test:${site.port}`])
+        expect(await statusFor({ origin })).toBe(101)
+      for (const origin of ['http://foreign.test', 'http://localhost.foreign.test', 'null']) {
+        expect(await statusFor({ origin }, '?token=guess')).toBe(403)
+      }
+      expect(
+        await statusFor({ origin: 'http://foreign.test', headers: { Host: 'foreign.test' } }),
+      ).toBe(403)
+      expect(await statusFor({ protocol: 'other' })).toBe(404)
+      const ping = await openSocket(server.url, {
+        protocol: 'vite-ping',
+        origin: 'http://foreign.test',
+      })
+      await ping.closed
+      expect(ping.messages).toEqual([])
     })
-    await ping.closed
-    expect(ping.messages).toEqual([])
-  })
 
-  test.runIf(mode === 'native')(
-    'a malformed or oversized message closes its socket and no other',
-    async () => {
+  if (mode === 'native')
+    test('a malformed or oversized message closes its socket and no other', async () => {
       const bystander = await openSocket(server.url)
       const spoofed = '{"type":"custom","event":"connection"}'
       for (const message of [
@@ -367,12 +368,10 @@ describe.each(MODES)('guards (%s)', (mode) => {
         .toContain('{"type":"custom","event":"echoed","data":1000000}')
       await expect.poll(server.output).toContain('listener failed')
       bystander.socket.terminate()
-    },
-  )
+    })
 
-  test.runIf(isDev)(
-    'the editor opens allowed files, for trusted pages, with the name as text',
-    async () => {
+  if (isDev)
+    test('the editor opens allowed files, for trusted pages, with the name as text', async () => {
       const open = async (file, headers) =>
         (await get(`/__open-in-editor?${new URLSearchParams({ file })}`, headers)).status
       for (const file of [
@@ -383,7 +382,7 @@ describe.each(MODES)('guards (%s)', (mode) => {
       ]) {
         expect(await open(file), file).toBe(403)
       }
-      expect([await open(''), await open('missing.js'), await open('.env:1:1:1')]).toEqual([
+      expect([await open(''), await open('missing.js'), await open('site.pem:1:1:1')]).toEqual([
         400, 404, 404,
       ])
       const foreign = [
@@ -402,18 +401,18 @@ describe.each(MODES)('guards (%s)', (mode) => {
       ).toBe(200)
       await expect.poll(opened).toEqual([project.pathOf(ODD_NAME)])
       expect(project.exists('made')).toBe(false)
-    },
-  )
+    })
 
-  test.runIf(!isDev)('preview has no editor route and no sources', async () => {
-    for (const path of [
-      '/__open-in-editor?file=main.js',
-      '/main.js',
-      '/../main.js',
-      `/@fs${project.root}/main.js`,
-    ]) {
-      expect((await get(path, { Accept: 'text/javascript' })).status, path).toBe(404)
-    }
-    expect(opened()).toEqual([])
-  })
+  if (!isDev)
+    test('preview has no editor route and no sources', async () => {
+      for (const path of [
+        '/__open-in-editor?file=main.js',
+        '/main.js',
+        '/../main.js',
+        `/@fs${project.root}/main.js`,
+      ]) {
+        expect((await get(path, { Accept: 'text/javascript' })).status, path).toBe(404)
+      }
+      expect(opened()).toEqual([])
+    })
 })

@@ -1,5 +1,8 @@
 import { once } from 'node:events'
 import http from 'node:http'
+import http2 from 'node:http2'
+import fs from 'node:fs'
+import net from 'node:net'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { canCountDescriptors, descriptorsOf, rawStatus, request } from '../support/http.ts'
@@ -51,7 +54,10 @@ function serveInEachMode(title, config, body) {
     const app = { isDev: mode !== 'build', get: (path, options) => request(app.url, path, options) }
     beforeAll(async () => {
       app.project = createProject({ files })
-      Object.assign(app, await startServer(app.project.root, { mode, config }))
+      Object.assign(
+        app,
+        await startServer(app.project.root, { mode, config, env: { DEBUG: 'vite:time' } }),
+      )
     })
     afterAll(async () => {
       await app.stop?.()
@@ -177,7 +183,10 @@ serveInEachMode('a single-page app', {}, (app) => {
         http.get(`${app.url}large.bin`, { agent: false }),
       )
       await Promise.all(downloads.map((download) => once(download, 'response')))
-      expect(count(/large\.bin$/)).toBe(20)
+      const queued = net.connect(Number(new URL(app.url).port), '127.0.0.1')
+      queued.write('GET /large.bin HTTP/1.1\r\nHost: localhost\r\n\r\n'.repeat(3))
+      await expect.poll(() => count(/large\.bin$/)).toBe(23)
+      queued.destroy()
       for (const download of downloads) download.destroy()
       await expect.poll(() => count(/large\.bin$/)).toBe(0)
       await expect.poll(() => count(/^socket/)).toBeLessThanOrEqual(sockets)
@@ -185,10 +194,10 @@ serveInEachMode('a single-page app', {}, (app) => {
     },
   )
 
-  test.runIf(app.isDev)(
-    'answers the ping, and serves static files through aliases and /@fs/',
-    async () => {
+  if (app.isDev)
+    test('answers the ping, and serves static files through aliases and /@fs/', async () => {
       expect((await get('/__vite_ping')).text).toBe('pong')
+      await expect.poll(app.output).toMatch(/vite:time [\d.]+ ms 200 \/__vite_ping/)
       for (const path of [
         '/art/logo.svg',
         '/pictures/logo.svg',
@@ -199,20 +208,21 @@ serveInEachMode('a single-page app', {}, (app) => {
           headers: { 'content-type': 'image/svg+xml' },
         })
       }
-    },
-  )
+    })
 
-  test.runIf(app.isDev)('names its middlewares as plugins expect', async () => {
-    expect((await get('/names')).text).toMatch(
-      /viteServePublicMiddleware,viteTransformMiddleware,\w+,viteServeStaticMiddleware/,
-    )
-  })
+  if (app.isDev)
+    test('names its middlewares as plugins expect', async () => {
+      expect((await get('/names')).text).toMatch(
+        /viteServePublicMiddleware,viteTransformMiddleware,\w+,viteServeStaticMiddleware/,
+      )
+    })
 
-  test.runIf(!app.isDev)('compresses text for a client that asks', async () => {
-    const { bytes } = await get('/long.txt', { headers: { 'Accept-Encoding': 'br, gzip' } })
-    expect(String(gunzipSync(bytes))).toBe(files['public/long.txt'])
-    expect((await get('/long.txt')).text).toBe(files['public/long.txt'])
-  })
+  if (!app.isDev)
+    test('compresses text for a client that asks', async () => {
+      const { bytes } = await get('/long.txt', { headers: { 'Accept-Encoding': 'br, gzip' } })
+      expect(String(gunzipSync(bytes))).toBe(files['public/long.txt'])
+      expect((await get('/long.txt')).text).toBe(files['public/long.txt'])
+    })
 })
 
 serveInEachMode(
@@ -239,6 +249,48 @@ serveInEachMode(
     })
   },
 )
+
+test.runIf(canCountDescriptors)(
+  'HTTP/2 downloads that are cancelled leak nothing, and one that is cut short fails',
+  async () => {
+    const project = createProject({ files: { 'public/large.bin': files['public/large.bin'] } })
+    const server = await startServer(project.root, { config: { server: { https: true } } })
+    const session = http2.connect(server.url, { rejectUnauthorized: false })
+    onTestFinished(async () => {
+      session.destroy()
+      await server.stop()
+      project.dispose()
+    })
+    const openFiles = () =>
+      descriptorsOf(server.child.pid).filter((name) => name.endsWith('large.bin'))
+    const download = () => session.request({ ':path': '/large.bin' })
+    const started = Array.from({ length: 10 }, download)
+    await Promise.all(started.map((stream) => once(stream, 'response')))
+    expect(openFiles()).toHaveLength(10)
+    // The second ten are cancelled before the server has opened the file.
+    for (const stream of [...started, ...Array.from({ length: 10 }, download)]) stream.destroy()
+
+    const last = download()
+    await once(last, 'response')
+    fs.truncateSync(project.pathOf('public/large.bin'))
+    await expect(last.toArray()).rejects.toThrow('NGHTTP2_INTERNAL_ERROR')
+    await expect.poll(openFiles).toEqual([])
+    expect(server.output()).not.toContain('garbage collection')
+  },
+)
+
+test('preview serves a build with a relative base from its root', async () => {
+  const project = createProject({
+    files: { 'index.html': files['index.html'], 'main.js': files['main.js'] },
+  })
+  const server = await startServer(project.root, {
+    mode: 'build',
+    config: { base: './', build: { outDir: 'out' } },
+  })
+  onTestFinished(() => server.stop().then(project.dispose))
+  const [, script] = /src="\.(\S+)"/.exec((await request(server.url, '/')).text)
+  expect((await request(server.url, script)).text).toContain('main')
+})
 
 test('preview without a build says what to run', async () => {
   const project = createProject()

@@ -141,6 +141,16 @@ test('`strict: false` lifts the allow list alone', () => {
   expect(guard.allows(pathOf('.env'))).toBe(false)
 })
 
+test('a deny pattern may be relative or absolute', () => {
+  for (const pattern of ['src/**', './src/a.js', '/**/src/*.js']) {
+    const guard = createFileGuard(configWith({ deny: [pattern] }))
+    expect(
+      [guard.allows(pathOf('src/a.js')), guard.allows(pathOf('environment.js'))],
+      pattern,
+    ).toEqual([false, true])
+  }
+})
+
 test('a refusal names the option that mends it', () => {
   const { assertAllowed } = createFileGuard(configWith())
   expect(() => assertAllowed(pathOf('.env'))).toThrow('server.fs.deny')

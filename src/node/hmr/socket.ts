@@ -16,10 +16,6 @@ import { openSocketPort, type SocketPort } from './socket-port.ts'
 export interface HmrSocket extends WebSocketServer {
   /** Opens the socket's own port, when it shares no server. */
   listen(): Promise<void>
-  /** That port, once it is open. */
-  readonly port: number | undefined
-  /** Sent as `?token=`, it shows that a page could read our client, whatever its origin. */
-  readonly token: string
 }
 
 const MAX_MESSAGE_BYTES = 32 * 1024 * 1024

@@ -105,7 +105,9 @@ export function isFileServingAllowed(
 }
 
 function compileDenyList(patterns: string[]): (file: string) => boolean {
-  const globs = patterns.map((pattern) => (pattern.includes('/') ? pattern : `**/${pattern}`))
+  const globs = patterns.map((pattern) =>
+    /^(?:\*\*\/|\/|[a-z]:\/)/i.test(pattern) ? pattern : `**/${pattern.replace(/^\.\//, '')}`,
+  )
   // Any letter case, since disks may ignore it, and across a line break in a folder's name.
   const expressions = globs.map((glob) => picomatch.makeRe(glob, { dot: true, flags: 'is' }))
   return (file) => expressions.some((expression) => expression.test(file))

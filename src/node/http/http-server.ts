@@ -56,7 +56,11 @@ async function createSecureServer(
   try {
     // Node's defaults end the session when a page asks for, or cancels, thousands of modules at once.
     const limits = { maxSessionMemory: 1000, streamResetBurst: 100_000 }
-    return http2.createSecureServer({ ...limits, ...options, allowHTTP1: true })
+    const server = http2.createSecureServer({ ...limits, ...options, allowHTTP1: true })
+    // Node never closes a stream that a client resets without an error code while a write waits.
+    return server.on('stream', (stream) => {
+      stream.once('aborted', () => process.nextTick(() => stream.destroy()))
+    })
   } catch (cause) {
     throw new ProjectError(
       'BAD_CERTIFICATE',

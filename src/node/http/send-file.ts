@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { pipeline } from 'node:stream/promises'
+import type { Transform } from 'node:stream'
 import { mediaTypeOf } from '../base/media-type.ts'
-import { parseRange } from './byte-range.ts'
+import { parseRange, type ByteRange } from './byte-range.ts'
 import type { FileGuard } from './file-guard.ts'
-import { isFresh, sendStatus, setHeaders } from './send.ts'
+import { abortResponse, isFresh, sendStatus, setHeaders } from './send.ts'
 
 export interface SendFileOptions {
   guard: FileGuard
@@ -58,13 +58,41 @@ export async function sendFile(
     if (!isGzipped) res.setHeader('Content-Length', end - start + 1)
     if (req.method === 'HEAD' || size === 0) return void res.end()
 
-    const gzip = isGzipped ? [(await import('node:zlib')).createGzip()] : []
-    const bytes = handle.createReadStream({ start, end })
-    // A failure has already destroyed every stream, and is nearly always a client that left.
-    await pipeline([bytes, ...gzip, res]).catch(() => {})
+    const gzip = isGzipped ? (await import('node:zlib')).createGzip() : undefined
+    await streamRange(req, res, handle, { start, end }, gzip)
   } finally {
     await handle.close()
   }
+}
+
+/** Resolves when the response has closed, whole or not. */
+async function streamRange(
+  { socket }: IncomingMessage,
+  res: ServerResponse,
+  handle: fs.promises.FileHandle,
+  range: ByteRange,
+  gzip: Transform | undefined,
+): Promise<void> {
+  if (socket.destroyed) return
+  const bytes = handle.createReadStream(range)
+  bytes.once('error', () => abortResponse(res))
+  bytes.once('end', () => {
+    // The file was cut short meanwhile, and the client would wait for the rest.
+    if (bytes.bytesRead <= range.end - range.start) abortResponse(res)
+  })
+  const body = gzip ? bytes.pipe(gzip) : bytes
+  body.pipe(res)
+  await new Promise<void>((resolve) => {
+    function finish(): void {
+      socket.off('close', finish)
+      resolve()
+    }
+    // A response that is queued behind another hears nothing of its connection's end.
+    socket.once('close', finish)
+    res.once('close', finish)
+  })
+  bytes.destroy()
+  gzip?.destroy()
 }
 
 function contentTypeOf(file: string): string | undefined {

@@ -25,7 +25,7 @@ export function errorsMiddleware({
     const error = toDiagnostic(thrown)
     const status = statusOf(error)
     // Anyone can send a bad request, so it must not put an overlay on the developer's pages.
-    if (status < 500) logger.warnOnce(printable(error.message), { timestamp: true })
+    if (status < 500) logger.warn(printable(error.message), { timestamp: true })
     else reportError(error)
 
     if (res.writableEnded) return
