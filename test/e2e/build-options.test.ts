@@ -5,7 +5,8 @@ import { gzipSync } from 'node:zlib'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { buildable, BUNDLERS } from '../support/build.ts'
-import { runNode } from '../support/process.ts'
+import { runNode, startNode } from '../support/process.ts'
+import { CLI } from '../support/project.ts'
 
 const playground = 'code-splitting'
 const named = (files, pattern) => Object.keys(files).find((name) => pattern.test(name))
@@ -330,4 +331,46 @@ test('a plugin can add a system output, keep esbuild off it and nest a build', a
   expect(Object.keys(JSON.parse(files['.vite/manifest.json']))).toEqual(
     expect.arrayContaining(['index.html', 'index-legacy.html']),
   )
+})
+
+test('named imports skip a large index, unless its package may have side effects', async () => {
+  const numbers = Array.from({ length: 60 }, (_, n) => n)
+  const files = {
+    'main.js': `import { n7, n3 as three } from 'pure'
+      import { n5 } from 'impure'
+      export default [n7, three, n5]`,
+  }
+  for (const name of ['pure', 'impure']) {
+    const folder = `node_modules/${name}`
+    files[`${folder}/package.json`] = { name, type: 'module', sideEffects: name === 'impure' }
+    files[`${folder}/index.js`] = numbers
+      .map((n) => `export { default as n${n} } from './${n}.js'`)
+      .join('\n')
+    for (const n of numbers) files[`${folder}/${n}.js`] = `export default ${n}`
+  }
+  const project = buildable({ bundler: 'rollup', files })
+  const loaded = []
+  const spy = { name: 'spy', transform: (_, id) => void loaded.push(id.split('node_modules/')[1]) }
+  await project.build({ plugins: [spy], ssr: { noExternal: true }, build: { ssr: 'main.js' } })
+  const modulesOf = (name) => loaded.filter((id) => id?.startsWith(`${name}/`)).sort()
+  expect(modulesOf('pure')).toEqual(['pure/3.js', 'pure/7.js', 'pure/index.js'])
+  expect(modulesOf('impure')).toHaveLength(61)
+  const built = await import(pathToFileURL(project.pathOf('dist/main.js')).href)
+  expect(built.default).toEqual([7, 3, 5])
+})
+
+test('the CLI shows progress on a terminal, and stays to watch', async () => {
+  const terminal = 'process.stdout.isTTY = true'
+  const project = buildable({ files: { ...script('alert(1)'), 'terminal.cjs': terminal } })
+  const started = startNode(['-r', './terminal.cjs', CLI, 'build', '--watch', '--outDir', 'out'], {
+    cwd: project.root,
+    env: { CI: '' },
+  })
+  onTestFinished(() => started.stop())
+  await started.waitFor(/built in/)
+  expect(started.output()).toMatch(/watching[^]*transforming \(1\) index\.html[^]*out\/index\.html/)
+  const isRebuilt = () =>
+    Object.values(project.built('out')).join().includes('alert(2)') ||
+    void project.write('main.js', 'alert(2)')
+  await expect.poll(isRebuilt, { interval: 200 }).toBe(true)
 })

@@ -59,6 +59,7 @@ function inputOptionsOf(options: Rollup.RollupOptions, config: ResolvedConfig): 
       target: (finishesNatively(config) && build.target) || undefined,
       ...own.transform,
     },
+    experimental: { lazyBarrel: true, ...own.experimental },
     checks: { pluginTimings: false, ...own.checks },
   }
 }

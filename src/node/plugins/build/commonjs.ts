@@ -7,7 +7,7 @@ import type * as Rollup from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { createFilter } from '../../base/filter.ts'
 import { foldersUpFrom, isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
-import { escapeRegExp } from '../../base/text.ts'
+import { escapeRegExp, readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
 import { pinOrigin } from '../../container/error-origin.ts'
 import { lexModule } from '../../syntax/imports.ts'
@@ -27,7 +27,7 @@ export function commonjsPlugin(): Plugin {
 function keepSourcesEsm(config: ResolvedConfig): Plugin {
   const isInScope = createScope(config)
   return {
-    name: 'commonjs',
+    name: 'vite:keep-sources-esm',
     transform: {
       filter: { id: { exclude: /\/node_modules\// }, code: /\b(?:module|exports)\b/ },
       handler: (code, id) => (isInScope(id) ? null : { code: `${code}\nexport {}`, map: null }),
@@ -40,6 +40,7 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
   const extensions = [...(options.extensions ?? ['.js']), '.cjs']
   const hasExtension = new RegExp(`(?:${extensions.map(escapeRegExp).join('|')})$`)
   const isInScope = createScope(config)
+  const isPlainlyEsm = createEsmCheck()
   const { default: create } = await import('@rollup/plugin-commonjs')
   const commonjs = (create as unknown as (options: object) => Rollup.Plugin)({
     sourceMap: wantsSourceMaps(config),
@@ -53,10 +54,12 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
       const [resolver, ...others] = changed.plugins
       const resolveId = resolver.resolveId as Rollup.ResolveIdHook
       const scoped: Rollup.ResolveIdHook = function (...args) {
-        // It loads each file that it resolves, to learn its kind. Project sources need no look, and
-        // two of them that resolve each other from a transform would wait for ever.
+        // It loads each file that it resolves, to learn its kind. ES modules need no look, and
+        // two sources that resolve each other from a transform would wait for ever.
         const load = (file: { id: string }): unknown =>
-          isInScope(file.id) ? this.load(file).catch(pinOrigin) : { meta: {} }
+          isInScope(file.id) && !isPlainlyEsm(file.id)
+            ? this.load(file).catch(pinOrigin)
+            : { meta: {} }
         return resolveId.apply({ ...this, load } as Rollup.PluginContext, args)
       }
       return { ...changed, plugins: [{ ...resolver, resolveId: scoped }, ...others] }
@@ -75,6 +78,18 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
         return commonjs.transform.call(this, code, id, { attributes: {} })
       },
     },
+  }
+}
+
+/** Says yes only for a file with module syntax and no word of CommonJS. Installed files stay as they are. */
+function createEsmCheck(): (id: string) => boolean {
+  const verdicts = new Map<string, boolean>()
+  return (id) => {
+    if (!verdicts.has(id)) {
+      const code = isInNodeModules(id) && isFile(id) ? readText(id) : ''
+      verdicts.set(id, /^export\b/m.test(code) && !/\brequire\s*\(|\bexports\b/.test(code))
+    }
+    return verdicts.get(id)!
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
+import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
@@ -25,6 +26,7 @@ export function buildPlugins(config: ResolvedConfig): { pre: Plugin[]; post: Plu
     post: [
       preloadRuntimePlugin(),
       preloadPlugin(),
+      barrelsPlugin(),
       externalInteropPlugin(),
       targetPlugin(),
       terserPlugin(),
