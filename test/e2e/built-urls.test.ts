@@ -64,7 +64,7 @@ test('renderBuiltUrl chooses a string, a relative URL or code', async () => {
   expect(site.read('dist/index.html')).toContain('src="https://static.example/a%20b/p.svg?v=%20"')
   expect(site.read('dist/index.html')).toMatch(/src="\.\/assets\/a-[\w-]+\.svg"/)
   expect(site.read(`dist/${namesIn(site, /\.css$/)}`)).toMatch(/url\("?\.\/b-[\w-]+\.svg"?\)/)
-  expect(site.read(`dist/${namesIn(site, /\.js$/)}`)).toContain('window.cdn("p.svg")')
+  expect(site.read(`dist/${namesIn(site, /\.js$/)}`)).toMatch(/window\.cdn\(["`]p\.svg["`]\)/)
   await expect(
     site.build({ experimental: { renderBuiltUrl: () => ({ runtime: 'x' }) } }),
   ).rejects.toThrow('where no code runs')
