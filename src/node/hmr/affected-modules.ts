@@ -8,7 +8,7 @@ import { createConfigContext } from '../container/context.ts'
 import { sortedHooks } from '../container/hooks.ts'
 import { pluginError } from '../container/plugin-error.ts'
 import type { StallWatch } from '../container/stall-watch.ts'
-import { clientImportersOf, type Graph } from '../graph/module-graph.ts'
+import type { Graph } from '../graph/module-graph.ts'
 
 export type FileEvent = Pick<HotUpdateOptions, 'type' | 'file'>
 
@@ -42,12 +42,13 @@ export function importersToResolveAgain(
     .filter((importer) => importer.file !== file)
 }
 
-/** Replaces each module that a transform only read with the modules whose transform read it. */
-export function withFileDependents(modules: readonly ModuleNode[], event: FileEvent): ModuleNode[] {
-  // A deleted module cannot load again. Its importers stand in for it, where it has any.
-  const isReplaced = (node: ModuleNode): boolean =>
-    event.type === 'delete' && node.file === event.file && clientImportersOf(node).length > 0
-  return modules.flatMap((node) => [...(isReplaced(node) ? [] : [node]), ...node.fileDependents])
+/** Adds the modules whose transform read one of these. A deleted module's importers stand in for it. */
+export function withFileDependents(
+  modules: readonly ModuleNode[],
+  { type, file }: FileEvent,
+): ModuleNode[] {
+  const remaining = type === 'delete' ? modules.filter((node) => node.file !== file) : modules
+  return [...remaining, ...modules.flatMap((node) => [...node.fileDependents])]
 }
 
 /** Lets plugins change the list of modules that a file's change outdates, for each environment. */
