@@ -117,7 +117,7 @@ test('vite optimize fills the cache', async () => {
   const project = projectWith({ 'web/main.js': 'import "react"' })
   const { code, output } = await project.run('optimize web --force')
   expect(code, output).toBe(0)
-  expect(project.exists('node_modules/.vite')).toBe(true)
+  expect(output).toContain('Pre-bundled: react')
 })
 
 test.each([

@@ -37,7 +37,7 @@ const UNSUPPORTED: UnsupportedOption[] = [
   ]),
 ]
 
-export interface UnsupportedUse {
+interface UnsupportedUse {
   /** The option, with its value where that is what matters. */
   option: string
   instead: string

@@ -68,7 +68,7 @@ export function aliasList(aliases: AliasOptions = []): Alias[] {
     const { find, replacement } = alias
     // An alias matches whole path segments, so the slash in '@/' would have to be doubled.
     const endInSlash = [find, replacement].every(
-      (end) => typeof end === 'string' && /\/$/.test(end),
+      (end) => typeof end === 'string' && end.endsWith('/'),
     )
     if (!endInSlash) return alias
     return { ...alias, find: (find as string).slice(0, -1), replacement: replacement.slice(0, -1) }

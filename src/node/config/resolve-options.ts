@@ -19,7 +19,7 @@ import { resolveEnvironments, type Environments } from './resolve-environments.t
 import { resolvePreviewOptions, resolveServerOptions } from './resolve-server.ts'
 import { packageRootOf } from './workspace-root.ts'
 
-export interface ConfigSources {
+interface ConfigSources {
   inline: InlineConfig
   loaded: LoadedConfig | null
   /** The file's and the inline options, after the plugins' `config` hooks. */

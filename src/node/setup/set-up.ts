@@ -21,7 +21,7 @@ import {
 import { groupPlugins, inOrder, type PluginGroups } from './user-plugins.ts'
 import { wireParts, type Parts } from './wire-parts.ts'
 
-export interface SetUpOptions {
+interface SetUpOptions {
   defaultMode?: string
   defaultNodeEnv?: string
   isPreview?: boolean
