@@ -4,7 +4,7 @@ const FONTS = 'eot otf ttf woff woff2'
 const DOCUMENTS = 'pdf txt webmanifest'
 
 /** The extensions that are assets with no `assetsInclude`, without their dot. */
-const KNOWN_ASSET_TYPES = [IMAGES, MEDIA, FONTS, DOCUMENTS].join(' ').split(' ')
+export const KNOWN_ASSET_TYPES = [IMAGES, MEDIA, FONTS, DOCUMENTS].join(' ').split(' ')
 
 const KNOWN_ASSET = new RegExp(`\\.(?:${KNOWN_ASSET_TYPES.join('|')})(?:\\?.*)?$`, 'i')
 
