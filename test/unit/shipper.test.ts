@@ -53,9 +53,11 @@ test.each([100, 5000])(
 
 test('a reload converts only what was edited', async () => {
   const { shipper, edit } = treeOf(1000)
-  await shipper.ship('/0.js')
-  edit(500)
-  expect((await shipper.ship('/0.js')).collection.members.size).toBe(1000)
+  const first = await shipper.ship('/0.js')
+  expect(await shipper.ship('/0.js')).toBe(first)
+  const edited = edit(500)
+  const { members } = (await shipper.ship('/0.js')).collection
+  expect([members.size, members.has(edited)]).toEqual([1000, true])
   expect(toFunctionForm).toHaveBeenCalledTimes(1)
 })
 

@@ -1,6 +1,6 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { andThen, traverse } from '../base/traverse.ts'
-import type { CompiledModule, ImportSite, ImportTarget } from '../pipeline/types.ts'
+import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../pipeline/types.ts'
 import { importObstacle, importsClient } from './obstacles.ts'
 import type { PackedModule, PackModule } from './packed-module.ts'
 import { withoutTimestamp, type PackContext } from './roots.ts'
@@ -22,6 +22,8 @@ export interface Collection {
   urls: Map<string, string>
   /** For each key that the browser must load itself, the text that follows `from`. */
   natives: Map<string, string>
+  /** Where each import led. One answer for each walk, so an edit cannot give a module two URLs. */
+  targets: Map<ModuleNode, ImportTarget | Promise<ImportTarget>>
   obstacle?: string
 }
 
@@ -38,10 +40,14 @@ export async function collect(
     packModule(request.compiled),
   ])
   const root = { ...nameRoot(request.url, target.url), module }
-  const found: Collection = { root, members: new Map(), urls: new Map(), natives: new Map() }
-  // An edit during the walk must not give one module two URLs.
-  const targets = new Map<ModuleNode, ImportTarget | Promise<ImportTarget>>()
-  targets.set(request.compiled.node, target)
+  const targets: Collection['targets'] = new Map([[request.compiled.node, target]])
+  const found: Collection = {
+    root,
+    targets,
+    members: new Map(),
+    urls: new Map(),
+    natives: new Map(),
+  }
   const seen = new Set([root.url])
   const staticSpecifiers = new Set<string>()
   const walks: Promise<void>[] = []
@@ -100,6 +106,27 @@ export async function collect(
   await traverse(edges, visit)
   for (const walk of walks) await walk
   return found
+}
+
+/**
+ * Whether a walk would find the same again. Importers come first, so this never asks about a
+ * module that an edit has cut off.
+ */
+export function isUnchanged(
+  pipeline: Pipeline,
+  { members, targets, obstacle }: Collection,
+): boolean {
+  // What had to start anew counts as changed. The walk that follows meets its failure, if any.
+  const settled = <T>(result: T | Promise<unknown>): T | undefined =>
+    result instanceof Promise ? void result.catch(() => {}) : result
+  for (const { module } of members.values()) {
+    if (settled(pipeline.compile(module.compiled.node)) !== module.compiled) return false
+  }
+  for (const [node, target] of targets) {
+    if (settled(pipeline.targetOf(node))?.url !== (target as ImportTarget).url) return false
+  }
+  // A module that nothing loaded then may be there now.
+  return obstacle === undefined
 }
 
 /** A stamp or a fragment of the page's own choosing makes a new instance, as it does natively. */

@@ -5,14 +5,8 @@
  */
 import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../shared/evaluator/record.ts'
 import type { Collection } from './collect.ts'
-import { packCode, type Split } from './packs.ts'
-
-export interface Shipment extends Split {
-  id: string
-  collection: Collection
-  /** The browser URL of the folder that packs are in. */
-  folder: string
-}
+import { packCode } from './packs.ts'
+import type { Shipment } from './store.ts'
 
 const quote = (text: string): string => JSON.stringify(text)
 

@@ -29,7 +29,7 @@ const MARKER = new RegExp(`^${PACK_QUERY}=?$`)
 export function createPacker(context: PackContext): Packer {
   const { config } = context
   const pages = createPageLog(config.logger)
-  const requesters = createRequesters(config.base, pages)
+  const requesters = createRequesters(config, pages)
   const decideForBackend = createBackends(context, pages)
   const shipper = createShipper(context)
   /** Entries that had an obstacle past the threshold. Their pages are surveyed whole from then on. */

@@ -3,8 +3,9 @@
  * from the headers of a request for a module, which way its page or worker gets them.
  */
 import type { IncomingMessage } from 'node:http'
-import { hasQuery, withoutQuery } from '../../shared/urls.ts'
-import { decodePath } from '../base/module-url.ts'
+import { hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { decodePath, moduleUrlOf } from '../base/module-url.ts'
 import { staysNative } from './markers.ts'
 import type { PageLog } from './pages.ts'
 import type { PreparedPage } from './prepare-page.ts'
@@ -19,19 +20,20 @@ export interface Requesters {
   noteNative(url: string): void
 }
 
-export function createRequesters(base: string, pages: PageLog): Requesters {
+export function createRequesters(
+  { base, root, cacheDir }: ResolvedConfig,
+  pages: PageLog,
+): Requesters {
   /** Paths of modules that went to native pages and to workers. Whatever those import is native. */
   const nativePaths = new Set<string>()
   const nativeEntries = new Set<string>()
   let newestPage: 'native' | 'packed' | undefined
 
   function isNativeModule({ pathname, search }: URL): boolean {
-    // The browser keeps a dependency's files, so this server may never have been asked for them.
-    const isDependency =
-      /\.js$/.test(pathname) && /\/deps\//.test(pathname) && hasQuery(search, 'v')
     return (
       nativePaths.has(pathname) ||
-      isDependency ||
+      // The browser keeps a dependency's files, so this server may never have been asked for them.
+      pathname.startsWith(`${toBrowserUrl(moduleUrlOf(cacheDir, root), base)}/`) ||
       hasQuery(search, 'worker_file') ||
       staysNative(pathname.slice(base.length - 1))
     )

@@ -3,12 +3,12 @@ import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
-import { collect } from './collect.ts'
-import type { Shipment } from './loaders.ts'
+import type { CompiledModule } from '../pipeline/types.ts'
+import { collect, isUnchanged } from './collect.ts'
 import { createModulePacker } from './packed-module.ts'
 import { packCode, splitIntoPacks } from './packs.ts'
 import { compileRoot, type PackContext } from './roots.ts'
-import { createDeliveryStore } from './store.ts'
+import { createShipmentStore, type Shipment } from './store.ts'
 
 export interface PackFile {
   content: string | Buffer
@@ -26,10 +26,12 @@ export interface Shipper {
 }
 
 export function createShipper(context: PackContext): Shipper {
-  const { config } = context
+  const { config, pipeline } = context
   const folder = config.base + PACK_PREFIX.slice(1)
   const packModule = createModulePacker(config.base)
-  const store = createDeliveryStore()
+  const store = createShipmentStore()
+  /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
+  const lastWhole = new WeakMap<CompiledModule, { url: string; id: string }>()
   const runtime = lazy(() => {
     const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
@@ -38,13 +40,20 @@ export function createShipper(context: PackContext): Shipper {
   return {
     runtimeUrl: () => folder + runtime().name,
 
-    async ship(url, have = []) {
+    async ship(url, have) {
       const compiled = await compileRoot(context, url)
       if (!compiled) return null
-      const has = store.holdingsOf(have)
+      const last = have ? undefined : lastWhole.get(compiled)
+      const kept = last?.url === url ? store.get(last.id) : undefined
+      if (kept && isUnchanged(pipeline, kept.collection)) return kept
+
+      const has = store.holdingsOf(have ?? [])
       const collection = await collect(context, packModule, { url, compiled, has })
-      const { files, inline } = splitIntoPacks(collection.members.values())
-      return { id: store.add(collection, [...files, inline]), collection, files, inline, folder }
+      const split = splitIntoPacks(collection.members.values())
+      const packIds = [...split.files, split.inline].map((pack) => pack.id)
+      const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
+      if (!have) lastWhole.set(compiled, { url, id })
+      return store.add({ ...split, id, collection, folder })
     },
 
     async read(name) {

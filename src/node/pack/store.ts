@@ -1,73 +1,79 @@
-import { shortHash } from '../base/hash.ts'
 import type { Collection } from './collect.ts'
-import { sizeOf, type Pack } from './packs.ts'
+import { sizeOf, type Pack, type Split } from './packs.ts'
 
-export interface DeliveryStore {
-  /** Returns the delivery's id. */
-  add(collection: Collection, packs: Pack[]): string
+/** What one loader brings to a page. */
+export interface Shipment extends Split {
+  id: string
+  collection: Collection
+  /** The browser URL of the folder that packs are in. */
+  folder: string
+}
+
+export interface ShipmentStore {
+  add(shipment: Shipment): Shipment
+  get(id: string): Shipment | undefined
   findPack(id: string): Pack | undefined
-  /** Whether one of these deliveries held a URL. Those that were dropped count as empty. */
+  /** Whether one of these shipments held a URL. Those that were dropped count as empty. */
   holdingsOf(ids: string[]): (url: string) => boolean
 }
 
 interface Stored {
-  urls: Collection['members']
-  packs: Pack[]
+  shipment: Shipment
   size: number
   usedAt: number
 }
 
-const MAX_DELIVERIES = 256
+const MAX_SHIPMENTS = 256
 const MAX_BYTES = 64 * 1024 * 1024
 /** A browser asks for a loader's packs well within this time, so size alone drops nothing sooner. */
 const GRACE_MS = 30_000
 
-/** What recent loaders delivered, by id. The least recently used goes first. */
-export function createDeliveryStore(): DeliveryStore {
-  const deliveries = new Map<string, Stored>()
+/** Recent shipments, by id. The least recently used goes first. */
+export function createShipmentStore(): ShipmentStore {
+  const shipments = new Map<string, Stored>()
 
-  function touch(id: string, stored: Stored): void {
+  function touch(stored: Stored): Shipment {
     stored.usedAt = performance.now()
-    deliveries.delete(id)
-    deliveries.set(id, stored)
+    shipments.delete(stored.shipment.id)
+    shipments.set(stored.shipment.id, stored)
+    return stored.shipment
   }
 
   function trim(): void {
     let size = 0
-    for (const stored of deliveries.values()) size += stored.size
-    for (const [id, stored] of deliveries) {
+    for (const stored of shipments.values()) size += stored.size
+    for (const [id, stored] of shipments) {
       const isOld = performance.now() - stored.usedAt > GRACE_MS
-      if (deliveries.size <= MAX_DELIVERIES && (size <= MAX_BYTES || !isOld)) return
-      deliveries.delete(id)
+      if (shipments.size <= MAX_SHIPMENTS && (size <= MAX_BYTES || !isOld)) return
+      shipments.delete(id)
       size -= stored.size
     }
   }
 
+  function get(id: string): Shipment | undefined {
+    const stored = shipments.get(id)
+    return stored && touch(stored)
+  }
+
   return {
-    add({ members, urls }, packs) {
-      const id = shortHash(
-        [...packs.map((pack) => pack.id), ...[...urls.values()].sort()].join(),
-        10,
-      )
-      const size = packs.reduce((sum, pack) => sum + sizeOf(pack.members), 0)
-      touch(id, { urls: members, packs, size, usedAt: 0 })
+    get,
+
+    add(shipment) {
+      touch({ shipment, size: sizeOf([...shipment.collection.members.values()]), usedAt: 0 })
       trim()
-      return id
+      return shipment
     },
 
     findPack(id) {
       // The newest has the newest source maps: an edit to a type can leave the code as it was.
-      const packs = [...deliveries.values()].flatMap((stored) => stored.packs)
-      return packs.findLast((pack) => pack.id === id)
+      return [...shipments.values()]
+        .flatMap(({ shipment }) => [...shipment.files, shipment.inline])
+        .findLast((pack) => pack.id === id)
     },
 
     holdingsOf(ids) {
-      const held = ids.flatMap((id) => {
-        const stored = deliveries.get(id)
-        if (stored) touch(id, stored)
-        return stored ? [stored.urls] : []
-      })
-      return (url) => held.some((urls) => urls.has(url))
+      const held = ids.flatMap((id) => get(id)?.collection.members ?? [])
+      return (url) => held.some((members) => members.has(url))
     },
   }
 }
