@@ -40,3 +40,6 @@ export function buildable({ bundler = process.env.SUBITO_TEST_BUNDLER, ...option
     built: (folder = 'dist') => filesIn(project.pathOf(folder)),
   }
 }
+
+/** The first of the files whose name matches. */
+export const named = (files, pattern) => Object.keys(files).find((name) => pattern.test(name))

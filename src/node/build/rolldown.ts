@@ -1,11 +1,13 @@
 /** Runs the same plugins and options on Rolldown, which has CommonJS and a minifier of its own. */
 import type * as Rollup from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { toArray } from '../base/values.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
 import { importPeer } from '../plugins/build/peer.ts'
 import { INTEROP_NAMESPACE } from '../syntax/commonjs-interop.ts'
 import type { Bundler } from './job.ts'
+import { createListedChunks } from './listed-chunks.ts'
 
 interface Rolldown {
   rolldown(options: object): Promise<Rollup.RollupBuild>
@@ -21,26 +23,30 @@ export async function loadRolldown(config: ResolvedConfig): Promise<Bundler> {
     config.root,
     'build.bundler: "rolldown"',
   )
+  const listed = createListedChunks()
+  const toInput = (options: Rollup.RollupOptions): object =>
+    inputOptionsOf(options, [listed.plugin, interopPlugin()], config)
+  const toOutput = (output: Rollup.OutputOptions): Rollup.OutputOptions =>
+    outputOptionsOf({ ...output, manualChunks: listed.toFunction(output.manualChunks) }, config)
   return {
     async bundle(options) {
-      const bundle = await rolldown(inputOptionsOf(options, config))
+      const bundle = await rolldown(toInput(options))
       return {
-        write: (output) => bundle.write(outputOptionsOf(output, config)),
-        generate: (output) => bundle.generate(outputOptionsOf(output, config)),
+        write: (output) => bundle.write(toOutput(output)),
+        generate: (output) => bundle.generate(toOutput(output)),
         close: () => bundle.close(),
       } as Rollup.RollupBuild
     },
     watch: (options) =>
-      watch({
-        ...inputOptionsOf(options, config),
-        output: (options.output as Rollup.OutputOptions[]).map((output) =>
-          outputOptionsOf(output, config),
-        ),
-      }),
+      watch({ ...toInput(options), output: toArray(options.output).map(toOutput) }),
   }
 }
 
-function inputOptionsOf(options: Rollup.RollupOptions, config: ResolvedConfig): object {
+function inputOptionsOf(
+  options: Rollup.RollupOptions,
+  extraPlugins: Rollup.Plugin[],
+  config: ResolvedConfig,
+): object {
   const { cache: _, output: __, ...passed } = options
   const own = options as Record<string, object | undefined>
   const { root, build } = config
@@ -50,7 +56,7 @@ function inputOptionsOf(options: Rollup.RollupOptions, config: ResolvedConfig): 
     platform: build.ssr && config.ssr.target === 'node' ? 'node' : 'neutral',
     tsconfig: false,
     ...passed,
-    plugins: [...plugins, interopPlugin()],
+    plugins: [...plugins, ...extraPlugins],
     moduleTypes: {
       ...Object.fromEntries(COMPILED_EXTENSIONS.map((extension) => [extension, 'js'])),
       ...own.moduleTypes,
