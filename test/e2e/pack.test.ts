@@ -178,33 +178,35 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
     expect(await run('instances')).toBe(1)
   })
 
-  test.runIf(app.mode === 'packed')('source maps lead to the original file and line', async () => {
-    const stack = await run('try { fail() } catch (error) { error.stack }')
-    const [, url, line, column] = /at fail \((.+):(\d+):(\d+)\)/.exec(stack)
-    const code = await (await fetch(url)).text()
-    const mapUrl = new URL(/sourceMappingURL=(.+)$/.exec(code)[1], url).href
-    const map = new AnyMap(await (await fetch(mapUrl)).json(), mapUrl)
-    const place = originalPositionFor(map, { line: Number(line), column: column - 1 })
-    expect(place).toMatchObject({ source: `${app.url}src/fail.ts`, line: 4, column: 8 })
-    expect(sourceContentFor(map, place.source)).toBe(PARITY['src/fail.ts'])
-  })
+  if (app.mode === 'packed') {
+    test('source maps lead to the original file and line', async () => {
+      const stack = await run('try { fail() } catch (error) { error.stack }')
+      const [, url, line, column] = /at fail \((.+):(\d+):(\d+)\)/.exec(stack)
+      const code = await (await fetch(url)).text()
+      const mapUrl = new URL(/sourceMappingURL=(.+)$/.exec(code)[1], url).href
+      const map = new AnyMap(await (await fetch(mapUrl)).json(), mapUrl)
+      const place = originalPositionFor(map, { line: Number(line), column: column - 1 })
+      expect(place).toMatchObject({ source: `${app.url}src/fail.ts`, line: 4, column: 8 })
+      expect(sourceContentFor(map, place.source)).toBe(PARITY['src/fail.ts'])
+    })
 
-  test.runIf(app.mode === 'packed')('packs are behind the file guard', async () => {
-    app.write('../outside.js', 'export default "hunter2"')
-    for (const url of ['/app/.env?import&raw', `/app/@fs${app.pathOf('.env')}?import&raw`]) {
-      for (const path of [
-        `/app/@pack/load?${new URLSearchParams({ url })}`,
-        `${url}&subito-pack`,
-      ]) {
-        const { status, text } = await request(app.url, path)
-        expect([status, text.includes('hunter2')], path).toEqual([403, false])
+    test('packs are behind the file guard', async () => {
+      app.write('../outside.js', 'export default "hunter2"')
+      for (const url of ['/app/.env?import&raw', `/app/@fs${app.pathOf('.env')}?import&raw`]) {
+        for (const path of [
+          `/app/@pack/load?${new URLSearchParams({ url })}`,
+          `${url}&subito-pack`,
+        ]) {
+          const { status, text } = await request(app.url, path)
+          expect([status, text.includes('hunter2')], path).toEqual([403, false])
+        }
       }
-    }
-    expect((await request(app.url, '/app/@pack/0123.js')).status).toBe(404)
-    expect((await request(app.url, '/app/@pack/load?url=/app/100%25.js')).text).toBe(
-      'export default null',
-    )
-  })
+      expect((await request(app.url, '/app/@pack/0123.js')).status).toBe(404)
+      expect((await request(app.url, '/app/@pack/load?url=/app/100%25.js')).text).toBe(
+        'export default null',
+      )
+    })
+  }
 
   test('a page that sends no Referer still has one instance', async () => {
     await app.goto('quiet.html')
@@ -309,7 +311,7 @@ describeApp(
     test('a chain of 10,000 imports loads, and an edit changes one of its packs', async () => {
       const packs = async () => {
         app.requests.length = 0
-        await app.goto('deep.html')
+        await app.page.goto(`${app.url}deep.html`, { timeout: 0 })
         return app.requests.filter((url) => /@pack\/\w+\.js$/.test(url))
       }
       const before = await packs()

@@ -165,6 +165,19 @@ describe('ssrLoadModule', () => {
     expect(found).toEqual(['shim', 1, 'called', 1, 'inner', 'inner', path.sep])
   })
 
+  test('an external in a cycle waits only for the modules that are outside it', async () => {
+    const say = (name) => `;(globalThis.ssrOrder ??= []).push('${name}')`
+    const files = {
+      ...packageOf('in-cycle', ESM, { 'index.js': say('external') }),
+      'cycle/before.js': say('before'),
+      'cycle/member.js': `import './entry.js'; import './before.js' ${say('member')}`,
+      'cycle/entry.js': `import './member.js'; import 'in-cycle' ${say('entry')}`,
+    }
+    for (const [file, content] of Object.entries(files)) project.write(file, content)
+    await load('/cycle/entry.js')
+    expect(globalThis.ssrOrder).toEqual(['before', 'external', 'member', 'entry'])
+  })
+
   test('follows noExternal, external and the conditions', async () => {
     const { found } = await loadCode(
       'options.js',
