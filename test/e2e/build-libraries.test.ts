@@ -5,6 +5,12 @@ import { describe, expect, test } from 'vitest'
 import { buildable, BUNDLERS, named } from '../support/build.ts'
 import { runNode } from '../support/process.ts'
 
+test('Rolldown names the format that it lacks', async () => {
+  const project = buildable({ bundler: 'rolldown', playground: 'library' })
+  const rollupOptions = { output: [{ format: 'system' }] }
+  await expect(project.build({ build: { rollupOptions } })).rejects.toThrow('no system format')
+})
+
 describe.each(BUNDLERS)('a build by %s', (bundler) => {
   test('makes a library in four formats, with its CSS and no stray globals', async () => {
     const project = buildable({ bundler, playground: 'library' })

@@ -1,23 +1,26 @@
 import type { GetManualChunk, OutputOptions, Plugin } from 'rollup'
 import { ProjectError } from '../base/diagnostics.ts'
 import { isPlainObject } from '../base/values.ts'
+import { postOrder } from '../output/css-order.ts'
 
 type Lists = Record<string, readonly string[]>
 
 /** The object form of `manualChunks`, for Rolldown, which takes only a function. */
 export interface ListedChunks {
-  /** Resolves the listed modules as each build starts. */
+  /** Finds what each listed module imports, once a build has loaded its graph. */
   plugin: Plugin
   toFunction(manualChunks: OutputOptions['manualChunks']): GetManualChunk | undefined
 }
 
 export function createListedChunks(): ListedChunks {
-  const ids = new Map<string, string | undefined>()
+  /** By listed specifier: its module and all that it imports statically. */
+  const members = new Map<string, Set<string>>()
   return {
     plugin: {
       name: 'subito:listed-chunks',
-      async buildStart() {
-        for (const specifier of ids.keys()) {
+      async buildEnd(error) {
+        if (error) return
+        for (const specifier of members.keys()) {
           const resolved = await this.resolve(specifier, undefined, { isEntry: true })
           if (!resolved) {
             throw new ProjectError(
@@ -25,15 +28,16 @@ export function createListedChunks(): ListedChunks {
               `manualChunks lists "${specifier}", which is neither a package nor a file below the root.`,
             )
           }
-          ids.set(specifier, resolved.id)
+          const ids = postOrder([resolved.id], (id) => this.getModuleInfo(id)?.importedIds ?? [])
+          members.set(specifier, new Set(ids))
         }
       },
     },
     toFunction(manualChunks) {
       if (!isPlainObject(manualChunks)) return manualChunks
       const lists = Object.entries(manualChunks as Lists)
-      for (const specifier of lists.flatMap(([, list]) => list)) ids.set(specifier, undefined)
-      return (id) => lists.find(([, list]) => list.some((each) => ids.get(each) === id))?.[0]
+      for (const specifier of lists.flatMap(([, list]) => list)) members.set(specifier, new Set())
+      return (id) => lists.find(([, list]) => list.some((each) => members.get(each)!.has(id)))?.[0]
     },
   }
 }

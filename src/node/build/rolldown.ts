@@ -1,6 +1,7 @@
 /** Runs the same plugins and options on Rolldown, which has CommonJS and a minifier of its own. */
 import type * as Rollup from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { ProjectError } from '../base/diagnostics.ts'
 import { toArray } from '../base/values.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
@@ -75,6 +76,12 @@ function outputOptionsOf(
   config: ResolvedConfig,
 ): Rollup.OutputOptions {
   const { inlineDynamicImports, hoistTransitiveImports: _, ...passed } = options
+  if (/^(?:system|amd)/.test(options.format ?? '')) {
+    throw new ProjectError(
+      'INVALID_OPTION',
+      `Rolldown has no ${options.format} format. Set build.bundler to "rollup".`,
+    )
+  }
   const { minify, lib } = config.build
   // Without whitespace there are no pure annotations, which a library's users need to shake it.
   const minifier = lib && options.format === 'es' ? { codegen: false } : true
