@@ -97,6 +97,9 @@ describeApp('hot updates', { playground: 'hmr', modes: DEV_MODES }, (app) => {
     expect(await app.overlay()).toContain("1 | export const deep = '<img src=x>'")
     expect(await app.page.locator('vite-error-overlay img').count()).toBe(0)
     expect(app.output()).toContain('deep.js:2:')
+
+    await expectUpdate(() => app.edit('right.json', '2', '3'), ['list: undefined 3'])
+    await expect.poll(app.overlay).toContain('deep.js:2:')
     await expectUpdate(
       () => app.write('deep.js', "export const deep = 'deep 3'"),
       ['single: deep 3'],

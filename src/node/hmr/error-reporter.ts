@@ -12,6 +12,8 @@ export interface ErrorReporter {
   report(error: unknown): void
   /** Stops replaying the last error. If it still holds, the next request meets it again. */
   forget(): void
+  /** Whether pages were last shown an error in the same module as this one. */
+  isShown(error: unknown): boolean
 }
 
 export function createErrorReporter(channel: HotChannel, logger: Logger): ErrorReporter {
@@ -35,6 +37,7 @@ export function createErrorReporter(channel: HotChannel, logger: Logger): ErrorR
     forget() {
       last = undefined
     },
+    isShown: (thrown) => last !== undefined && last.payload.err.id === toDiagnostic(thrown).id,
   }
 }
 

@@ -30,8 +30,8 @@ export interface FileChangeParts {
   runHotUpdateHooks(
     event: FileEvent & { timestamp: number },
   ): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }>
-  /** The modules that failed to compile, and compile now. */
-  mendedModules(): Promise<ModuleNode[]>
+  /** Compiles again the modules that failed. */
+  retryFailed(): Promise<{ mended: ModuleNode[]; remaining: unknown[] }>
   /** Compiles a module while the update is still on its way to the page. */
   warmUp(node: ModuleNode): void
 }
@@ -125,13 +125,18 @@ export class FileChanges {
   async #send({ modules, pages }: Batch): Promise<void> {
     const { updater, errors, root, isHmrOn } = this.#parts
     if (!isHmrOn) return
-    for (const node of await this.#parts.mendedModules()) modules.add(node)
-    if (modules.size > 0 || pages.size > 0) errors.forget()
+    const { mended, remaining } = await this.#parts.retryFailed()
+    for (const node of mended) modules.add(node)
+    if (modules.size === 0 && pages.size === 0) return
+    const standing = remaining.find(errors.isShown)
+    errors.forget()
     for (const file of pages) {
       const name = displayPath(file, root)
       updater.reload(`${name} changed`, { path: `/${name}`, triggeredBy: file })
     }
     updater.update(modules, updater.nextTimestamp())
+    // An update closes the overlay, also when it concerns another module.
+    if (standing) errors.report(standing)
     // Only now: what accepts an update is decided by the code that runs, not by the new code.
     for (const node of modules) if (node.isSelfAccepting) this.#parts.warmUp(node)
   }

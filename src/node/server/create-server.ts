@@ -16,7 +16,6 @@ export async function createServer(
 ): Promise<ViteDevServer> {
   const inline = 'inlineConfig' in given ? given.inlineConfig : given
   let current: Instance | undefined
-  let handle: ViteDevServer
   let settingsFiles = new Set<string>()
   let restarting: Promise<void> = Promise.resolve()
   let isRestartQueued = false
@@ -33,12 +32,14 @@ export async function createServer(
     async close() {
       isClosed = true
       unbindShortcuts?.()
-      await current?.close()
-      if (handle) handle.resolvedUrls = null
+      if (!current) return
+      await current.close()
+      handle.resolvedUrls = null
     },
-    bindCLIShortcuts(options) {
+    bindCLIShortcuts(this: ViteDevServer, options) {
       unbindShortcuts?.()
-      unbindShortcuts = bindShortcuts(handle, options)
+      // A `configureServer` hook may call this before there is a handle.
+      unbindShortcuts = bindShortcuts(current ? handle : this, options)
     },
     onFileEvent(file) {
       if (!settingsFiles.has(file)) return
@@ -103,7 +104,7 @@ export async function createServer(
   }
 
   const first = await createInstance(inline, lifecycle)
-  handle = first.server
+  const handle = first.server
   adopt(first)
   if (!handle.httpServer) {
     await first.startEmbedded().catch(async (error: unknown) => {

@@ -23,10 +23,15 @@ export function routeFileEvents(
     warmUp,
     watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
     runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, container.stalls),
-    async mendedModules() {
+    async retryFailed() {
       const failed = [...pipeline.failed]
       const outcomes = await Promise.allSettled(failed.map((node) => pipeline.compileUrl(node.url)))
-      return failed.filter((_, index) => outcomes[index].status === 'fulfilled')
+      return {
+        mended: failed.filter((_, index) => outcomes[index].status === 'fulfilled'),
+        remaining: outcomes.flatMap((outcome) =>
+          outcome.status === 'rejected' ? [outcome.reason] : [],
+        ),
+      }
     },
   })
   for (const name of ['add', 'change', 'unlink'] as const) {
