@@ -75,7 +75,12 @@ describe.each(BUNDLERS)('a build by %s', (bundler) => {
   })
 
   test('lowers syntax to the target, and obeys minifier options', async () => {
-    const project = buildable({ bundler, files: script('console.log(1); alert(window.a?.b ?? 2)') })
+    const project = buildable({
+      bundler,
+      files: script(
+        'console.log(1); alert(window.a?.b ?? 2); for (const [k, v] of window.m) alert(k + v)',
+      ),
+    })
     const code = async (config) => {
       const { output } = await project.build({
         ...config,
@@ -85,6 +90,7 @@ describe.each(BUNDLERS)('a build by %s', (bundler) => {
     }
     expect(await code({})).toContain('a?.b??2')
     expect(await code({ build: { target: 'es2019' } })).not.toMatch(/\?\.|\?\?/)
+    expect(await code({ build: { target: 'safari12' } })).toMatch(/\[\w,\w\]of/)
     expect(await code({ esbuild: { drop: ['console'] } })).not.toContain('console')
     const terserOptions = { compress: { drop_console: true } }
     expect(await code({ build: { minify: 'terser', terserOptions } })).not.toContain('console')

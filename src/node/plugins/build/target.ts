@@ -4,6 +4,7 @@ import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { codeFrame } from '../../base/code-frame.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { escapeRegExp } from '../../base/text.ts'
+import { toArray } from '../../base/values.ts'
 import { finishesNatively } from './bundler.ts'
 
 /** The `esbuild` options that make sense for a whole chunk. The others were for source files. */
@@ -52,14 +53,21 @@ function esbuildOptionsFor(
     ...Object.fromEntries(passed),
     target,
     format: format === 'es' ? 'esm' : format === 'cjs' ? 'cjs' : undefined,
-    // The output is modules whatever the target, and esbuild would turn these into `require`.
-    supported: { 'dynamic-import': true, 'import-meta': true, ...given.supported },
+    supported: { ...alwaysSupported(toArray(target)), ...given.supported },
     minifyIdentifiers: minify && (given.minifyIdentifiers ?? true),
     minifySyntax: minify && (given.minifySyntax ?? true),
     minifyWhitespace: minify && !keepsWhitespace && (given.minifyWhitespace ?? true),
     sourcemap: Boolean(sourcemap),
     sourcesContent: false,
   }
+}
+
+function alwaysSupported(targets: string[]): Record<string, boolean> {
+  // The output is modules whatever the target, and esbuild would turn these into `require`.
+  const features = { 'dynamic-import': true, 'import-meta': true }
+  // esbuild cannot lower destructuring, yet refuses it for older Safaris, which do run it.
+  const predatesIt = targets.some((name) => /^(?:es5|ie\d+)$/i.test(name))
+  return predatesIt ? features : { ...features, destructuring: true }
 }
 
 /** esbuild declares its helpers at the top, which in a classic script would make them globals. */
