@@ -303,6 +303,9 @@ describeApp(
     test('a module that does not compile shows the overlay, and the page recovers', async () => {
       await app.goto('broken.html')
       await expect.poll(app.overlay).toContain('broken/105.js')
+      // Only a full parse finds this one, and natively that is the browser's.
+      app.write('broken/105.js', 'let twice\nlet twice\nexport default 1')
+      await expect.poll(app.overlay).toMatch(/`twice` has already been declared[^]*105\.js:2:/)
       app.write('broken/105.js', 'export default 1')
       await expect.poll(title).toBe('105')
       expect(await isPacked(app)).toBe(true)

@@ -186,6 +186,15 @@ describe('ssrLoadModule', () => {
       export const found = [inside, linked, condition]`,
     )
     expect(found).toEqual([true, 'undefined', 'custom'])
+    const exports = { browser: './browser.js', node: './node.js' }
+    const files = { 'browser.js': 'export default "browser"', 'node.js': 'export default "node"' }
+    for (const entry of Object.entries(
+      packageOf('sided', { ...ESM, exports }, files, 'packages/sided'),
+    )) {
+      project.write(...entry)
+    }
+    project.write('node_modules/sided', { link: '../packages/sided' })
+    expect((await loadCode('sided.js', 'export { default } from "sided"')).default).toBe('node')
   })
 
   test('says which package Node cannot load, and which option mends it', async () => {

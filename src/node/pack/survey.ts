@@ -6,7 +6,7 @@ import { importObstacle, importsClient, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from './roots.ts'
 
 /** With `server.pack: 'auto'`, a page of this many source modules is packed. */
-export const PACK_THRESHOLD = 100
+const PACK_THRESHOLD = 100
 
 export interface Verdict {
   isPacked: boolean

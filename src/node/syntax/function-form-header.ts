@@ -27,7 +27,7 @@ export interface Header {
   end: number
 }
 
-export const COMMENT = String.raw`\/\*[^*]*\*+(?:[^/*][^*]*\*+)*\/|\/\/[^\n]*\n`
+const COMMENT = String.raw`\/\*[^*]*\*+(?:[^/*][^*]*\*+)*\/|\/\/[^\n]*\n`
 /** Any run of white space and comments. */
 export const GAP = String.raw`(?:\s|${COMMENT})*`
 export const STRING = String.raw`"[^"\\]*(?:\\[^][^"\\]*)*"`
