@@ -1,7 +1,14 @@
+import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
+import { positionAt } from './code-frame.ts'
+import { formatDiagnostic, ProjectError } from './diagnostics.ts'
+import { isInNodeModules } from './paths.ts'
+
+const MIB = 1024 * 1024
+const MAX_MODULE_SIZE = 128 * MIB
 
 /** Decodes UTF-8 or UTF-16, and drops a byte-order mark. All of users' text comes through here. */
-export function decodeText(bytes: Buffer): string {
+function decodeText(bytes: Buffer): string {
   const [first, second] = bytes
   // Without a mark, UTF-16 shows in the NUL beside an ASCII first character.
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) {
@@ -13,9 +20,38 @@ export function decodeText(bytes: Buffer): string {
   return stripBom(bytes.toString('utf8'))
 }
 
-/** Synchronous on purpose: for small files it is several times faster than the thread pool. */
-export function readText(file: string): string {
-  return decodeText(fs.readFileSync(file))
+/**
+ * Reads a file whose content becomes part of a module, unless it is too large for one.
+ * Synchronous on purpose: for small files it is several times faster than the thread pool.
+ */
+export function readModuleBytes(file: string): Buffer {
+  const descriptor = fs.openSync(file, 'r')
+  try {
+    const { size } = fs.fstatSync(descriptor)
+    if (size <= MAX_MODULE_SIZE) return fs.readFileSync(descriptor)
+    throw new ProjectError(
+      'LIMIT_EXCEEDED',
+      `This file has ${Math.ceil(size / MIB)} MiB, and a module may have ${MAX_MODULE_SIZE / MIB} MiB. Import it with ?url or put it in the public folder, and fetch it at run time.`,
+      { file },
+    )
+  } finally {
+    fs.closeSync(descriptor)
+  }
+}
+
+/** `warn` hears of a project's file in a legacy code page. Which page it is cannot be known. */
+export function readText(file: string, warn?: (message: string) => void): string {
+  const bytes = readModuleBytes(file)
+  const text = decodeText(bytes)
+  const at = warn ? text.indexOf('\uFFFD') : -1
+  if (at >= 0 && !isUtf8(bytes) && !isInNodeModules(file)) {
+    const message =
+      'This file is not valid UTF-8, so some of its characters are read as \uFFFD. It was probably saved in a legacy code page such as Windows-1252. Save it as UTF-8.'
+    // It has no frame, as the lines of an env file are secret.
+    const loc = { file, ...positionAt(text, at) }
+    warn?.(formatDiagnostic({ message, loc }))
+  }
+  return text
 }
 
 export function stripBom(text: string): string {

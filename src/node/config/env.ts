@@ -35,7 +35,8 @@ export function readEnvVariables(
     // Secret managers supply a named pipe. A folder named .env is Python's.
     const stats = statOf(file)
     if (!stats?.isFile() && !stats?.isFIFO()) continue
-    for (const entry of parseEnvFile(readText(file))) definitions.set(entry.key, { ...entry, file })
+    for (const entry of parseEnvFile(readText(file, warn)))
+      definitions.set(entry.key, { ...entry, file })
   }
   const get = createEnvLookup(definitions, process.env, warn)
   return {

@@ -20,6 +20,8 @@ export type StallWatch = <Result>(
 
 export function createStallWatch(logger: Logger): StallWatch {
   const pending = new Set<Call>()
+  // One timer serves every call. It holds the process while one is pending: before a port is open
+  // nothing else does, and the process would end without a word.
   let timer: NodeJS.Timeout | undefined
 
   function inspect(): void {
@@ -37,17 +39,20 @@ export function createStallWatch(logger: Logger): StallWatch {
         { timestamp: true },
       )
     }
-    // One timer serves every call, and it never keeps the process alive.
-    timer = pending.size > 0 ? setTimeout(inspect, 1000).unref() : undefined
+    timer = pending.size > 0 ? setTimeout(inspect, 1000) : undefined
   }
 
   return (result, plugin, hook, subject) => {
     if (!(result instanceof Promise)) return result
     const call = { plugin, hook, subject, since: performance.now() }
-    const done = (): boolean => pending.delete(call)
+    const done = (): void => {
+      pending.delete(call)
+      if (pending.size === 0) timer?.unref()
+    }
     pending.add(call)
     result.then(done, done)
-    timer ??= setTimeout(inspect, 1000).unref()
+    timer ??= setTimeout(inspect, 1000)
+    timer.ref()
     return result
   }
 }

@@ -6,6 +6,7 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
 import { normalizePath } from '../base/paths.ts'
+import { readModuleBytes, readText } from '../base/text.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { fileBelow } from '../http/request-path.ts'
 import { applyEdits, mapOfEdits } from '../syntax/text-edits.ts'
@@ -44,6 +45,7 @@ export interface Assets {
   urlOf(context: AssetContext, file: string, options?: AssetUrlOptions): string
   /** A file's bytes. In dev, the browser gets only those that the file guard allows. */
   read(context: AssetContext, file: string): Buffer
+  readAsText(context: AssetContext, file: string): string
   /** Lets the dev server serve a file that a served module refers to. */
   admit(file: string): void
   /** Stands for the URL of a file that the caller emitted. */
@@ -66,10 +68,18 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
     return (config.server.origin ?? '') + toBrowserUrl(moduleUrl, config.base)
   }
 
-  function read(context: AssetContext, file: string): Buffer {
+  function use(context: AssetContext, file: string): string {
     if (isDev && context.environment.name === 'client') guard.assertAllowed(file)
     context.addWatchFile(file)
-    return fs.readFileSync(file)
+    return file
+  }
+
+  function read(context: AssetContext, file: string): Buffer {
+    return readModuleBytes(use(context, file))
+  }
+
+  function readAsText(context: AssetContext, file: string): string {
+    return readText(use(context, file), (message) => config.logger.warnOnce(message))
   }
 
   function urlOf(context: AssetContext, file: string, options: AssetUrlOptions = {}): string {
@@ -85,7 +95,7 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
       const url = devUrlOf(moduleUrlOf(file, config.root)) + query
       return (edited ? addQuery(url, `t=${edited}`) : url) + fragment
     }
-    const source = read(context, file)
+    const source = fs.readFileSync(use(context, file))
     const { build } = environment.config
     const mayInline = !hasQuery(written, 'no-inline') && options.inline !== false
     if (mayInline && (build.lib || suitsDataUrl(file, source, fragment, build.assetsInlineLimit))) {
@@ -103,6 +113,7 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
   return {
     urlOf,
     read,
+    readAsText,
     admit: (file) => guard.admit(file),
     placeholderOf: assetPlaceholder,
     publicFileOf: (urlPath) =>

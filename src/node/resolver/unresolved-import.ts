@@ -36,8 +36,9 @@ function likelyFix(specifier: string, folder: string | undefined): string {
     const near = folder && nearFile(specifier, folder)
     return near ? `Did you mean "${near}"?` : 'Does the file exist?'
   }
-  if (specifier.startsWith('/'))
-    return 'Does the file exist? A path with a leading slash starts at the root.'
+  if (specifier.startsWith('/')) {
+    return `Does the file exist? A path with a leading slash starts at the root. A file in the public folder is no module: move it among the sources, load it with a tag, or import "${specifier}?url" and fetch that.`
+  }
   const name = /^(?:@[\w.-]+\/)?[\w.-]+(?=\/|$)/.exec(specifier)?.[0]
   if (!name || !isBareSpecifier(specifier))
     return 'Is an alias or a plugin missing from the config?'

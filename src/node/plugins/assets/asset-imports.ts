@@ -3,7 +3,6 @@ import { hasQuery, removeQuery, splitQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { isAbsolutePath, isFile } from '../../base/paths.ts'
-import { decodeText } from '../../base/text.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dropEmptyChunk } from '../../output/empty-chunk.ts'
 import { hasPlaceholder } from '../../output/placeholders.ts'
@@ -29,7 +28,7 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
     const file = publicFile ?? path
     // What is no file is a virtual module with an asset's name, and a later plugin loads it.
     if (!isAbsolutePath(file) || !isFile(file)) return undefined
-    if (hasQuery(written, 'raw')) return decodeText(assets.read(context, file))
+    if (hasQuery(written, 'raw')) return assets.readAsText(context, file)
     const [, query, fragment] = /^([^#]*)(.*)$/s.exec(written)!
     const postfix = removeQuery(query, /^url$/) + fragment
     if (publicFile && !hasQuery(query, 'inline')) return assets.publicUrlOf(path, postfix)

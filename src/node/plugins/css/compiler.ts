@@ -49,7 +49,7 @@ export function createStyleCompiler(
     async compile(source, requested, host) {
       const id = sheetIdOf(requested)
       const { wantsMap } = host
-      const files = createSheetFiles(resolvers, guard, host.depend)
+      const files = createSheetFiles(resolvers, guard, host.depend, config.logger)
       const { css, map } = await preprocess(stripBom(source), id, files, wantsMap)
       if (languageOf(id) !== 'sss' && !needsPostcss(css, id)) return { code: css, map }
 

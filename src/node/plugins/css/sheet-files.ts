@@ -3,6 +3,7 @@ import type { CreateResolverOptions, ResolveFn } from '../../api/resolve-options
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
 import { lazy } from '../../base/lazy.ts'
+import type { Logger } from '../../base/logger.ts'
 import { isFile, normalizePath, realPathOf } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
 import { withoutQuery } from '../../../shared/urls.ts'
@@ -48,6 +49,7 @@ export function createSheetFiles(
   resolvers: StyleResolvers,
   guard: FileGuard,
   depend: (file: string) => void,
+  logger: Logger,
 ): SheetFiles {
   const depths = new Map<string, number>()
   let imports = 0
@@ -67,7 +69,7 @@ export function createSheetFiles(
 
   return {
     depend,
-    read: readText,
+    read: (file) => readText(file, (message) => logger.warnOnce(message)),
     async resolve(kind, specifier, importer) {
       const id = await resolvers[kind]()(specifier, importer)
       const file = id && withoutQuery(id)

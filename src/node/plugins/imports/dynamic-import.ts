@@ -1,4 +1,5 @@
 import path from 'node:path'
+import type * as ESTree from 'estree'
 import type { TransformPluginContext } from 'rollup'
 import { splitQuery, withoutQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
@@ -11,15 +12,20 @@ import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
 import { resolvePattern } from './resolve-pattern.ts'
 
-/** `skip` is the length of the template's folder, which the keys of `modules` leave out. */
+/**
+ * `skip` is the length of the template's folder, which the keys of `modules` leave out. Vite leaves
+ * strings joined by `+` to the browser, so for those a name that matches no file still goes there.
+ */
 const HELPER = `
-function __importByName(modules, skip, specifier) {
+function __importByName(modules, skip, isSum, specifier) {
   const load = modules["./" + specifier.slice(skip).split("?")[0]];
-  return load ? load() : Promise.reject(new Error("Unknown variable dynamic import: " + specifier + ". A variable stands for one file or folder name."));
+  return load ? load() : isSum ? import(/* @vite-ignore */ specifier) : Promise.reject(new Error("Unknown variable dynamic import: " + specifier + ". A variable stands for one file or folder name."));
 }
 `
 
-/** Turns an import of a template with variables into a choice among `import.meta.glob`'s files. */
+const SUM_START = /^(?:'[^\n']*'|"[^\n"]*"|`[^`]*`)\s*\+/
+
+/** Turns an import of a name with variables into a choice among `import.meta.glob`'s files. */
 export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
   const isIncluded = lazy(() => {
     const { include, exclude = /\/node_modules\// } = config.build.dynamicImportVarsOptions
@@ -29,24 +35,30 @@ export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
   return {
     name: 'vite:dynamic-import-vars',
     transform: {
-      filter: { code: /\bimport\s*\(\s*(?:(?:\/\*[^]*?\*\/|\/\/.*\n)\s*)?`/ },
+      filter: {
+        code: /\bimport\s*\(\s*(?:(?:\/\*[^]*?\*\/|\/\/.*\n)\s*)?(?:`|["'][^\n"']*["']\s*\+)/,
+      },
       async handler(code, id) {
         if (!isIncluded()(id) || !isAbsolutePath(id)) return undefined
         const edits: TextEdit[] = []
         for (const site of (await lexModule(code, id)).imports) {
-          if (site.type !== 'dynamic' || !site.glob || site.phase) continue
+          if (site.type !== 'dynamic' || site.phase) continue
           if (code.slice(site.importStart, site.start).includes('@vite-ignore')) continue
-          const fault = faultOf(site.specifier!)
+          const argument = code.slice(site.start, site.end)
+          const isSum = SUM_START.test(argument)
+          const template = isSum ? templateOfSum(this, argument) : site.glob && site.specifier
+          if (!template) continue
+          const fault = faultOf(template)
           if (fault) {
-            const message = `The import of ${code.slice(site.start, site.end)} cannot be bundled: ${fault} To leave it to the browser, put /* @vite-ignore */ before it.`
+            const message = `The import of ${argument} cannot be bundled: ${fault} To leave it to the browser, put /* @vite-ignore */ before it.`
             if (config.build.dynamicImportVarsOptions.warnOnError === false)
               this.error(message, site.start)
             this.warn(message, site.start)
             continue
           }
-          const leading = await leadingArguments(this, site.specifier!, id)
+          const leading = await leadingArguments(this, template, id)
           if (!leading) continue
-          const text = `__importByName(${leading}, `
+          const text = `__importByName(${leading}, ${isSum}, `
           edits.push({ start: site.importStart, end: site.dynamicStart + 1, text })
         }
         if (edits.length === 0) return undefined
@@ -55,6 +67,25 @@ export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
       },
     },
   }
+}
+
+/** `'./a/' + x + '.js'` as `./a/*.js`. */
+function templateOfSum(context: TransformPluginContext, argument: string): string | undefined {
+  const [statement] = context.parse(`(${argument}\n)`).body
+  if (statement.type !== 'ExpressionStatement') return undefined
+  let template = ''
+  let node = statement.expression as ESTree.Node
+  for (; node.type === 'BinaryExpression' && node.operator === '+'; node = node.left) {
+    template = templateOfTerm(node.right) + template
+  }
+  return templateOfTerm(node) + template
+}
+
+function templateOfTerm(node: ESTree.Node): string {
+  if (node.type === 'Literal') return String(node.value)
+  return node.type === 'TemplateLiteral'
+    ? node.quasis.map(({ value }) => value.cooked).join('*')
+    : '*'
 }
 
 /** The rules keep a build from taking in more files than were meant. `*` marks each variable. */

@@ -26,7 +26,8 @@ export function indexHtmlMiddleware({
     if (!file || req.headers['sec-fetch-dest'] === 'script') return next()
     try {
       guard.assertAllowed(file)
-      const html = await transformIndexHtml(withoutQuery(req.url!), readText(file), req.originalUrl)
+      const source = readText(file, (message) => config.logger.warnOnce(message))
+      const html = await transformIndexHtml(withoutQuery(req.url!), source, req.originalUrl)
       send(req, res, html, 'html', { headers: config.server.headers })
     } catch (error) {
       next(error)
