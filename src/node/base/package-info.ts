@@ -1,14 +1,11 @@
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
-import { fileURLToPath } from 'node:url'
-import { normalizePath } from './paths.ts'
+import { pathOfFileUrl } from './paths.ts'
 
 // Tests load this file from src/node/base; users load it from a chunk in dist/node.
 const upToRoot = import.meta.url.endsWith('.ts') ? '../../..' : '../..'
 
-export const PACKAGE_ROOT = normalizePath(
-  fileURLToPath(new URL(upToRoot, import.meta.url)),
-).replace(/\/$/, '')
+export const PACKAGE_ROOT = pathOfFileUrl(new URL(upToRoot, import.meta.url)).replace(/\/$/, '')
 export const CLIENT_FOLDER = `${PACKAGE_ROOT}/dist/client`
 
 /** The Vite whose behaviour plugins should assume. They branch on its major number. */

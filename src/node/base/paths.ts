@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { fileURLToPath } from 'node:url'
 
 export const isWindows = process.platform === 'win32'
 
@@ -11,6 +12,15 @@ export function normalizePath(file: string): string {
 /** `path.resolve`, normalized. */
 export function resolvePath(...segments: string[]): string {
   return normalizePath(path.resolve(...segments))
+}
+
+export function pathOfFileUrl(url: URL | string): string {
+  return normalizePath(fileURLToPath(url))
+}
+
+/** `path.relative`, normalized. */
+export function relativePath(folder: string, file: string): string {
+  return normalizePath(path.relative(folder, file))
 }
 
 export function isAbsolutePath(file: string): boolean {
@@ -65,4 +75,13 @@ export function* foldersUpFrom(folder: string): Generator<string> {
     if (parent === current) return
     current = parent
   }
+}
+
+/** The real path, or for a missing file the one that it would have. */
+export function realLocationOf(file: string): string {
+  for (const folder of foldersUpFrom(file)) {
+    const real = realPathOf(folder)
+    if (real) return folder === file ? real : path.posix.join(real, file.slice(folder.length))
+  }
+  return file
 }

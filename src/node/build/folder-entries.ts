@@ -1,18 +1,8 @@
 import fs from 'node:fs'
-import path from 'node:path'
-import { foldersUpFrom, isDirectory, realPathOf } from '../base/paths.ts'
+import { isDirectory } from '../base/paths.ts'
 
 /** The time that stands for a folder in a list of entries. */
 export const FOLDER = -1
-
-/** The path with links resolved, as far as it exists. */
-export function realLocationOf(file: string): string {
-  for (const existing of foldersUpFrom(file)) {
-    const real = realPathOf(existing)
-    if (real) return path.posix.join(real, file.slice(existing.length))
-  }
-  return file
-}
 
 /**
  * Everything below a folder, each folder before its content, with the time of each file's last

@@ -9,8 +9,14 @@ import type { OutputBundle, OutputOptions, Plugin } from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
-import { displayPath, isAbsolutePath, isInside, resolvePath } from '../base/paths.ts'
-import { entriesIn, realLocationOf } from './folder-entries.ts'
+import {
+  displayPath,
+  isAbsolutePath,
+  isInside,
+  realLocationOf,
+  resolvePath,
+} from '../base/paths.ts'
+import { entriesIn } from './folder-entries.ts'
 import { createJournal } from './journal.ts'
 import { publicFilesOf } from './public-files.ts'
 import { createWrittenFiles } from './written-files.ts'

@@ -2,6 +2,7 @@ import type { SourceMapInput } from '@jridgewell/trace-mapping'
 import type { Position } from '../base/code-frame.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
+import { splitPackageName } from '../base/specifiers.ts'
 import { escapeRegExp, readText } from '../base/text.ts'
 import { compileModule } from './compile-module.ts'
 
@@ -13,7 +14,7 @@ const NOT_FOUND = /^(?:ERR_)?MODULE_NOT_FOUND$/
 /** An import that failed, placed at its specifier. */
 export function importError(thrown: unknown, specifier: string, importer: string): ProjectError {
   const { code = '', message, stack = '' } = toDiagnostic(thrown)
-  const packageName = isBareSpecifier(specifier) && /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0]
+  const packageName = isBareSpecifier(specifier) && splitPackageName(specifier)[0]
   const [summary] = message.split('\n')
   let reason = `"${specifier}" failed to load.\n${NOT_FOUND.test(code) ? summary : stack}`
   if (NOT_FOUND.test(code)) {

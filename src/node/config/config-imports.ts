@@ -2,6 +2,7 @@ import Module, { createRequire, isBuiltin } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { isFile, isInNodeModules, normalizePath, realPathOf } from '../base/paths.ts'
+import { isRelativeSpecifier } from '../base/specifiers.ts'
 import { interopNamespace } from '../syntax/commonjs-interop.ts'
 import { fieldOf, packageRootOf } from './workspace-root.ts'
 
@@ -30,7 +31,7 @@ export function isModuleFile(file: string): boolean {
 
 /** The project's own source file that a specifier names. The rest is left to Node. */
 export function ownFileFor(specifier: string, importer: string): string | undefined {
-  const isPath = /^\.\.?(?:\/|$)/.test(specifier) || path.isAbsolute(specifier)
+  const isPath = isRelativeSpecifier(specifier) || path.isAbsolute(specifier)
   if (!isPath && specifier[0] !== '#') return undefined
   const file = isPath
     ? sourceAt(path.resolve(path.dirname(importer), specifier))

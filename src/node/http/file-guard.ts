@@ -1,4 +1,3 @@
-import path from 'node:path'
 import picomatch from 'picomatch'
 import { FS_PREFIX, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
@@ -7,7 +6,7 @@ import { isScriptRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { pathOfFsUrl } from '../base/module-url.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
-import { foldersUpFrom, isInside, isWindows, realPathOf, resolvePath } from '../base/paths.ts'
+import { isInside, isWindows, realLocationOf, realPathOf, resolvePath } from '../base/paths.ts'
 import { certificateFileIn } from './certificate.ts'
 
 /** The one decision on whether a file's content may reach a browser. It takes disk paths. */
@@ -111,15 +110,6 @@ function compileDenyList(patterns: string[]): (file: string) => boolean {
   // Any letter case, since disks may ignore it, and across a line break in a folder's name.
   const expressions = globs.map((glob) => picomatch.makeRe(glob, { dot: true, flags: 'is' }))
   return (file) => expressions.some((expression) => expression.test(file))
-}
-
-/** The real path, or for a missing file the one that it would have. */
-function realLocationOf(file: string): string {
-  for (const folder of foldersUpFrom(file)) {
-    const real = realPathOf(folder)
-    if (real) return folder === file ? real : path.posix.join(real, file.slice(folder.length))
-  }
-  return file
 }
 
 /** Dotfiles hold settings and tokens. Generated entry scripts are the exception. */

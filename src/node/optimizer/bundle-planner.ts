@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { splitPackageName } from '../base/specifiers.ts'
 import { isPlainObject } from '../base/values.ts'
-import { splitPackageName } from '../resolver/packages.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { sharesInputs, type Bundle } from './bundle.ts'
 import type { Bundler } from './bundler.ts'

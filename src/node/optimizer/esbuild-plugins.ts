@@ -1,4 +1,3 @@
-import { isBuiltin } from 'node:module'
 import path from 'node:path'
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
 import { withoutQuery } from '../../shared/urls.ts'
@@ -6,6 +5,7 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
 import { isBareSpecifier, isDataUrl, isExternalUrl } from '../base/module-url.ts'
 import { displayPath, normalizePath } from '../base/paths.ts'
+import { isNodeBuiltin } from '../base/specifiers.ts'
 import { createIdResolver } from '../resolver/id-resolver.ts'
 import { isOptionalPeer } from '../resolver/optional-peers.ts'
 import type { Resolver } from '../resolver/resolver.ts'
@@ -80,7 +80,7 @@ export function resolutionPlugin(
   ): OnResolveResult | undefined {
     const shown = displayPath(importer, config.root)
     const name = `${specifier} for ${shown}`
-    if (isBuiltin(specifier) || specifier.startsWith('node:')) {
+    if (isNodeBuiltin(specifier)) {
       return generated(name, warningModule(builtinMessage(specifier, shown)))
     }
     // Packages try `require` inside a `try`, so the failure must wait until it runs.

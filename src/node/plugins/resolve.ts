@@ -1,7 +1,7 @@
-import { isBuiltin } from 'node:module'
 import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { isExternalUrl } from '../base/module-url.ts'
+import { isNodeBuiltin } from '../base/specifiers.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import { isRuntimeModule, isSsrExternal, spellForNode } from '../resolver/externals.ts'
 import type { Resolver } from '../resolver/resolver.ts'
@@ -76,8 +76,7 @@ export function resolvePlugin(
       handler(source, importer, { custom }) {
         if (custom?.[GLOB_KEY]) return null
         const isRequire = isRequireCall(custom)
-        if (isBuiltin(source) || source.startsWith('node:'))
-          return stubs.idFor(source, importer, isRequire)
+        if (isNodeBuiltin(source)) return stubs.idFor(source, importer, isRequire)
         const error = resolver.explainMiss(source, importer, {
           ...this.environment.config.resolve,
           isRequire,

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { withoutQuery } from '../../shared/urls.ts'
+import { splitPackageName } from '../base/specifiers.ts'
 import { isPlainObject } from '../base/values.ts'
-import { splitPackageName } from './packages.ts'
 import type { Resolver } from './resolver.ts'
 
 /** Whether an installed package says that it can do without the package that it imports. */

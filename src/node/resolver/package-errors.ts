@@ -1,5 +1,6 @@
 import { ProjectError } from '../base/diagnostics.ts'
-import { splitPackageName, type Package } from './packages.ts'
+import { splitPackageName } from '../base/specifiers.ts'
+import type { Package } from './packages.ts'
 import { matchExports, type HasCondition } from './subpath-map.ts'
 
 /** Why an installed package has nothing for a specifier. Undefined when a file is simply missing. */

@@ -93,9 +93,3 @@ export function createPackages(): Packages {
     },
   }
 }
-
-/** `@scope/name/a.js` is the package `@scope/name` and the subpath `./a.js`. */
-export function splitPackageName(specifier: string): [name: string, subpath: string] {
-  const end = specifier.indexOf('/', specifier[0] === '@' ? specifier.indexOf('/') + 1 : 0)
-  return end < 0 ? [specifier, '.'] : [specifier.slice(0, end), `.${specifier.slice(end)}`]
-}

@@ -1,5 +1,4 @@
 import path from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { FS_PREFIX, splitQuery, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import type { ProjectError } from '../base/diagnostics.ts'
@@ -10,11 +9,13 @@ import {
   isInNodeModules,
   isInside,
   normalizePath,
+  pathOfFileUrl,
 } from '../base/paths.ts'
+import { isRelativeSpecifier, splitPackageName } from '../base/specifiers.ts'
 import { replacementOfFile, replacementOfPackage, type Replacement } from './browser-field.ts'
 import { createFileFinder } from './file-finder.ts'
 import { packageEntryError } from './package-errors.ts'
-import { createPackages, splitPackageName, type Package, type Packages } from './packages.ts'
+import { createPackages, type Package, type Packages } from './packages.ts'
 import { createPathResolver } from './path-resolver.ts'
 import { EMPTY_MODULE_ID, type ResolveSettings } from './settings.ts'
 import { matchExports, matchSubpath, type HasCondition } from './subpath-map.ts'
@@ -165,7 +166,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
   ): string | undefined {
     if (specifier[0] === '/' || isAbsolutePath(specifier)) return resolveRooted(specifier, settings)
     const folder = folderOf(importer)
-    const isRelative = /^\.\.?(?:\/|$)/.test(specifier)
+    const isRelative = isRelativeSpecifier(specifier)
     if (isRelative || settings.preferRelative) {
       // `.` and `..` name a folder, never a file beside it with that folder's name.
       const target = path.posix.join(
@@ -196,7 +197,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
   return {
     resolve(specifier, importer, settings) {
       const [name, query] = splitQuery(
-        specifier.startsWith('file://') ? pathOfFileUrl(specifier) : specifier,
+        specifier.startsWith('file://') ? idOfFileUrl(specifier) : specifier,
       )
       if (!name || name.includes('\0')) return undefined
       const file = resolveFile(name, importer, settings)
@@ -232,7 +233,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
   }
 }
 
-function pathOfFileUrl(href: string): string {
+function idOfFileUrl(href: string): string {
   const url = new URL(href)
-  return normalizePath(fileURLToPath(url)) + url.search
+  return pathOfFileUrl(url) + url.search
 }

@@ -1,9 +1,9 @@
 import path from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { pathToFileURL } from 'node:url'
 import { splitQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
-import { isAbsolutePath, normalizePath, resolvePath } from '../base/paths.ts'
+import { isAbsolutePath, pathOfFileUrl, resolvePath } from '../base/paths.ts'
 import type { Externals } from './externals.ts'
 
 /** An SSR module's `import.meta`, as Node would make it. The pipeline adds `env`. */
@@ -29,8 +29,7 @@ export function moduleUrlFor(
   root: string,
 ): string | undefined {
   const [target, query] = splitQuery(specifier)
-  if (target.startsWith('file:'))
-    return moduleUrlOf(normalizePath(fileURLToPath(target)) + query, root)
+  if (target.startsWith('file:')) return moduleUrlOf(pathOfFileUrl(target) + query, root)
   if (!/^\.\.?\//.test(target)) return target[0] === '/' ? specifier : undefined
   const folder = importer && isAbsolutePath(importer.file!) ? path.dirname(importer.file!) : root
   return moduleUrlOf(resolvePath(folder, target) + query, root)

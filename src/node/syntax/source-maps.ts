@@ -1,6 +1,6 @@
 import type { SourceMapInput as RemappingInput } from '@jridgewell/remapping'
 import path from 'node:path'
-import { normalizePath } from '../base/paths.ts'
+import { resolvePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
 import type { SourceMap } from '../base/source-map.ts'
 
@@ -19,7 +19,7 @@ export function chainSourceMaps(steps: readonly unknown[], file: string): Source
   const loaded = requireDependency<Remapping & { default?: Remapping }>('@jridgewell/remapping')
   const remapping = loaded.default ?? loaded
   const isFile = (source: string): boolean =>
-    normalizePath(path.resolve(path.dirname(file), source)) === file || source === file
+    resolvePath(path.dirname(file), source) === file || source === file
   return maps.reduce<SourceMap | null>((earlier, map) => {
     // A step may pull in other files. Only the one that it was given has an earlier map.
     const chained = remapping(map as RemappingInput, (source, context) => {

@@ -3,13 +3,13 @@ import type { OutputBundle, OutputChunk } from 'rollup'
 import type { Manifest, ManifestChunk } from '../../api/build-options.ts'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
-import { isAbsolutePath, normalizePath } from '../../base/paths.ts'
+import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
 
 /** How manifests name a module: by its path from the root. */
 export function sourceNameOf(id: string, root: string): string {
   const name = id.replaceAll('\0', '')
-  return isAbsolutePath(name) ? normalizePath(path.relative(root, name)) : name
+  return isAbsolutePath(name) ? relativePath(root, name) : name
 }
 
 /** Maps sources to built files, for a backend that writes the HTML itself. */

@@ -1,10 +1,9 @@
-import path from 'node:path'
 import { promisify } from 'node:util'
 import zlib from 'node:zlib'
 import colors from 'picocolors'
 import type { OutputAsset, OutputChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
-import { normalizePath } from '../../base/paths.ts'
+import { relativePath } from '../../base/paths.ts'
 import { progressPlugin } from './progress.ts'
 
 interface Row {
@@ -42,7 +41,7 @@ export function reportPlugins(): Plugin[] {
           return map ? { ...row, mapSize: Buffer.byteLength(contentOf(map)) } : row
         }),
       )
-      logger.info(formatTable(rows, normalizePath(path.relative(config.root, dir))))
+      logger.info(formatTable(rows, relativePath(config.root, dir)))
 
       const limit = build.chunkSizeWarningLimit
       const large = rows.filter(({ kind, size }) => kind === KIND.script && size > limit * 1000)

@@ -1,8 +1,7 @@
 import path from 'node:path'
-import { fileURLToPath } from 'node:url'
 import type { ExistingRawSourceMap } from 'rollup'
 import { decodePath } from '../../base/module-url.ts'
-import { normalizePath, resolvePath } from '../../base/paths.ts'
+import { pathOfFileUrl, resolvePath } from '../../base/paths.ts'
 
 /** Turns the sources of a PostCSS map, which are URLs relative to `file`, into disk paths. */
 export function formatPostcssSourceMap(
@@ -11,7 +10,7 @@ export function formatPostcssSourceMap(
 ): ExistingRawSourceMap {
   const sources = map.sources.map((source) => {
     if (source === null) return source
-    if (source.startsWith('file:')) return normalizePath(fileURLToPath(source))
+    if (source.startsWith('file:')) return pathOfFileUrl(source)
     const name = decodePath(source) ?? source
     // PostCSS names the origin of generated rules `<no source>`.
     return /^<.*>$/.test(name) ? `\0${name}` : resolvePath(path.dirname(file), name)

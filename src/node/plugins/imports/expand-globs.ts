@@ -2,7 +2,7 @@
 import path from 'node:path'
 import type { PluginContext } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
-import { isAbsolutePath, normalizePath } from '../../base/paths.ts'
+import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, prependLines, type ScriptOutput } from '../script/output.ts'
 import { createFileSet, type FileSet } from './file-set.ts'
@@ -47,9 +47,9 @@ export async function expandGlobs(
     const hasRelativeKeys = baseFolder || call.patterns.every((pattern) => /^[.!]/.test(pattern))
     const members = files.map((file) => {
       const key = hasRelativeKeys
-        ? relativePath(start ?? root, file)
-        : relativePath(root, file).replace(/^\.\//, '/')
-      const specifier = (ownFolder ? relativePath(ownFolder, file) : file) + query
+        ? relativeSpecifier(start ?? root, file)
+        : relativeSpecifier(root, file).replace(/^\.\//, '/')
+      const specifier = (ownFolder ? relativeSpecifier(ownFolder, file) : file) + query
       return `${JSON.stringify(key)}: ${valueCode(call, JSON.stringify(specifier), imports)}`
     })
     // A call, unlike a parenthesis, cannot continue a line that lacks its semicolon.
@@ -94,8 +94,8 @@ async function fileSetOf(
   return createFileSet(including, excluding, { ...options, root })
 }
 
-function relativePath(folder: string, file: string): string {
-  const relative = normalizePath(path.relative(folder, file))
+function relativeSpecifier(folder: string, file: string): string {
+  const relative = relativePath(folder, file)
   return relative.startsWith('../') || isAbsolutePath(relative) ? relative : `./${relative}`
 }
 

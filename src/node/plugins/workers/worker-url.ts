@@ -5,7 +5,7 @@ import type { TransformPluginContext } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
-import { isAbsolutePath, isFile } from '../../base/paths.ts'
+import { isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
 import { isLocalReference, splitReference } from '../../base/url-reference.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dottedName, literalValue, propertyName, visitNodes } from '../../syntax/syntax-tree.ts'
@@ -65,7 +65,7 @@ export function workerUrlPlugin(files: WorkerFiles, assets: Assets): Plugin {
             at: site.start,
           })
           // A package may name a file that its user never asks for.
-          if (!id.includes('/node_modules/')) throw error
+          if (!isInNodeModules(id)) throw error
           this.warn(message, site.start)
         }
         if (edits.length === 0) return undefined

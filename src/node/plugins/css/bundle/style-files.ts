@@ -4,7 +4,7 @@ import { withoutQuery } from '../../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import { ProjectError } from '../../../base/diagnostics.ts'
 import { isCSSRequest } from '../../../base/file-kinds.ts'
-import { isFile, normalizePath } from '../../../base/paths.ts'
+import { isFile, relativePath } from '../../../base/paths.ts'
 import { readText } from '../../../base/text.ts'
 import { packageRootOf } from '../../../config/workspace-root.ts'
 import { parseJson } from '../../../syntax/json.ts'
@@ -27,7 +27,7 @@ export function nameOfSheet(id: string, root: string): StyleName {
   const file = withoutQuery(id)
   return {
     name: `${path.posix.parse(file).name}.css`,
-    originalFileName: normalizePath(path.relative(root, file)),
+    originalFileName: relativePath(root, file),
   }
 }
 

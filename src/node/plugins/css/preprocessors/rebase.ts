@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { encodePath } from '../../../../shared/urls.ts'
 import { decodePath } from '../../../base/module-url.ts'
-import { isDirectory, isFile, normalizePath } from '../../../base/paths.ts'
+import { isDirectory, isFile, relativePath } from '../../../base/paths.ts'
 
 /** The start of a URL: in `url()`, in an import of plain CSS, or a string in `image-set()`. */
 const URL_START =
@@ -16,7 +16,7 @@ const LITERAL = /((?:[^"'()?#@$\n]|@(?!\{))*)([#@]\{|["']\s*\+)?/y
  */
 export function rebaseUrls(source: string, partial: string, main: string): string {
   const folder = path.dirname(partial)
-  const steps = normalizePath(path.relative(path.dirname(main), folder) || '.')
+  const steps = relativePath(path.dirname(main), folder)
   if (steps === '.' || !/url\(|image-set\(|\.css["']/i.test(source)) return source
   const escaped = encodePath(steps).replace(/[()]/g, (mark) => (mark === '(' ? '%28' : '%29'))
   const prefix = `${steps.startsWith('..') ? '' : './'}${escaped}/`

@@ -1,9 +1,9 @@
 import path from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { pathToFileURL } from 'node:url'
 import type { SourceMap } from '../../../api/source-map.ts'
 import type { Diagnostic } from '../../../base/diagnostics.ts'
 import { decodePath } from '../../../base/module-url.ts'
-import { isFile, normalizePath } from '../../../base/paths.ts'
+import { isFile, pathOfFileUrl } from '../../../base/paths.ts'
 import { toArray } from '../../../base/values.ts'
 import { importPeer } from '../../build/peer.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
@@ -64,13 +64,15 @@ export async function compileSass(
       sourceMapIncludeSources: wantsMap,
     })
     // The user's own importers load files as well.
-    for (const url of loadedUrls) if (url.protocol === 'file:') files.depend(pathOf(url))
-    const sources = sourceMap?.sources.map((url) => (url.startsWith('file:') ? pathOf(url) : url))
+    for (const url of loadedUrls) if (url.protocol === 'file:') files.depend(pathOfFileUrl(url))
+    const sources = sourceMap?.sources.map((url) =>
+      url.startsWith('file:') ? pathOfFileUrl(url) : url,
+    )
     return { css, map: sourceMap && { ...sourceMap, sources: sources! } }
   } catch (error) {
     const { sassMessage, span } = error as SassError
     if (!sassMessage || !span) throw error
-    const faulty = span.url?.protocol === 'file:' ? pathOf(span.url) : undefined
+    const faulty = span.url?.protocol === 'file:' ? pathOfFileUrl(span.url) : undefined
     const at = { line: span.start.line + 1, column: span.start.column }
     throw job.errorAt(`[sass] ${sassMessage.replace(/^Error: /, '')}`, faulty, at)
   }
@@ -85,7 +87,7 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
     importer: string,
     isImport: boolean,
   ): Promise<string | undefined> {
-    if (url.startsWith('file:')) return sassFileAt(pathOf(url), isImport)
+    if (url.startsWith('file:')) return sassFileAt(pathOfFileUrl(url), isImport)
     const name = decodePath(url) ?? url
     for (const folder of folders) {
       const found = sassFileAt(path.resolve(folder, name), isImport)
@@ -96,12 +98,12 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
 
   return {
     async canonicalize(url, { fromImport, containingUrl }) {
-      const importer = containingUrl?.protocol === 'file:' ? pathOf(containingUrl) : main
+      const importer = containingUrl?.protocol === 'file:' ? pathOfFileUrl(containingUrl) : main
       const found = await find(url, importer, fromImport)
       return found ? pathToFileURL(found) : null
     },
     load(url) {
-      const file = pathOf(url)
+      const file = pathOfFileUrl(url)
       files.enter(file)
       const syntax = file.endsWith('.sass') ? 'indented' : file.endsWith('.css') ? 'css' : 'scss'
       return { contents: rebaseUrls(files.read(file), file, main), syntax, sourceMapUrl: url }
@@ -119,8 +121,4 @@ function sassFileAt(target: string, isImport: boolean): string | undefined {
   return names
     .flatMap((name) => [name, path.join(path.dirname(name), `_${path.basename(name)}`)])
     .find(isFile)
-}
-
-function pathOf(url: URL | string): string {
-  return normalizePath(fileURLToPath(url))
 }
