@@ -22,6 +22,7 @@ const PARITY = {
   'vite.config.js': `
     const served = {
       '/app/served.js': 'export { store } from "/app/src/store.js"; export const isServed = true',
+      '/app/served-live.js': 'import { count, increment } from "/app/src/store.js"; export const step = () => -count + (increment(), count)',
       '/app/served-star.js': 'export * from "/app/src/store.js"; export const own = 1',
     }
     export default {
@@ -144,6 +145,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
 
   test('import() reaches what only a middleware, the public folder or a data URL serves', async () => {
     expect(await run('load("/app/served.js").then((m) => m.store === namespace.store)')).toBe(true)
+    expect(await run('load("/app/served-live.js").then((m) => m.step())')).toBe(1)
     expect(await run('load("/app/served-star.js").then(Object.keys)')).toEqual([
       'count',
       'increment',

@@ -76,8 +76,10 @@ function randomModule(random, index, size, { hasAwait, hasCycles, hasFaults }) {
     }
   }
   const look = probes.map((code) => `probe(${JSON.stringify(code)}, () => ${code})`).join('\n')
+  // After a timer has been awaited, whether the page has finished loading is a race in any delivery.
+  const readiness = hasAwait ? 'null' : "document.readyState === 'complete' && !isLate"
   const body = [
-    `log('m${index} starts', this, import.meta.url.replace(location.origin, ''), document.readyState === 'complete' && !isLate)`,
+    `log('m${index} starts', this, import.meta.url.replace(location.origin, ''), ${readiness})`,
     `queueMicrotask(() => log('m${index} microtask'))`,
     `function look() {\n${look}\n}`,
     'later.push(look); look()',

@@ -21,6 +21,7 @@ const modules = new Map<string, Module>()
 /** Largest first. Leaving one out only makes the server send its modules again. */
 const deliveries: { id: string; size: number }[] = []
 const evaluate = createEvaluator()
+const facadeCopiers: (() => void)[] = []
 
 Object.assign(globalThis, { __subito_import__: (url: string) => importUrl(new URL(url, origin)) })
 
@@ -37,6 +38,12 @@ export async function runAsync(delivery: Delivery, url: string): Promise<{ names
   const module = receive(delivery, url)
   await linkAndEvaluate(evaluate, module)
   return { namespace: namespaceOf(module) }
+}
+
+/** Has a facade copy its module's exports: now, and whenever one may have changed. */
+export function keepLive(copy: () => void): void {
+  copy()
+  facadeCopiers.push(copy)
 }
 
 /**
@@ -89,6 +96,8 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
         ? import(url, { with: attributes })
         : importUrl(new URL(url))
     },
+
+    onAssignment: () => facadeCopiers.forEach((copy) => copy()),
 
     createMeta: (module) =>
       Object.assign(Object.create(null), {

@@ -72,6 +72,12 @@ export class Graph implements ModuleGraph {
       node.ssrImportedModules.size > 0
     )
       return
+    this.remove(node)
+  }
+
+  remove(node: ModuleNode): void {
+    for (const ssr of [false, true]) this.setImports(node, new Set(), ssr)
+    this.setFileDependencies(node, [])
     this.idToModuleMap.delete(node.id!)
     if (this.urlToModuleMap.get(node.url) === node) this.urlToModuleMap.delete(node.url)
     const siblings = this.fileToModulesMap.get(node.file!)

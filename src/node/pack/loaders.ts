@@ -32,9 +32,9 @@ export function facadeCode(
     `const __subito_live__ = (${run}(__subito_delivery__, ${quote(url)})).namespace;`,
     ...nativeStars.map((source) => `export * from ${source};`),
     ...[...names].map(
-      (name, index) =>
-        `const __subito_${index}__ = __subito_live__[${quote(name)}]; export { __subito_${index}__ as ${quote(name)} };`,
+      (name, index) => `let __subito_${index}__; export { __subito_${index}__ as ${quote(name)} };`,
     ),
+    `__subito__.keepLive(() => { ${[...names].map((name, index) => `__subito_${index}__ = __subito_live__[${quote(name)}];`).join(' ')} });`,
   ]
   if (isThenable && !names.has('then')) {
     lines.push(

@@ -5,6 +5,7 @@ import {
   DEFAULT_VARIABLE,
   EXPORTS_ALL,
   HAS_TOP_LEVEL_AWAIT,
+  NOTES_ASSIGNMENTS,
   USES_META,
   USES_NAMESPACE,
   USES_NOTHING,
@@ -15,6 +16,7 @@ import {
 import { ProjectError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { requireDependency } from '../base/require.ts'
+import { NOTE_ASSIGNMENT, noteAssignments } from './function-form-assignments.ts'
 import { readHeader, type Header } from './function-form-header.ts'
 import {
   hoistDefault,
@@ -47,16 +49,22 @@ export async function toFunctionForm(source: string, file: string): Promise<Func
   const { body, declarations } = unbindTags(code.slice(header.end), header.imports)
   const isAsync = await hasTopLevelAwait(body)
   const { exports, locals } = exportsOf(header)
-  const flags = (isAsync ? HAS_TOP_LEVEL_AWAIT : 0) | (body.includes(META) ? USES_META : 0)
+  // Large bundles assign to most of what they export, and would take long to parse.
+  const noting = source.length < LARGE_SOURCE ? noteAssignments(body, locals) : undefined
+  const flags =
+    (isAsync ? HAS_TOP_LEVEL_AWAIT : 0) |
+    (body.includes(META) ? USES_META : 0) |
+    (noting ? NOTES_ASSIGNMENTS : 0)
   const variables = header.imports.map(({ variable }) => variable)
   const parameters = ['__vite_ssr_export__', META, '__vite_ssr_dynamic_import__', ...variables]
+  if (noting) parameters.push(NOTE_ASSIGNMENT)
   const getters = locals.map((local) => `()=>${local}`)
   // The parentheses make V8 compile the function at once, off the main thread, and cache it.
   const opening = `(${isAsync ? 'async ' : ''}function*(${parameters}){${declarations}yield __vite_ssr_export__([${getters}]);`
   return {
     input,
     shape: [importsOf(header, body), exports, flags],
-    code: `${opening}\n${hoistsDefault ? hoistDefault(body) : body}\n})`,
+    code: `${opening}\n${hoistsDefault ? hoistDefault(noting ?? body) : (noting ?? body)}\n})`,
   }
 }
 

@@ -3,6 +3,7 @@ import { SourceModule, type Module } from './module.ts'
 import {
   DEFAULT_VARIABLE,
   EXPORTS_ALL,
+  NOTES_ASSIGNMENTS,
   USES_META,
   USES_NAMESPACE,
   type DynamicImport,
@@ -52,6 +53,7 @@ function instantiate(module: SourceModule): void {
     if (use === EXPORTS_ALL) module.stars.push(dependency)
     return use === USES_NAMESPACE ? namespaceOf(dependency) : dependency.bindings
   })
+  if (flags & NOTES_ASSIGNMENTS) imported.push((value: unknown) => (host.onAssignment?.(), value))
   const meta = flags & USES_META ? host.createMeta(module) : undefined
   const dynamicImport: DynamicImport = (specifier, options) =>
     host.importDynamically(specifier, options, module)

@@ -6,6 +6,8 @@ export interface ModuleHost {
   resolve(specifier: string, importer: SourceModule): Module
   importDynamically(specifier: unknown, options: unknown, importer: SourceModule): Promise<object>
   createMeta(module: SourceModule): object
+  /** Some module has assigned to a variable that it exports. */
+  onAssignment?(): void
 }
 
 export type Module = SourceModule | ForeignModule

@@ -18,6 +18,8 @@ export type ExportEntry = LocalExport | IndirectExport
 
 export const HAS_TOP_LEVEL_AWAIT = 1
 export const USES_META = 2
+/** After its imports, the body takes a function to pass each assignment to an export through. */
+export const NOTES_ASSIGNMENTS = 4
 
 /** The variable that holds `export default <expression>`. */
 export const DEFAULT_VARIABLE = '__vite_ssr_export_default__'
