@@ -1,6 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { SourceMap } from '../api/source-map.ts'
 import { shortHash } from '../base/hash.ts'
+import { inlineMapComment } from '../base/source-map.ts'
 
 export interface SendOptions {
   etag?: string
@@ -9,6 +10,9 @@ export interface SendOptions {
   /** Appended inline to JavaScript and CSS. It is not read for a 304. */
   map?: SourceMap | { mappings: '' } | null
 }
+
+/** The `cacheControl` for a URL that names one version of its content. */
+export const IMMUTABLE = 'max-age=31536000,immutable'
 
 const CONTENT_TYPES: Record<string, string | undefined> = {
   js: 'text/javascript; charset=utf-8',
@@ -70,9 +74,7 @@ export function isReadRequest(req: IncomingMessage): boolean {
 
 function mapComment(type: string, map: SendOptions['map']): string | undefined {
   if (!map?.mappings || (type !== 'js' && type !== 'css')) return undefined
-  const encoded = Buffer.from(JSON.stringify(map)).toString('base64')
-  const directive = `# sourceMappingURL=data:application/json;base64,${encoded}`
-  return type === 'js' ? `\n//${directive}` : `\n/*${directive} */`
+  return inlineMapComment(map, type)
 }
 
 /** Ends a response that cannot be completed, so that the client's request fails. */

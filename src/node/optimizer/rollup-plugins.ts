@@ -4,6 +4,7 @@ import type { PartialResolvedId, SourceDescription } from 'rollup'
 import type { Plugin, PluginOption } from '../api/plugin-api.ts'
 import type { Logger } from '../base/logger.ts'
 import { isAbsolutePath, isFile, normalizePath } from '../base/paths.ts'
+import { inlineMapComment } from '../base/source-map.ts'
 import { readText } from '../base/text.ts'
 import { createConfigContext } from '../container/context.ts'
 import { flattenPlugins } from '../container/environment.ts'
@@ -94,9 +95,7 @@ export function asEsbuildPlugin(given: PluginOption[], logger: Logger): EsbuildP
           maps.push(result?.map)
         }
         const map = chainSourceMaps(maps, id)
-        const comment =
-          map &&
-          `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`
+        const comment = map && inlineMapComment(map, 'js')
         const isScript = /^[jt]sx?$/.test(moduleType)
         // JSON that a plugin has turned into a module says so only by its content.
         const isModule = moduleType === 'json' && /^\s*export\b/.test(code)

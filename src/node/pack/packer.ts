@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { LOAD_NAME, PACK_PREFIX } from '../../shared/pack-protocol.ts'
 import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { Connect } from '../api/connect.ts'
-import { isReadRequest, send, sendStatus } from '../http/send.ts'
+import { IMMUTABLE, isReadRequest, send, sendStatus } from '../http/send.ts'
 import { createBackends } from './backends.ts'
 import { deliveryCode, facadeCode, reloadCode } from './loaders.ts'
 import { PACK_QUERY, staysNative } from './markers.ts'
@@ -54,8 +54,11 @@ export function createPacker(context: PackContext): Packer {
     if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
     else if (!file.isImmutable) send(req, res, file.content, file.type, { headers })
     else {
-      const cacheControl = 'max-age=31536000,immutable'
-      send(req, res, file.content, file.type, { cacheControl, etag: `"${name}"`, headers })
+      send(req, res, file.content, file.type, {
+        cacheControl: IMMUTABLE,
+        etag: `"${name}"`,
+        headers,
+      })
     }
     return true
   }

@@ -6,6 +6,7 @@ import type { IncomingMessage } from 'node:http'
 import { hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { decodePath, moduleUrlOf } from '../base/module-url.ts'
+import { authorityOf } from '../http/hosts.ts'
 import { staysNative } from './markers.ts'
 import type { PageLog } from './pages.ts'
 import type { PreparedPage } from './prepare-page.ts'
@@ -65,8 +66,8 @@ export function createRequesters(
   }
 }
 
-function isCrossOrigin({ headers }: IncomingMessage): boolean {
-  const site = headers['sec-fetch-site']
+function isCrossOrigin(req: IncomingMessage): boolean {
+  const site = req.headers['sec-fetch-site']
   if (site) return site !== 'same-origin'
-  return headers.origin?.replace(/^\w+:\/\//, '') !== (headers.host ?? headers[':authority'])
+  return req.headers.origin?.replace(/^\w+:\/\//, '') !== authorityOf(req)
 }

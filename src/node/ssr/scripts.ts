@@ -3,7 +3,7 @@ import { runInThisContext } from 'node:vm'
 import type { ModuleBody, ModuleRecord } from '../../shared/evaluator/record.ts'
 import type { TransformResult } from '../api/module-graph.ts'
 import { lazy } from '../base/lazy.ts'
-import type { SourceMap } from '../base/source-map.ts'
+import { inlineMapComment, type SourceMap } from '../base/source-map.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { functionFormMap } from '../syntax/function-form-map.ts'
 import { toFunctionForm } from '../syntax/function-form.ts'
@@ -31,7 +31,7 @@ export function createSsrScripts(): SsrScripts {
     const filename = compiled.node.id!.replaceAll('\0', '')
     const { shape, code, input } = await toFunctionForm(compiled.code, filename)
     const map = lazy(() => functionFormMap(input, compiled, filename))
-    const forDebugger = inspector.url() ? inlineMap(map()) : ''
+    const forDebugger = inspector.url() ? inlineMapComment(map(), 'js') : ''
     const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody
     const transformResult = lazyTransformResult(compiled, input)
     const script: SsrScript = { compiled, record: [...shape, body], map, transformResult }
@@ -47,9 +47,4 @@ export function createSsrScripts(): SsrScripts {
     },
     named: (name) => byName.get(name),
   }
-}
-
-function inlineMap(map: SourceMap): string {
-  const encoded = Buffer.from(JSON.stringify(map)).toString('base64')
-  return `\n//# sourceMappingURL=data:application/json;base64,${encoded}`
 }

@@ -1,3 +1,4 @@
+import type { SourceMapInput } from 'rollup'
 import { requireDependency } from '../base/require.ts'
 import type { SourceMap } from '../base/source-map.ts'
 
@@ -30,4 +31,17 @@ export function mapOfEdits(source: string, edits: readonly TextEdit[], file: str
   }
   const { names, mappings } = edited.generateMap({ hires: 'boundary' })
   return { version: 3, sources: [file], sourcesContent: [source], names, mappings }
+}
+
+/** What `renderChunk` returns for these edits. The bundler reads a chunk's map at once, if it wants one. */
+export function editChunk(
+  code: string,
+  edits: readonly TextEdit[],
+  fileName: string,
+  { sourcemap }: { sourcemap?: unknown },
+): { code: string; map: SourceMapInput } {
+  return {
+    code: applyEdits(code, edits),
+    map: sourcemap ? mapOfEdits(code, edits, fileName) : null,
+  }
 }

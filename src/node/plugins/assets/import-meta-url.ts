@@ -2,7 +2,7 @@ import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazy } from '../../base/lazy.ts'
 import type { Assets } from '../../output/assets.ts'
 import { createReferenceFinder } from '../../output/references.ts'
-import { applyEdits, mapOfEdits } from '../../syntax/text-edits.ts'
+import { editChunk } from '../../syntax/text-edits.ts'
 
 /** Rollup leaves out the parameters of a SystemJS wrapper that its own code does not use. */
 const SYSTEM_WRAPPER = /System\.register\([^]*?\],\s*\(?function\s*\(([^)]*)\)/
@@ -43,10 +43,7 @@ export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[]
       if (!match || match[1].includes(',')) return null
       const end = match.index + match[0].length - 1
       const edits = [{ start: end, end, text: match[1] ? ', module' : 'exports, module' }]
-      return {
-        code: applyEdits(code, edits),
-        map: sourcemap ? mapOfEdits(code, edits, chunk.fileName) : null,
-      }
+      return editChunk(code, edits, chunk.fileName, { sourcemap })
     },
   }
   return [importMetaUrl, lateUrls, systemWrapper]

@@ -7,7 +7,8 @@ import type { PluginContext } from 'rollup'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { isInNodeModules } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
+import type { TextEdit } from '../../syntax/text-edits.ts'
+import { editScript, toHookResult } from '../script/output.ts'
 import { usesRolldown } from './bundler.ts'
 
 /** Below this, there is too little to gain. */
@@ -56,12 +57,7 @@ export function barrelsPlugin(): Plugin {
           if (text) edits.push({ start, end, text })
         }
         if (edits.length === 0) return null
-        return {
-          code: applyEdits(code, edits),
-          get map() {
-            return JSON.stringify(mapOfEdits(code, edits, id))
-          },
-        }
+        return toHookResult(editScript(code, edits, id))
       },
     },
   }

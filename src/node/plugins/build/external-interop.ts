@@ -9,7 +9,8 @@ import { createResolver } from '../../resolver/resolver.ts'
 import { shapeOf } from '../../syntax/commonjs-detection.ts'
 import { INTEROP_NAMESPACE, interopImport } from '../../syntax/commonjs-interop.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
+import type { TextEdit } from '../../syntax/text-edits.ts'
+import { editScript, toHookResult } from '../script/output.ts'
 import { usesRolldown } from './bundler.ts'
 
 /**
@@ -82,12 +83,7 @@ function createRewriter(config: ResolvedConfig): Plugin {
         if (edits.length === 0) return null
         const top = /^#!.*\n/.exec(code)?.[0].length ?? 0
         edits.unshift({ start: top, end: top, text: prelude })
-        return {
-          code: applyEdits(code, edits),
-          get map() {
-            return JSON.stringify(mapOfEdits(code, edits, id))
-          },
-        }
+        return toHookResult(editScript(code, edits, id))
       },
     },
   }

@@ -1,6 +1,7 @@
 import type { SourceDescription } from 'rollup'
 import { hasQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { inlineMapComment } from '../../base/source-map.ts'
 import { stripBom } from '../../base/text.ts'
 import type { Assets } from '../../output/assets.ts'
 import type { StyleOutput } from './bundle/style-output.ts'
@@ -28,10 +29,7 @@ export function devPostPlugin(
         const exported = exportsById.get(id)
         if (options?.ssr) return script(exported ? exportsCode(exported) : 'export {}')
         const map = config.css.devSourcemap && this.getCombinedSourcemap()
-        if (map && map.mappings) {
-          const encoded = Buffer.from(JSON.stringify(map)).toString('base64')
-          css += `\n/*# sourceMappingURL=data:application/json;base64,${encoded} */`
-        }
+        if (map && map.mappings) css += inlineMapComment(map, 'css')
         return script(styleTagCode(id, css, exported))
       },
     },

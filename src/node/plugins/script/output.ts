@@ -3,6 +3,7 @@ import type { ExistingRawSourceMap } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { lazy } from '../../base/lazy.ts'
+import { emptyMap } from '../../base/source-map.ts'
 import { chainSourceMaps } from '../../syntax/source-maps.ts'
 import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
 
@@ -51,10 +52,6 @@ export function editScript(source: string, edits: TextEdit[], id: string): Scrip
 /** The map through two steps, the earlier one first. */
 export function chainMaps(steps: [unknown, SourceMap], id: string): SourceMap {
   return chainSourceMaps(steps, withoutQuery(id)) ?? emptyMap()
-}
-
-export function emptyMap(): SourceMap {
-  return { version: 3, sources: [], names: [], mappings: '' }
 }
 
 /** A map for a caller that takes it at once but may never look inside. */

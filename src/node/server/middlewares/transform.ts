@@ -8,7 +8,8 @@ import type { SourceMap } from '../../api/source-map.ts'
 import { isCSSRequest, isScriptRequest } from '../../base/file-kinds.ts'
 import { decodePath } from '../../base/module-url.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
-import { isReadRequest, send } from '../../http/send.ts'
+import { emptyMap } from '../../base/source-map.ts'
+import { IMMUTABLE, isReadRequest, send } from '../../http/send.ts'
 import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
 
 export interface TransformParts {
@@ -19,8 +20,6 @@ export interface TransformParts {
   packs: Connect.NextHandleFunction
   warmUp(node: ModuleNode): void
 }
-
-const IMMUTABLE = 'max-age=31536000,immutable'
 
 /** Serves modules, stylesheets for `<link>`, and their source maps. */
 export function transformMiddleware({
@@ -64,12 +63,7 @@ export function transformMiddleware({
     if (node?.isSelfAccepting === undefined) return false
     const compiled = await pipeline.compileUrl(moduleUrl)
     if (!compiled) return false
-    const map = mapForBrowser(compiled, config) ?? {
-      version: 3,
-      sources: [],
-      names: [],
-      mappings: '',
-    }
+    const map = mapForBrowser(compiled, config) ?? emptyMap()
     send(req, res, JSON.stringify(map), 'json', { headers })
     return true
   }

@@ -9,7 +9,7 @@ import type { PartialEnvironment } from '../../../api/plugin-api.ts'
 import type { Assets } from '../../../output/assets.ts'
 import { hasPlaceholder } from '../../../output/placeholders.ts'
 import { joinSheets } from '../../../syntax/css-sheets.ts'
-import { applyEdits, mapOfEdits, type TextEdit } from '../../../syntax/text-edits.ts'
+import { editChunk, type TextEdit } from '../../../syntax/text-edits.ts'
 import { findSheetUrls } from '../module-code.ts'
 import { holdsOnlyCss, removeCssOnlyChunks } from './css-only-chunks.ts'
 import { injectStyles } from './inject.ts'
@@ -150,8 +150,7 @@ export function createStyleOutput(
       }
       if (edits.length === 0) return null
       edits.sort((first, second) => first.start - second.start)
-      const map = options.sourcemap ? mapOfEdits(code, edits, chunk.fileName) : null
-      return { code: applyEdits(code, edits), map: map as SourceMapInput }
+      return editChunk(code, edits, chunk.fileName, options)
     },
 
     hashOf(chunk) {
