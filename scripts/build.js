@@ -32,6 +32,7 @@ await Promise.all([
     entryPoints: {
       client: 'src/client/client.ts',
       env: 'src/client/env.ts',
+      inspector: 'src/client/inspector/main.ts',
       pack: 'src/client/pack/runtime.ts',
       preload: 'src/client/build/preload.ts',
       'modulepreload-polyfill': 'src/client/build/modulepreload-polyfill.ts',

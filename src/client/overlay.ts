@@ -18,6 +18,17 @@ function element(tag: string, name: string, ...children: (Node | string)[]): HTM
   return created
 }
 
+/** Marks the line that the caret points at. Frames of other shapes stay plain. */
+function frameLines(frame: string): HTMLElement[] {
+  const lines = frame.split(/(?<=\n)/).filter(Boolean)
+  const isCaret = (line = ''): boolean => /^[\s|]*\^[\^~]*\s*$/.test(line)
+  return lines.map((line, index) => {
+    const [, gutter = '', code] = /^([\s\d>]*\|)?(.*)$/s.exec(line)!
+    const kind = isCaret(line) ? 'caret-line' : isCaret(lines[index + 1]) ? 'faulty-line' : 'line'
+    return element('span', kind, element('span', 'gutter', gutter), code)
+  })
+}
+
 /** Defines the overlay's element. `editorUrl` is the endpoint that opens a file in the editor. */
 export function defineOverlay(editorUrl: URL): OverlayClass {
   function editorLink(place: string): HTMLElement {
@@ -57,7 +68,7 @@ export function defineOverlay(editorUrl: URL): OverlayClass {
         'file',
         file && editorLink(loc ? `${file}:${loc.line}:${loc.column + 1}` : file),
       ),
-      element('pre', 'frame', frame),
+      element('pre', 'frame', ...frameLines(frame)),
       element('pre', 'stack', ...stackParts),
       element(
         'p',

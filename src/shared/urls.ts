@@ -10,6 +10,7 @@ export const ID_PREFIX = '/@id/'
 export const NUL_PLACEHOLDER = '__x00__'
 export const PING_URL = '/__vite_ping'
 export const OPEN_IN_EDITOR_URL = '/__open-in-editor'
+export const INSPECTOR_URL = '/__subito'
 
 export const HMR_PROTOCOL = 'vite-hmr'
 export const PING_PROTOCOL = 'vite-ping'

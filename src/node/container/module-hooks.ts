@@ -25,6 +25,8 @@ export interface HookCall {
   id: string
   milliseconds: number
   result: unknown
+  /** Tells apart two runs of one module. `resolveId` belongs to none. */
+  run?: ModuleRun
 }
 
 export interface HookServices {
@@ -204,7 +206,7 @@ export class ModuleHooks implements ContextHost {
       const milliseconds = performance.now() - start
       const environment = this.environment.name
       for (const observe of observers)
-        observe({ environment, plugin, hook, id, milliseconds, result })
+        observe({ environment, plugin, hook, id, milliseconds, result, run })
       return result
     }
     const fail = (thrown: unknown): never => {

@@ -6,9 +6,11 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import type { Logger } from '../base/logger.ts'
 import { displayPath } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
+import { chainTo, UpdateHistory } from './history.ts'
 import { describeDeadEnd, isInCycle, propagate } from './propagate.ts'
 
 const MAX_NAMES_IN_LOG = 5
+const MAX_CHAINS_IN_HISTORY = 5
 
 export interface UpdaterParts {
   root: string
@@ -18,8 +20,16 @@ export interface UpdaterParts {
   needsImportMarker(url: string): boolean
 }
 
+interface ReloadOptions {
+  path?: string
+  triggeredBy?: string
+  /** The modules that the reason names. */
+  chain?: ModuleNode[]
+}
+
 /** Tells pages what to do about outdated modules: a hot update, or a reload with its reason. */
 export class Updater {
+  readonly history: UpdateHistory
   readonly #parts: UpdaterParts
   /** For each module, the update that it last declined. Every open tab declines the same one. */
   readonly #declined = new WeakMap<ModuleNode, number>()
@@ -27,6 +37,7 @@ export class Updater {
 
   constructor(parts: UpdaterParts) {
     this.#parts = parts
+    this.history = new UpdateHistory(parts.channel, parts.root)
     parts.channel.on('vite:invalidate', (payload: Partial<InvalidatePayload> | undefined) => {
       if (typeof payload?.path === 'string') this.#decline(payload as InvalidatePayload)
     })
@@ -42,12 +53,16 @@ export class Updater {
     const { logger, channel, needsImportMarker } = this.#parts
     const updates = new Map<string, Update>()
     const outdated: ModuleNode[][] = []
+    const chains: ModuleNode[][] = []
 
     for (const changed of modules) {
       const found = propagate(changed, firstInvalidatedBy !== undefined)
       if (found.deadEnd) {
         const reason = describeDeadEnd(found.deadEnd, (node) => this.#nameOf(node))
-        return this.reload(reason, { triggeredBy: changed.file ?? undefined })
+        return this.reload(reason, {
+          triggeredBy: changed.file ?? undefined,
+          chain: found.deadEnd.chain,
+        })
       }
       outdated.push(found.outdated)
       for (const { boundary, accepted } of found.boundaries) {
@@ -58,6 +73,8 @@ export class Updater {
         }
         const key = `${boundary.url}\n${accepted.url}`
         if (updates.has(key)) continue
+        if (chains.length < MAX_CHAINS_IN_HISTORY)
+          chains.push(chainTo({ boundary, accepted }, found.outdated))
         updates.set(key, {
           type: `${boundary.type}-update`,
           path: boundary.url,
@@ -81,6 +98,7 @@ export class Updater {
     const more =
       paths.length > MAX_NAMES_IN_LOG ? ` and ${paths.length - MAX_NAMES_IN_LOG} more` : ''
     channel.send({ type: 'update', updates: [...updates.values()] })
+    this.history.addUpdate(chains, paths.length, firstInvalidatedBy)
     logger.info(
       `${colors.green('hmr update')} ${colors.dim(paths.slice(0, MAX_NAMES_IN_LOG).join(', ') + more)}`,
       { timestamp: true },
@@ -88,11 +106,9 @@ export class Updater {
   }
 
   /** With `path`, only the page at that URL path reloads. */
-  reload(
-    reason: string,
-    { path = '*', triggeredBy }: { path?: string; triggeredBy?: string } = {},
-  ): void {
+  reload(reason: string, { path = '*', triggeredBy, chain }: ReloadOptions = {}): void {
     this.#parts.channel.send({ type: 'full-reload', path, triggeredBy, reason })
+    if (chain) this.history.explainLastReload(chain)
     this.#parts.logger.info(`${colors.green('page reload')} ${colors.dim(reason)}`, {
       timestamp: true,
     })

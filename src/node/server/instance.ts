@@ -15,6 +15,7 @@ import { createCore } from './core.ts'
 import { connectEnvironments } from './environments.ts'
 import { routeFileEvents } from './file-events.ts'
 import { hostCheck, mountMiddlewares } from './middlewares/index.ts'
+import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
 import { createModuleApi } from './module-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
@@ -136,6 +137,13 @@ export async function createInstance(
         pipeline,
         packs: packer.middleware,
         warmUp: core.warmUp,
+      }),
+      inspector: inspectorMiddleware({
+        ...core,
+        config,
+        guard,
+        optimizer,
+        isClosed: () => isClosed,
       }),
       transformIndexHtml: (...args) => server.transformIndexHtml(...args),
       reportError: errors.report,

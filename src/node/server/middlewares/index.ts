@@ -13,6 +13,7 @@ import { urlCheckMiddleware } from '../../http/middlewares/url-check.ts'
 import { createProxy } from '../../http/proxy.ts'
 import { fsFilesMiddleware, publicFilesMiddleware, staticFilesMiddleware } from './files.ts'
 import { indexHtmlMiddleware } from './index-html.ts'
+import { isInspectorUrl } from './inspector.ts'
 import { openInEditorMiddleware } from './open-in-editor.ts'
 import { pingMiddleware } from './ping.ts'
 import { timingMiddleware } from './timing.ts'
@@ -24,6 +25,7 @@ export interface MiddlewareParts {
   httpServer: HttpServer | null
   guard: FileGuard
   transform: Connect.NextHandleFunction
+  inspector: Connect.NextHandleFunction
   transformIndexHtml: ViteDevServer['transformIndexHtml']
   reportError(error: Diagnostic): void
   /** Runs the functions that `configureServer` hooks returned. */
@@ -44,9 +46,9 @@ export async function mountMiddlewares(
   const hostServer = typeof middlewareMode === 'object' ? middlewareMode.server : null
   const proxy = createProxy(config, 'server', parts.httpServer ?? hostServer)
   const isAnsweredElsewhere = (url: string): boolean => hasHost || proxy.matches(url)
-  // A host may have taken the base off already, and tools call these two URLs without it.
+  // A host may have taken the base off already, and tools call these URLs without it.
   const passesWithoutBase = (path: string): boolean =>
-    hasHost || path === PING_URL || path === OPEN_IN_EDITOR_URL
+    hasHost || path === PING_URL || path === OPEN_IN_EDITOR_URL || isInspectorUrl(path)
   const pages = {
     folder: root,
     isSinglePage: appType === 'spa',
@@ -64,6 +66,8 @@ export async function mountMiddlewares(
     openInEditorMiddleware(config, guard),
     pingMiddleware(),
     urlCheckMiddleware(),
+    // Beside the fifteen: it serves nothing of the app.
+    parts.inspector,
     publicFilesMiddleware(config, guard),
     parts.transform,
     fsFilesMiddleware(config, guard),

@@ -1,0 +1,55 @@
+import { stripVTControlCharacters } from 'node:util'
+import type { CodeStep, CodeSteps } from '../../shared/inspector-protocol.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
+import type { Container } from '../container/container.ts'
+import type { HookCall } from '../container/module-hooks.ts'
+import { ModuleRun } from '../container/module-run.ts'
+import type { Catalog } from './catalog.ts'
+
+const MAX_CODE_LENGTH = 200_000
+
+/** Runs a module through the plugins again, and keeps its code after each one that changed it. */
+export async function codeStepsOf(
+  node: ModuleNode,
+  catalog: Catalog,
+  container: Container,
+): Promise<CodeSteps> {
+  const refusal = catalog.refusalOf(node)
+  if (refusal) return { steps: [], problem: refusal }
+  const hooks = container.hooksFor(false)
+  const run = new ModuleRun(catalog.served(node).id!)
+  const steps: CodeStep[] = []
+  let latest: string | undefined
+
+  function addStep(name: string, code: unknown, milliseconds?: number): void {
+    if (code == null || String(code) === latest) return
+    latest = String(code)
+    steps.push({
+      name,
+      code: latest.slice(0, MAX_CODE_LENGTH),
+      length: latest.length,
+      milliseconds,
+    })
+  }
+
+  function observe({ plugin, result, milliseconds, run: observed }: HookCall): void {
+    if (observed !== run) return
+    const code = typeof result === 'string' ? result : (result as { code?: unknown } | null)?.code
+    addStep(plugin, code, milliseconds)
+  }
+
+  container.observers.add(observe)
+  try {
+    if (!(await hooks.load(run)))
+      return { steps, problem: 'The file is gone, and no plugin loads it.' }
+    addStep('source', run.code)
+    await hooks.transform(run)
+    addStep('imports linked', catalog.codeOf(node))
+    return { steps }
+  } catch (error) {
+    return { steps, problem: stripVTControlCharacters(formatDiagnostic(toDiagnostic(error))) }
+  } finally {
+    container.observers.delete(observe)
+  }
+}

@@ -1,0 +1,21 @@
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { Container } from '../container/container.ts'
+import type { Graph } from '../graph/module-graph.ts'
+import type { Updater } from '../hmr/updater.ts'
+import type { FileGuard } from '../http/file-guard.ts'
+import type { Optimizer } from '../optimizer/optimizer.ts'
+import type { Packer } from '../pack/packer.ts'
+import type { ModulePipeline } from '../pipeline/pipeline.ts'
+
+/** What the inspector looks at. */
+export interface InspectorParts {
+  config: ResolvedConfig
+  guard: FileGuard
+  graph: Graph
+  container: Container
+  pipeline: Pick<ModulePipeline, 'cached' | 'failed'>
+  optimizer: Pick<Optimizer, 'list' | 'isDependency'>
+  packer: Pick<Packer, 'pages'>
+  updater: Pick<Updater, 'history'>
+  isClosed(): boolean
+}
