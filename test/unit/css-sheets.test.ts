@@ -1,12 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { postOrder } from '../../src/node/base/traverse.ts'
 import {
   cutIntoRuns,
   findReversal,
   mergeOrders,
 } from '../../src/node/plugins/css/bundle/sequences.ts'
 import { exportsCode } from '../../src/node/plugins/css/module-code.ts'
-import { postOrder } from '../../src/node/output/css-order.ts'
 import { joinSheets } from '../../src/node/syntax/css-sheets.ts'
 
 describe('joining sheets', () => {

@@ -6,13 +6,6 @@ const LANES = 16
 /** Synchronous plugins never yield, so the walk must, or no request would be answered. */
 const SLICE_MS = 5
 
-export function andThen<T, R>(
-  value: T | Promise<T>,
-  use: (value: T) => R | Promise<R>,
-): R | Promise<R> {
-  return value instanceof Promise ? value.then(use) : use(value)
-}
-
 /**
  * Visits the roots, and every item that a visit adds. A few visits that return a promise run side
  * by side. The first failure ends the walk. It is the visitor's job to skip what it has seen.
@@ -46,4 +39,27 @@ export async function traverse<T>(
     }
   }
   if (failures.length > 0) throw failures[0]
+}
+
+/** The order in which ES modules run. It keeps its own stack, as import chains can be very long. */
+export function postOrder<Node>(
+  starts: readonly Node[],
+  childrenOf: (node: Node) => readonly Node[],
+  seen = new Set<Node>(),
+): Node[] {
+  const order: Node[] = []
+  const path: Node[] = []
+  const pending = [starts.values()]
+  while (pending.length > 0) {
+    const next = pending[pending.length - 1].next()
+    if (next.done) {
+      pending.pop()
+      if (path.length > 0) order.push(path.pop()!)
+    } else if (!seen.has(next.value)) {
+      seen.add(next.value)
+      path.push(next.value)
+      pending.push(childrenOf(next.value).values())
+    }
+  }
+  return order
 }

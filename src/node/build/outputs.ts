@@ -3,16 +3,10 @@ import type { InputOption, OutputOptions } from 'rollup'
 import type { LibraryOptions } from '../api/build-options.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
-import { foldersUpFrom, isFile, resolvePath } from '../base/paths.ts'
-import { readText } from '../base/text.ts'
-import { toArray } from '../base/values.ts'
-import { parseJson } from '../syntax/json.ts'
+import { resolvePath } from '../base/paths.ts'
+import { toArray, withoutUndefined } from '../base/values.ts'
+import { projectManifest, unscopedName, type ProjectManifest } from '../config/project-manifest.ts'
 import { entriesOf } from './input.ts'
-
-interface ProjectManifest {
-  name?: string
-  type?: string
-}
 
 const isOneScript = (format: string): boolean => format === 'umd' || format === 'iife'
 const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
@@ -52,12 +46,16 @@ export function outputsOf(config: ResolvedConfig, input: InputOption): OutputOpt
       defaults.hoistTransitiveImports = false
       if (!ssr) {
         defaults.entryFileNames = ({ name }) =>
-          libraryFileName(lib, { format, extension, entryName: name, packageName: manifest?.name })
+          libraryFileName(lib, {
+            format,
+            extension,
+            entryName: name,
+            packageName: manifest && unscopedName(manifest),
+          })
       }
     }
-    const set = Object.entries(output).filter(([, value]) => value !== undefined)
     const dir = output.dir ? resolvePath(output.dir) : resolvePath(root, build.outDir)
-    return { ...defaults, ...Object.fromEntries(set), dir }
+    return { ...defaults, ...withoutUndefined(output), dir }
   })
 }
 
@@ -96,8 +94,7 @@ function libraryFileName(
 ): string {
   const { format, extension, entryName, packageName } = file
   if (typeof fileName === 'function') return fileName(format, entryName)
-  const name =
-    fileName || (typeof entry === 'string' && packageName?.replace(/^@.*\//, '')) || entryName
+  const name = fileName || (typeof entry === 'string' && packageName) || entryName
   return isEs(format) || format === 'cjs'
     ? `${name}.${extension}`
     : `${name}.${format}.${extension}`
@@ -107,12 +104,4 @@ function libraryFileName(
 function extensionFor(format: string, { type }: ProjectManifest): string {
   if (type === 'module') return /^(?:cjs|commonjs|umd)$/.test(format) ? 'cjs' : 'js'
   return isEs(format) ? 'mjs' : 'js'
-}
-
-function projectManifest(root: string): ProjectManifest {
-  for (const folder of foldersUpFrom(root)) {
-    const file = path.posix.join(folder, 'package.json')
-    if (isFile(file)) return parseJson(readText(file), file) as ProjectManifest
-  }
-  return {}
 }

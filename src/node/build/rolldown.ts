@@ -2,6 +2,7 @@
 import type * as Rollup from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { andThen } from '../base/promises.ts'
 import { toArray } from '../base/values.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
@@ -104,8 +105,7 @@ function adapt(name: BundlerHook, handler: Handler): Handler {
   }
   if (name !== 'load' && name !== 'transform') return handler
   return function (...args) {
-    const result = handler.apply(this, args)
-    return result instanceof Promise ? result.then(asJavaScript) : asJavaScript(result)
+    return andThen(handler.apply(this, args), asJavaScript)
   }
 }
 

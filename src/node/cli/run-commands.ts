@@ -6,6 +6,7 @@ import type { CommonServerOptions } from '../api/server-options.ts'
 import { formatError } from '../base/diagnostics.ts'
 import type { Logger } from '../base/logger.ts'
 import { subitoVersion } from '../base/package-info.ts'
+import { withoutUndefined } from '../base/values.ts'
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
 
@@ -88,8 +89,8 @@ function servingOptions({
 
 /** Plugins read the inline config, so it holds only what the user gave. */
 function given<Options extends object>(options: Options): Options | undefined {
-  const entries = Object.entries(options).filter(([, value]) => value !== undefined)
-  return entries.length > 0 ? (Object.fromEntries(entries) as Options) : undefined
+  const set = withoutUndefined(options)
+  return Object.keys(set).length > 0 ? set : undefined
 }
 
 /** It does not clear the terminal, which may hold warnings about the flags or the config. */

@@ -11,6 +11,7 @@ import {
 } from '../base/diagnostics.ts'
 import { isFile, isInNodeModules } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
+import { toLog } from '../container/context.ts'
 import { restoreOrigin } from '../container/error-origin.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import type { Relocate } from './deferred-maps.ts'
@@ -30,7 +31,7 @@ export function createLogHandler(
   relocate?: Relocate,
 ): LogHandlerWithDefault {
   const print: LogOrStringHandler = (level, given) => {
-    const log = typeof given === 'string' ? { message: given } : given
+    const log = toLog(given)
     if (level === 'error') throw toDiagnostic(log)
     if (log.code === 'UNRESOLVED_IMPORT' && log.exporter) {
       // A `require` may stand in a branch that never runs.
@@ -47,9 +48,7 @@ export function createLogHandler(
   const { onLog, onwarn } = build.rollupOptions
   const toUser: LogOrStringHandler = (level, log) => {
     if (level !== 'warn' || !onwarn) return print(level, log)
-    onwarn(typeof log === 'string' ? { message: log } : log, (warning) =>
-      print('warn', typeof warning === 'function' ? warning() : warning),
-    )
+    onwarn(toLog(log), (warning) => print('warn', toLog(warning)))
   }
   return (level, log) => (onLog ? onLog(level, log, toUser) : toUser(level, log))
 }

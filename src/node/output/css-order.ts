@@ -1,4 +1,5 @@
 import type { OutputBundle, OutputChunk } from 'rollup'
+import { chunksLoadedBy } from './chunks.ts'
 
 /** What `vite:css-post` records on a chunk in its `generateBundle`. */
 export interface ChunkStyles {
@@ -14,46 +15,12 @@ declare module '../api/build-options.ts' {
   }
 }
 
-/** `start` and the chunks that it imports statically, each after its own imports. */
-export function withStaticImports<Chunk extends { imports: string[] }>(
-  start: Chunk,
-  chunkNamed: (fileName: string) => Chunk | undefined,
-): Chunk[] {
-  return postOrder([start], (chunk) => chunk.imports.flatMap((name) => chunkNamed(name) ?? []))
-}
-
-/** The order in which ES modules run. It keeps its own stack, as import chains can be very long. */
-export function postOrder<Node>(
-  starts: readonly Node[],
-  childrenOf: (node: Node) => readonly Node[],
-  seen = new Set<Node>(),
-): Node[] {
-  const order: Node[] = []
-  const path: Node[] = []
-  const pending = [starts.values()]
-  while (pending.length > 0) {
-    const next = pending[pending.length - 1].next()
-    if (next.done) {
-      pending.pop()
-      if (path.length > 0) order.push(path.pop()!)
-    } else if (!seen.has(next.value)) {
-      seen.add(next.value)
-      path.push(next.value)
-      pending.push(childrenOf(next.value).values())
-    }
-  }
-  return order
-}
-
 /**
  * The CSS files that loading an entry or dynamic chunk needs, in the order in which they must
  * apply. Files that plugins added to `importedCss` come last. Call it from `generateBundle`.
  */
 export function stylesheetsFor(chunk: OutputChunk, bundle: OutputBundle): string[] {
-  const chunks = withStaticImports(chunk, (name) => {
-    const output = bundle[name]
-    return output?.type === 'chunk' ? output : undefined
-  })
+  const chunks = chunksLoadedBy(chunk, bundle)
   const own = chunk.viteMetadata?.styles
   const isRoot = chunk.isEntry || chunk.isDynamicEntry
   const listed = chunks.flatMap(({ viteMetadata }) =>

@@ -1,6 +1,7 @@
 import { originalPositionFor, TraceMap, type SourceMapInput } from '@jridgewell/trace-mapping'
 import type { Plugin, RollupLog, SourceDescription } from 'rollup'
 import { codeFrame, type Position } from '../base/code-frame.ts'
+import { andThen } from '../base/promises.ts'
 import { wrapHooks, type Handler } from '../container/rollup-adapter.ts'
 
 type Result = Partial<SourceDescription>
@@ -26,10 +27,7 @@ export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocat
   const defer = (handler: Handler): Handler =>
     function (...args) {
       const id = args[1] as string
-      const result = handler.apply(this, args)
-      return result instanceof Promise
-        ? result.then((settled) => withoutMap(settled, id))
-        : withoutMap(result, id)
+      return andThen(handler.apply(this, args), (result) => withoutMap(result, id))
     }
 
   const recorder: Plugin = {

@@ -1,5 +1,6 @@
 import type { ModuleNode } from '../api/module-graph.ts'
-import { andThen, traverse } from '../base/traverse.ts'
+import { andThen } from '../base/promises.ts'
+import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../pipeline/types.ts'
 import { importObstacle, importsClient } from './obstacles.ts'
 import type { PackedModule, PackModule } from './packed-module.ts'

@@ -1,6 +1,7 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isInside } from '../base/paths.ts'
-import { andThen, traverse } from '../base/traverse.ts'
+import { andThen } from '../base/promises.ts'
+import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
 import { importObstacle, importsClient, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from './roots.ts'

@@ -1,6 +1,7 @@
 import type { PluginContext } from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import type { CreateResolverOptions, ResolveFn } from '../api/resolve-options.ts'
+import { withoutUndefined } from '../base/values.ts'
 import { matchAlias } from './aliases.ts'
 import type { Resolver } from './resolver.ts'
 
@@ -10,9 +11,7 @@ export function createIdResolver(
   resolver: Resolver,
   options: CreateResolverOptions = {},
 ): ResolveFn {
-  const overrides = Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value !== undefined),
-  )
+  const overrides = withoutUndefined(options)
 
   return async (id, importer, aliasOnly = false, ssr = false) => {
     const settings = { ...(ssr ? config.environments.ssr : config).resolve, ...overrides }

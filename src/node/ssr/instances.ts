@@ -7,7 +7,8 @@ import {
 } from '../../shared/evaluator/module.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { ProjectError } from '../base/diagnostics.ts'
-import { andThen, traverse } from '../base/traverse.ts'
+import { andThen } from '../base/promises.ts'
+import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite, Pipeline } from '../pipeline/types.ts'
 import type { SsrScript, SsrScripts } from './scripts.ts'
 

@@ -10,7 +10,8 @@ import MagicString from 'magic-string'
 import type { OutputBundle, OutputChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { builtUrlInScript } from '../../output/built-url.ts'
-import { stylesheetsFor, withStaticImports } from '../../output/css-order.ts'
+import { chunksLoadedBy } from '../../output/chunks.ts'
+import { stylesheetsFor } from '../../output/css-order.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { HELPER_ID } from './preload-runtime.ts'
 
@@ -93,9 +94,7 @@ function filesFor(
   const stylesheets = stylesheetsFor(target, bundle)
   if (!modulePreload) return stylesheets
   const closureOf = (chunk: OutputChunk): string[] =>
-    withStaticImports(chunk, (name) =>
-      bundle[name]?.type === 'chunk' ? bundle[name] : undefined,
-    ).map(({ fileName }) => fileName)
+    chunksLoadedBy(chunk, bundle).map(({ fileName }) => fileName)
   const loaded = new Set(closureOf(host))
   const lacking = closureOf(target)
     .filter((file) => !loaded.has(file))

@@ -4,6 +4,7 @@ import colors from 'picocolors'
 import type { OutputAsset, OutputChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { relativePath } from '../../base/paths.ts'
+import { contentOf } from '../../output/chunks.ts'
 import { progressPlugin } from './progress.ts'
 
 interface Row {
@@ -60,10 +61,6 @@ export function reportPlugins(): Plugin[] {
     { ...progressPlugin(), applyToEnvironment: ({ config }) => Boolean(isWatchedByUser(config)) },
     report,
   ]
-}
-
-function contentOf(file: OutputChunk | OutputAsset): string | Uint8Array {
-  return file.type === 'chunk' ? file.code : file.source
 }
 
 async function measure(file: OutputChunk | OutputAsset, withGzip: boolean): Promise<Row> {

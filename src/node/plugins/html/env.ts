@@ -1,8 +1,8 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { displayPath } from '../../base/paths.ts'
 import { escapeHtml } from '../../base/text.ts'
-import { toArray } from '../../base/values.ts'
 import { envEntries } from '../../config/defines.ts'
+import { resolveEnvPrefix } from '../../config/env.ts'
 import { parseElements } from '../../syntax/html-document.ts'
 import { editHtml } from '../../syntax/html-edits.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
@@ -20,7 +20,7 @@ export async function replaceEnv(
   for (const { 1: name, index: start } of html.matchAll(/%([\w$.-]+)(?=%)/g)) {
     if (Object.hasOwn(entries, name)) {
       edits.push({ start, end: start + name.length + 2, text: textOf(entries[name]) })
-    } else if (toArray(config.envPrefix ?? 'VITE_').some((prefix) => name.startsWith(prefix))) {
+    } else if (resolveEnvPrefix(config).some((prefix) => name.startsWith(prefix))) {
       config.logger.warnOnce(
         `%${name}% in ${displayPath(file, config.root)} is left as it is, because no such variable is set. Add it to a .env file, or check its spelling.`,
       )

@@ -1,6 +1,7 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
+import { andThen } from '../../base/promises.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { createSelector } from './selection.ts'
@@ -32,10 +33,9 @@ export function scriptPlugin(config: ResolvedConfig): Plugin {
       }
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
-      return withCompiler(({ compileScript }) => {
-        const output = compileScript(code, id, settings, jsxInject)
-        return output instanceof Promise ? output.then(finish) : finish(output)
-      })
+      return withCompiler(({ compileScript }) =>
+        andThen(compileScript(code, id, settings, jsxInject), finish),
+      )
     },
   }
 }

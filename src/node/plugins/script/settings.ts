@@ -2,6 +2,7 @@
 import type { JsxOptions, TransformOptions } from 'oxc-transform'
 import { splitQuery } from '../../../shared/urls.ts'
 import type { ESBuildOptions, OxcOptions } from '../../api/script-options.ts'
+import { withoutUndefined } from '../../base/values.ts'
 import { esbuildOnlyOptions, jsxOfEsbuild } from '../../compat/esbuild-options.ts'
 import type { CompilerOptions } from '../../resolver/tsconfig-file.ts'
 
@@ -122,6 +123,5 @@ function text(value: unknown): string | undefined {
 
 /** Later layers win, but never with `undefined`. */
 function merge<Options extends object>(...layers: (Options | undefined)[]): Options {
-  const entries = layers.flatMap((layer) => Object.entries(layer ?? {}))
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Options
+  return Object.assign({}, ...layers.map((layer) => withoutUndefined(layer ?? {})))
 }

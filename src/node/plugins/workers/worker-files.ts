@@ -5,6 +5,7 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { displayPath } from '../../base/paths.ts'
 import type { Assets } from '../../output/assets.ts'
+import { contentOf } from '../../output/chunks.ts'
 import type { WorkerBundle } from './bundle.ts'
 
 export const WORKER_PLUGIN_NAME = 'vite:worker'
@@ -89,11 +90,10 @@ export function createWorkerFiles(
     emitOthers(context, bundle) {
       for (const file of others) {
         const { fileName } = file
-        const source = file.type === 'chunk' ? file.code : file.source
+        const source = contentOf(file)
         const present = bundle[fileName]
-        const content = present?.type === 'chunk' ? present.code : present?.source
         // The app and its workers often share an asset. Rollup warns of any other clash.
-        if (content !== undefined && Buffer.from(content).equals(Buffer.from(source))) continue
+        if (present && Buffer.from(contentOf(present)).equals(Buffer.from(source))) continue
         context.emitFile({ type: 'asset', fileName, source })
       }
     },

@@ -1,5 +1,6 @@
 import type { PluginContext, RenderedChunk } from 'rollup'
-import { postOrder, withStaticImports } from '../../../output/css-order.ts'
+import { postOrder } from '../../../base/traverse.ts'
+import { withStaticImports } from '../../../output/chunks.ts'
 
 /** A chunk at which the browser starts to load: an entry, or the target of a dynamic import. */
 export interface Root {

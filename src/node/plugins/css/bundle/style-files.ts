@@ -4,10 +4,8 @@ import { withoutQuery } from '../../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import { ProjectError } from '../../../base/diagnostics.ts'
 import { isCSSRequest } from '../../../base/file-kinds.ts'
-import { isFile, relativePath } from '../../../base/paths.ts'
-import { readText } from '../../../base/text.ts'
-import { packageRootOf } from '../../../config/workspace-root.ts'
-import { parseJson } from '../../../syntax/json.ts'
+import { relativePath } from '../../../base/paths.ts'
+import { projectManifest, unscopedName } from '../../../config/project-manifest.ts'
 
 /** What `assetFileNames` and the manifest are told about a CSS file. */
 export interface StyleName {
@@ -35,18 +33,13 @@ export function nameOfSingleFile({ root, build: { lib } }: ResolvedConfig): Styl
   const originalFileName = 'style.css'
   if (!lib) return { name: originalFileName, originalFileName }
   const stem =
-    lib.cssFileName ?? (typeof lib.fileName === 'string' ? lib.fileName : packageNameAt(root))
+    lib.cssFileName ??
+    (typeof lib.fileName === 'string' ? lib.fileName : unscopedName(projectManifest(root)))
   if (stem) return { name: `${stem}.css`, originalFileName }
   throw new ProjectError(
     'INVALID_OPTION',
     "The library's CSS file needs a name. Set build.lib.cssFileName, or give package.json a name.",
   )
-}
-
-function packageNameAt(root: string): string | undefined {
-  const manifest = `${packageRootOf(root) ?? root}/package.json`
-  if (!isFile(manifest)) return undefined
-  return (parseJson(readText(manifest), manifest) as { name?: string }).name?.replace(/^@.*\//, '')
 }
 
 /** The file's name but for its hash. Relative URLs need its folder before its content is known. */

@@ -1,0 +1,7 @@
+/** Like `then`, but a value that is ready costs no promise. */
+export function andThen<T, R>(
+  value: T | Promise<T>,
+  use: (value: T) => R | Promise<R>,
+): R | Promise<R> {
+  return value instanceof Promise ? value.then(use) : use(value)
+}
