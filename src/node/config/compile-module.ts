@@ -2,6 +2,7 @@ import type * as Esbuild from 'esbuild'
 import type * as Oxc from 'oxc-transform'
 import { ProjectError } from '../base/diagnostics.ts'
 import { requireDependency } from '../base/require.ts'
+import { oxcFault } from '../syntax/compiler-errors.ts'
 
 export interface CompiledModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
@@ -60,12 +61,10 @@ function checked<Result extends { errors: Oxc.OxcError[] }>(
   source: string,
   file: string,
 ): Result {
-  const error = result.errors.find(({ severity }) => (severity as string) === 'Error')
-  if (!error) return result
-  // oxc counts bytes.
-  const at = Buffer.from(source).toString('utf8', 0, error.labels[0]?.start ?? 0).length
-  const message = `Cannot load the config: ${error.message}`
-  throw new ProjectError('PARSE_ERROR', message, { file, source, at })
+  const fault = oxcFault(result.errors, source)
+  if (!fault) return result
+  const message = `Cannot load the config: ${fault.message}`
+  throw new ProjectError('PARSE_ERROR', message, { file, source, at: fault.offsets[0] ?? 0 })
 }
 
 function withoutShebang(code: string): string {

@@ -16,6 +16,7 @@ import {
 import { ProjectError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { requireDependency } from '../base/require.ts'
+import { oxcFault } from './compiler-errors.ts'
 import { NOTE_ASSIGNMENT, noteAssignments } from './function-form-assignments.ts'
 import { readHeader, type Header } from './function-form-header.ts'
 import {
@@ -72,14 +73,10 @@ export async function toFunctionForm(source: string, file: string): Promise<Func
 export async function toRunnerForm(source: string, file: string): Promise<RunnerForm> {
   const prepared = await prepareSource(source, file)
   const { code, deps, dynamicDeps, errors } = await runOxc(prepared.input)
-  const error = errors.find(({ severity }) => severity === 'Error')
-  if (!error) return { ...prepared, code, deps, dynamicDeps }
-  // oxc counts bytes.
-  const at = Buffer.from(source)
-    .subarray(0, error.labels.at(-1)?.start ?? 0)
-    .toString().length
-  const message = error.helpMessage ? `${error.message}. ${error.helpMessage}` : error.message
-  throw new ProjectError('PARSE_ERROR', message, { file, source, at })
+  const fault = oxcFault(errors, source)
+  if (!fault) return { ...prepared, code, deps, dynamicDeps }
+  const message = fault.help ? `${fault.message}. ${fault.help}` : fault.message
+  throw new ProjectError('PARSE_ERROR', message, { file, source, at: fault.offsets.at(-1) ?? 0 })
 }
 
 /** Converts again, this time with a source map. */

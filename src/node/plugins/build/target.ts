@@ -5,6 +5,7 @@ import { codeFrame } from '../../base/code-frame.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { escapeRegExp } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
+import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 import { finishesNatively } from './bundler.ts'
 
 /** The `esbuild` options that make sense for a whole chunk. The others were for source files. */
@@ -95,6 +96,7 @@ function explain(error: TransformFailure, code: string, chunkName: string): Erro
     'TARGET_ERROR',
     `In the chunk "${chunkName}": ${first.text}.${advice}`,
   )
-  if (first.location) explained.frame = codeFrame(code, first.location)
+  const at = esbuildPosition(first.location)
+  if (at) explained.frame = codeFrame(code, at)
   return explained
 }

@@ -1,6 +1,7 @@
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
+import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 
 /** One pass of esbuild, whose failure becomes an error with a place and a frame. */
 export async function runEsbuild(
@@ -15,13 +16,8 @@ export async function runEsbuild(
     const { errors, warnings } = cause as Partial<TransformFailure>
     if (!errors?.length) throw cause
     const [{ text, location, notes }] = errors
-    // esbuild counts a column in bytes.
-    const at = location && {
-      line: location.line,
-      column: Buffer.from(location.lineText).toString('utf8', 0, location.column).length,
-    }
     const message = [text, ...notes.filter((note) => !note.location).map((note) => note.text)]
-    const place = { file: id, source, at: at ?? undefined }
+    const place = { file: id, source, at: esbuildPosition(location) }
     // Plugins that call `transformWithEsbuild` read esbuild's own lists.
     throw Object.assign(new ProjectError('PARSE_ERROR', message.join('\n'), place), {
       errors,

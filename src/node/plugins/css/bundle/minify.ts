@@ -1,6 +1,7 @@
 import type { TransformFailure } from 'esbuild'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import { formatDiagnostic, ProjectError } from '../../../base/diagnostics.ts'
+import { esbuildPosition } from '../../../syntax/compiler-errors.ts'
 
 /** Minifies CSS and lowers its syntax to `build.cssTarget`, unless `build.cssMinify` is off. */
 export async function minifyCss(
@@ -21,7 +22,7 @@ export async function minifyCss(
     new ProjectError('CSS_ERROR', `[css minify] ${text}`, {
       file: name,
       source: css,
-      at: location ? { line: location.line, column: location.column } : undefined,
+      at: esbuildPosition(location),
     })
   try {
     const { code, warnings } = await transform(css, {
