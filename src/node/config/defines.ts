@@ -1,4 +1,5 @@
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { propertyKeyCode } from '../syntax/names.ts'
 
 const ENV_PREFIX = 'import.meta.env.'
 
@@ -9,7 +10,7 @@ export function defineCode(value: unknown): string {
 
 /** An object literal, from keys and the code of their values. */
 export function objectCode(entries: Record<string, string>): string {
-  const members = Object.entries(entries).map(([key, code]) => `${JSON.stringify(key)}: ${code}`)
+  const members = Object.entries(entries).map(([key, code]) => `${propertyKeyCode(key)}: ${code}`)
   return `{${members.join(', ')}}`
 }
 

@@ -7,6 +7,7 @@ import { isOptionalPeer } from '../resolver/optional-peers.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
 import { builtinMessage, missingPackageCode } from '../resolver/unavailable.ts'
+import { isIdentifierName } from '../syntax/names.ts'
 
 /** Modules that stand in for what a browser cannot have. Each names its importer. */
 export interface BuiltinStubs {
@@ -70,7 +71,7 @@ export function createBuiltinStubs(config: ResolvedConfig, resolver: Resolver): 
 
 function exportsOf(builtin: string): string[] {
   const names = isBuiltin(builtin) ? Object.keys(createRequire(import.meta.url)(builtin)) : []
-  return names.filter((name) => name !== 'default' && /^[a-z_$][\w$]*$/i.test(name))
+  return names.filter((name) => name !== 'default' && isIdentifierName(name))
 }
 
 function throwingModule(message: string, names: string[]): string {

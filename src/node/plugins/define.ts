@@ -5,6 +5,7 @@ import { lazyImport } from '../base/lazy-import.ts'
 import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { envEntries, globalDefines, objectCode } from '../config/defines.ts'
+import { isIdentifierName } from '../syntax/names.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
 
 const ENV = 'import.meta.env'
@@ -101,7 +102,7 @@ function replacementsFor(config: EnvironmentConfig, isClassic: boolean): Replace
     define['import.meta.hot'] ??= 'undefined'
     if (!(ENV in define)) define[`${ENV}.*`] = 'undefined'
     for (const [name, code] of Object.entries(env)) {
-      if (/^[a-z_$][\w$]*$/i.test(name)) define[`${ENV}.${name}`] = code
+      if (isIdentifierName(name)) define[`${ENV}.${name}`] = code
     }
   }
   if (keys.length === 0) return undefined

@@ -2,10 +2,10 @@ import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import type { JsonOptions } from '../api/script-options.ts'
 import { isPlainObject } from '../base/values.ts'
 import { parseJson } from '../syntax/json.ts'
+import { isIdentifierName, propertyKeyCode } from '../syntax/names.ts'
 
 /** From about this size, `JSON.parse` is faster than the same data as a literal. */
 const STRINGIFY_FROM = 10_000
-const EXPORT_NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u
 
 export function jsonPlugin(config: ResolvedConfig): Plugin {
   return {
@@ -32,9 +32,8 @@ function jsonToModule(data: unknown, { namedExports, stringify }: JsonOptions): 
   const lines: string[] = []
   const members = Object.entries(data).map(([key, value], index) => {
     const code = valueCode(value, stringify)
-    // As a plain key, `__proto__` would set the prototype.
-    const name = key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)
-    if (key === 'default' || !EXPORT_NAME.test(key)) return `${name}: ${code}`
+    const name = propertyKeyCode(key)
+    if (key === 'default' || !isIdentifierName(key)) return `${name}: ${code}`
     // A local name of our own lets a key be `class` or `JSON`.
     lines.push(`const $${index} = ${code};\nexport { $${index} as ${key} };\n`)
     return `${name}: $${index}`

@@ -4,6 +4,7 @@ import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { isFile } from '../base/paths.ts'
 import type { Assets } from '../output/assets.ts'
+import { exportNameCode } from '../syntax/names.ts'
 
 /** Node has it, but only the DOM's types describe it. */
 declare const WebAssembly: {
@@ -77,8 +78,7 @@ async function instanceCode(bytes: Buffer, file: string): Promise<string> {
     `const instance = await init({${imports.join(', ')}});`,
     ...WebAssembly.Module.exports(compiled).map(({ name }, index) => {
       const key = JSON.stringify(name)
-      const exported = /^[a-z_$][\w$]*$/i.test(name) ? name : key
-      return `const export${index} = instance.exports[${key}];\nexport { export${index} as ${exported} };`
+      return `const export${index} = instance.exports[${key}];\nexport { export${index} as ${exportNameCode(name)} };`
     }),
     '',
   ].join('\n')

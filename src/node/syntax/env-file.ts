@@ -1,3 +1,5 @@
+import { matchAt } from './match-at.ts'
+
 export interface EnvEntry {
   key: string
   /** Without its quotes, and with references not yet expanded. */
@@ -5,18 +7,18 @@ export interface EnvEntry {
   line: number
 }
 
-const ASSIGNMENT = /[ \t]*(?:export[ \t]+)?([\w.-]+)(?:[ \t]*=|:(?=[ \t]))[ \t]*/y
-const REST_OF_LINE = /[ \t]*(?:#[^\n]*)?(?=\n|$)/y
+const ASSIGNMENT = /[ \t]*(?:export[ \t]+)?([\w.-]+)(?:[ \t]*=|:(?=[ \t]))[ \t]*/
+const REST_OF_LINE = /[ \t]*(?:#[^\n]*)?(?=\n|$)/
 
 /** Reads the dotenv format. Lines that assign nothing are skipped. */
 export function parseEnvFile(source: string): EnvEntry[] {
   const text = source.replace(/\r\n?/g, '\n')
   const entries: EnvEntry[] = []
   for (let at = 0, line = 1; at < text.length; line++) {
-    ASSIGNMENT.lastIndex = at
-    const key = ASSIGNMENT.exec(text)?.[1]
-    if (key !== undefined) {
-      const start = ASSIGNMENT.lastIndex
+    const assignment = matchAt(ASSIGNMENT, text, at)
+    if (assignment) {
+      const [{ length }, key] = assignment
+      const start = at + length
       const closer = closingQuote(text, start)
       if (closer === undefined) {
         const value = text.slice(start, endOfLine(text, start)).split('#', 1)[0].trim()
@@ -43,8 +45,7 @@ function closingQuote(text: string, start: number): number | undefined {
   // In "C:\dir\" the last quote only looks escaped.
   let escapedCloser: number | undefined
   for (let at = text.indexOf(quote, start + 1); at >= 0; at = text.indexOf(quote, at + 1)) {
-    REST_OF_LINE.lastIndex = at + 1
-    const endsLine = REST_OF_LINE.test(text)
+    const endsLine = matchAt(REST_OF_LINE, text, at + 1)
     if (text[at - 1] === '\\') {
       if (endsLine) escapedCloser = at
     } else if (endsLine) return at

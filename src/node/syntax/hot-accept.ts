@@ -1,4 +1,5 @@
 import { ProjectError } from '../base/diagnostics.ts'
+import { matchAt } from './match-at.ts'
 
 /** A string literal: its value, and its place with the quotes. */
 export interface Literal {
@@ -16,12 +17,6 @@ const GAP = String.raw`(?:\s|/\*[^]*?\*/|//.*)*`
 const ACCEPT_CALL = String.raw`${GAP}\??\.${GAP}hot${GAP}\??\.${GAP}(accept|acceptExports)${GAP}(?:\?\.)?\(${GAP}(\[)?`
 const NEXT_LITERAL = String.raw`${GAP}(?:,${GAP})?('[^'\n]*'|"[^"\n]*"|\x60[^\x60$]*\x60)`
 const LIST_END = String.raw`${GAP}(?:,${GAP})?\]`
-
-function matchAt(pattern: string, code: string, offset: number): RegExpExecArray | null {
-  const sticky = new RegExp(pattern, 'y')
-  sticky.lastIndex = offset
-  return sticky.exec(code)
-}
 
 /** Reads the `.hot.accept(…)` call that follows the `import.meta` ending at `offset`, if any. */
 export function readHotAccept(code: string, offset: number, file: string): HotAccept | undefined {

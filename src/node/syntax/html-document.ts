@@ -1,4 +1,5 @@
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
+import { matchAt } from './match-at.ts'
 
 /** Offsets into the page's text. */
 export interface Span {
@@ -101,10 +102,9 @@ function describeElement(
 
 /** The parser's own end is short when the next attribute follows without a space. */
 function locateValue(html: string, start: number, name: string): Span & { valueStart: number } {
-  const assignment = /[\t\n\f\r ]*=[\t\n\f\r ]*("[^"]*"|'[^']*'|[^\t\n\f\r >]*)/y
+  const assignment = /[\t\n\f\r ]*=[\t\n\f\r ]*("[^"]*"|'[^']*'|[^\t\n\f\r >]*)/
   const nameEnd = start + name.length
-  assignment.lastIndex = nameEnd
-  const [whole = '', value = ''] = assignment.exec(html) ?? []
+  const [whole = '', value = ''] = matchAt(assignment, html, nameEnd) ?? []
   const end = nameEnd + whole.length
   return { start, end, valueStart: end - value.length }
 }

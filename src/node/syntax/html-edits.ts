@@ -1,4 +1,5 @@
 import type { HtmlAttribute, HtmlElement, Span } from './html-document.ts'
+import { matchAt } from './match-at.ts'
 import { applyEdits, type TextEdit } from './text-edits.ts'
 
 /** Takes edits in any order. Insertions at one place keep theirs, and of two that overlap the first wins. */
@@ -38,10 +39,9 @@ export function removeAttribute(html: string, { start, end }: HtmlAttribute): Te
 /** Takes the element's line too, when nothing else is on it. */
 export function removeElement(html: string, { start, end }: Span): TextEdit {
   const lineStart = html.lastIndexOf('\n', start) + 1
-  const restOfLine = /[\t ]*\r?\n/y
-  restOfLine.lastIndex = end
-  const isAlone = restOfLine.test(html) && /^[\t ]*$/.test(html.slice(lineStart, start))
+  const restOfLine = matchAt(/[\t ]*\r?\n/, html, end)?.[0]
+  const isAlone = restOfLine && /^[\t ]*$/.test(html.slice(lineStart, start))
   return isAlone
-    ? { start: lineStart, end: restOfLine.lastIndex, text: '' }
+    ? { start: lineStart, end: end + restOfLine.length, text: '' }
     : { start, end, text: '' }
 }

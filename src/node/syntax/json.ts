@@ -1,10 +1,11 @@
 import { ProjectError } from '../base/diagnostics.ts'
 import { stripBom } from '../base/text.ts'
+import { matchAt } from './match-at.ts'
 
 // oxlint-disable-next-line no-control-regex -- JSON forbids exactly these characters in a string
-const STRING = /"[^"\\\0-\x1f]*(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})[^"\\\0-\x1f]*)*"/y
-const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y
-const SPACE = /[ \t\r\n]*/y
+const STRING = /"[^"\\\0-\x1f]*(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})[^"\\\0-\x1f]*)*"/
+const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/
+const SPACE = /[ \t\r\n]*/
 const STRING_OR_COMMENT = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")|\/\/.*|\/\*[^]*?\*\//g
 const STRING_OR_TRAILING_COMMA = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")|,(?=\s*[\]}])/g
 
@@ -37,10 +38,9 @@ function findFault(json: string): { at: number; expected: string } {
   const closers: string[] = []
   let at = 0
   const take = (token: RegExp | string): boolean => {
-    SPACE.lastIndex = at
-    at += SPACE.exec(json)![0].length
-    if (typeof token !== 'string') token.lastIndex = at
-    const found = typeof token === 'string' ? json[at] === token && token : token.exec(json)?.[0]
+    at += matchAt(SPACE, json, at)![0].length
+    const found =
+      typeof token === 'string' ? json[at] === token && token : matchAt(token, json, at)?.[0]
     if (found) at += found.length
     return Boolean(found)
   }

@@ -1,5 +1,6 @@
 /** The JavaScript that stands for a stylesheet. */
 import { CLIENT_URL } from '../../../shared/urls.ts'
+import { isIdentifierName, propertyKeyCode } from '../../syntax/names.ts'
 
 export interface ModuleExports {
   names: Record<string, string>
@@ -12,17 +13,13 @@ const SHEET_URL = /__VITE_CSS_URL__([\da-f]+)__/g
 /** A default export with every name, and a named export for each that is an identifier. */
 export function exportsCode({ names }: ModuleExports): string {
   const entries = Object.entries(names)
-  const keyOf = (name: string): string =>
-    name === '__proto__' ? `["${name}"]` : JSON.stringify(name)
   const named = entries.flatMap(([name], index) =>
-    /^[$_\p{ID_Start}][$\p{ID_Continue}]*$/u.test(name) && name !== 'default'
-      ? `name${index} as ${name}`
-      : [],
+    isIdentifierName(name) && name !== 'default' ? `name${index} as ${name}` : [],
   )
   return [
     ...entries.map(([, value], index) => `const name${index} = ${JSON.stringify(value)};`),
     `export { ${named.join(', ')} };`,
-    `export default { ${entries.map(([name], index) => `${keyOf(name)}: name${index}`).join(', ')} };`,
+    `export default { ${entries.map(([name], index) => `${propertyKeyCode(name)}: name${index}`).join(', ')} };`,
   ].join('\n')
 }
 

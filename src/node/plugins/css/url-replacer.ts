@@ -37,6 +37,6 @@ function isExternal({ build }: ResolvedConfig, name: string, importer: string): 
   const { external } = build.rollupOptions
   if (typeof external === 'function') return Boolean(external(name, importer, false))
   return toArray(external).some((item) =>
-    typeof item === 'string' ? item === name : item.test(name),
+    typeof item === 'string' ? item === name : name.search(item) >= 0,
   )
 }

@@ -3,6 +3,7 @@ import path from 'node:path'
 import type { PluginContext } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { isAbsolutePath, relativePath } from '../../base/paths.ts'
+import { exportNameCode } from '../../syntax/names.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, prependLines, type ScriptOutput } from '../script/output.ts'
 import { createFileSet, type FileSet } from './file-set.ts'
@@ -108,7 +109,7 @@ function valueCode({ options, keysOnly }: GlobCall, specifier: string, imports: 
     return `() => import(${specifier})${pick}`
   }
   const local = `__glob_${imports.length}`
-  const exported = name && (/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name))
+  const exported = name && exportNameCode(name)
   imports.push(
     `import ${exported ? `{ ${exported} as ${local} }` : `* as ${local}`} from ${specifier};`,
   )
