@@ -20,7 +20,7 @@ interface HookObject {
   sequential?: boolean
 }
 
-export function handlerOf<Hook>(hook: Hook): HandlerOf<Hook> {
+function handlerOf<Hook>(hook: Hook): HandlerOf<Hook> {
   return (typeof hook === 'object' ? (hook as HookObject).handler : hook) as HandlerOf<Hook>
 }
 

@@ -1,9 +1,10 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { escapePath, glob } from 'tinyglobby'
+import { escapePath } from 'tinyglobby'
 import { hasQuery, splitQuery } from '../../shared/urls.ts'
 import type { PluginContainer, ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
+import { globFiles } from '../base/glob.ts'
 import { isAbsolutePath, isFile, isInside, normalizePath, resolvePath } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import { isPlainObject, toArray } from '../base/values.ts'
@@ -36,7 +37,7 @@ export async function findEntries(config: ResolvedConfig): Promise<string[]> {
     ...generated.map((folder) => `${escapePath(path.posix.relative(root, folder))}/**`),
   ]
   if (optimizeDeps.entries === undefined) {
-    return globFrom(root, ['**/*.html'], [...ignore, '**/__tests__/**', '**/coverage/**'])
+    return globFiles(root, ['**/*.html'], [...ignore, '**/__tests__/**', '**/coverage/**'])
   }
   // A name that is a file is no pattern, whatever characters it holds.
   const entries = toArray(optimizeDeps.entries).map(normalizePath)
@@ -49,7 +50,7 @@ export async function findEntries(config: ResolvedConfig): Promise<string[]> {
   )
   return [
     ...files.map((file) => resolvePath(root, file)),
-    ...(await globFrom(root, patterns, reachesPackages ? [] : ignore)),
+    ...(await globFiles(root, patterns, reachesPackages ? [] : ignore)),
   ]
 }
 
@@ -97,10 +98,9 @@ async function expand(
   const folder = path.posix.dirname(importer)
   const matchesOf = async (pattern: string): Promise<string[]> => {
     const aliased = matchAlias(config.resolve.alias, pattern)?.specifier ?? pattern
-    const ignore = ['**/node_modules/**']
-    if (aliased[0] === '.') return globFrom(folder, [aliased], ignore)
+    if (aliased[0] === '.') return globFiles(folder, [aliased])
     const fromRoot = isInside(config.root, aliased) ? aliased.slice(config.root.length) : aliased
-    return globFrom(config.root, [fromRoot.replace(/^\//, '')], ignore)
+    return globFiles(config.root, [fromRoot.replace(/^\//, '')])
   }
   const matchAll = async (some: string[]): Promise<string[]> =>
     (await Promise.all(some.map(matchesOf))).flat()
@@ -112,10 +112,4 @@ async function expand(
   return (await matchAll(patterns.filter((pattern) => pattern[0] !== '!'))).filter(
     (file) => !left.has(file),
   )
-}
-
-async function globFrom(cwd: string, patterns: string[], ignore: string[]): Promise<string[]> {
-  if (patterns.length === 0) return []
-  const files = await glob(patterns, { cwd, ignore, expandDirectories: false })
-  return files.map((file) => resolvePath(cwd, file)).sort()
 }

@@ -8,6 +8,8 @@ import { staysNative } from './markers.ts'
 export interface PackContext {
   config: ResolvedConfig
   pipeline: Pipeline
+  /** Whether a module id names a file of a dependency bundle. */
+  isDependency(id: string): boolean
 }
 
 /**

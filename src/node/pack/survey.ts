@@ -1,5 +1,4 @@
 import type { ModuleNode } from '../api/module-graph.ts'
-import { isInside } from '../base/paths.ts'
 import { andThen } from '../base/promises.ts'
 import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
@@ -57,7 +56,7 @@ function verdictOn({ config }: PackContext, count: number, obstacle?: string): V
 }
 
 function countSources(
-  { config, pipeline }: PackContext,
+  { config, pipeline, isDependency }: PackContext,
   roots: CompiledModule[],
   isThorough: boolean,
 ): Promise<{ count: number; obstacle?: string }> {
@@ -78,15 +77,15 @@ function countSources(
       if (!node || site.hasAttributes) found.obstacle ??= importObstacle(importer, site)
       if (!node || site.hasAttributes || seen.has(node) || isDone()) return undefined
       seen.add(node)
-      const isDependency = isInside(config.cacheDir, node.id ?? '')
-      if (!isDependency) found.count++
+      const isBundled = isDependency(node.id!)
+      if (!isBundled) found.count++
       if (isDone()) return resolve(found)
-      if (isDependency && !isThorough) return undefined
+      if (isBundled && !isThorough) return undefined
       const expand = (compiled: CompiledModule | null): void => {
         if (compiled) edgesOf(compiled).forEach((edge) => add(edge))
         else found.obstacle ??= importObstacle(importer, site)
       }
-      const current = isDependency ? pipeline.targetOf(node) : { node }
+      const current = isBundled ? pipeline.targetOf(node) : { node }
       const visiting = andThen(current, (target) => andThen(pipeline.compile(target.node), expand))
       return visiting instanceof Promise ? visiting.catch(() => {}) : undefined
     }

@@ -63,6 +63,6 @@ export async function createCore(
     Promise.resolve(pipeline.compile(node)).catch(() => {})
   }
 
-  const packer = createPacker({ config, pipeline })
+  const packer = createPacker({ config, pipeline, isDependency: optimizer.isDependency })
   return { environments, ws, watching, graph, container, pipeline, packer, updater, errors, warmUp }
 }

@@ -2,8 +2,9 @@ import path from 'node:path'
 import { splitQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
+import { globFiles } from '../base/glob.ts'
 import { decodePath, isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
-import { isFile, resolvePath } from '../base/paths.ts'
+import { isFile } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import { findModuleScripts } from '../syntax/html-scripts.ts'
 
@@ -13,26 +14,15 @@ export async function warmUpUrls(
 ): Promise<{ client: string[]; ssr: string[] }> {
   const { root, appType, server } = config
   const hasMainPage = server.preTransformRequests && appType !== 'custom' && !server.middlewareMode
-  const clientFiles = await findFiles(server.warmup?.clientFiles, root)
+  const clientFiles = await globFiles(root, server.warmup?.clientFiles ?? [])
   if (hasMainPage && isFile(`${root}/index.html`)) clientFiles.unshift(`${root}/index.html`)
   const client = await Promise.all(
     clientFiles.map((file) =>
       isHtmlRequest(file) ? scriptUrlsOf(file, root) : moduleUrlOf(file, root),
     ),
   )
-  const ssrFiles = await findFiles(server.warmup?.ssrFiles, root)
+  const ssrFiles = await globFiles(root, server.warmup?.ssrFiles ?? [])
   return { client: client.flat(), ssr: ssrFiles.map((file) => moduleUrlOf(file, root)) }
-}
-
-async function findFiles(patterns: string[] = [], root: string): Promise<string[]> {
-  if (patterns.length === 0) return []
-  const { glob } = await import('tinyglobby')
-  const files = await glob(patterns, {
-    cwd: root,
-    expandDirectories: false,
-    ignore: ['**/node_modules/**'],
-  })
-  return files.map((file) => resolvePath(root, file))
 }
 
 async function scriptUrlsOf(page: string, root: string): Promise<string[]> {

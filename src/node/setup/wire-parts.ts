@@ -44,7 +44,9 @@ export async function wireParts(
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
-  const build = isDev ? undefined : (await import('../plugins/build/index.ts')).buildPlugins(config)
+  const build = isDev
+    ? undefined
+    : (await import('../plugins/build/index.ts')).buildPlugins(config, resolver)
 
   const order: (Plugin | Plugin[] | false | undefined)[] = [
     isDev && clientPlugin(config),

@@ -5,7 +5,7 @@ import { isBareSpecifier } from '../../base/module-url.ts'
 import { readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
 import { isRuntimeModule, resolveSsrExternal } from '../../resolver/externals.ts'
-import { createResolver } from '../../resolver/resolver.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
 import { shapeOf } from '../../syntax/commonjs-detection.ts'
 import { INTEROP_NAMESPACE, interopImport } from '../../syntax/commonjs-interop.ts'
 import { lexModule } from '../../syntax/imports.ts'
@@ -17,7 +17,7 @@ import { usesRolldown } from './bundler.ts'
  * Node has its own rule for importing CommonJS. So a server bundle takes only `module.exports` from
  * an external CommonJS package, and applies ours to that, as `ssrLoadModule` does.
  */
-export function externalInteropPlugin(): Plugin {
+export function externalInteropPlugin(resolver: Resolver): Plugin {
   return {
     name: 'vite:external-interop',
     applyToEnvironment(environment) {
@@ -26,13 +26,12 @@ export function externalInteropPlugin(): Plugin {
       // There Rolldown turns imports into `require` calls, and already applies our rule to them.
       const isRequiring = toArray(build.rollupOptions.output).some(({ format }) => format === 'cjs')
       if (usesRolldown(environment.config) && isRequiring) return false
-      return createRewriter(environment.getTopLevelConfig())
+      return createRewriter(environment.getTopLevelConfig(), resolver)
     },
   }
 }
 
-function createRewriter(config: ResolvedConfig): Plugin {
-  const resolver = createResolver(config)
+function createRewriter(config: ResolvedConfig, resolver: Resolver): Plugin {
   /** By external id, for one build. */
   const verdicts = new Map<string, Promise<boolean>>()
 

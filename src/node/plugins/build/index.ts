@@ -1,4 +1,5 @@
 import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
 import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
@@ -12,7 +13,10 @@ import { targetPlugin } from './target.ts'
 import { terserPlugin } from './terser.ts'
 
 /** The plugins that only a build has. Each decides whether it applies once the config is final. */
-export function buildPlugins(config: ResolvedConfig): { pre: Plugin[]; post: Plugin[] } {
+export function buildPlugins(
+  config: ResolvedConfig,
+  resolver: Resolver,
+): { pre: Plugin[]; post: Plugin[] } {
   const rollupOptionsPlugins: Plugin = {
     name: 'vite:rollup-options-plugins',
     applyToEnvironment: (environment) =>
@@ -27,7 +31,7 @@ export function buildPlugins(config: ResolvedConfig): { pre: Plugin[]; post: Plu
       preloadRuntimePlugin(),
       preloadPlugin(),
       barrelsPlugin(),
-      externalInteropPlugin(),
+      externalInteropPlugin(resolver),
       targetPlugin(),
       terserPlugin(),
       ...summaries,

@@ -1,5 +1,6 @@
 import path from 'node:path'
-import { isInside, resolvePath } from '../../base/paths.ts'
+import { globFiles } from '../../base/glob.ts'
+import { isInside } from '../../base/paths.ts'
 
 /** The folders that PostCSS plugins such as Tailwind 3 read, so that a new file there counts too. */
 export interface GlobDependencies {
@@ -15,18 +16,13 @@ export function createGlobDependencies(): GlobDependencies {
       matchersById.delete(id)
       if (patterns.length === 0) return []
       const { default: picomatch } = await import('picomatch')
-      const { globSync } = await import('tinyglobby')
       const matchers = patterns.map(([folder, glob]) => {
         const matches = picomatch(glob)
         return (file: string) =>
           isInside(folder, file) && matches(path.posix.relative(folder, file))
       })
       matchersById.set(id, matchers)
-      return patterns.flatMap(([cwd, glob]) =>
-        globSync(glob, { cwd, expandDirectories: false, ignore: ['**/node_modules/**'] }).map(
-          (file) => resolvePath(cwd, file),
-        ),
-      )
+      return (await Promise.all(patterns.map(([cwd, glob]) => globFiles(cwd, [glob])))).flat()
     },
     sheetsMatching: (file) =>
       [...matchersById]
