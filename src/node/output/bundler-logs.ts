@@ -63,6 +63,15 @@ export function explainFailure(thrown: unknown, relocate?: Relocate): Diagnostic
   if (error.code === 'UNRESOLVED_IMPORT' && error.exporter && error.id) {
     return unresolved(error.exporter, error.id)
   }
+  if (
+    error instanceof RangeError &&
+    /call stack/.test(error.message) &&
+    /analyseModule/.test(error.stack ?? '')
+  ) {
+    const message =
+      'A chain of imports is too long for Rollup, which follows it by recursion. Shorten it, or set build.bundler to "rolldown".'
+    return new ProjectError('LIMIT_EXCEEDED', message, { cause: error })
+  }
   if (error.code === 'UNRESOLVED_ENTRY') {
     return new ProjectError(
       error.code,
