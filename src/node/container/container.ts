@@ -82,7 +82,7 @@ export function createContainer(
     }
   }
 
-  // `started` must be set before any hook runs, since a hook may call back into the server.
+  // `started` and `closed` must be set before any hook runs, since a hook may call back into the server.
   const buildStart = (): Promise<void> => (started ??= Promise.resolve().then(start))
 
   return {
@@ -109,7 +109,7 @@ export function createContainer(
       },
       watchChange: (id, change) => callAll('watchChange', id, change),
       getModuleInfo: (id) => hooksFor(ssrByDefault).getModuleInfo(id),
-      close: () => (closed ??= close()),
+      close: () => (closed ??= Promise.resolve().then(close)),
     }),
   }
 }

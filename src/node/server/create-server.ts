@@ -16,6 +16,7 @@ export async function createServer(
 ): Promise<ViteDevServer> {
   const inline = 'inlineConfig' in given ? given.inlineConfig : given
   let current: Instance | undefined
+  let listenCurrent: ViteDevServer['listen']
   let settingsFiles = new Set<string>()
   let restarting: Promise<void> = Promise.resolve()
   let isRestartQueued = false
@@ -54,6 +55,7 @@ export async function createServer(
 
   function adopt(instance: Instance): void {
     current = instance
+    listenCurrent = instance.server.listen
     const { configFile, configFileDependencies, mode, envDir } = instance.server.config
     settingsFiles = new Set([
       ...(configFile ? [configFile] : []),
@@ -61,6 +63,17 @@ export async function createServer(
       ...envFilesOf(mode, envDir),
     ])
     settingsFiles.forEach((file) => instance.watch(file))
+  }
+
+  /** A restart may replace the instance whose port is opening, and then the new one must listen. */
+  async function listen(port?: number, isRestart?: boolean): Promise<ViteDevServer> {
+    const instance = current
+    await listenCurrent.call(handle, port, isRestart)
+    await restarting
+    if (instance !== current && !isClosed && !handle.httpServer?.listening)
+      return listen(port, isRestart)
+    handle.resolvedUrls = current!.server.resolvedUrls
+    return handle
   }
 
   async function restart(forceOptimize: boolean): Promise<void> {
@@ -79,13 +92,14 @@ export async function createServer(
       adopt(next)
       // A host app has mounted the first connect app, which therefore stays.
       middlewares.stack = next.server.middlewares.stack
-      Object.assign(handle, next.server, { middlewares, app: middlewares })
+      Object.assign(handle, next.server, { middlewares, app: middlewares, listen })
       if (!next.server.httpServer) await next.startEmbedded()
       else if (port)
         await next.server.listen(
           next.server.config.server.port === config.server.port ? port : undefined,
           true,
         )
+      if (isClosed) return
       handle.resolvedUrls = next.server.resolvedUrls
       handle.config.logger.info(colors.green('server restarted'), { timestamp: true })
       if (handle.resolvedUrls && handle.resolvedUrls.local[0] !== resolvedUrls?.local[0])
@@ -106,6 +120,7 @@ export async function createServer(
   const first = await createInstance(inline, lifecycle)
   const handle = first.server
   adopt(first)
+  handle.listen = listen
   if (!handle.httpServer) {
     await first.startEmbedded().catch(async (error: unknown) => {
       await first.close()
