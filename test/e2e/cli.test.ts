@@ -1,5 +1,6 @@
 import http2 from 'node:http2'
 import { expect, onTestFinished, test } from 'vitest'
+import { startBackend } from '../support/http.ts'
 import { runNode, startNode } from '../support/process.ts'
 import { CLI, createProject } from '../support/project.ts'
 
@@ -93,6 +94,57 @@ test('vite build and vite preview follow their flags', async () => {
   const session = http2.connect(url, { rejectUnauthorized: false })
   onTestFinished(() => session.destroy())
   expect((await session.request({ ':path': '/' }).toArray()).join('')).toContain(file)
+})
+
+test.each(['dev', 'preview'])('vite %s follows --open and --strictPort', async (command) => {
+  const project = projectWith({
+    'web/dist/index.html': '',
+    'browser.js': 'console.log("opened " + process.argv[2])',
+  })
+  const taken = await startBackend()
+  onTestFinished(taken.close)
+  const line = `${command} web --host 127.0.0.1 --port ${taken.port}`
+  const server = await project.serve(`${line} --open /about?a`, { BROWSER: 'browser.js' })
+  expect(Number(new URL(server.url).port)).toBeGreaterThan(taken.port)
+  expect((await server.waitFor(/opened (\S+)\n/))[1]).toBe(`${server.url}about?a`)
+
+  const { code, output } = await project.run(`${line} --strictPort`)
+  expect([code, output]).toEqual([1, expect.stringMatching(`${taken.port} is .*in use`)])
+})
+
+test('vite build follows --emptyOutDir, --assetsInlineLimit, --ssrManifest and --filter', async () => {
+  const project = projectWith({
+    'web/main.js': 'import icon from "./icon.png"; console.log(icon)',
+    'web/icon.png': 'small',
+    'web/vite.config.js': 'export default {}',
+    'out/stale.txt': '',
+  })
+  const flags = '--emptyOutDir --assetsInlineLimit 0 --ssrManifest s.json -d config -f plugins:'
+  const { code, output } = await project.run(`build web --outDir ../out ${flags}`)
+  expect(code, output).toBe(0)
+  expect(project.exists('out/stale.txt')).toBe(false)
+  expect(output).toMatch(/assets\/icon-.*\.png/)
+  expect(JSON.parse(project.read('out/s.json'))).toHaveProperty(['main.js'])
+  expect(output.match(/^vite:config \S+/gm)).toEqual(['vite:config plugins:'])
+})
+
+test.each([
+  ['', true],
+  [' --clearScreen false', false],
+  [' --no-clearScreen', false],
+])('vite build%s lets a message clear a terminal: %s', async (flag, clears) => {
+  const project = projectWith({
+    'web/vite.config.js': `export default { plugins: [{
+      name: 'clear',
+      configResolved({ logger }) {
+        Object.assign(process.stdout, { isTTY: true, rows: 12 })
+        logger.info('hello', { clear: true })
+        process.exit()
+      },
+    }] }`,
+  })
+  const { output } = await project.run(`build web${flag}`, { CI: '' })
+  expect(output).toBe(`${'\n'.repeat(clears ? 11 : 0)}hello\n`)
 })
 
 test('vite build --watch builds again after an edit', async () => {

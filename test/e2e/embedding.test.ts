@@ -1,7 +1,5 @@
 import { X509Certificate } from 'node:crypto'
 import { once } from 'node:events'
-import fs from 'node:fs'
-import path from 'node:path'
 import tls from 'node:tls'
 import { createProxyServer } from 'http-proxy-3'
 import { generate } from 'selfsigned'
@@ -9,15 +7,12 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { WebSocketServer } from 'ws'
 import { launchChromium } from '../../scripts/chromium.js'
 import { openSocket, request, startBackend } from '../support/http.ts'
-import { runNode, startNode } from '../support/process.ts'
-import { CLI, createProject, REPOSITORY } from '../support/project.ts'
+import { examplesOf } from '../support/manual.ts'
+import { startNode } from '../support/process.ts'
+import { CLI, createProject } from '../support/project.ts'
 import { DEV_MODES, startServer } from '../support/server.ts'
 
-/** The manual's examples, by the file name in the comment that starts each. */
-const manual = fs.readFileSync(path.join(REPOSITORY, 'docs/embedding.md'), 'utf8')
-const examples = Object.fromEntries(
-  [...manual.matchAll(/^```\w+\n(\S+ (\S+).*?)^```/gms)].map(([, code, name]) => [name, code]),
-)
+const examples = examplesOf('embedding.md')
 
 const APP = {
   'index.html': '<script type="module" src="/main.js"></script>',
@@ -86,7 +81,6 @@ test('the manual has no example that these tests leave out', () => {
     'custom.js',
     'behind-proxy.config.js',
     'backend.html',
-    'script.js',
   ])
 })
 
@@ -263,11 +257,6 @@ test("a user's certificate is used, and vouches for its own names alone", async 
   socket.destroy()
   const { page } = await expectHotUpdate(project, `https://mine.test:${port}/`)
   expect((await page.goto(`https://foreign.test:${port}/`)).status()).toBe(403)
-})
-
-test('a script that closes its server exits by itself', async () => {
-  const { code, output } = await runNode(['script.js'], { cwd: createApp().root })
-  expect([code, output]).toEqual([0, expect.stringMatching(/Local:.*document\.title/s)])
 })
 
 test('close() settles at any moment and twice, and two servers in a process share nothing', async () => {
