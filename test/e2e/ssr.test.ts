@@ -204,8 +204,18 @@ describe('ssrLoadModule', () => {
     await expect(loadCode('cjs.js', 'module.exports = 1')).rejects.toThrow('ssr.external')
     await expect(load('/absent.js')).rejects.toThrow('/absent.js')
     await expect(loadCode('name.js', 'export { none } from "./kept.js"')).rejects.toThrow(
-      "'/kept.js' does not provide an export named 'none'",
+      /'\/kept\.js' does not provide an export named 'none'$/,
     )
+  })
+
+  test('says that a package in noExternal is CommonJS, whatever is imported from it', async () => {
+    project.write('node_modules/ui-kit/old.js', 'exports.name = "old"')
+    for (const [index, clause] of ['old from', '{ name } from', ''].entries()) {
+      const code = `import ${clause} 'ui-kit/old.js'`
+      const error = await loadCode(`old-${index}.js`, code).catch((thrown) => thrown)
+      expect(error.message).toContain('add that package to ssr.external')
+      expect(error.stack).toMatch(/^(?=.*ui-kit\/old\.js).*CommonJS/s)
+    }
   })
 
   test('gives stack traces original lines, and recovers from an error', async () => {

@@ -4,6 +4,7 @@ import type { ViteDevServer } from '../api/plugin-api.ts'
 import { formatError, toDiagnostic } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
+import { adviseOnCommonJs } from './commonjs-advice.ts'
 import { createModuleLoader, type SsrContext } from './module-loader.ts'
 import { createSsrScripts } from './scripts.ts'
 import { rewriteStackTrace } from './stack-trace.ts'
@@ -18,10 +19,6 @@ export interface SsrLoader {
   /** For `transformRequest(url, { ssr: true })`. */
   transformResultOf(compiled: CompiledModule): Promise<TransformResult>
 }
-
-const COMMONJS_GLOBAL = /^(?:module|exports|require) is not defined$/
-const COMMONJS_ADVICE =
-  'A module that goes through the plugins must be an ES module. If this one belongs to a CommonJS package, add that package to ssr.external.'
 
 export function createSsrLoader(context: SsrContext): SsrLoader {
   const { logger } = context.config
@@ -39,9 +36,6 @@ export function createSsrLoader(context: SsrContext): SsrLoader {
 
   function report(url: string, thrown: unknown): void {
     const error = toDiagnostic(thrown)
-    if (error instanceof ReferenceError && COMMONJS_GLOBAL.test(error.message)) {
-      error.message += `. ${COMMONJS_ADVICE}`
-    }
     if (logger.hasErrorLogged(error)) return
     const text = formatError(error)
     const shown = fixedErrors.has(error) ? text : rewriteStackTrace(text, scripts)
@@ -54,6 +48,7 @@ export function createSsrLoader(context: SsrContext): SsrLoader {
       try {
         return await moduleLoader()(url)
       } catch (error) {
+        await adviseOnCommonJs(error, context.pipeline)
         if (options?.fixStacktrace) fixStacktrace(error as Error)
         report(url, error)
         throw error
