@@ -105,6 +105,19 @@ describe('the cache', () => {
     expect((await visit(project, banner)).code).toContain('/* banner */')
   })
 
+  test('without holdUntilCrawlEnd, bundling does not wait for a slow plugin', async () => {
+    let release
+    const held = new Promise((resolve) => (release = resolve))
+    const running = await serve(newProject(), {
+      optimizeDeps: { holdUntilCrawlEnd: false },
+      plugins: [{ name: 'slow', transform: () => held }],
+    })
+    await expect.poll(() => running.seen.runs).toBe(1)
+    release()
+    expect(await running.bundle()).toContain('first')
+    expect(running.seen).toEqual({ runs: 1, warnings: [] })
+  })
+
   test('what optimizeDeps() leaves serves the next start', async () => {
     const project = newProject()
     expect(await optimize(project)).toMatchObject({ names: ['one'], runs: 1 })

@@ -13,6 +13,8 @@ export interface DepOptimizationOptions {
   extensions?: string[]
   /** Bundle only what `include` names. */
   noDiscovery?: boolean
+  /** False bundles what the scan finds, without waiting for the first page's modules to compile. */
+  holdUntilCrawlEnd?: boolean
   /** Ignore the cache. */
   force?: boolean
   esbuildOptions?: EsbuildBuildOptions

@@ -28,8 +28,8 @@ const OPTION_NAMES: Record<string, string> = {
   experimental: 'hmrPartialAccept renderBuiltUrl',
   html: 'cspNonce',
   json: 'namedExports stringify',
-  optimizeDeps: `entries esbuildOptions exclude extensions force include needsInterop noDiscovery
-    rolldownOptions`,
+  optimizeDeps: `entries esbuildOptions exclude extensions force holdUntilCrawlEnd include
+    needsInterop noDiscovery rolldownOptions`,
   preview: SERVING,
   resolve: `alias conditions dedupe extensions external externalConditions mainFields noExternal
     preserveSymlinks tsconfigPaths`,

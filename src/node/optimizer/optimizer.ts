@@ -108,6 +108,7 @@ export function createOptimizer(
     for (const found of await resolveIncludes(config, resolver)) add(found, false)
     await Promise.allSettled(remembered.map(addRemembered))
     if (!needsScan || config.optimizeDeps.noDiscovery) return
+    if (config.optimizeDeps.holdUntilCrawlEnd === false) crawlSkipped.give()
     const { findEntries, scan } = await import('./scan.ts')
     const [entries] = await Promise.all([
       findEntries(config),
