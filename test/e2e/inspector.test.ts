@@ -240,3 +240,25 @@ test('a build has no inspector', async () => {
   const app = await startApp({ mode: 'build', path: null, files: { 'index.html': '<p>app</p>' } })
   expect((await request(app.url, '/__subito/')).text).not.toContain('inspector')
 })
+
+test('Vue, whose plugin keeps state for each file, still hot-updates after a measurement', async () => {
+  const app = await startApp({
+    files: {
+      'index.html': '<div id="app"></div><script type="module" src="/main.js"></script>',
+      'main.js': `import { createApp } from 'vue'\nimport App from './App.vue'\ncreateApp(App).mount('#app')`,
+      'App.vue': `<script setup>import { ref } from 'vue'; const count = ref(0)</script>
+        <template><button @click="count++">one {{ count }}</button></template>
+        <style scoped>button { color: red }</style>`,
+      'vite.config.js': `import vue from '@vitejs/plugin-vue'\nexport default { plugins: [vue()] }`,
+    },
+  })
+  await app.connected()
+  await app.page.click('button')
+  await ask(app.url, 'measure', { method: 'POST' })
+  const status = async () => JSON.parse((await ask(app.url, 'status')).text)
+  await expect.poll(status).not.toHaveProperty('progress')
+  expect((await status()).report.plugins.map(({ plugin }) => plugin)).toContain('vite:vue')
+  app.edit('App.vue', 'one', 'two')
+  await expect.poll(() => app.text('button')).toBe('two 1')
+  expect(app.loads).toBe(1)
+})

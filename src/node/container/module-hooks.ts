@@ -119,7 +119,8 @@ export class ModuleHooks implements ContextHost {
     else if (result) {
       run.code = result.code
       run.addStep(result)
-    } else if (isAbsolutePath(file) && isFile(file)) run.code = readText(file)
+    } else if (isAbsolutePath(file) && isFile(file))
+      run.code = readText(file, (message) => this.environment.logger.warnOnce(message))
     else return false
     return true
   }
