@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
-import path from 'node:path'
 import type { WebSocketServer as Upgrader } from 'ws'
 import { HMR_PROTOCOL, PING_PROTOCOL, splitQuery, withoutQuery } from '../../shared/urls.ts'
 import type { WebSocketServer } from '../api/hot-channel.ts'
@@ -11,6 +10,7 @@ import { hostRefusal } from '../http/hosts.ts'
 import { isFromTrustedPage } from '../http/origins.ts'
 import { refuseUpgrade, routeUpgrades, type UpgradeRoute } from '../http/upgrades.ts'
 import { createSocketChannel } from './socket-channel.ts'
+import { socketOptionsOf } from './socket-options.ts'
 import { openSocketPort, type SocketPort } from './socket-port.ts'
 
 export interface HmrSocket extends WebSocketServer {
@@ -22,10 +22,9 @@ const MAX_MESSAGE_BYTES = 32 * 1024 * 1024
 
 export function createHmrSocket(config: ResolvedConfig, httpServer: HttpServer | null): HmrSocket {
   const { logger, server: options } = config
-  const hmr = typeof options.hmr === 'object' ? options.hmr : {}
+  const hmr = socketOptionsOf(config)
   const isOn = options.ws !== false
   const sharedServer = hmr.server ?? (!hmr.port || hmr.port === options.port ? httpServer : null)
-  const socketPath = path.posix.join(config.base, hmr.path ?? '')
   const token = randomBytes(12).toString('base64url')
   const { connect, disconnectAll, ...channel } = createSocketChannel(logger)
   let isClosed = false
@@ -46,7 +45,7 @@ export function createHmrSocket(config: ResolvedConfig, httpServer: HttpServer |
 
   const route: UpgradeRoute = {
     claims: (req) =>
-      protocolOf(req) !== undefined && (!sharedServer || withoutQuery(req.url!) === socketPath),
+      protocolOf(req) !== undefined && (!sharedServer || withoutQuery(req.url!) === hmr.path),
     async accept(req, socket, head) {
       // A ping learns only that the server is up, and a page that outlived a restart has an old token.
       const isPing = protocolOf(req) === PING_PROTOCOL

@@ -1,10 +1,10 @@
-import path from 'node:path'
 import type { ClientSettings } from '../../shared/client-settings.ts'
 import { CLIENT_URL, ENV_URL } from '../../shared/urls.ts'
 import type { Plugin, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
 import { readText } from '../base/text.ts'
 import { globalDefines, objectCode } from '../config/defines.ts'
+import { socketOptionsOf } from '../hmr/socket-options.ts'
 
 const OWN_MODULES = new RegExp(`^(?:${CLIENT_URL}|${ENV_URL})$`)
 
@@ -30,13 +30,10 @@ export function clientPlugin(config: ResolvedConfig): Plugin {
   }
 }
 
-function settingsOf(
-  { base, server: options }: ResolvedConfig,
-  server: ViteDevServer | undefined,
-): ClientSettings {
-  const hmr = typeof options.hmr === 'object' ? options.hmr : {}
-  const settings = { base, overlay: hmr.overlay !== false }
-  if (!server || options.ws === false) return settings
+function settingsOf(config: ResolvedConfig, server: ViteDevServer | undefined): ClientSettings {
+  const hmr = socketOptionsOf(config)
+  const settings = { base: config.base, overlay: hmr.overlay !== false }
+  if (!server || config.server.ws === false) return settings
 
   const port = hmr.clientPort ?? server.ws.port ?? hmr.port
   const address = server.httpServer?.address()
@@ -45,7 +42,7 @@ function settingsOf(
     protocol: hmr.protocol,
     host: hmr.host,
     port,
-    path: path.posix.join(base, hmr.path ?? ''),
+    path: hmr.path,
     token: server.ws.token,
     directPort: canGoDirect ? address?.port : undefined,
     heartbeatMs: hmr.timeout ?? 30_000,
