@@ -190,6 +190,32 @@ test('reloadModule loads a module again and updates the page, or says why it rel
   expect(lines.join('\n')).toContain(reason)
 })
 
+test.each([
+  [true, 'update'],
+  [false, 'full-reload'],
+])('acceptExports with hmrPartialAccept: %s gives: %s', async (hmrPartialAccept, type) => {
+  const { server } = await create(
+    { experimental: { hmrPartialAccept } },
+    {
+      'main.js': 'import { a } from "./label.js"; a',
+      'label.js': 'export let a, b; import.meta.hot.acceptExports(["a"])',
+    },
+  )
+  await server.listen()
+  const page = await join(server.resolvedUrls.local[0])
+  for (const url of ['/main.js', '/label.js']) await server.transformRequest(url)
+  await server.reloadModule(await server.moduleGraph.getModuleByUrl('/label.js'))
+  await expect.poll(() => page.received(type)).toHaveLength(1)
+})
+
+test('transformRequest gives null for no module, and the install command for no package', async () => {
+  const { server } = await create({}, { 'side.js': 'import "@no-such/package/deep"' })
+  expect(await server.transformRequest('/absent.js')).toBeNull()
+  await expect(server.transformRequest('/side.js')).rejects.toThrow(
+    /npm install @no-such\/package\b(?!\/)/,
+  )
+})
+
 test('the watcher reports edits, and files that are added to it', async () => {
   const { project, server } = await create({}, { '../outside.txt': '' })
   const changed = new Set()

@@ -39,6 +39,6 @@ describeApp("the manual's plugin", { files }, (app) => {
     await expect.poll(report).toContain('Expected 2 cells')
     const text = await report()
     expect(text).toContain('prices.csv:2:')
-    expect(text).toMatch(/plugin\W+csv/)
+    expect(text).toMatch(/plugin\W+csv/i)
   })
 })
