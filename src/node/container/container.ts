@@ -5,7 +5,7 @@ import { runParallel, sortedHooks } from './hooks.ts'
 import { ModuleHooks, type HookServices } from './module-hooks.ts'
 import { ModuleRun } from './module-run.ts'
 import { DevPluginContext } from './plugin-context.ts'
-import { pluginError } from './plugin-error.ts'
+import { callHook } from './plugin-error.ts'
 import { createStallWatch } from './stall-watch.ts'
 
 type LifecycleHook = 'options' | 'buildStart' | 'watchChange' | 'buildEnd' | 'closeBundle'
@@ -55,11 +55,7 @@ export function createContainer(
       hooksFor(!environments.client.plugins.includes(plugin)),
       plugin,
     )
-    try {
-      return await services.stalls(Reflect.apply(handler, context, args), plugin.name, name)
-    } catch (thrown) {
-      throw pluginError(thrown, plugin.name)
-    }
+    return callHook(services.stalls, plugin.name, name, () => Reflect.apply(handler, context, args))
   }
 
   function callAll(name: LifecycleHook, ...args: unknown[]): Promise<void> {

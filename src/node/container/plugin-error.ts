@@ -4,6 +4,7 @@ import { toDiagnostic, type Diagnostic } from '../base/diagnostics.ts'
 import { isFile } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import type { ModuleRun } from './module-run.ts'
+import type { StallWatch } from './stall-watch.ts'
 
 /** Adds what a log or an error lacks: the plugin, the module, the place and the frame. */
 export function describeOrigin<Log extends Omit<Diagnostic, 'name'>>(
@@ -30,4 +31,18 @@ export function describeOrigin<Log extends Omit<Diagnostic, 'name'>>(
 
 export function pluginError(thrown: unknown, plugin: string, run?: ModuleRun): Diagnostic {
   return describeOrigin(toDiagnostic(thrown), plugin, run)
+}
+
+/** Awaits a hook that concerns no module. A stall or an error names the plugin. */
+export async function callHook<Result>(
+  stalls: StallWatch,
+  plugin: string,
+  hook: string,
+  invoke: () => Result,
+): Promise<Awaited<Result>> {
+  try {
+    return await stalls(invoke(), plugin, hook)
+  } catch (thrown) {
+    throw pluginError(thrown, plugin)
+  }
 }

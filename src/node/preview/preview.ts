@@ -1,9 +1,8 @@
 import type { InlineConfig, PreviewServer, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { displayPath, isDirectory, resolvePath } from '../base/paths.ts'
-import { createConfigContext } from '../container/context.ts'
-import { sortedHooks } from '../container/hooks.ts'
-import { createApp, creditMiddlewares } from '../http/app.ts'
+import { createStallWatch } from '../container/stall-watch.ts'
+import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
 import { hostCheck } from '../http/middlewares/host-check.ts'
@@ -11,6 +10,7 @@ import { openBrowser } from '../http/open-browser.ts'
 import { createProxy } from '../http/proxy.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
+import { runServerHooks } from '../setup/server-hooks.ts'
 import { setUp } from '../setup/set-up.ts'
 import { mountPreviewMiddlewares } from './middlewares.ts'
 
@@ -51,7 +51,11 @@ export async function preview(inline: InlineConfig = {}): Promise<PreviewServer>
   }
 
   app.use(hostCheck(config, 'preview'))
-  const runPostHooks = await configurePreviewServer(server)
+  const runPostHooks = await runServerHooks(
+    'configurePreviewServer',
+    server,
+    createStallWatch(logger),
+  )
   await mountPreviewMiddlewares(app, { config, outDir, proxy, runPostHooks })
   await listen(httpServer, options, logger)
   server.resolvedUrls = resolveServerUrls(httpServer, options, config.base)
@@ -67,20 +71,4 @@ function outputFolderOf({ root, environments, plugins }: ResolvedConfig): string
     'NO_BUILD',
     `The folder ${displayPath(outDir, root)} does not exist. Run \`vite build\` first.`,
   )
-}
-
-/** Runs the plugins' hooks, and returns the function that runs what they returned. */
-async function configurePreviewServer(server: PreviewServer): Promise<() => Promise<void>> {
-  const { config, middlewares } = server
-  const context = createConfigContext(config.logger, false)
-  const postHooks: [plugin: string, hook: () => unknown][] = []
-  for (const { plugin, handler } of sortedHooks(config.plugins, 'configurePreviewServer')) {
-    const post = await creditMiddlewares(middlewares, plugin.name, () =>
-      handler.call(context, server),
-    )
-    if (typeof post === 'function') postHooks.push([plugin.name, post])
-  }
-  return async () => {
-    for (const [plugin, hook] of postHooks) await creditMiddlewares(middlewares, plugin, hook)
-  }
 }

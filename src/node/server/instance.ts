@@ -1,15 +1,12 @@
 import type { InlineConfig, ViteDevServer } from '../api/plugin-api.ts'
 import type { HttpServer } from '../api/server-options.ts'
 import { lazy } from '../base/lazy.ts'
-import { createConfigContext } from '../container/context.ts'
-import { sortedHooks } from '../container/hooks.ts'
-import { pluginError } from '../container/plugin-error.ts'
-import type { StallWatch } from '../container/stall-watch.ts'
-import { createApp, creditMiddlewares } from '../http/app.ts'
+import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
 import { openBrowser } from '../http/open-browser.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
+import { runServerHooks } from '../setup/server-hooks.ts'
 import { setUp } from '../setup/set-up.ts'
 import { createCore } from './core.ts'
 import { connectEnvironments } from './environments.ts'
@@ -126,7 +123,7 @@ export async function createInstance(
 
   try {
     app.use(hostCheck(config))
-    const runPostHooks = await configureServer(server, container.stalls)
+    const runPostHooks = await runServerHooks('configureServer', server, container.stalls)
     mounted = await mountMiddlewares(app, {
       config,
       httpServer,
@@ -177,32 +174,4 @@ function wrapListen(httpServer: HttpServer, startUp: StartUp): void {
     return httpServer
   }) as HttpServer['listen']
   httpServer.once('listening', () => setImmediate(startUp.proceed))
-}
-
-/** Runs the `configureServer` hooks. The result runs the functions that they returned. */
-async function configureServer(
-  server: ViteDevServer,
-  stalls: StallWatch,
-): Promise<() => Promise<void>> {
-  const context = createConfigContext(server.config.logger, true)
-  async function run<Result>(plugin: string, hook: () => Result): Promise<Awaited<Result>> {
-    try {
-      return await stalls(
-        creditMiddlewares(server.middlewares, plugin, hook),
-        plugin,
-        'configureServer',
-      )
-    } catch (thrown) {
-      throw pluginError(thrown, plugin)
-    }
-  }
-
-  const postHooks: [plugin: string, hook: () => unknown][] = []
-  for (const { plugin, handler } of sortedHooks(server.config.plugins, 'configureServer')) {
-    const returned = await run(plugin.name, () => handler.call(context, server))
-    if (typeof returned === 'function') postHooks.push([plugin.name, returned])
-  }
-  return async () => {
-    for (const [plugin, hook] of postHooks) await run(plugin, hook)
-  }
 }

@@ -10,7 +10,7 @@ import type { Intake } from '../config/intake.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { environmentOptionsOf, type Environments } from '../config/resolve-environments.ts'
 import { runParallel, sortedHooks } from '../container/hooks.ts'
-import { pluginError } from '../container/plugin-error.ts'
+import { callHook } from '../container/plugin-error.ts'
 import type { StallWatch } from '../container/stall-watch.ts'
 
 export interface HookRun {
@@ -26,7 +26,9 @@ export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise
   const { plugins, context, env, intake } = run
   let config = initial
   for (const { plugin, handler } of sortedHooks(plugins, 'config')) {
-    const result = await call(plugin, 'config', run, () => handler.call(context, config, env))
+    const result = await callHook(run.watchStall, plugin.name, 'config', () =>
+      handler.call(context, config, env),
+    )
     // A plugin may return the same object on every restart, so later hooks get a copy to change.
     if (result && result !== config) config = mergeConfig(config, copyOptions(result))
     config = intake(config, plugin.name)
@@ -44,7 +46,7 @@ export async function runEnvironmentHooks(
     for (const name of ['client', 'ssr'] as const) {
       const options = environments[name]
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
-      const result = await call(plugin, 'configEnvironment', run, () =>
+      const result = await callHook(run.watchStall, plugin.name, 'configEnvironment', () =>
         handler.call(context, name, options, { ...env, isSsrTargetWebworker }),
       )
       const isNew = result && result !== options
@@ -61,7 +63,9 @@ export async function runEnvironmentHooks(
 export async function runConfigResolvedHooks(config: ResolvedConfig, run: HookRun): Promise<void> {
   const { build, define, optimizeDeps, resolve } = config
   await runParallel(sortedHooks(config.plugins, 'configResolved'), ({ plugin, handler }) =>
-    call(plugin, 'configResolved', run, () => handler.call(run.context, config)),
+    callHook(run.watchStall, plugin.name, 'configResolved', () =>
+      handler.call(run.context, config),
+    ),
   )
   // A hook may replace a group that the top level shares with an environment.
   for (const environment of Object.values(config.environments)) {
@@ -69,18 +73,5 @@ export async function runConfigResolvedHooks(config: ResolvedConfig, run: HookRu
     if (environment.define === define) environment.define = config.define
     if (environment.optimizeDeps === optimizeDeps) environment.optimizeDeps = config.optimizeDeps
     if (environment.resolve === resolve) environment.resolve = config.resolve
-  }
-}
-
-async function call<Result>(
-  plugin: Plugin,
-  hook: string,
-  { watchStall }: HookRun,
-  invoke: () => Result,
-): Promise<Awaited<Result>> {
-  try {
-    return await watchStall(invoke(), plugin.name, hook)
-  } catch (thrown) {
-    throw pluginError(thrown, plugin.name)
   }
 }
