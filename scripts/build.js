@@ -3,32 +3,22 @@ import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { build } from 'esbuild'
+import { buildNode } from './build-node.js'
 
 const root = path.join(import.meta.dirname, '..')
 const withTypes = !process.argv.includes('--no-types')
-const common = { absWorkingDir: root, bundle: true, format: 'esm', logLevel: 'warning' }
 
 for (const folder of ['node', 'client', ...(withTypes ? ['types'] : [])]) {
   fs.rmSync(path.join(root, 'dist', folder), { recursive: true, force: true })
 }
 
 await Promise.all([
-  // Every chunk sits directly in dist/node: base/package-info.ts counts on that depth.
+  buildNode(root),
   build({
-    ...common,
-    entryPoints: {
-      index: 'src/node/index.ts',
-      internal: 'src/node/internal.ts',
-      cli: 'src/node/cli/index.ts',
-    },
-    outdir: 'dist/node',
-    platform: 'node',
-    target: 'node20.19',
-    packages: 'external',
-    splitting: true,
-  }),
-  build({
-    ...common,
+    absWorkingDir: root,
+    bundle: true,
+    format: 'esm',
+    logLevel: 'warning',
     entryPoints: {
       client: 'src/client/client.ts',
       env: 'src/client/env.ts',

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import { pathOfFileUrl } from './paths.ts'
 
-// Tests load this file from src/node/base; users load it from a chunk in dist/node.
+// Tests load this file from src/node/base; users load it from the bundle in dist/node.
 const upToRoot = import.meta.url.endsWith('.ts') ? '../../..' : '../..'
 
 export const PACKAGE_ROOT = pathOfFileUrl(new URL(upToRoot, import.meta.url)).replace(/\/$/, '')

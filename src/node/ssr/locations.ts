@@ -1,9 +1,11 @@
+import { isBuiltin } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { splitQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath, pathOfFileUrl, resolvePath } from '../base/paths.ts'
+import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import type { Externals } from './externals.ts'
 
 /** An SSR module's `import.meta`, as Node would make it. The pipeline adds `env`. */
@@ -17,7 +19,10 @@ export function createMeta(node: ModuleNode, root: string, externals: Externals)
     resolve(specifier: string): string {
       if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, url).href
       const location = externals.locate(specifier, node.id!)
-      return isAbsolutePath(location) ? pathToFileURL(location).href : import.meta.resolve(location)
+      if (isAbsolutePath(location)) return pathToFileURL(location).href
+      if (URL.canParse(location)) return location
+      if (isBuiltin(location)) return `node:${location}`
+      throw unresolvedImportError(specifier, node.id!)
     },
   }) as object
 }

@@ -7,6 +7,9 @@ import { editChunk } from '../../syntax/text-edits.ts'
 /** Rollup leaves out the parameters of a SystemJS wrapper that its own code does not use. */
 const SYSTEM_WRAPPER = /System\.register\([^]*?\],\s*\(?function\s*\(([^)]*)\)/
 
+/** `import.meta.url` as a second argument, perhaps after a comment. */
+const RELATIVE_URL = /(?:,|\*\/|\n)\s*import\.meta\.url/
+
 export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[] {
   const findReference = createReferenceFinder(config, assets)
   const resolveAlias = lazy(() => config.createResolver())
@@ -16,8 +19,7 @@ export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[]
       filter: { code: 'import.meta.url' },
       async handler(code, id) {
         // On a server, such a URL names a file on its disk.
-        if (this.environment.config.consumer !== 'client' || !/\bnew\s+URL\b/.test(code))
-          return null
+        if (this.environment.config.consumer !== 'client' || !RELATIVE_URL.test(code)) return null
         const { rewriteAssetUrls } = await import('./rewrite-urls.ts')
         return rewriteAssetUrls(
           { context: this, assets, findReference, resolveAlias: resolveAlias(), id },

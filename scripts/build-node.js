@@ -1,0 +1,90 @@
+// Builds dist/node as one CommonJS file behind three small ES modules. Node spends most of a start
+// on finding and linking files, and in CommonJS a part that is imported on first use stays lazy.
+import fs from 'node:fs'
+import path from 'node:path'
+import { build } from 'esbuild'
+
+const ENTRIES = { index: 'index.ts', internal: 'internal.ts', cli: 'cli/index.ts' }
+
+/** Needed on every start, and so inlined although users install them too: for types, or on demand. */
+const INLINED_DEPENDENCIES = ['chokidar', 'magic-string', 'picomatch']
+
+export async function buildNode(root) {
+  const { dependencies, peerDependencies } = JSON.parse(
+    fs.readFileSync(path.join(root, 'package.json'), 'utf8'),
+  )
+  const installed = Object.keys({ ...dependencies, ...peerDependencies })
+  const common = {
+    absWorkingDir: root,
+    platform: 'node',
+    target: 'node20.19',
+    bundle: true,
+    metafile: true,
+    logLevel: 'warning',
+  }
+  // The bundle sits directly in dist/node: base/package-info.ts counts on that depth.
+  const outdir = path.join(root, 'dist/node')
+  const loaders = Object.entries(ENTRIES).map(
+    ([name, file]) => `exports.${name} = () => require('./${file}')`,
+  )
+
+  const [bundle, listing] = await Promise.all([
+    build({
+      ...common,
+      stdin: { contents: loaders.join('\n'), resolveDir: path.join(root, 'src/node') },
+      outfile: path.join(outdir, 'subito.cjs'),
+      format: 'cjs',
+      mainFields: ['module', 'main'],
+      // The last two are optional helpers of ws.
+      external: [
+        ...installed.filter((name) => !INLINED_DEPENDENCIES.includes(name)),
+        'bufferutil',
+        'utf-8-validate',
+      ],
+      define: { 'import.meta.url': 'bundleUrl' },
+      banner: {
+        js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`,
+      },
+    }),
+    build({
+      ...common,
+      entryPoints: Object.fromEntries(
+        Object.entries(ENTRIES).map(([name, file]) => [name, `src/node/${file}`]),
+      ),
+      outdir,
+      format: 'esm',
+      packages: 'external',
+      write: false,
+    }),
+  ])
+
+  for (const name of Object.keys(ENTRIES)) {
+    const names = listing.metafile.outputs[`dist/node/${name}.js`].exports.join(', ')
+    // An `import` would have Node scan the whole bundle for export names.
+    const code = `import { createRequire } from 'node:module'
+
+export const { ${names} } = createRequire(import.meta.url)('./subito.cjs').${name}()
+`
+    fs.writeFileSync(path.join(outdir, `${name}.js`), code)
+  }
+  fs.writeFileSync(
+    path.join(outdir, 'THIRD-PARTY-LICENSES.txt'),
+    licencesOf(root, Object.keys(bundle.metafile.inputs)),
+  )
+}
+
+function licencesOf(root, inputs) {
+  const folders = new Set(
+    inputs.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
+  )
+  const notices = [...folders].sort().map((folder) => {
+    const read = (file) => fs.readFileSync(path.join(root, folder, file), 'utf8').trim()
+    const { name, version } = JSON.parse(read('package.json'))
+    const licence = fs
+      .readdirSync(path.join(root, folder))
+      .find((file) => /^licen[cs]e/i.test(file))
+    if (!licence) throw new Error(`${name} has no licence file, so it cannot be inlined.`)
+    return `== ${name} ${version}\n\n${read(licence)}\n`
+  })
+  return `subito.cjs holds code of these packages.\n\n${notices.join('\n')}`
+}
