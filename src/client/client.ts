@@ -1,6 +1,12 @@
 import '/@vite/env'
 import type { ClientSettings } from '../shared/client-settings.ts'
-import type { ErrorPayload, HotPayload, Update, UpdatePayload } from '../shared/hmr-protocol.ts'
+import {
+  RELOADED_EVENT,
+  type ErrorPayload,
+  type HotPayload,
+  type Update,
+  type UpdatePayload,
+} from '../shared/hmr-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from './hot-modules.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
@@ -65,7 +71,7 @@ const send =
     onServerBack: () => reloadPage('the connection to the server was lost'),
   })
 
-logReasonOfLastReload()
+logReasonOfLastReload((data) => send?.({ type: 'custom', event: RELOADED_EVENT, data }))
 
 async function handle(payload: HotPayload): Promise<void> {
   switch (payload.type) {
@@ -78,7 +84,7 @@ async function handle(payload: HotPayload): Promise<void> {
     case 'full-reload':
       await modules.emit('vite:beforeFullReload', payload)
       if (!payload.path?.endsWith('.html') || showsPage(payload.path, settings.base))
-        reloadPage(payload.reason)
+        reloadPage(payload.reason, true)
       return
     case 'prune':
       await modules.emit('vite:beforePrune', payload)

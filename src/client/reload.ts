@@ -1,18 +1,23 @@
-const STORAGE_KEY = 'subito:reload-reason'
+import { RELOAD_NOTE_KEY, type ReloadNote } from '../shared/hmr-protocol.ts'
 
 /** Reloads the page. The reason is logged afterwards, because a reload clears the console. */
-export function reloadPage(reason: string | undefined): void {
+export function reloadPage(reason: string | undefined, isLoggedByServer = false): void {
   // A worker cannot reload itself. Its page gets the same message, and starts it anew.
   if (!('document' in globalThis)) return
-  if (reason) withStorage((storage) => storage.setItem(STORAGE_KEY, reason))
+  if (reason)
+    withStorage((storage) =>
+      storage.setItem(RELOAD_NOTE_KEY, JSON.stringify({ reason, isLoggedByServer })),
+    )
   location.reload()
 }
 
-export function logReasonOfLastReload(): void {
+export function logReasonOfLastReload(tellServer: (reason: string) => void): void {
   withStorage((storage) => {
-    const reason = storage.getItem(STORAGE_KEY)
-    if (reason) console.info(`[vite] page reloaded: ${reason}`)
-    storage.removeItem(STORAGE_KEY)
+    const note = JSON.parse(storage.getItem(RELOAD_NOTE_KEY) ?? 'null') as ReloadNote | null
+    if (!note) return
+    storage.removeItem(RELOAD_NOTE_KEY)
+    console.info(`[vite] page reloaded: ${note.reason}`)
+    if (!note.isLoggedByServer) tellServer(note.reason)
   })
 }
 

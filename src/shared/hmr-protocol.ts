@@ -76,3 +76,13 @@ export interface InvalidatePayload {
   message?: string
   firstInvalidatedBy?: string
 }
+
+/** The key in `sessionStorage` under which a `ReloadNote` waits for the next page, as JSON. */
+export const RELOAD_NOTE_KEY = 'subito:reload'
+/** The event with which a page tells the reason for a reload that the server has not logged. */
+export const RELOADED_EVENT = 'subito:reloaded'
+
+export interface ReloadNote {
+  reason: string
+  isLoggedByServer?: boolean
+}

@@ -136,6 +136,7 @@ describeApp('hot updates', { playground: 'hmr', modes: DEV_MODES }, (app) => {
   test('a module that declines reloads the page', async () => {
     await expectReload(() => app.edit('declining.js', 'version 1', 'version 2'))
     expect(app.logs.join()).toContain('/declining.js called hot.decline()')
+    await expect.poll(app.output).toContain('page reload /declining.js called hot.decline()')
   })
 
   test('an edit to the page reloads it', async () => {

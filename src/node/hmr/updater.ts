@@ -1,15 +1,17 @@
 import colors from 'picocolors'
-import type { InvalidatePayload, Update } from '../../shared/hmr-protocol.ts'
+import { RELOADED_EVENT, type InvalidatePayload, type Update } from '../../shared/hmr-protocol.ts'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { HotChannel } from '../api/hot-channel.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import type { Logger } from '../base/logger.ts'
 import { displayPath } from '../base/paths.ts'
+import { printable } from '../base/printable.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { chainTo, UpdateHistory } from './history.ts'
 import { describeDeadEnd, isInCycle, propagate } from './propagate.ts'
 
 const MAX_NAMES_IN_LOG = 5
+const MAX_REASON_FROM_PAGE = 500
 const MAX_CHAINS_IN_HISTORY = 5
 
 export interface UpdaterParts {
@@ -38,6 +40,10 @@ export class Updater {
   constructor(parts: UpdaterParts) {
     this.#parts = parts
     this.history = new UpdateHistory(parts.channel, parts.root)
+    parts.channel.on(RELOADED_EVENT, (reason: unknown) => {
+      if (typeof reason === 'string')
+        this.#logReload(printable(reason.slice(0, MAX_REASON_FROM_PAGE)))
+    })
     parts.channel.on('vite:invalidate', (payload: Partial<InvalidatePayload> | undefined) => {
       if (typeof payload?.path === 'string') this.#decline(payload as InvalidatePayload)
     })
@@ -109,9 +115,7 @@ export class Updater {
   reload(reason: string, { path = '*', triggeredBy, chain }: ReloadOptions = {}): void {
     this.#parts.channel.send({ type: 'full-reload', path, triggeredBy, reason })
     if (chain) this.history.explainLastReload(chain)
-    this.#parts.logger.info(`${colors.green('page reload')} ${colors.dim(reason)}`, {
-      timestamp: true,
-    })
+    this.#logReload(reason)
   }
 
   prune(modules: readonly ModuleNode[]): void {
@@ -126,11 +130,17 @@ export class Updater {
     if (!node || node.lastHMRTimestamp === 0 || this.#declined.get(node) === node.lastHMRTimestamp)
       return
     this.#declined.set(node, node.lastHMRTimestamp)
-    const note = typeof message === 'string' ? ` ${message}` : ''
+    const note = typeof message === 'string' ? ` ${printable(message)}` : ''
     this.#parts.logger.info(`${colors.yellow('hmr invalidate')} ${colors.dim(path)}${note}`, {
       timestamp: true,
     })
     this.update([node], this.nextTimestamp(), String(firstInvalidatedBy))
+  }
+
+  #logReload(reason: string): void {
+    this.#parts.logger.info(`${colors.green('page reload')} ${colors.dim(reason)}`, {
+      timestamp: true,
+    })
   }
 
   #nameOf(node: ModuleNode): string {

@@ -4,6 +4,7 @@
  * so those have reserved names.
  */
 import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../shared/evaluator/record.ts'
+import { RELOAD_NOTE_KEY, type ReloadNote } from '../../shared/hmr-protocol.ts'
 import type { Collection } from './collect.ts'
 import { packCode } from './packs.ts'
 import type { Shipment } from './store.ts'
@@ -47,8 +48,9 @@ export function facadeCode(
 
 /** Sent in place of a facade when the page has to start again with the other kind of delivery. */
 export function reloadCode(reason: string): string {
-  const message = quote(`[vite] reloading, because ${reason}.`)
-  return `console.info(${message});\nlocation.reload();\nawait new Promise(() => {});\n`
+  const note = quote(JSON.stringify({ reason } satisfies ReloadNote))
+  const leaveNote = `try { sessionStorage.setItem(${quote(RELOAD_NOTE_KEY)}, ${note}) } catch {}`
+  return `${leaveNote}\nlocation.reload();\nawait new Promise(() => {});\n`
 }
 
 function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util'
 import type { Connect } from '../../api/connect.ts'
 import { formatDiagnostic, toDiagnostic, type Diagnostic } from '../../base/diagnostics.ts'
 import type { Logger } from '../../base/logger.ts'
+import { printable } from '../../base/printable.ts'
 import { escapeHtml } from '../../base/text.ts'
 import { abortResponse, sendStatus } from '../send.ts'
 
@@ -47,11 +48,6 @@ function statusOf(error: Diagnostic & { status?: unknown }): number {
   // Body parsers and their like mark the client's faults so.
   const { status, expose } = error as { status?: number; expose?: boolean }
   return expose && status && status >= 400 && status < 500 ? status : 500
-}
-
-/** The message holds a requested path, which must not steer the terminal. */
-function printable(message: string): string {
-  return message.replace(/\p{Cc}/gu, ' ')
 }
 
 function errorPage(text: string, clientUrl: string): string {
