@@ -52,6 +52,8 @@ export interface ModuleGraph {
     url: string,
     ssr?: boolean,
   ): Promise<[url: string, id: string, meta: object | null | undefined]>
+  /** Forgets a module that will not be asked for again. */
+  remove(module: ModuleNode): void
   onFileChange(file: string): void
   invalidateModule(
     module: ModuleNode,

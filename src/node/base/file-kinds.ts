@@ -1,6 +1,6 @@
 import { withoutQuery } from '../../shared/urls.ts'
 
-const STYLE = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/
+const STYLE = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i
 const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|marko|astro|imba|mdx)$/
 
 /** A stylesheet in any language, also when only the query says so (`App.vue?lang.css`). */

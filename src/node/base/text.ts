@@ -9,15 +9,17 @@ const MAX_MODULE_SIZE = 128 * MIB
 
 /** Decodes UTF-8 or UTF-16, and drops a byte-order mark. All of users' text comes through here. */
 function decodeText(bytes: Buffer): string {
-  const [first, second] = bytes
-  // Without a mark, UTF-16 shows in the NUL beside an ASCII first character.
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) {
-    return new TextDecoder('utf-16le').decode(bytes)
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) {
-    return new TextDecoder('utf-16be').decode(bytes)
-  }
-  return stripBom(bytes.toString('utf8'))
+  const encoding = encodingOf(bytes)
+  return encoding === 'utf-8'
+    ? stripBom(bytes.toString('utf8'))
+    : new TextDecoder(encoding).decode(bytes)
+}
+
+/** Without a mark, UTF-16 shows in the NUL beside an ASCII first character. */
+export function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le'
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be'
+  return 'utf-8'
 }
 
 /**

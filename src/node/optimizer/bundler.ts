@@ -5,7 +5,7 @@ import { ProjectError } from '../base/diagnostics.ts'
 import { fileSignature } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { isFile, normalizePath, resolvePath } from '../base/paths.ts'
-import { readText } from '../base/text.ts'
+import { encodingOf, readModuleBytes, readText } from '../base/text.ts'
 import { toArray } from '../base/values.ts'
 import { toEsbuildBundleOptions } from '../compat/rolldown-pre-bundling.ts'
 import type { Resolver } from '../resolver/resolver.ts'
@@ -146,8 +146,15 @@ export function createBundler(config: ResolvedConfig, resolver: Resolver): Bundl
     async bundle(entries) {
       const startedAt = Date.now()
       const links = new Map<string, Link>()
+      const options = optionsFor(entries, links)
       const { outputFiles, metafile } = await esbuild
-        .build(optionsFor(entries, links))
+        .build(options)
+        .catch((error: Error) => {
+          // tsc reads a tsconfig in UTF-16. esbuild cannot, and installed packages need none.
+          const file = failedFileOf(error, config.root)
+          if (!file || !/\/[jt]sconfig[^/]*\.json$/.test(file) || !isUtf16(file)) throw error
+          return esbuild.build({ ...options, tsconfig: undefined, tsconfigRaw: {} })
+        })
         .catch((error: Error) => {
           throw explainFailure(error, entries, config.root)
         })
@@ -162,18 +169,28 @@ export function createBundler(config: ResolvedConfig, resolver: Resolver): Bundl
   }
 }
 
+function failedFileOf(error: Error, root: string): string | undefined {
+  const location = (error as Partial<BuildFailure>).errors?.[0]?.location
+  const file = location && normalizePath(path.resolve(root, location.file))
+  return file && isFile(file) ? file : undefined
+}
+
+function isUtf16(file: string): boolean {
+  return encodingOf(readModuleBytes(file)) !== 'utf-8'
+}
+
 function explainFailure(error: Error, entries: Dependency[], root: string): ProjectError {
   const [first] = (error as Partial<BuildFailure>).errors ?? []
   const names = entries.map(({ written }) => `"${written}"`).join(', ')
-  const message = `Cannot pre-bundle ${names}: ${first?.text ?? error.message}\nInstall the package again or, if it needs a plugin, add it to optimizeDeps.exclude.`
-  const file = first?.location && normalizePath(path.resolve(root, first.location.file))
-  const place =
-    file && isFile(file)
-      ? {
-          file,
-          source: readText(file),
-          at: { line: first.location!.line, column: first.location!.column },
-        }
-      : {}
+  const opening = `Cannot pre-bundle ${names}:`
+  const message = `${opening} ${first?.text ?? error.message}\nInstall the package again or, if it needs a plugin, add it to optimizeDeps.exclude.`
+  const file = failedFileOf(error, root)
+  if (!file) return new ProjectError('PRE_BUNDLE_FAILED', message, { cause: error })
+  if (isUtf16(file)) {
+    const cause = 'this file is saved as UTF-16, which esbuild, Node and npm cannot read.'
+    return new ProjectError('PRE_BUNDLE_FAILED', `${opening} ${cause} Save it as UTF-8.`, { file })
+  }
+  const { line, column } = first.location!
+  const place = { file, source: readText(file), at: { line, column } }
   return new ProjectError('PRE_BUNDLE_FAILED', message, { ...place, cause: error })
 }

@@ -21,6 +21,8 @@ export async function createServer(
   let restarting: Promise<void> = Promise.resolve()
   let isRestartQueued = false
   let isClosed = false
+  /** The port to open again. It outlives a restart that fails after the old server has closed. */
+  let port: number | undefined
   let unbindShortcuts: (() => void) | undefined
 
   const lifecycle: Lifecycle = {
@@ -66,12 +68,12 @@ export async function createServer(
   }
 
   /** A restart may replace the instance whose port is opening, and then the new one must listen. */
-  async function listen(port?: number, isRestart?: boolean): Promise<ViteDevServer> {
+  async function listen(wanted?: number, isRestart?: boolean): Promise<ViteDevServer> {
     const instance = current
-    await listenCurrent.call(handle, port, isRestart)
+    await listenCurrent.call(handle, wanted, isRestart)
     await restarting
     if (instance !== current && !isClosed && !handle.httpServer?.listening)
-      return listen(port, isRestart)
+      return listen(wanted, isRestart)
     handle.resolvedUrls = current!.server.resolvedUrls
     return handle
   }
@@ -86,7 +88,7 @@ export async function createServer(
         forceOptimize ? mergeConfig(inline, { optimizeDeps: { force: true } }) : inline,
         lifecycle,
       )
-      const port = (httpServer?.address() as AddressInfo | null | undefined)?.port
+      port = (httpServer?.address() as AddressInfo | null | undefined)?.port ?? port
       await current.close()
       if (isClosed) return await next.close()
       adopt(next)
@@ -110,6 +112,8 @@ export async function createServer(
       // The fault may lie in a file that only the new config imports.
       if (culprit) current.watch(withoutQuery(culprit))
       if (culprit) settingsFiles.add(withoutQuery(culprit))
+      // An instance whose `buildStart` failed has not begun to watch, and must see the fix.
+      current.startWatching()
       current.reportError(thrown)
       config.logger.error(colors.red('The restart failed. Fix the error above and save again.'), {
         timestamp: true,

@@ -28,6 +28,7 @@ export interface Instance {
   /** For middleware mode, where nothing calls `listen`. */
   startEmbedded(): Promise<void>
   watch(file: string): void
+  startWatching(): void
   reportError(error: unknown): void
   close(): Promise<void>
 }
@@ -155,6 +156,7 @@ export async function createInstance(
     server,
     close,
     watch: watching.cover,
+    startWatching: watching.start,
     reportError: errors.report,
     async startEmbedded() {
       await startUp.prepare()

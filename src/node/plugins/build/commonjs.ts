@@ -12,6 +12,7 @@ import { toArray } from '../../base/values.ts'
 import { pinOrigin } from '../../container/error-origin.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { usesRolldown, wantsSourceMaps } from './bundler.ts'
+import { mixedModulesPlugin } from './mixed-modules.ts'
 
 const COMMONJS_WORDS = /\b(?:require|module|exports)\b/
 
@@ -19,7 +20,9 @@ export function commonjsPlugin(): Plugin {
   return {
     name: 'commonjs',
     applyToEnvironment: ({ config }) =>
-      usesRolldown(config) ? keepSourcesEsm(config) : createCommonjs(config),
+      usesRolldown(config)
+        ? keepSourcesEsm(config)
+        : [mixedModulesPlugin(createScope(config)), createCommonjs(config)],
   }
 }
 

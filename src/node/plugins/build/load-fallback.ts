@@ -16,7 +16,7 @@ export function loadFallbackPlugin(): Plugin {
         const file = path === id || isFile(path) ? path : id
         // Watched first, so that restoring a deleted file starts a rebuild.
         if (this.meta.watchMode) this.addWatchFile(file)
-        return readText(file)
+        return readText(file, (message) => this.environment.logger.warnOnce(message))
       },
     },
   }

@@ -1,6 +1,8 @@
 import type { Plugin, Root } from 'postcss'
 import type { CSSModulesOptions } from '../../api/css-options.ts'
-import { ProjectError } from '../../base/diagnostics.ts'
+import { ProjectError, type Place } from '../../base/diagnostics.ts'
+import { isFile } from '../../base/paths.ts'
+import { readText } from '../../base/text.ts'
 
 export type ClassNames = Record<string, string>
 
@@ -37,7 +39,14 @@ export function assertComposed(names: ClassNames, file: string): void {
   const broken = Object.keys(names).find((name) => names[name].split(' ').includes('undefined'))
   if (!broken) return
   const message = `"${broken}" composes a class that the other file does not have. Check its spelling.`
-  throw new ProjectError('CSS_ERROR', message, { file })
+  throw new ProjectError('CSS_ERROR', message, placeOfText(`.${broken}`, file))
+}
+
+/** postcss-modules tells no positions, so the place is where the file first holds the text. */
+export function placeOfText(text: string, file: string): Place {
+  const source = isFile(file) ? readText(file) : ''
+  const at = source.indexOf(text)
+  return at < 0 ? { file } : { file, source, at }
 }
 
 /** Whether every rule needs one of these names, so that the sheet does nothing unless they are used. */

@@ -2,7 +2,7 @@ import { hasQuery, removeQuery, withoutQuery } from '../../../shared/urls.ts'
 
 export type Language = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'stylus'
 
-const EXTENSION = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/
+const EXTENSION = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i
 
 /** Marks the module behind a built `?url` import: it is compiled, but applies to no page. */
 export const FILE_ONLY = 'transform-only'
@@ -13,15 +13,15 @@ export const STYLE_FILTER = {
   exclude: /[?&](?:raw|url|worker|sharedworker|commonjs-[a-z-]+)(?:&|$)/,
 }
 
-export const STYLE_URL_FILTER = new RegExp(`${EXTENSION.source}(?:.*&)?url(?:&|$)`)
+export const STYLE_URL_FILTER = new RegExp(`${EXTENSION.source}(?:.*&)?url(?:&|$)`, 'i')
 
 export function languageOf(id: string): Language {
-  const extension = EXTENSION.exec(id)?.[1] ?? 'css'
+  const extension = EXTENSION.exec(id)?.[1].toLowerCase() ?? 'css'
   return extension === 'pcss' || extension === 'postcss' ? 'css' : (extension as Language)
 }
 
 export function isCssModule(id: string): boolean {
-  return /\.module\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/.test(id)
+  return /\.module\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i.test(id)
 }
 
 /** Whether the importer gets the CSS as a string. */

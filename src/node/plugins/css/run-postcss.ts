@@ -13,12 +13,18 @@ import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { formatDiagnostic, ProjectError, type Place } from '../../base/diagnostics.ts'
-import { decodePath } from '../../base/module-url.ts'
+import { decodePath, isDataUrl } from '../../base/module-url.ts'
 import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
 import { joinSheets } from '../../syntax/css-sheets.ts'
 import { importPeer } from '../build/peer.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
-import { assertComposed, cssModulesPlugin, isFullyScoped, type ClassNames } from './css-modules.ts'
+import {
+  assertComposed,
+  cssModulesPlugin,
+  isFullyScoped,
+  placeOfText,
+  type ClassNames,
+} from './css-modules.ts'
 import type { PostcssSetup } from './postcss-config.ts'
 import { formatPostcssSourceMap } from './postcss-source-map.ts'
 import { languageOf, sheetFileOf } from './requests.ts'
@@ -145,6 +151,8 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
   // Its published types lack `warnOnEmpty`.
   const options: AtImportOptions & { warnOnEmpty: boolean } = {
     warnOnEmpty: false,
+    // It would look for a file when a data URL has parameters, such as a charset.
+    filter: (url) => !isDataUrl(url) || /^data:text\/css(?:;base64)?,/i.test(url),
     resolve: (url, _folder, _options, rule?: AtRule) => resolve(url, rule),
     async load(file) {
       if (file.startsWith('data:')) return (await fetch(file)).text()
@@ -163,12 +171,12 @@ async function composeFrom(
   const file = await job.files.resolve('css', specifier, importer)
   if (!file) {
     const message = `Cannot find "${specifier}", which \`composes\` or \`@value\` names. Check the path.`
-    throw new ProjectError('UNRESOLVED_IMPORT', message, { file: importer })
+    throw new ProjectError('UNRESOLVED_IMPORT', message, placeOfText(specifier, importer))
   }
   if (composers.includes(file)) {
     const circle = [...composers, file].map((name) => path.basename(name)).join(' -> ')
     const message = `These CSS modules compose one another: ${circle}. Move the shared classes to a file of their own.`
-    throw new ProjectError('CSS_ERROR', message, { file: importer })
+    throw new ProjectError('CSS_ERROR', message, placeOfText(specifier, importer))
   }
   if (!job.composed.has(file)) {
     job.files.enter(file, importer)

@@ -152,8 +152,11 @@ function registerInline(
     ? position
     : Number.parseInt(shortHash(html.slice(content.start, content.end), 12), 16)
   const id = inlineModuleId(file, index, kind)
-  const node = inlineModules.set(id, html, content) && server.moduleGraph.getModuleById(id)
+  const { isChanged, dropped } = inlineModules.set(id, html, content)
+  const node = isChanged && server.moduleGraph.getModuleById(id)
   if (node) server.moduleGraph.invalidateModule(node)
+  const unused = dropped && server.moduleGraph.getModuleById(dropped)
+  if (unused) server.moduleGraph.remove(unused)
   return moduleUrlOf(id, server.config.root)
 }
 

@@ -15,8 +15,8 @@ const MAX_MODULES = 10_000
  */
 export interface InlineModules {
   get(id: string): string | undefined
-  /** Returns whether it replaced other code. */
-  set(id: string, html: string, content: Span): boolean
+  /** Tells whether it replaced other code, and which module it dropped to make room. */
+  set(id: string, html: string, content: Span): { isChanged: boolean; dropped?: string }
 }
 
 export function createInlineModules(): InlineModules {
@@ -31,8 +31,9 @@ export function createInlineModules(): InlineModules {
       const previous = modules.get(id)
       modules.delete(id)
       modules.set(id, code)
-      if (modules.size > MAX_MODULES) modules.delete(modules.keys().next().value!)
-      return previous !== undefined && previous !== code
+      const dropped = modules.size > MAX_MODULES ? modules.keys().next().value : undefined
+      if (dropped) modules.delete(dropped)
+      return { isChanged: previous !== undefined && previous !== code, dropped }
     },
   }
 }

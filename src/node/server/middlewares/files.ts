@@ -1,9 +1,17 @@
+import fs from 'node:fs'
 import { FS_PREFIX, hasQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { pathOfFsUrl } from '../../base/module-url.ts'
-import { isAbsolutePath, isFile } from '../../base/paths.ts'
+import {
+  foldersUpFrom,
+  isAbsolutePath,
+  isFile,
+  isInside,
+  normalizePath,
+  statOf,
+} from '../../base/paths.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import { fileBelow, isInternalPath, requestPath } from '../../http/request-path.ts'
 import { sendFile } from '../../http/send-file.ts'
@@ -44,9 +52,33 @@ export function staticFilesMiddleware(
 ): Connect.NextHandleFunction {
   return function viteServeStaticMiddleware(req, res, next) {
     const path = requestPath(req)
-    if (isInternalPath(path) || isHtmlRequest(path)) return next()
+    if (isInternalPath(path)) return next()
+    warnOfDanglingLink(config, path)
+    if (isHtmlRequest(path)) return next()
     const file = aliasedFile(config, path) ?? fileBelow(config.root, path)
     return file ? sendFile(req, res, file, { guard, headers: config.server.headers }) : next()
+  }
+}
+
+/** It is asked only once the public files and the modules have passed, so they pay nothing. */
+function warnOfDanglingLink({ publicDir, logger }: ResolvedConfig, path: string): void {
+  const link = publicDir && danglingLinkOn(normalizePath(publicDir + path), publicDir)
+  if (link) logger.warnOnce(`${link} is a link to nothing, so it is not served.`)
+}
+
+function danglingLinkOn(file: string, top: string): string | undefined {
+  for (const each of foldersUpFrom(file)) {
+    if (!isInside(top, each) || statOf(each)) return undefined
+    if (isLink(each)) return each
+  }
+  return undefined
+}
+
+function isLink(file: string): boolean {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() ?? false
+  } catch {
+    return false
   }
 }
 
