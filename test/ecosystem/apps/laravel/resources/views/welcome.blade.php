@@ -1,0 +1,3 @@
+<!doctype html>
+@vite
+<h1 id="app">Welcome</h1>

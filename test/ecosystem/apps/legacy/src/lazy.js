@@ -1,0 +1,3 @@
+import './lazy.css'
+
+export const last = (items) => items?.at(-1)

@@ -1,0 +1,1 @@
+<template><RouterLink to="/users/7">A user</RouterLink></template>

@@ -1,0 +1,4 @@
+window.declining = 'first'
+
+import.meta.hot?.accept()
+import.meta.hot?.decline()

@@ -1,0 +1,1 @@
+document.querySelector('#app').textContent = 'Added by a pre hook'

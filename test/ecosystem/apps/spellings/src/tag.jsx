@@ -1,0 +1,2 @@
+export const describeTag = (name) => `<${name}>`
+export const tag = <b />

@@ -1,0 +1,1 @@
+<template><p id="found">Found</p></template>

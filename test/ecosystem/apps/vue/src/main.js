@@ -1,0 +1,5 @@
+import 'virtual:uno.css'
+import { createApp } from 'vue'
+import App from './App.vue'
+
+createApp(App).mount('#app')

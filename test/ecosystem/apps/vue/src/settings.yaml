@@ -1,0 +1,3 @@
+cities:
+  - Oslo
+  - Lima

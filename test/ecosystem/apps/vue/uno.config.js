@@ -1,0 +1,3 @@
+import { presetWind3 } from 'unocss'
+
+export default { presets: [presetWind3()] }
