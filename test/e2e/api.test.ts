@@ -222,8 +222,12 @@ test('the watcher reports edits, and files that are added to it', async () => {
   server.watcher.on('change', (file) => changed.add(path.basename(file)))
   server.watcher.add(project.pathOf('../outside.txt'))
   await server.listen()
-  for (const file of ['side.js', '../outside.txt']) project.write(file, '// edited')
-  await expect.poll(() => [...changed].sort()).toEqual(['outside.txt', 'side.js'])
+  // A file's clock is coarse, so an edit in the server's first milliseconds can look older than it.
+  function editAgain() {
+    for (const file of ['side.js', '../outside.txt']) project.write(file, '// edited')
+    return [...changed].sort()
+  }
+  await expect.poll(editAgain, { interval: 100 }).toEqual(['outside.txt', 'side.js'])
 })
 
 test('restart keeps the object and the port, and two calls at once share one', async () => {
