@@ -3,6 +3,7 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import { readHotAccept } from '../syntax/hot-accept.ts'
+import { matchAt } from '../syntax/match-at.ts'
 import type { TextEdit } from '../syntax/text-edits.ts'
 import type { ResolveImport } from './resolve-import.ts'
 
@@ -13,7 +14,7 @@ export interface HotUsage {
   acceptedExports: Set<string> | null
 }
 
-const MEMBER = /\s*\??\.\s*(hot|env)\b/y
+const MEMBER = /\s*\??\.\s*(hot|env)\b/
 
 /** What a module does with `import.meta`. The edits name each accepted dependency by its URL. */
 export async function readImportMeta(
@@ -32,8 +33,7 @@ export async function readImportMeta(
 
   for (const { type, end } of imports) {
     if (type !== 'import-meta') continue
-    MEMBER.lastIndex = end
-    const member = MEMBER.exec(run.code)?.[1]
+    const member = matchAt(MEMBER, run.code, end)?.[1]
     usesEnv ||= member === 'env'
     if (member !== 'hot' || ssr) continue
     hot.isUsed = true

@@ -161,7 +161,7 @@ function createIgnoreTest({
       return true
     return matchers.some((matcher) =>
       matcher instanceof RegExp
-        ? matcher.test(file)
+        ? file.search(matcher) >= 0
         : typeof matcher === 'function' && matcher(file, stats),
     )
   }
