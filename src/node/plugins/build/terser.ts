@@ -1,5 +1,5 @@
 import type { Plugin } from '../../api/plugin-api.ts'
-import { importPeer } from './peer.ts'
+import { importPeer } from '../../base/peer.ts'
 
 interface Terser {
   minify(code: string, options: object): Promise<{ code: string; map?: string }>

@@ -15,8 +15,8 @@ import type { SourceMap } from '../../api/source-map.ts'
 import { formatDiagnostic, ProjectError, type Place } from '../../base/diagnostics.ts'
 import { decodePath, isDataUrl } from '../../base/module-url.ts'
 import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
+import { importPeer } from '../../base/peer.ts'
 import { joinSheets } from '../../syntax/css-sheets.ts'
-import { importPeer } from '../build/peer.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
 import {
   assertComposed,

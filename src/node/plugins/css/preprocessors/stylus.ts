@@ -1,8 +1,8 @@
 import type { SourceMap } from '../../../api/source-map.ts'
 import type { ProjectError } from '../../../base/diagnostics.ts'
 import { isFile, resolvePath } from '../../../base/paths.ts'
+import { importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
-import { importPeer } from '../../build/peer.ts'
 import type { SheetFiles } from '../sheet-files.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 

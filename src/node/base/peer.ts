@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
-import { ProjectError } from '../../base/diagnostics.ts'
+import { ProjectError } from './diagnostics.ts'
 
 /** Loads an optional peer from the project's own install. `purpose` starts the error's sentence. */
 export async function importPeer<Module>(
