@@ -4,7 +4,7 @@ import { propertyKeyCode } from '../syntax/names.ts'
 const ENV_PREFIX = 'import.meta.env.'
 
 /** A `define` value as code: a string is code already, and anything else is data. */
-export function defineCode(value: unknown): string {
+function defineCode(value: unknown): string {
   return typeof value === 'string' ? value : (JSON.stringify(value) ?? 'undefined')
 }
 
@@ -35,5 +35,12 @@ export function globalDefines(define: ResolvedConfig['define']): Record<string, 
     Object.entries(define ?? {})
       .filter(([key]) => !key.startsWith(ENV_PREFIX))
       .map(([key, value]) => [key, defineCode(value)]),
+  )
+}
+
+/** The code that stands for `process.env.NODE_ENV`. */
+export function nodeEnvCode({ define, mode }: Pick<ResolvedConfig, 'define' | 'mode'>): string {
+  return defineCode(
+    define?.['process.env.NODE_ENV'] ?? JSON.stringify(process.env.NODE_ENV || mode),
   )
 }

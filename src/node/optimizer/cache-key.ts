@@ -1,17 +1,10 @@
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { shortHash } from '../base/hash.ts'
 import { dependencyVersion, subitoVersion } from '../base/package-info.ts'
-import { defineCode } from '../config/defines.ts'
+import { nodeEnvCode } from '../config/defines.ts'
 
 /** Raise it when the cache's format or the way of bundling changes. */
 const CACHE_VERSION = 1
-
-/** The code that stands for `process.env.NODE_ENV` in a bundle. */
-export function nodeEnvCode(config: ResolvedConfig): string {
-  return defineCode(
-    config.define?.['process.env.NODE_ENV'] ?? JSON.stringify(process.env.NODE_ENV || config.mode),
-  )
-}
 
 /** A digest of all that shapes a bundle apart from its input files. */
 export function cacheKeyOf(config: ResolvedConfig): string {

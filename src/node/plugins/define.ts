@@ -4,7 +4,7 @@ import { isCSSRequest, isHtmlRequest } from '../base/file-kinds.ts'
 import { lazyImport } from '../base/lazy-import.ts'
 import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
-import { envEntries, globalDefines, objectCode } from '../config/defines.ts'
+import { envEntries, globalDefines, nodeEnvCode, objectCode } from '../config/defines.ts'
 import { isIdentifierName } from '../syntax/names.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
 
@@ -59,12 +59,6 @@ export function definePlugin(config: ResolvedConfig): Plugin {
 
 function isScript(id: string): boolean {
   return !isCSSRequest(id) && !isHtmlRequest(id) && !id.endsWith('.json')
-}
-
-function nodeEnvCode({ define, mode }: EnvironmentConfig): string {
-  return (
-    globalDefines(define)['process.env.NODE_ENV'] ?? JSON.stringify(process.env.NODE_ENV || mode)
-  )
 }
 
 /** Edits the text. oxc would also fold variables away, which a debugger then could not show. */
