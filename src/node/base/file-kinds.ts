@@ -1,11 +1,12 @@
 import { withoutQuery } from '../../shared/urls.ts'
 
-const STYLE = /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i
+/** Its one group is the extension. */
+export const STYLE_EXTENSION = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i
 const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|marko|astro|imba|mdx)$/
 
 /** A stylesheet in any language, also when only the query says so (`App.vue?lang.css`). */
 export function isCSSRequest(request: string): boolean {
-  return STYLE.test(request)
+  return STYLE_EXTENSION.test(request)
 }
 
 /** A request that can only mean a module: a script's extension, or no extension at all. */

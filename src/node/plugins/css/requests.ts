@@ -1,27 +1,28 @@
 import { hasQuery, removeQuery, withoutQuery } from '../../../shared/urls.ts'
+import { STYLE_EXTENSION } from '../../base/file-kinds.ts'
 
 export type Language = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'stylus'
-
-const EXTENSION = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i
 
 /** Marks the module behind a built `?url` import: it is compiled, but applies to no page. */
 export const FILE_ONLY = 'transform-only'
 
 /** The ids that hold CSS. With these queries a stylesheet's id stands for other content. */
 export const STYLE_FILTER = {
-  include: EXTENSION,
+  include: STYLE_EXTENSION,
   exclude: /[?&](?:raw|url|worker|sharedworker|commonjs-[a-z-]+)(?:&|$)/,
 }
 
-export const STYLE_URL_FILTER = new RegExp(`${EXTENSION.source}(?:.*&)?url(?:&|$)`, 'i')
+export const STYLE_URL_FILTER = new RegExp(`${STYLE_EXTENSION.source}(?:.*&)?url(?:&|$)`, 'i')
+
+const CSS_MODULE = new RegExp(`\\.module${STYLE_EXTENSION.source}`, 'i')
 
 export function languageOf(id: string): Language {
-  const extension = EXTENSION.exec(id)?.[1].toLowerCase() ?? 'css'
+  const extension = STYLE_EXTENSION.exec(id)?.[1].toLowerCase() ?? 'css'
   return extension === 'pcss' || extension === 'postcss' ? 'css' : (extension as Language)
 }
 
 export function isCssModule(id: string): boolean {
-  return /\.module\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/i.test(id)
+  return CSS_MODULE.test(id)
 }
 
 /** Whether the importer gets the CSS as a string. */
