@@ -4,6 +4,7 @@ import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
 import { splitPackageName } from '../base/specifiers.ts'
 import { escapeRegExp, readText } from '../base/text.ts'
+import { missingViteApi } from '../compat/missing-api.ts'
 import { compileModule } from './compile-module.ts'
 
 /** Follows a config file's name in a stack trace, whose lines are those of the compiled code. */
@@ -17,7 +18,10 @@ export function importError(thrown: unknown, specifier: string, importer: string
   const packageName = isBareSpecifier(specifier) && splitPackageName(specifier)[0]
   const [summary] = message.split('\n')
   let reason = `"${specifier}" failed to load.\n${NOT_FOUND.test(code) ? summary : stack}`
-  if (NOT_FOUND.test(code)) {
+  const missingApi = missingViteApi(summary)
+  if (missingApi) {
+    reason = `"${specifier}" needs ${missingApi}, which Subito does not provide. Use a version of it that does without, or use Vite for this project.`
+  } else if (NOT_FOUND.test(code)) {
     const missing = /'([^']+)'/.exec(summary)?.[1] ?? ''
     if (packageName && (missing === packageName || missing === specifier)) {
       reason = `"${specifier}" was not found. Install it with: npm install -D ${packageName}`

@@ -1,0 +1,45 @@
+import { expect, onTestFinished, test } from 'vitest'
+import { createServer, perEnvironmentPlugin, perEnvironmentState } from '../../dist/node/index.js'
+import { packageFiles } from '../support/packages.ts'
+import { runNode } from '../support/process.ts'
+import { CLI, createProject } from '../support/project.ts'
+
+test('a plugin and its state can be made for each environment', async () => {
+  const project = createProject({
+    files: { 'a.js': 'export default "?"', 'b.js': 'export default "?"' },
+  })
+  onTestFinished(project.dispose)
+  const stateOf = perEnvironmentState(() => ({ count: 0 }))
+  const plugin = perEnvironmentPlugin('counter', ({ name }) => ({
+    name: `counter-${name}`,
+    transform(code) {
+      return code.replace('"?"', () => `"${name} ${++stateOf(this).count}"`)
+    },
+  }))
+  const server = await createServer({
+    root: project.root,
+    server: { middlewareMode: true, ws: false },
+    plugins: [plugin],
+  })
+  onTestFinished(() => server.close())
+  expect((await server.transformRequest('/a.js')).code).toContain('client 1')
+  expect((await server.transformRequest('/b.js')).code).toContain('client 2')
+  expect((await server.ssrLoadModule('/a.js')).default).toBe('ssr 1')
+})
+
+test.each([
+  ['import { createBuilder } from "vite"', '`createBuilder` from "vite"'],
+  ['import "vite/module-runner"', '"vite/module-runner"'],
+])('a plugin that needs more of Vite is named, with what it needs: %s', async (code, needed) => {
+  const project = createProject({
+    files: {
+      'vite.config.js': 'import "demanding"\nexport default {}',
+      ...packageFiles('demanding', { 'index.js': code }, { type: 'module', main: 'index.js' }),
+    },
+  })
+  onTestFinished(project.dispose)
+  const result = await runNode([CLI, 'build'], { cwd: project.root })
+  expect(result.code).toBe(1)
+  expect(result.output).toContain(`"demanding" needs ${needed}, which Subito does not provide.`)
+  expect(result.output).not.toMatch(/^\s+at /m)
+})
