@@ -15,8 +15,8 @@ test.each(['templates', 'plugins', 'vite2'])(
     const vite = installedFile(install, 'vite')
     expect(fs.realpathSync(vite)).toBe(vite)
     expect(readJson(vite, 'package.json').name).toBe('subito')
-    const entryIn = (folder) => fs.readFileSync(path.join(folder, 'dist/node/index.js'), 'utf8')
-    expect(entryIn(vite)).toBe(entryIn(REPOSITORY))
+    const entryIn = (folder) => fs.readFileSync(path.join(folder, 'dist/node/subito.cjs'), 'utf8')
+    expect(entryIn(vite) === entryIn(REPOSITORY)).toBe(true)
     for (const [name, pin] of Object.entries(PINS[install])) {
       expect(readJson(installedFile(install, name), 'package.json').version, name).toBe(
         pin.split('@').at(-1),
@@ -27,7 +27,7 @@ test.each(['templates', 'plugins', 'vite2'])(
 
 test('the compatibility page gives the pinned version of each plugin and package manager', () => {
   const lines = fs.readFileSync(path.join(REPOSITORY, 'docs/compatibility.md'), 'utf8').split('\n')
-  const missing = Object.values(PINS)
+  const missing = [PINS.templates, PINS.plugins, PINS.vite2, PINS.managers, PINS.vitest]
     .flatMap(Object.entries)
     .filter(([name]) => /vite|plugin|rollup|unocss|sonner|pnpm|yarn/.test(name))
     .map(([name, pin]) => /^npm:(.+)@(.+)/.exec(pin)?.slice(1) ?? [name, pin])

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import { beforeAll, expect, onTestFinished, test } from 'vitest'
 import { openTab } from '../support/browser.ts'
-import { startNode } from '../support/process.ts'
+import { runNode, startNode } from '../support/process.ts'
 import { REPOSITORY } from '../support/project.ts'
 import { installedFile } from './support/app.ts'
 import { ensureInstall, PINS, readJson, shell, TARBALL, WORKSPACE } from './support/installs.ts'
@@ -22,6 +22,29 @@ const MANAGERS = [
   ['Yarn 4', 'Yarn', node('@yarnpkg/cli-dist/bin/yarn.js'), '--no-immutable'],
 ]
 
+/** The Vue template with more dev dependencies, not yet installed. */
+function vueProject(packages) {
+  const root = fs.mkdtempSync(path.join(WORKSPACE, 'switch-'))
+  onTestFinished(() => fs.rmSync(root, { recursive: true, force: true, maxRetries: 5 }))
+  const write = (file, text) => fs.writeFileSync(path.join(root, file), text)
+  fs.cpSync(installedFile('templates', 'create-vite/template-vue'), root, { recursive: true })
+  const { vue, '@vitejs/plugin-vue': plugin } = PINS.templates
+  const before = {
+    ...readJson(root, 'package.json'),
+    dependencies: { vue },
+    devDependencies: { '@vitejs/plugin-vue': plugin, ...packages },
+  }
+  write('package.json', JSON.stringify(before))
+
+  function makeSwitch(heading) {
+    const lines = switchFor(heading)
+    fs.copyFileSync(TARBALL, path.join(root, lines.devDependencies.vite.replace('file:', '')))
+    const devDependencies = { ...before.devDependencies, ...lines.devDependencies }
+    write('package.json', JSON.stringify({ ...before, ...lines, devDependencies }))
+  }
+  return { root, write, makeSwitch }
+}
+
 let registry
 beforeAll(async () => {
   await ensureInstall('managers', { devDependencies: PINS.managers })
@@ -31,9 +54,7 @@ beforeAll(async () => {
 test.each(MANAGERS)(
   '%s switches an installed Vite project',
   async (name, heading, manager, flags) => {
-    const root = fs.mkdtempSync(path.join(WORKSPACE, 'switch-'))
-    onTestFinished(() => fs.rmSync(root, { recursive: true, force: true, maxRetries: 5 }))
-    const write = (file, text) => fs.writeFileSync(path.join(root, file), text)
+    const { root, write, makeSwitch } = vueProject(PINS.beforeSwitch)
     const run = (command) =>
       shell(`${manager} ${command}`, root, {
         npm_config_ignore_scripts: 'true',
@@ -55,22 +76,11 @@ test.each(MANAGERS)(
         return readJson(found, 'vite/package.json').name
       })
 
-    fs.cpSync(installedFile('templates', 'create-vite/template-vue'), root, { recursive: true })
     if (name === 'Yarn 4') write('.yarnrc.yml', 'nodeLinker: node-modules\n')
-    const { vue, '@vitejs/plugin-vue': plugin } = PINS.templates
-    const before = {
-      ...readJson(root, 'package.json'),
-      dependencies: { vue },
-      devDependencies: { '@vitejs/plugin-vue': plugin, ...PINS.beforeSwitch },
-    }
-    write('package.json', JSON.stringify(before))
     await run(`install ${flags}`)
     expect(vites()).toEqual(['vite', 'vite', 'vite'])
 
-    const lines = switchFor(heading)
-    fs.copyFileSync(TARBALL, path.join(root, lines.devDependencies.vite.replace('file:', '')))
-    const devDependencies = { ...before.devDependencies, ...lines.devDependencies }
-    write('package.json', JSON.stringify({ ...before, ...lines, devDependencies }))
+    makeSwitch(heading)
     await run(`install ${flags}`)
     expect(vites()).toEqual(['subito', 'subito', 'subito'])
 
@@ -88,3 +98,22 @@ test.each(MANAGERS)(
   },
   400_000,
 )
+
+test('with npm, Vitest keeps a Vite of its own', { timeout: 400_000 }, async () => {
+  const { root, write, makeSwitch } = vueProject({ vite: PINS.beforeSwitch.vite, ...PINS.vitest })
+  const npm = (command) =>
+    shell(`npm ${command} --ignore-scripts --prefer-offline --no-audit`, root)
+  await npm('install')
+  makeSwitch('Keeping Vite for Vitest')
+  await npm('install')
+  await npm('ci')
+  expect(readJson(root, 'node_modules/vite/package.json').name).toBe('subito')
+  write(
+    'app.test.js',
+    `import { expect, test } from 'vitest'
+    import App from './src/App.vue'
+    test('compiles', () => expect(App.setup).toBeTypeOf('function'))`,
+  )
+  const { code, output } = await runNode(['node_modules/vitest/vitest.mjs', 'run'], { cwd: root })
+  expect(code, output).toBe(0)
+})
