@@ -108,3 +108,22 @@ test.each(
   await project.build({ ssr: { noExternal }, build: { ssr: 'matrix.js' } })
   expect(await observedBy(project, 'import { observe } from "./dist/matrix.js"')).toEqual(expected)
 })
+
+describeApp(
+  'CommonJS in a package that holds the project',
+  {
+    files: {
+      'index.html': '<pre></pre><script type="module" src="/page.js"></script>',
+      'page.js': `import { name } from '../shared/legacy.js'
+        document.querySelector('pre').textContent = name`,
+      '../package.json': { name: 'monorepo' },
+      '../shared/legacy.js': 'exports.name = "shared"',
+    },
+    modes: ['native', 'build'],
+  },
+  (app) => {
+    test('is found in dev and in a build alike', async () => {
+      await expect.poll(() => app.text('pre')).toBe('shared')
+    })
+  },
+)

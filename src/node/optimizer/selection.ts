@@ -1,4 +1,3 @@
-import path from 'node:path'
 import type { DepOptimizationOptions } from '../api/optimizer-options.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
@@ -48,8 +47,6 @@ export function createSelection(
     return known.isCommonJs
   }
 
-  const packageOf = (folder: string): string | undefined => resolver.packages.around(folder)?.folder
-
   return ({ written, specifier, importer, file }) => {
     const options = config.optimizeDeps
     if (options.noDiscovery || file.includes('?') || !isBundleable(file, options)) return false
@@ -59,8 +56,7 @@ export function createSelection(
     // A request for a file by its URL may come from a classic script, which wants it unchanged.
     if (!isNamed && (!importer || isHtmlRequest(importer))) return false
     if (file.endsWith('.cjs')) return isCommonJs(file)
-    if (!file.endsWith('.js') || packageOf(path.posix.dirname(file)) === packageOf(config.root))
-      return false
+    if (!file.endsWith('.js') || !resolver.isInOtherPackage(file)) return false
     return isCommonJs(file)
   }
 }

@@ -41,6 +41,8 @@ export interface Resolver {
   resolvePattern: Lookup<string>
   /** Whether a file belongs to an installed package, also when the project itself lies in one. */
   isInstalled(file: string): boolean
+  /** Whether a file lies outside the package that holds the root. CommonJS is looked for there. */
+  isInOtherPackage(file: string): boolean
   packages: Packages
   /** Drops what a change to this file has made wrong. */
   noteChange(file: string): void
@@ -225,6 +227,8 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
       )
     },
     isInstalled,
+    isInOtherPackage: (file) =>
+      packages.around(path.posix.dirname(file))?.folder !== packages.around(config.root)?.folder,
     packages,
     noteChange(file) {
       if (file.endsWith('/package.json') || tsconfigs.dependsOn(file)) clearCache()

@@ -2,33 +2,34 @@
  * With its defaults, @rollup/plugin-commonjs follows the rule in
  * syntax/commonjs-interop.ts; this file decides which modules it sees.
  */
-import path from 'node:path'
 import type * as Rollup from 'rollup'
+import { withoutQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { createFilter } from '../../base/filter.ts'
-import { foldersUpFrom, isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
+import { isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
 import { escapeRegExp, readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
 import { pinOrigin } from '../../container/error-origin.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { usesRolldown, wantsSourceMaps } from './bundler.ts'
 import { mixedModulesPlugin } from './mixed-modules.ts'
 
 const COMMONJS_WORDS = /\b(?:require|module|exports)\b/
 
-export function commonjsPlugin(): Plugin {
+export function commonjsPlugin(resolver: Resolver): Plugin {
   return {
     name: 'commonjs',
     applyToEnvironment: ({ config }) =>
       usesRolldown(config)
-        ? keepSourcesEsm(config)
-        : [mixedModulesPlugin(createScope(config)), createCommonjs(config)],
+        ? keepSourcesEsm(config, resolver)
+        : [mixedModulesPlugin(createScope(config, resolver)), createCommonjs(config, resolver)],
   }
 }
 
 /** Rolldown finds CommonJS by itself, but also where it should not look. */
-function keepSourcesEsm(config: ResolvedConfig): Plugin {
-  const isInScope = createScope(config)
+function keepSourcesEsm(config: ResolvedConfig, resolver: Resolver): Plugin {
+  const isInScope = createScope(config, resolver)
   return {
     name: 'vite:keep-sources-esm',
     transform: {
@@ -38,11 +39,11 @@ function keepSourcesEsm(config: ResolvedConfig): Plugin {
   }
 }
 
-async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
+async function createCommonjs(config: ResolvedConfig, resolver: Resolver): Promise<Plugin> {
   const { include: _, exclude: __, ...options } = config.build.commonjsOptions
   const extensions = [...(options.extensions ?? ['.js']), '.cjs']
   const hasExtension = new RegExp(`(?:${extensions.map(escapeRegExp).join('|')})$`)
-  const isInScope = createScope(config)
+  const isInScope = createScope(config, resolver)
   const isPlainlyEsm = createEsmCheck()
   const { default: create } = await import('@rollup/plugin-commonjs')
   const commonjs = (create as unknown as (options: object) => Rollup.Plugin)({
@@ -54,8 +55,8 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
     ...commonjs,
     options(given) {
       const changed = commonjs.options.call(this, given) as { plugins: Rollup.Plugin[] }
-      const [resolver, ...others] = changed.plugins
-      const resolveId = resolver.resolveId as Rollup.ResolveIdHook
+      const [resolving, ...others] = changed.plugins
+      const resolveId = resolving.resolveId as Rollup.ResolveIdHook
       const scoped: Rollup.ResolveIdHook = function (...args) {
         // It loads each file that it resolves, to learn its kind. ES modules need no look, and
         // two sources that resolve each other from a transform would wait for ever.
@@ -65,7 +66,7 @@ async function createCommonjs(config: ResolvedConfig): Promise<Plugin> {
             : { meta: {} }
         return resolveId.apply({ ...this, load } as Rollup.PluginContext, args)
       }
-      return { ...changed, plugins: [{ ...resolver, resolveId: scoped }, ...others] }
+      return { ...changed, plugins: [{ ...resolving, resolveId: scoped }, ...others] }
     },
     load: {
       filter: { id: /commonjs/ },
@@ -109,28 +110,18 @@ async function isEsModule(code: string, id: string): Promise<boolean> {
  * As in dev, CommonJS is looked for in every package but the project's own: a UMD script among the
  * sources must still find no `module`, and set its global.
  */
-function createScope({ root, build }: ResolvedConfig): (id: string) => boolean {
+function createScope({ root, build }: ResolvedConfig, resolver: Resolver): (id: string) => boolean {
   const { include, exclude } = build.commonjsOptions
   const isIncluded = createFilter(include, exclude, { resolve: root })
   const hasIncludes = toArray(include).length > 0
   const isNotExcluded = createFilter(undefined, exclude, { resolve: root })
-  const ownFolders = new Set(foldersUpFrom(root))
-  const inOtherPackage = new Map<string, boolean>()
 
-  function isInOtherPackage(folder: string): boolean {
-    if (ownFolders.has(folder) || folder === path.posix.dirname(folder)) return false
-    let known = inOtherPackage.get(folder)
-    if (known === undefined) {
-      known = isFile(`${folder}/package.json`) || isInOtherPackage(path.posix.dirname(folder))
-      inOtherPackage.set(folder, known)
-    }
-    return known
-  }
+  // A virtual id such as `/@styles.js` looks like a path in no package.
+  const isForeign = (id: string): boolean =>
+    resolver.isInOtherPackage(id) && isFile(withoutQuery(id))
 
   return (id) =>
     id.endsWith('.cjs') ||
     (hasIncludes && isIncluded(id)) ||
-    (isAbsolutePath(id) &&
-      isNotExcluded(id) &&
-      (isInNodeModules(id) || isInOtherPackage(path.posix.dirname(id))))
+    (isAbsolutePath(id) && isNotExcluded(id) && (isInNodeModules(id) || isForeign(id)))
 }

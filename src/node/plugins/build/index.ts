@@ -26,7 +26,7 @@ export function buildPlugins(
     ? []
     : [manifestPlugin(), ssrManifestPlugin(), ...reportPlugins()]
   return {
-    pre: [commonjsPlugin(), rollupOptionsPlugins],
+    pre: [commonjsPlugin(resolver), rollupOptionsPlugins],
     post: [
       preloadRuntimePlugin(),
       preloadPlugin(),
