@@ -5,11 +5,11 @@ import { addQuery, hasQuery, removeQuery, toBrowserUrl } from '../../shared/urls
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
-import { normalizePath } from '../base/paths.ts'
+import { relativePath } from '../base/paths.ts'
 import { readModuleBytes, readText } from '../base/text.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { fileBelow } from '../http/request-path.ts'
-import { applyEdits, mapOfEdits } from '../syntax/text-edits.ts'
+import { applyEdits, editChunk } from '../syntax/text-edits.ts'
 import { builtUrlInScript, builtUrlInText, type BuiltFile, type TextHost } from './built-url.ts'
 import { toDataUrl } from './data-url.ts'
 import {
@@ -104,7 +104,7 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
     const referenceId = context.emitFile({
       type: 'asset',
       name: path.posix.basename(file),
-      originalFileName: normalizePath(path.relative(config.root, file)),
+      originalFileName: relativePath(config.root, file),
       source,
     })
     return assetPlaceholder(referenceId, (query === '?' ? '' : query) + fragment)
@@ -162,10 +162,7 @@ const renderInScript: Assets['renderInScript'] = (context, code, chunk, { format
     return { start, end, text: `${quote}+(${url.runtime})+${quote}` }
   })
   if (edits.length === 0) return null
-  return {
-    code: applyEdits(code, edits),
-    map: sourcemap ? mapOfEdits(code, edits, chunk.fileName) : null,
-  }
+  return editChunk(code, edits, chunk.fileName, { sourcemap })
 }
 
 /** A placeholder that is not a whole string literal is in JSON text, such as an inlined stylesheet. */

@@ -9,8 +9,8 @@ import { readText } from '../../base/text.ts'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 
-export const MAX_IMPORT_DEPTH = 100
-export const MAX_IMPORTS = 10_000
+const MAX_IMPORT_DEPTH = 100
+const MAX_IMPORTS = 10_000
 
 type ReferenceKind = 'css' | 'sass' | 'less' | 'url'
 export type StyleResolvers = Record<ReferenceKind, () => ResolveFn>

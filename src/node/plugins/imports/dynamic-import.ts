@@ -6,7 +6,7 @@ import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { createFilter } from '../../base/filter.ts'
 import { lazy } from '../../base/lazy.ts'
 import { isBareSpecifier } from '../../base/module-url.ts'
-import { isAbsolutePath, normalizePath } from '../../base/paths.ts'
+import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
@@ -115,7 +115,7 @@ async function leadingArguments(
     const resolved = mayBeAlias ? await resolvePattern(context, target, id) : undefined
     if (!resolved?.endsWith(rest)) return undefined
     const folder = resolved.slice(0, -rest.length)
-    base = `./${normalizePath(path.relative(path.dirname(withoutQuery(id)), folder))}`
+    base = `./${relativePath(path.dirname(withoutQuery(id)), folder)}`
   }
   const pattern = `./${rest.replace(/\*+/g, '*').replace(/[!()+@[\]{|}]/g, '\\$&')}`
   return `import.meta.glob(${JSON.stringify(pattern)}, ${JSON.stringify({ base, query })}), ${skip}`
