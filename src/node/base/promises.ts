@@ -5,3 +5,10 @@ export function andThen<T, R>(
 ): R | Promise<R> {
   return value instanceof Promise ? value.then(use) : use(value)
 }
+
+/** A promise that its holder settles. */
+export function signal(): { given: Promise<void>; give(): void } {
+  let give = (): void => {}
+  const given = new Promise<void>((resolve) => (give = resolve))
+  return { given, give }
+}

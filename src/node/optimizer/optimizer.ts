@@ -1,6 +1,7 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
+import { andThen, signal } from '../base/promises.ts'
 import { matchAlias } from '../resolver/aliases.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createBundleIds } from './bundle-ids.ts'
@@ -131,8 +132,7 @@ export function createOptimizer(
     open()
     const dependency = dependencyOf(id)
     if (!dependency) return id
-    const placement = bundles.handOut(dependency)
-    return placement instanceof Promise ? placement.then(versionedId) : versionedId(placement)
+    return andThen(bundles.handOut(dependency), versionedId)
   }
 
   return {
@@ -168,9 +168,7 @@ export function createOptimizer(
       const known = dependencies.at(found.file)
       // A file's own URL is no import of the package: a classic script or a worker may ask for it.
       if (known && (found.written[0] !== '/' || known.written[0] === '/')) return idOf(known)
-      const choose = (isBundled: boolean): string => (isBundled ? idOf(add(found)) : found.file)
-      const verdict = isSelected(found)
-      return typeof verdict === 'boolean' ? choose(verdict) : verdict.then(choose)
+      return andThen(isSelected(found), (isBundled) => (isBundled ? idOf(add(found)) : found.file))
     },
     isDependency: (id) => ids.parse(id) !== undefined,
     needsInterop(id) {
@@ -195,10 +193,4 @@ export function createOptimizer(
       bundles.close()
     },
   }
-}
-
-function signal(): { given: Promise<void>; give(): void } {
-  let give = (): void => {}
-  const given = new Promise<void>((resolve) => (give = resolve))
-  return { given, give }
 }
