@@ -4,12 +4,13 @@ import type { PluginOption, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { fileSignature } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
-import { isFile, normalizePath, resolvePath } from '../base/paths.ts'
+import { isFile, resolvePath } from '../base/paths.ts'
 import { encodingOf, readModuleBytes, readText } from '../base/text.ts'
 import { toArray } from '../base/values.ts'
 import { toEsbuildBundleOptions } from '../compat/rolldown-pre-bundling.ts'
 import { nodeEnvCode } from '../config/defines.ts'
 import type { Resolver } from '../resolver/resolver.ts'
+import { esbuildPosition } from '../syntax/compiler-errors.ts'
 import { depsFolderOf, type Bundle, type Link } from './bundle.ts'
 import { cacheKeyOf } from './cache-key.ts'
 import type { Dependency } from './dependencies.ts'
@@ -172,7 +173,7 @@ export function createBundler(config: ResolvedConfig, resolver: Resolver): Bundl
 
 function failedFileOf(error: Error, root: string): string | undefined {
   const location = (error as Partial<BuildFailure>).errors?.[0]?.location
-  const file = location && normalizePath(path.resolve(root, location.file))
+  const file = location && resolvePath(root, location.file)
   return file && isFile(file) ? file : undefined
 }
 
@@ -191,7 +192,6 @@ function explainFailure(error: Error, entries: Dependency[], root: string): Proj
     const cause = 'this file is saved as UTF-16, which esbuild, Node and npm cannot read.'
     return new ProjectError('PRE_BUNDLE_FAILED', `${opening} ${cause} Save it as UTF-8.`, { file })
   }
-  const { line, column } = first.location!
-  const place = { file, source: readText(file), at: { line, column } }
+  const place = { file, source: readText(file), at: esbuildPosition(first.location) }
   return new ProjectError('PRE_BUNDLE_FAILED', message, { ...place, cause: error })
 }
