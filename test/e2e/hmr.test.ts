@@ -152,6 +152,20 @@ describeApp('hot updates', { playground: 'hmr', modes: DEV_MODES }, (app) => {
     await expect.poll(settings).toBe('from-env second')
   })
 
+  test('a second restart does not cut off the reload after the first', async () => {
+    const restarts = () => app.output().split('server restarted').length
+    const before = restarts()
+    app.edit('label.js', 'second', 'third')
+    await expect.poll(restarts, { interval: 1 }).toBeGreaterThan(before)
+    app.edit('label.js', 'third', 'fourth')
+    await expect
+      .poll(() => app.page.evaluate('window.settings').catch(() => {}))
+      .toContain('fourth')
+    await expect
+      .poll(() => app.logs.findLast((line) => /connect/.test(line) && !/reloaded/.test(line)))
+      .toBe('[vite] connected.')
+  })
+
   test('a broken config leaves the old server running, and its fix restarts it', async () => {
     const config = app.read('vite.config.js')
     fs.appendFileSync(app.pathOf('vite.config.js'), '\nthrow new Error("broken on purpose")')

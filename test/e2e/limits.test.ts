@@ -82,7 +82,7 @@ test('env references that would double forty times are refused in little memory'
   expect([code, output]).toEqual([1, expect.stringMatching(/4 MiB.*\.env/s)])
 })
 
-test('Rolldown builds a chain of 10,000 imports, and Rollup’s refusal says so', async () => {
+test('both bundlers build a chain of 10,000 imports', async () => {
   const project = projectWith({
     'main.js': 'import { depth } from "./chain/10000.js"\nconsole.log(depth)',
     'chain/0.js': 'export const depth = 0',
@@ -96,9 +96,11 @@ test('Rolldown builds a chain of 10,000 imports, and Rollup’s refusal says so'
     project.write('vite.config.js', `export default ${JSON.stringify({ build })}`)
     return runNode([CLI, 'build'], { cwd: project.root })
   }
-  expect((await buildWith('rollup')).output).toMatch(/too long for Rollup.*"rolldown"/)
-  expect((await buildWith('rolldown')).code).toBe(0)
-  expect((await runNode(['dist/main.js'], { cwd: project.root })).output).toBe('10000\n')
+  for (const bundler of ['rollup', 'rolldown']) {
+    expect((await buildWith(bundler)).code).toBe(0)
+    expect((await runNode(['dist/main.js'], { cwd: project.root })).output).toBe('10000\n')
+    project.remove('dist')
+  }
 })
 
 test('ever-changing inline scripts of a host’s pages do not fill the graph', async () => {

@@ -3,7 +3,7 @@ import os from 'node:os'
 import colors from 'picocolors'
 import type { InlineConfig } from '../api/plugin-api.ts'
 import type { CommonServerOptions } from '../api/server-options.ts'
-import { formatError } from '../base/diagnostics.ts'
+import { formatError, toDiagnostic } from '../base/diagnostics.ts'
 import type { Logger } from '../base/logger.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { withoutUndefined } from '../base/values.ts'
@@ -45,8 +45,15 @@ export async function runBuild(flags: Flags): Promise<void> {
     emptyOutDir,
     watch: watch ? {} : undefined,
   })
-  const result = await build({ ...projectOptions(flags), ...given({ build: options }) })
-  if ('close' in result) closeOnSignal(() => result.close())
+  try {
+    const result = await build({ ...projectOptions(flags), ...given({ build: options }) })
+    if ('close' in result) closeOnSignal(() => result.close())
+  } catch (error) {
+    if (toDiagnostic(error).code !== 'IMPORT_CHAIN_TOO_LONG') throw error
+    const { rerunWithLargerStack } = await import('./larger-stack.ts')
+    process.exitCode = rerunWithLargerStack()
+    if (process.exitCode === undefined) throw error
+  }
 }
 
 export async function runPreview(flags: Flags): Promise<void> {

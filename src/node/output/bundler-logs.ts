@@ -69,8 +69,8 @@ export function explainFailure(thrown: unknown, relocate?: Relocate): Diagnostic
     /analyseModule/.test(error.stack ?? '')
   ) {
     const message =
-      'A chain of imports is too long for Rollup, which follows it by recursion. Shorten it, or set build.bundler to "rolldown".'
-    return new ProjectError('LIMIT_EXCEEDED', message, { cause: error })
+      'A chain of imports is too long for Rollup, which follows it by recursion. Shorten it, give Node a larger --stack-size, or set build.bundler to "rolldown".'
+    return new ProjectError('IMPORT_CHAIN_TOO_LONG', message, { cause: error })
   }
   if (error.code === 'UNRESOLVED_ENTRY') {
     return new ProjectError(

@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net'
 import colors from 'picocolors'
 import { withoutQuery } from '../../shared/urls.ts'
+import type { HotChannel } from '../api/hot-channel.ts'
 import type { InlineConfig, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import { displayPath } from '../base/paths.ts'
@@ -9,6 +10,8 @@ import { mergeConfig } from '../config/merge.ts'
 import { waitForContent } from '../hmr/affected-modules.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
+
+const PAGE_RETURN_MS = 3000
 
 /** Creates a dev server. The object that it returns stays the same across restarts. */
 export async function createServer(
@@ -23,6 +26,8 @@ export async function createServer(
   let isClosed = false
   /** The port to open again. It outlives a restart that fails after the old server has closed. */
   let port: number | undefined
+  /** Pages reload after a restart. Another one in mid-load would leave them blank, with no client to recover. */
+  let pagesReturned: Promise<void> | undefined
   let unbindShortcuts: (() => void) | undefined
 
   const lifecycle: Lifecycle = {
@@ -88,6 +93,8 @@ export async function createServer(
         forceOptimize ? mergeConfig(inline, { optimizeDeps: { force: true } }) : inline,
         lifecycle,
       )
+      await pagesReturned
+      if (handle.ws.clients.size > 0) pagesReturned = firstClientOf(next.server.ws)
       port = (httpServer?.address() as AddressInfo | null | undefined)?.port ?? port
       await current.close()
       if (isClosed) return await next.close()
@@ -132,4 +139,11 @@ export async function createServer(
     })
   }
   return handle
+}
+
+function firstClientOf(channel: HotChannel): Promise<void> {
+  return new Promise((resolve) => {
+    channel.on('vite:client:connect', () => resolve())
+    setTimeout(resolve, PAGE_RETURN_MS).unref()
+  })
 }
