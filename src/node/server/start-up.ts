@@ -1,5 +1,6 @@
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
+import { signal } from '../base/promises.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
@@ -17,14 +18,14 @@ export interface StartUp {
 export function createStartUp({ config, optimizer }: SetUp, core: Core): StartUp {
   const { container, graph, pipeline, updater, watching, ws } = core
   let isClosed = false
-  let endCrawl = (): void => {}
-  const crawled = new Promise<void>((resolve) => (endCrawl = resolve))
+
+  const crawled = signal()
 
   const startDependencies = lazy(() => {
     if (isClosed) return
     optimizer.start({
       resolveId: container.facade(false).resolveId,
-      crawl: crawled,
+      crawl: crawled.given,
       reload: (reason) => updater.reload(reason),
       knownImports(id) {
         const node = graph.getModuleById(id)
@@ -51,13 +52,13 @@ export function createStartUp({ config, optimizer }: SetUp, core: Core): StartUp
       warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
         .finally(() => {
-          endCrawl()
+          crawled.give()
           watching.start()
         })
     }),
     close() {
       isClosed = true
-      endCrawl()
+      crawled.give()
     },
   }
 }
