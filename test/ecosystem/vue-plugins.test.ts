@@ -66,6 +66,8 @@ describeInstalledApp('single-file', { install: 'plugins' }, (app) => {
     const { loads } = app
     app.write('src/pages/added.vue', '<template><h1>Added</h1></template>')
     await expect.poll(() => app.loads).toBeGreaterThan(loads)
+    // The router hears of a new hash only once its first page is shown.
+    await app.page.waitForSelector('h1')
     await app.page.goto(`${app.url}#/added`)
     await expect.poll(() => app.text('h1')).toBe('Added')
   })

@@ -8,10 +8,10 @@ import { WORKSPACE } from './installs.ts'
 
 export const APPS = path.join(import.meta.dirname, '../apps')
 
-/** Turns packs on from outside, so that the app's own config stays as it is. */
-const PACKED_CONFIG = `import { loadConfigFromFile, mergeConfig } from 'vite'
+/** Chooses from outside, so the app's config stays as it is. On a busy machine `auto` would pack. */
+const deliveryConfig = (pack) => `import { loadConfigFromFile, mergeConfig } from 'vite'
 export default async (env) =>
-  mergeConfig((await loadConfigFromFile(env))?.config ?? {}, { server: { pack: true } })`
+  mergeConfig((await loadConfigFromFile(env))?.config ?? {}, { server: { pack: ${pack} } })`
 
 export const installedFile = (install, file) => path.join(WORKSPACE, install, 'node_modules', file)
 
@@ -45,15 +45,13 @@ export function copyApp(install, source) {
 
 async function serve(app, cli, env) {
   const options = { cwd: app.root, env }
-  let command = ['dev']
-  if (app.mode === 'packed') {
-    app.write('packed.config.mjs', PACKED_CONFIG)
-    command = ['dev', '--config', 'packed.config.mjs']
-  } else if (app.mode === 'build') {
+  const command = app.isDev ? ['dev', '--config', 'delivery.config.mjs'] : ['preview']
+  if (app.isDev) {
+    app.write('delivery.config.mjs', deliveryConfig(app.mode === 'packed'))
+  } else {
     const { code, output } = await runNode([cli, 'build'], options)
     expect(code, output).toBe(0)
     app.buildOutput = output
-    command = ['preview']
   }
   app.server = startNode([cli, ...command, '--port', '0'], options)
   ;[app.url] = await app.server.waitFor(/http:\/\/localhost:\d+\//)
