@@ -27,7 +27,7 @@ function treeOf(size) {
   }
   return {
     pipeline,
-    shipper: createShipper({ config: { base: '/' }, pipeline }),
+    shipper: createShipper({ config: { base: '/' }, pipeline }, { formOf() {}, findPack() {} }),
     edit(at) {
       nodes[at].stamp++
       compiled[at] = compile(nodes[at])

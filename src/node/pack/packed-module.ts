@@ -1,17 +1,21 @@
 import type { ModuleShape } from '../../shared/evaluator/record.ts'
 import { shortHash } from '../base/hash.ts'
+import { andThen } from '../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { toFunctionForm, type FunctionForm } from '../syntax/function-form.ts'
+import { toFunctionForm } from '../syntax/function-form.ts'
 import { importsClient, phaseObstacle } from './obstacles.ts'
 
-/** All that packing derives from one compiled module. None of it depends on other modules' state. */
-export interface PackedModule {
-  compiled: CompiledModule
+/** What follows from a module's compiled code alone. */
+export interface Form {
   shape: ModuleShape
-  input: FunctionForm['input']
   /** A `ModuleRecord` as code. As bytes, it stays off the heap and needs no encoding to be sent. */
   record: Buffer
   digest: string
+}
+
+/** All that packing derives from one compiled module. None of it depends on other modules' state. */
+export interface PackedModule extends Form {
+  compiled: CompiledModule
   /** A number that follows from its URL alone, and chooses its pack. */
   bucket: number
   /** The imports, static and dynamic, whose current URL the page must be told. */
@@ -24,12 +28,13 @@ export interface PackedModule {
 export type PackModule = (compiled: CompiledModule) => PackedModule | Promise<PackedModule>
 
 /** Converts each compiled module once. An entry goes when the pipeline drops its key. */
-export function createModulePacker(base: string): PackModule {
+export function createModulePacker(base: string, knownForm: (hash: string) => Form | undefined): PackModule {
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
   return (compiled) => {
     let packed = cache.get(compiled)
     if (!packed) {
-      packed = convert(compiled, base).then((done) => {
+      packed = andThen(knownForm(compiled.hash) ?? convert(compiled), (form) => {
+        const done = describe(compiled, form, base)
         cache.set(compiled, done)
         return done
       })
@@ -39,20 +44,20 @@ export function createModulePacker(base: string): PackModule {
   }
 }
 
-async function convert(compiled: CompiledModule, base: string): Promise<PackedModule> {
-  const { shape, code, input } = await toFunctionForm(
-    compiled.code,
-    compiled.node.id ?? compiled.node.url,
-  )
+async function convert({ code: source, node }: CompiledModule): Promise<Form> {
+  const { shape, code } = await toFunctionForm(source, node.id ?? node.url)
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
+  return { shape, record, digest: shortHash(record) }
+}
+
+function describe(compiled: CompiledModule, { shape, record, digest }: Form, base: string): PackedModule {
   const isNative = (site: ImportSite): boolean =>
     !site.isDynamic && (!site.node || site.hasAttributes || importsClient(site, base))
   return {
     compiled,
     shape,
-    input,
     record,
-    digest: shortHash(record),
+    digest,
     bucket: parseInt(shortHash(compiled.node.url, 4), 16),
     sites: compiled.imports.filter((site) => site.node && !isNative(site)),
     nativeSites: compiled.imports.filter(isNative),

@@ -3,6 +3,7 @@ import { LOAD_NAME, PACK_PREFIX } from '../../shared/pack-protocol.ts'
 import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { Connect } from '../api/connect.ts'
 import { IMMUTABLE, isReadRequest, send, sendStatus } from '../http/send.ts'
+import { createArchive } from './archive.ts'
 import { createBackends } from './backends.ts'
 import { deliveryCode, facadeCode, reloadCode } from './loaders.ts'
 import { PACK_QUERY, staysNative } from './markers.ts'
@@ -18,6 +19,7 @@ export interface Packer {
   /** Chooses the page's delivery, and marks its scripts if that is packed. */
   preparePage(pageUrl: string, html: string): Promise<string>
   pages(): PageDelivery[]
+  close(): void
 }
 
 /** Resolves to false when the request is left to the rest of the server. */
@@ -31,7 +33,8 @@ export function createPacker(context: PackContext): Packer {
   const pages = createPageLog(config.logger)
   const requesters = createRequesters(config, pages)
   const decideForBackend = createBackends(context, pages)
-  const shipper = createShipper(context)
+  const archive = createArchive(config.cacheDir)
+  const shipper = createShipper(context, archive)
   /** Entries that had an obstacle past the threshold. Their pages are surveyed whole from then on. */
   const suspects = new Set<string>()
 
@@ -73,6 +76,7 @@ export function createPacker(context: PackContext): Packer {
       suspects.add(withoutTimestamp(url))
       return sendLoader(req, res, reloadCode(`this page needs native modules: ${obstacle}`))
     }
+    if (isMarked) archive.keep(withoutTimestamp(url), shipment.files)
     const runtimeUrl = shipper.runtimeUrl()
     return sendLoader(req, res, facadeCode(shipment, { url, runtimeUrl, isThenable: !isMarked }))
   }
@@ -90,6 +94,10 @@ export function createPacker(context: PackContext): Packer {
     }
     requesters.noteNative(url)
     return false
+  }
+
+  function likelyPacksOf(entry: string): string[] {
+    return archive.lastPacksOf(withoutTimestamp(entry)).flatMap((id) => shipper.packUrl(id) ?? [])
   }
 
   function answer(req: Request, res: ServerResponse): Answer | undefined {
@@ -117,12 +125,13 @@ export function createPacker(context: PackContext): Packer {
         return html
       }
       const isSuspect = (entry: string): boolean => suspects.has(withoutTimestamp(entry))
-      const page = await preparePage(context, { url, html }, isSuspect)
+      const page = await preparePage(context, { url, html }, { isSuspect, likelyPacksOf })
       pages.record(url, page.verdict)
       requesters.notePage(page)
       return page.html
     },
 
     pages: () => pages.list(),
+    close: archive.flush,
   }
 }

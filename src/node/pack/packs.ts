@@ -7,6 +7,11 @@ export interface Pack {
   members: Member[]
 }
 
+/** What it takes to write a pack's code. */
+export interface PackContent {
+  members: { name: string; module: { record: Buffer } }[]
+}
+
 export interface Split {
   /** Each has a URL of its own. */
   files: Pack[]
@@ -52,7 +57,7 @@ function toPack(members: Member[]): Pack {
 }
 
 /** A `Pack` of the protocol as code. Its first line holds no member, and `opening` starts it. */
-export function packCode(opening: string, { members }: Pack, closing: string): Buffer {
+export function packCode(opening: string, { members }: PackContent, closing: string): Buffer {
   const pieces = members.flatMap(({ name, module }, index) => [
     Buffer.from(`${index === 0 ? '' : '],'}\n[${JSON.stringify(name)},`),
     module.record,

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises'
 import { addQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
 import { isLocalReference } from '../base/url-reference.ts'
 import { editHtml, quoteAttribute } from '../syntax/html-edits.ts'
-import { findModuleScripts } from '../syntax/html-scripts.ts'
+import { findModuleScripts, type ModuleScript } from '../syntax/html-scripts.ts'
 import { lexModule } from '../syntax/imports.ts'
 import { PACK_QUERY } from './markers.ts'
 import { importMapObstacle } from './obstacles.ts'
@@ -29,13 +29,21 @@ interface Entry {
 const PATIENCE_MS = 3000
 const SLOW_VERDICT: Verdict = { isPacked: true, reason: 'its modules took too long to count' }
 
-/** `isSuspect` tells the entries below which an obstacle was once found past the threshold. */
+/** What earlier loads of an entry showed. */
+export interface EntryHistory {
+  /** An obstacle was once found below it, past the threshold. */
+  isSuspect(entry: string): boolean
+  /** The browser URLs of the packs that it had last time. */
+  likelyPacksOf(entry: string): string[]
+}
+
 export async function preparePage(
   context: PackContext,
   { url, html }: { url: string; html: string },
-  isSuspect: (entry: string) => boolean,
+  { isSuspect, likelyPacksOf }: EntryHistory,
 ): Promise<PreparedPage> {
-  const found = await findEntries(context, url, html)
+  const scripts = await findModuleScripts(html)
+  const found = await findEntries(context, { url, html }, scripts)
   const entries = found.map((entry) => entry.url)
   const isThorough = entries.some(isSuspect)
   const surveyed = survey(context, entries, isThorough)
@@ -49,6 +57,11 @@ export async function preparePage(
   const edits = found.flatMap(({ url, start, end, marked }) =>
     marked && !foreign.has(url) ? [{ start, end, text: marked }] : [],
   )
+  // The browser compiles these while the server checks the modules. A policy could refuse a link.
+  const hasPolicy = /nonce|content-security-policy/i.test(html + JSON.stringify(context.config.server.headers))
+  const first = scripts.find((script) => !script.isEnclosed)
+  const links = entries.flatMap(likelyPacksOf).map((pack) => `<link rel="modulepreload" href=${quoteAttribute(pack)}>`)
+  if (first && !hasPolicy) edits.unshift({ start: first.start, end: first.start, text: links.join('') })
   return { html: editHtml(html, edits), verdict, entries }
 }
 
@@ -66,8 +79,8 @@ async function patiently<T>(work: Promise<T>, fallback: T): Promise<T> {
 
 async function findEntries(
   { config }: PackContext,
-  pageUrl: string,
-  html: string,
+  { url: pageUrl, html }: { url: string; html: string },
+  scripts: ModuleScript[],
 ): Promise<Entry[]> {
   const page = `http://host${toBrowserUrl(withoutQuery(pageUrl), config.base)}`
   const resolve = (reference: string): string =>
@@ -79,7 +92,7 @@ async function findEntries(
   const mayEditInline = !/'sha\d+-/.test(html + JSON.stringify(config.server.headers))
 
   const entries: Entry[] = []
-  for (const { src, srcStart, srcEnd, content, contentStart } of await findModuleScripts(html)) {
+  for (const { src, srcStart, srcEnd, content, contentStart } of scripts) {
     if (src && isPlain(src)) {
       const marked = quoteAttribute(mark(src))
       entries.push({ url: resolve(src), start: srcStart, end: srcEnd, marked })

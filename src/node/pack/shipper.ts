@@ -4,6 +4,7 @@ import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
+import type { Archive } from './archive.ts'
 import { collect, isUnchanged } from './collect.ts'
 import { createModulePacker } from './packed-module.ts'
 import { packCode, splitIntoPacks } from './packs.ts'
@@ -19,16 +20,18 @@ export interface PackFile {
 
 export interface Shipper {
   runtimeUrl(): string
+  /** Undefined when the pack is no longer at hand. */
+  packUrl(id: string): string | undefined
   /** Null when the pipeline does not serve this browser URL. `have` holds ids of deliveries. */
   ship(url: string, have?: string[]): Promise<Shipment | null>
   /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
   read(name: string): Promise<PackFile | undefined>
 }
 
-export function createShipper(context: PackContext): Shipper {
+export function createShipper(context: PackContext, archive: Pick<Archive, 'formOf' | 'findPack'>): Shipper {
   const { config, pipeline } = context
   const folder = config.base + PACK_PREFIX.slice(1)
-  const packModule = createModulePacker(config.base)
+  const packModule = createModulePacker(config.base, archive.formOf)
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<CompiledModule, { url: string; id: string }>()
@@ -39,6 +42,8 @@ export function createShipper(context: PackContext): Shipper {
 
   return {
     runtimeUrl: () => folder + runtime().name,
+
+    packUrl: (id) => ((store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined),
 
     async ship(url, have) {
       const compiled = await compileRoot(context, url)
@@ -60,13 +65,15 @@ export function createShipper(context: PackContext): Shipper {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
       if (!id && name === runtime().name) return { ...runtime(), type: 'js', isImmutable: true }
       const pack = store.findPack(id)
-      if (!pack) return undefined
       if (extension === 'js') {
-        const content = packCode('export default ', pack, `//# sourceMappingURL=${id}.map`)
+        const found = pack ?? archive.findPack(id)
+        if (!found) return undefined
+        const content = packCode('export default ', found, `//# sourceMappingURL=${id}.map`)
         return { content, type: 'js', isImmutable: true }
       }
+      if (!pack) return undefined
       const { packSourceMap } = await import('./source-map.ts')
-      const content = JSON.stringify(packSourceMap(config, pack))
+      const content = JSON.stringify(await packSourceMap(config, pack))
       return { content, type: 'json', isImmutable: false }
     },
   }

@@ -4,23 +4,26 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath, resolvePath } from '../base/paths.ts'
 import { functionFormMap } from '../syntax/function-form-map.ts'
+import { prepareSource } from '../syntax/function-form-repairs.ts'
 import type { Member } from './collect.ts'
 import type { Pack } from './packs.ts'
 
 /** An index map, with a section for each member. It is made only when DevTools asks for it. */
-export function packSourceMap(config: ResolvedConfig, { members }: Pack): object {
+export async function packSourceMap(config: ResolvedConfig, { members }: Pack): Promise<object> {
+  const maps = await Promise.all(members.map((member) => memberMap(config, member)))
   let line = 1
-  const sections = members.map((member) => {
+  const sections = members.map((member, index) => {
     const offset = { line, column: 0 }
     line += member.module.record.toString().split(/\r\n?|[\n\u2028\u2029]/).length
-    return { offset, map: memberMap(config, member) }
+    return { offset, map: maps[index] }
   })
   return { version: 3, sections }
 }
 
-function memberMap(config: ResolvedConfig, { name, module }: Member): object {
-  const { compiled, input } = module
+async function memberMap(config: ResolvedConfig, { name, module }: Member): Promise<object> {
+  const { compiled } = module
   const id = compiled.node.id!
+  const { input } = await prepareSource(compiled.code, id)
   const map = functionFormMap(input, compiled, id)
   const isOnDisk = isAbsolutePath(id)
   const sources = map.sources.map((source) =>

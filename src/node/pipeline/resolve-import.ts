@@ -1,4 +1,4 @@
-import { withoutQuery } from '../../shared/urls.ts'
+import { CLIENT_URL, withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isDataUrl, isExternalUrl, unwrapIdUrl } from '../base/module-url.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
@@ -16,6 +16,8 @@ export function createImportResolver(
 ): ResolveImport {
   return async function resolveImport(specifier, importer): Promise<ResolvedImport> {
     if (isDataUrl(specifier)) return specifier
+    // Generated code has these two in most modules, and no plugin may send them elsewhere.
+    if (specifier === importer || specifier === CLIENT_URL) return graph.ensureNode(specifier)
     const resolved = await hooks.resolveId(unwrapIdUrl(specifier), importer)
     if (resolved && !resolved.meta?.['vite-alias']?.noResolved) {
       return resolved.external || isExternalUrl(withoutQuery(resolved.id))

@@ -46,7 +46,7 @@ export async function createInstance(
   const httpServer = http?.httpServer ?? null
   const core = await createCore(parts, httpServer)
   const { ws, watching, graph, container, pipeline, packer, errors } = core
-  const startUp = createStartUp(parts, core)
+  const startUp = createStartUp(parts, core, httpServer)
   const transformHtml = lazy(() => parts.createHtmlTransform(server))
   let isClosed = false
 
@@ -107,6 +107,7 @@ export async function createInstance(
   const close = lazy(async () => {
     isClosed = true
     startUp.close()
+    packer.close()
     changes.close()
     mounted?.close()
     const closing = [

@@ -1,9 +1,11 @@
+import type { HttpServer } from '../api/server-options.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { signal } from '../base/promises.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
+import { watchTraffic } from './traffic.ts'
 import { warmUpUrls } from './warm-up.ts'
 
 export interface StartUp {
@@ -15,10 +17,10 @@ export interface StartUp {
   close(): void
 }
 
-export function createStartUp({ config, optimizer }: SetUp, core: Core): StartUp {
+export function createStartUp({ config, optimizer }: SetUp, core: Core, httpServer: HttpServer | null): StartUp {
   const { container, graph, pipeline, updater, watching, ws } = core
+  const traffic = watchTraffic(httpServer)
   let isClosed = false
-
   const crawled = signal()
 
   const startDependencies = lazy(() => {
@@ -49,12 +51,11 @@ export function createStartUp({ config, optimizer }: SetUp, core: Core): StartUp
       await ws.listen()
     }),
     proceed: lazy(() => {
-      warmUp()
+      void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
-        .finally(() => {
-          crawled.give()
-          watching.start()
-        })
+        .finally(crawled.give)
+        .then(traffic.quiet)
+        .then(watching.start)
     }),
     close() {
       isClosed = true

@@ -12,7 +12,9 @@ import { applyEdits, type TextEdit } from './text-edits.ts'
 export const NOTE_ASSIGNMENT = '$a$'
 
 /** Wraps each assignment to one of these variables in a call. Undefined when there is none. */
-export function noteAssignments(body: string, variables: readonly string[]): string | undefined {
+export function noteAssignments(body: string, exported: readonly string[]): string | undefined {
+  const isFixed = (name: string): boolean => ['const ', 'function ', 'class '].some((keyword) => isDeclared(body, keyword + name))
+  const variables = exported.filter((name) => !isFixed(name))
   if (variables.length === 0 || !/^(?:let|var) /m.test(body)) return undefined
   const name = String.raw`(?<![\w$.])(?:${variables.map(escapeRegExp).join('|')})(?![\w$])`
   const assigned = String.raw`(?<!(?:let|var|const) )${name}(?: [^\w\s=!]{0,3}=(?!=)|\+\+|--|[^;\n]*\n?\s*[\]}] = )|(?:\+\+|--)${name}`
@@ -43,4 +45,9 @@ export function noteAssignments(body: string, variables: readonly string[]): str
         edits.sort((a, b) => a.start - b.start),
       )
     : undefined
+}
+
+/** oxc prints each top-level statement at the start of a line. */
+function isDeclared(body: string, declaration: string): boolean {
+  return [' ', '('].some((next) => body.startsWith(declaration + next) || body.includes(`\n${declaration}${next}`))
 }

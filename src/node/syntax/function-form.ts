@@ -114,7 +114,7 @@ function exportsOf(header: Header): { exports: ExportEntry[]; locals: string[] }
 
 /** A class's static block allows `await` only inside functions. Nothing here is run. */
 async function hasTopLevelAwait(body: string): Promise<boolean> {
-  if (!/\bawait\b/.test(body)) return false
+  if (!mayUseAwait(body)) return false
   try {
     void new Script(`(function(){class C{static{${body}\n}}})`)
     return false
@@ -122,4 +122,14 @@ async function hasTopLevelAwait(body: string): Promise<boolean> {
     // Node may also have refused syntax that is newer than itself, so oxc has the last word.
     return (await runOxc(`function f(){${body}\n}`)).errors.length > 0
   }
+}
+
+/** Large libraries often have the word in messages only, and compiling one takes long. */
+function mayUseAwait(body: string): boolean {
+  for (const { index } of body.matchAll(/\bawait\b/g)) {
+    const before = body.slice(body.lastIndexOf('\n', index) + 1, index)
+    // A double quote that opens on this line, after nothing that could give it another meaning.
+    if (!/^[^"'`/]*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`')) return true
+  }
+  return false
 }

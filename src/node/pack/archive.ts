@@ -1,0 +1,118 @@
+/**
+ * The packs of each entry's last load, kept on disk between runs. A module whose compiled code is
+ * the same needs no conversion, and the browser can compile the packs while plugins are still at
+ * work. Everything in it is named by its content, so an outdated archive is unused, never wrong.
+ */
+import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import type { ModuleShape } from '../../shared/evaluator/record.ts'
+import { fileSignature } from '../base/file-signature.ts'
+import { shortHash } from '../base/hash.ts'
+import { CLIENT_FOLDER, subitoVersion } from '../base/package-info.ts'
+import type { Form } from './packed-module.ts'
+import type { Pack, PackContent } from './packs.ts'
+
+export interface Archive {
+  /** The ids of the packs that this entry had last time. The first call reads them from disk. */
+  lastPacksOf(entry: string): string[]
+  /** The function form of the compiled code with this hash, if an entry that was read has it. */
+  formOf(hash: string): Form | undefined
+  findPack(id: string): PackContent | undefined
+  keep(entry: string, packs: Pack[]): void
+  /** Writes what is still waiting. */
+  flush(): void
+}
+
+type MemberEntry = [name: string, hash: string, digest: string, size: number, shape: ModuleShape]
+
+/** A file is a digest of the rest, a line with this as JSON, and the members' records. */
+interface Contents {
+  version: string
+  packs: [id: string, members: MemberEntry[]][]
+}
+
+const FORMAT = 1
+const DIGEST_LENGTH = 16
+/** The page is loading now, and needs the processor more. */
+const WRITE_DELAY_MS = 5000
+
+export function createArchive(cacheDir: string): Archive {
+  const folder = `${cacheDir}/packs`
+  const packIds = new Map<string, string[]>()
+  // What was read stays for the server's life. Modules that did not change share its bytes.
+  const forms = new Map<string, Form>()
+  const packs = new Map<string, PackContent>()
+  const unwritten = new Map<string, Pack[]>()
+  let timer: NodeJS.Timeout | undefined
+  const fileOf = (entry: string): string => `${folder}/${shortHash(entry)}`
+  // Two installs from git can differ and have one version number.
+  const version = (): string => `${FORMAT} ${subitoVersion()} ${fileSignature(`${CLIENT_FOLDER}/pack.mjs`)}`
+
+  function read(entry: string): string[] {
+    const bytes = fs.readFileSync(fileOf(entry))
+    if (bytes.toString('latin1', 0, DIGEST_LENGTH) !== shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH)) return []
+    let offset = bytes.indexOf('\n') + 1
+    const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
+    if (contents.version !== version()) return []
+    for (const [id, entries] of contents.packs) {
+      const members = entries.map(([name, hash, digest, size, shape]) => {
+        const form = { shape, digest, record: bytes.subarray(offset, (offset += size)) }
+        forms.set(hash, form)
+        return { name, module: form }
+      })
+      packs.set(id, { members })
+    }
+    return contents.packs.map(([id]) => id)
+  }
+
+  function write(entry: string, kept: Pack[]): void {
+    const contents: Contents = {
+      version: version(),
+      packs: kept.map(({ id, members }) => [
+        id,
+        members.map(({ name, module }) => [name, module.compiled.hash, module.digest, module.record.length, module.shape]),
+      ]),
+    }
+    const records = kept.flatMap(({ members }) => members.map(({ module }) => module.record))
+    const bytes = Buffer.concat([Buffer.alloc(DIGEST_LENGTH), Buffer.from(`${JSON.stringify(contents)}\n`), ...records])
+    bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
+    const draft = `${folder}/draft-${randomUUID()}`
+    try {
+      fs.mkdirSync(folder, { recursive: true })
+      fs.writeFileSync(draft, bytes)
+      fs.renameSync(draft, fileOf(entry))
+    } catch {
+      // The next start is merely slower. Pre-bundling warns of a cache folder that cannot be written.
+      fs.rm(draft, { force: true }, () => {})
+    }
+  }
+
+  function flush(): void {
+    clearTimeout(timer)
+    timer = undefined
+    for (const [entry, kept] of unwritten) write(entry, kept)
+    unwritten.clear()
+  }
+
+  return {
+    lastPacksOf(entry) {
+      try {
+        if (!packIds.has(entry)) packIds.set(entry, read(entry))
+      } catch {
+        // A missing or damaged archive counts as empty.
+        packIds.set(entry, [])
+      }
+      return packIds.get(entry)!
+    },
+    formOf: (hash) => forms.get(hash),
+    findPack: (id) => packs.get(id),
+    keep(entry, kept) {
+      const ids = kept.map(({ id }) => id)
+      if (ids.join() === (packIds.get(entry) ?? []).join()) return
+      packIds.set(entry, ids)
+      unwritten.set(entry, kept)
+      timer ??= setTimeout(flush, WRITE_DELAY_MS).unref()
+    },
+    flush,
+  }
+}

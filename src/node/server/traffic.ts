@@ -1,0 +1,34 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { setTimeout as delay } from 'node:timers/promises'
+import type { HttpServer } from '../api/server-options.ts'
+
+/** Longer than a browser takes between a response and the requests that follow from it. */
+const QUIET_MS = 150
+/** An event stream never ends, and must not put work off for ever. */
+const PATIENCE_MS = 5000
+
+/** Follows the first requests, so that work which can wait does not slow the first page. */
+export function watchTraffic(httpServer: HttpServer | null): { quiet(): Promise<void> } {
+  const emitter = httpServer as NodeJS.EventEmitter | null
+  let open = 0
+  let lastEnd = -Infinity
+
+  function count(_: IncomingMessage, res: ServerResponse): void {
+    open++
+    res.once('close', () => {
+      open--
+      lastEnd = performance.now()
+    })
+  }
+
+  emitter?.prependListener('request', count)
+  return {
+    async quiet() {
+      const deadline = performance.now() + PATIENCE_MS
+      while ((open > 0 || performance.now() - lastEnd < QUIET_MS) && performance.now() < deadline) {
+        await delay(QUIET_MS / 3, undefined, { ref: false })
+      }
+      emitter?.off('request', count)
+    },
+  }
+}
