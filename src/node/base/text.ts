@@ -30,7 +30,7 @@ export function readModuleBytes(file: string): Buffer {
   const descriptor = fs.openSync(file, 'r')
   try {
     const { size } = fs.fstatSync(descriptor)
-    if (size <= MAX_MODULE_SIZE) return fs.readFileSync(descriptor)
+    if (size <= MAX_MODULE_SIZE) return readAll(descriptor, size)
     throw new ProjectError(
       'LIMIT_EXCEEDED',
       `This file has ${Math.ceil(size / MIB)} MiB, and a module may have ${MAX_MODULE_SIZE / MIB} MiB. Import it with ?url or put it in the public folder, and fetch it at run time.`,
@@ -39,6 +39,13 @@ export function readModuleBytes(file: string): Buffer {
   } finally {
     fs.closeSync(descriptor)
   }
+}
+
+/** `readFileSync` would ask for the size again. One byte more shows a file that is still growing. */
+function readAll(descriptor: number, size: number): Buffer {
+  const bytes = Buffer.allocUnsafe(size + 1)
+  const isWhole = fs.readSync(descriptor, bytes, 0, size + 1, 0) === size
+  return isWhole ? bytes.subarray(0, size) : fs.readFileSync(descriptor)
 }
 
 /** `warn` hears of a project's file in a legacy code page. Which page it is cannot be known. */

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
 /** Enough to keep plugins that work on other threads busy. */
-const LANES = 16
+const LANES = 64
 /** Synchronous plugins never yield, so the walk must, or no request would be answered. */
 const SLICE_MS = 5
 

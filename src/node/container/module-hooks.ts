@@ -112,14 +112,14 @@ export class ModuleHooks implements ContextHost {
   }
 
   /** Gives the run its source, from a plugin or else from disk. False when there is none. */
-  async load(run: ModuleRun): Promise<boolean> {
+  async load(run: ModuleRun, isKnownFile = false): Promise<boolean> {
     const result = await this.callLoad(run)
     const file = withoutQuery(run.id)
     if (typeof result === 'string') run.code = result
     else if (result) {
       run.code = result.code
       run.addStep(result)
-    } else if (isAbsolutePath(file) && isFile(file))
+    } else if (isAbsolutePath(file) && (isKnownFile || isFile(file)))
       run.code = readText(file, (message) => this.environment.logger.warnOnce(message))
     else return false
     return true

@@ -30,19 +30,37 @@ export function send(
   options: SendOptions = {},
 ): void {
   if (res.writableEnded) return
-  const { etag = `W/"${shortHash(content)}"`, cacheControl = 'no-cache' } = options
+  const { etag = `W/"${shortHash(content)}"`, cacheControl, headers } = options
+  sendPieces(req, res, type, { etag, cacheControl, headers }, () => {
+    const comment = mapComment(type, options.map)
+    return [comment ? content.toString() + comment : content]
+  })
+}
+
+/** The same for content in many pieces, which are not copied into one, nor made for a 304. */
+export function sendPieces(
+  req: IncomingMessage,
+  res: ServerResponse,
+  type: string,
+  { etag, cacheControl = 'no-cache', headers }: Omit<SendOptions, 'map'> & { etag: string },
+  makePieces: () => (string | Buffer)[],
+): void {
   res.setHeader('Content-Type', CONTENT_TYPES[type] ?? type)
   res.setHeader('Cache-Control', cacheControl)
   res.setHeader('ETag', etag)
-  setHeaders(res, options.headers)
+  setHeaders(res, headers)
   if (isFresh(req, etag)) return sendStatus(res, 304)
 
-  const comment = mapComment(type, options.map)
-  const body = comment ? content.toString() + comment : content
+  const pieces = makePieces()
   res.statusCode = 200
-  res.setHeader('Content-Length', Buffer.byteLength(body))
-  if (req.method === 'HEAD') res.end()
-  else res.end(body)
+  res.setHeader(
+    'Content-Length',
+    pieces.reduce((size, piece) => size + Buffer.byteLength(piece), 0),
+  )
+  if (req.method === 'HEAD') return void res.end()
+  // Node holds back the writes of one tick, and sends them together.
+  for (const piece of pieces.slice(0, -1)) res.write(piece)
+  res.end(pieces.at(-1))
 }
 
 /** Answers with a status, and with a reason that no browser reads as markup. */

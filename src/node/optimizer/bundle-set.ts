@@ -41,6 +41,8 @@ export interface BundleSetEvents {
 
 /** Dependencies turn up in bursts, such as the imports of one file. */
 const GATHER_MS = 5
+/** Long enough for the entry's imports to join those of `include`, which saves a pass. */
+const FIRST_GATHER_MS = 150
 
 export function createBundleSet(
   config: ResolvedConfig,
@@ -60,6 +62,7 @@ export function createBundleSet(
   let bundler: Bundler | undefined
   let running: Promise<void> | undefined
   let isHeld = false
+  let hold: Promise<unknown> | undefined
   let isClosed = false
   let wake = (): void => {}
   let abandon = (): void => {}
@@ -115,7 +118,9 @@ export function createBundleSet(
         await new Promise<void>((resolve) => (wake = resolve))
         continue
       }
-      await delay(GATHER_MS)
+      await (isHeld && bundles.size === 0
+        ? Promise.race([delay(FIRST_GATHER_MS), hold])
+        : delay(GATHER_MS))
       const batch = [...wanted]
       await bundleWanted().catch((error: unknown) => {
         for (const dependency of batch) failures.set(dependency, toDiagnostic(error))
@@ -183,6 +188,7 @@ export function createBundleSet(
     adopt,
     want,
     holdFor(discovery) {
+      hold = discovery
       isHeld = true
       schedule()
       const release = (): void => {

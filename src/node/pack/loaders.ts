@@ -72,7 +72,7 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
     ...rest,
     `//# sourceMappingURL=${folder}${inline.id}.map`,
   ]
-  return packCode('const __subito_inline__ = ', inline, lines.join('\n'))
+  return Buffer.concat(packCode('const __subito_inline__ = ', inline, lines.join('\n')))
 }
 
 function exportsOf({ root, members, urls, natives }: Collection): {

@@ -1,5 +1,4 @@
 /** What keeps a page from being packed faithfully. Each reason reads well after "because". */
-import { parse } from 'es-module-lexer'
 import { keywordOf, parseElements } from '../syntax/html-document.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
 import { staysNative } from './markers.ts'
@@ -15,13 +14,8 @@ export function importObstacle({ node }: CompiledModule, site: ImportSite): stri
   return `${node.url} imports ${site.specifier} ${what}`
 }
 
-const IMPORT_PHASE = /import[\s.]+(?:defer|source)\b/
-
-/** The lexer is ready, as the pipeline has lexed this module. */
-export function phaseObstacle({ node, code }: CompiledModule): string | undefined {
-  const hasPhase =
-    IMPORT_PHASE.test(code) && parse(code)[0].some((site) => 'phase' in site && site.phase)
-  return hasPhase ? `${node.url} has a deferred or source phase import` : undefined
+export function phaseObstacle({ node, hasImportPhase }: CompiledModule): string | undefined {
+  return hasImportPhase ? `${node.url} has a deferred or source phase import` : undefined
 }
 
 /** The server resolves bare specifiers, so only entries for URLs and scopes would be passed over. */

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { LOAD_NAME, PACK_PREFIX } from '../../shared/pack-protocol.ts'
 import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { Connect } from '../api/connect.ts'
-import { IMMUTABLE, isReadRequest, send, sendStatus } from '../http/send.ts'
+import { IMMUTABLE, isReadRequest, send, sendPieces, sendStatus } from '../http/send.ts'
 import { createArchive } from './archive.ts'
 import { createBackends } from './backends.ts'
 import { deliveryCode, facadeCode, reloadCode } from './loaders.ts'
@@ -55,14 +55,15 @@ export function createPacker(context: PackContext): Packer {
     const file = await shipper.read(name)
     const { headers } = config.server
     if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
-    else if (!file.isImmutable) send(req, res, file.content, file.type, { headers })
-    else {
-      send(req, res, file.content, file.type, {
-        cacheControl: IMMUTABLE,
-        etag: `"${name}"`,
-        headers,
-      })
-    }
+    else if ('map' in file) send(req, res, file.map, 'json', { headers })
+    else
+      sendPieces(
+        req,
+        res,
+        'js',
+        { cacheControl: IMMUTABLE, etag: `"${name}"`, headers },
+        () => file.script,
+      )
     return true
   }
 

@@ -57,11 +57,11 @@ function toPack(members: Member[]): Pack {
 }
 
 /** A `Pack` of the protocol as code. Its first line holds no member, and `opening` starts it. */
-export function packCode(opening: string, { members }: PackContent, closing: string): Buffer {
+export function packCode(opening: string, { members }: PackContent, closing: string): Buffer[] {
   const pieces = members.flatMap(({ name, module }, index) => [
     Buffer.from(`${index === 0 ? '' : '],'}\n[${JSON.stringify(name)},`),
     module.record,
   ])
   const end = `${members.length === 0 ? '' : ']'}\n];\n${closing}`
-  return Buffer.concat([Buffer.from(`${opening}[`), ...pieces, Buffer.from(end)])
+  return [Buffer.from(`${opening}[`), ...pieces, Buffer.from(end)]
 }

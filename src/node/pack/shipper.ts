@@ -11,12 +11,8 @@ import { packCode, splitIntoPacks } from './packs.ts'
 import { compileRoot, type PackContext } from './roots.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
 
-export interface PackFile {
-  content: string | Buffer
-  type: 'js' | 'json'
-  /** Its name holds a hash of its content. */
-  isImmutable: boolean
-}
+/** A script's name holds a hash of its content, so it never changes. A map may. */
+type PackFile = { script: Buffer[] } | { map: string }
 
 export interface Shipper {
   runtimeUrl(): string
@@ -28,7 +24,10 @@ export interface Shipper {
   read(name: string): Promise<PackFile | undefined>
 }
 
-export function createShipper(context: PackContext, archive: Pick<Archive, 'formOf' | 'findPack'>): Shipper {
+export function createShipper(
+  context: PackContext,
+  archive: Pick<Archive, 'formOf' | 'findPack'>,
+): Shipper {
   const { config, pipeline } = context
   const folder = config.base + PACK_PREFIX.slice(1)
   const packModule = createModulePacker(config.base, archive.formOf)
@@ -43,7 +42,8 @@ export function createShipper(context: PackContext, archive: Pick<Archive, 'form
   return {
     runtimeUrl: () => folder + runtime().name,
 
-    packUrl: (id) => ((store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined),
+    packUrl: (id) =>
+      (store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined,
 
     async ship(url, have) {
       const compiled = await compileRoot(context, url)
@@ -63,18 +63,16 @@ export function createShipper(context: PackContext, archive: Pick<Archive, 'form
 
     async read(name) {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
-      if (!id && name === runtime().name) return { ...runtime(), type: 'js', isImmutable: true }
+      if (!id && name === runtime().name) return { script: [runtime().content] }
       const pack = store.findPack(id)
       if (extension === 'js') {
         const found = pack ?? archive.findPack(id)
         if (!found) return undefined
-        const content = packCode('export default ', found, `//# sourceMappingURL=${id}.map`)
-        return { content, type: 'js', isImmutable: true }
+        return { script: packCode('export default ', found, `//# sourceMappingURL=${id}.map`) }
       }
       if (!pack) return undefined
       const { packSourceMap } = await import('./source-map.ts')
-      const content = JSON.stringify(await packSourceMap(config, pack))
-      return { content, type: 'json', isImmutable: false }
+      return { map: JSON.stringify(await packSourceMap(config, pack)) }
     },
   }
 }

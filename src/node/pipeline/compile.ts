@@ -1,11 +1,10 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
-import { lazy } from '../base/lazy.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import type { Graph } from '../graph/module-graph.ts'
-import { applyEdits, mapOfEdits } from '../syntax/text-edits.ts'
+import { applyEdits, mapOfEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { Linked } from './link.ts'
-import type { CompiledModule } from './types.ts'
+import type { CompiledModule, ImportSite } from './types.ts'
 
 /** A stylesheet for a `<link>` is no JavaScript, so it has nothing to link. */
 export function unlinkedStylesheet(): Linked {
@@ -16,28 +15,39 @@ export function unlinkedStylesheet(): Linked {
     acceptedModules: new Set<ModuleNode>(),
     acceptedExports: null,
   }
-  return { edits: [], imports: [], hot, exportNames: [], bindings: null }
+  return { edits: [], imports: [], hot, exportNames: [], bindings: null, hasImportPhase: false }
 }
 
-export function toCompiledModule(
-  run: ModuleRun,
-  node: ModuleNode,
-  { edits, imports }: Linked,
-  isDependency: boolean,
-): CompiledModule {
-  const code = applyEdits(run.code, edits)
-  const map = lazy(() =>
-    run.combinedMap(node.type === 'css' ? undefined : mapOfEdits(run.code, edits, node.file!)),
-  )
-  return {
-    node,
-    code,
-    hash: shortHash(code),
-    imports,
-    isDependency,
-    get map() {
-      return map()
-    },
+/** It keeps the plugins' result and the edits, and joins them on demand: a packed module seldom is. */
+export class LinkedModule implements CompiledModule {
+  readonly node: ModuleNode
+  readonly hash: string
+  readonly imports: readonly ImportSite[]
+  readonly hasImportPhase: boolean
+  readonly isDependency: boolean
+  readonly #run: ModuleRun
+  readonly #edits: readonly TextEdit[]
+  #map?: CompiledModule['map']
+
+  constructor(run: ModuleRun, node: ModuleNode, linked: Linked, isDependency: boolean) {
+    this.node = node
+    this.imports = linked.imports
+    this.hasImportPhase = linked.hasImportPhase
+    this.isDependency = isDependency
+    this.#run = run
+    this.#edits = linked.edits.map(({ start, end, text }) => ({ start, end, text }))
+    this.hash = shortHash(this.code)
+  }
+
+  get code(): string {
+    return applyEdits(this.#run.code, this.#edits)
+  }
+
+  get map(): CompiledModule['map'] {
+    const { type, file } = this.node
+    return (this.#map ??= this.#run.combinedMap(
+      type === 'css' ? undefined : mapOfEdits(this.#run.code, this.#edits, file!),
+    ))
   }
 }
 

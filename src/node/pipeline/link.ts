@@ -34,6 +34,7 @@ export interface Linked {
   imports: ImportSite[]
   hot: HotUsage
   exportNames: string[]
+  hasImportPhase: boolean
   bindings: ModuleNode['importedBindings']
 }
 
@@ -100,8 +101,9 @@ export async function link(
   edits.sort((a, b) => a.start - b.start)
   if (first.text) edits.unshift(first)
   keepLines(edits, code)
+  const hasImportPhase = imports.some((entry) => entry.type !== 'import-meta' && entry.phase)
   const exportNames = exports.map((entry) => (entry.type === 'reexport-all' ? '*' : entry.name))
-  return { edits, imports: placeSites(edits), hot, exportNames, bindings }
+  return { edits, imports: placeSites(edits), hot, exportNames, bindings, hasImportPhase }
 }
 
 async function resolveOrExplain(
@@ -168,7 +170,10 @@ function rewriteCommonJsImport(
 }
 
 function keepLines(edits: LinkEdit[], code: string): void {
-  for (const edit of edits) edit.text += code.slice(edit.start, edit.end).replace(/[^\n]+/g, '')
+  for (const edit of edits) {
+    const replaced = code.slice(edit.start, edit.end)
+    if (replaced.includes('\n')) edit.text += replaced.replace(/[^\n]+/g, '')
+  }
 }
 
 function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
@@ -177,11 +182,9 @@ function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
   for (const { start, end, text, site, offset = 0 } of edits) {
     if (site) {
       const quote = start + shift + offset
-      sites.push({
-        ...site,
-        start: quote + 1,
-        end: quote + JSON.stringify(site.specifier).length - 1,
-      })
+      const { isDynamic, hasAttributes, specifier, node } = site
+      const closingQuote = quote + JSON.stringify(specifier).length - 1
+      sites.push({ isDynamic, hasAttributes, specifier, node, start: quote + 1, end: closingQuote })
     }
     shift += text.length - (end - start)
   }

@@ -2,6 +2,7 @@ import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
+import { isSignatureOfFile } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
@@ -12,7 +13,7 @@ import { clientImportersOf, type Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
 import { Activity } from './activity.ts'
-import { recordLinks, toCompiledModule, unlinkedStylesheet } from './compile.ts'
+import { LinkedModule, recordLinks, unlinkedStylesheet } from './compile.ts'
 import type { Dependencies } from './dependencies.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
@@ -225,14 +226,14 @@ export class ModulePipeline implements Pipeline {
 
     try {
       const hooks = container.hooksFor(ssr)
-      if (!(await hooks.load(run))) {
+      if (!(await hooks.load(run, isSignatureOfFile(signature)))) {
         graph.discard(node)
         return null
       }
       await hooks.transform(run)
       const { linking } = ssr ? this.#server : this.#client
       const linked = node.type === 'css' ? unlinkedStylesheet() : await link(run, node, linking)
-      const compiled = toCompiledModule(run, node, linked, isDependency)
+      const compiled = new LinkedModule(run, node, linked, isDependency)
       for (const file of run.watchFiles ?? []) {
         if (!inputs.has(withoutQuery(file)))
           inputs.set(withoutQuery(file), this.#disk.readSignature(withoutQuery(file)))

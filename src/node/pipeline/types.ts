@@ -21,13 +21,16 @@ export interface ImportSite {
  */
 export interface CompiledModule {
   node: ModuleNode
-  code: string
+  /** Put together at each read. */
+  readonly code: string
   /** Computed when first read. */
   readonly map: TransformResult['map']
   /** A digest of `code`. */
   hash: string
   /** In source order. */
   imports: readonly ImportSite[]
+  /** It has an `import defer` or `import source`. */
+  hasImportPhase: boolean
   /** A file of a dependency bundle, whose URL holds its version. */
   isDependency: boolean
 }

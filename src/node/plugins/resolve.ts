@@ -1,9 +1,12 @@
+import path from 'node:path'
+import { withoutQuery } from '../../shared/urls.ts'
 import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
-import { isExternalUrl } from '../base/module-url.ts'
+import { isBareSpecifier, isExternalUrl } from '../base/module-url.ts'
 import { isNodeBuiltin } from '../base/specifiers.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import { isRuntimeModule, isSsrExternal, spellForNode } from '../resolver/externals.ts'
+import { RecentPackages } from '../resolver/recent-packages.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
@@ -23,6 +26,7 @@ export function resolvePlugin(
   optimizer: Optimizer | undefined,
 ): Plugin[] {
   const sideEffectsOf = createSideEffectsReader(resolver.packages)
+  const recent = new RecentPackages()
   const stubs = createBuiltinStubs(config, resolver)
 
   const resolve: Plugin = {
@@ -47,7 +51,16 @@ export function resolvePlugin(
       const preferRelative = importer ? isHtmlRequest(importer) : isEntry
       const settings =
         isRequire || preferRelative ? { ...options, isRequire, preferRelative } : options
-      const id = resolver.resolve(source, importer, settings)
+      const lookUp = (): string | undefined => resolver.resolve(source, importer, settings)
+      // With tsconfig paths, the answer depends on the importing file and not just on its folder.
+      const isShared = importer && !options.tsconfigPaths && isBareSpecifier(source)
+      const id = isShared
+        ? recent.resolve(
+            `${source}\0${path.posix.dirname(withoutQuery(importer))}`,
+            settings,
+            lookUp,
+          )
+        : lookUp()
       if (!id) return null
       if (id === EMPTY_MODULE_ID) return isRequire ? EMPTY_COMMONJS_ID : id
       if (isBuild)

@@ -4,7 +4,7 @@ import type { JsxOptions, TransformOptions } from 'oxc-transform'
 import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
 import { runEsbuild } from './esbuild.ts'
 import { chainMaps, type ScriptOutput } from './output.ts'
-import { runOxc, type OxcOutput } from './oxc.ts'
+import { runOxc, runOxcInPool, type OxcOutput } from './oxc.ts'
 import { isTypeScript, type ScriptSettings } from './settings.ts'
 
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
@@ -13,15 +13,15 @@ const AUTO_ACCESSOR = /\baccessor[ \t]+[\p{L}_$#["']/u
 const NAMESPACE = /\b(?:namespace|module)(?<!declare\s+\w+)[ \t]+[\w$.]+\s*\{/
 const USES_CLASSIC_JSX = /@jsx\s|\bimport\s+(?:\*\s*as\s+)?React\b/
 
-export function compileScript(
+export async function compileScript(
   source: string,
   id: string,
   settings: ScriptSettings,
   jsxInject = '',
-): ScriptOutput | Promise<ScriptOutput> {
+): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   if (!settings.esbuild && !isBeyondOxc(source, options)) {
-    const output = runOxc(source, id, options)
+    const output = await runOxcInPool(source, id, options)
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)

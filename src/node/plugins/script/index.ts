@@ -1,7 +1,6 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
-import { andThen } from '../../base/promises.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { createSelector } from './selection.ts'
@@ -34,7 +33,7 @@ export function scriptPlugin(config: ResolvedConfig): Plugin {
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
       return withCompiler(({ compileScript }) =>
-        andThen(compileScript(code, id, settings, jsxInject), finish),
+        compileScript(code, id, settings, jsxInject).then(finish),
       )
     },
   }

@@ -1,4 +1,10 @@
-import { transformSync, type OxcError, type TransformOptions } from 'oxc-transform'
+import {
+  transform,
+  transformSync,
+  type OxcError,
+  type TransformOptions,
+  type TransformResult,
+} from 'oxc-transform'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { oxcFault } from '../../syntax/compiler-errors.ts'
@@ -12,8 +18,25 @@ export interface OxcOutput extends ScriptOutput {
 
 /** One pass of oxc. A map doubles its cost, so the pass runs again for whoever reads the map. */
 export function runOxc(source: string, id: string, options: TransformOptions): OxcOutput {
+  return outputOf(transformSync(withoutQuery(id), source, options), source, id, options)
+}
+
+/** The same on the thread pool, so that another core compiles while this one links. */
+export async function runOxcInPool(
+  source: string,
+  id: string,
+  options: TransformOptions,
+): Promise<OxcOutput> {
+  return outputOf(await transform(withoutQuery(id), source, options), source, id, options)
+}
+
+function outputOf(
+  { code, errors, helpersUsed }: TransformResult,
+  source: string,
+  id: string,
+  options: TransformOptions,
+): OxcOutput {
   const file = withoutQuery(id)
-  const { code, errors, helpersUsed } = transformSync(file, source, options)
   const fault = oxcFault(errors, source)
   if (fault) {
     const mayBeJsx = options.lang === 'ts' && /<\/[\w.]*>|\/>/.test(source)
