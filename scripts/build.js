@@ -30,7 +30,6 @@ await Promise.all([
     outdir: 'dist/client',
     outExtension: { '.js': '.mjs' },
     target: 'es2022',
-    external: ['/@vite/*'],
     loader: { '.css': 'text' },
     logOverride: { 'unsupported-dynamic-import': 'silent' },
   }),

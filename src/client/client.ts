@@ -1,4 +1,3 @@
-import '/@vite/env'
 import type { ClientSettings } from '../shared/client-settings.ts'
 import {
   RELOADED_EVENT,

@@ -99,11 +99,12 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
 
     onAssignment: () => facadeCopiers.forEach((copy) => copy()),
 
-    createMeta: (module) =>
-      Object.assign(Object.create(null), {
-        url: new URL(module.url, origin).href,
-        resolve: (specifier: unknown) => resolveUrl(`${specifier}`, module),
-      }),
+    createMeta: (module) => ({
+      __proto__: null,
+      // The server has escaped the path. Only a query may hold what a URL spells otherwise.
+      url: module.url.includes('?') ? new URL(module.url, origin).href : origin + module.url,
+      resolve: (specifier: unknown) => resolveUrl(`${specifier}`, module),
+    }),
   }
 }
 

@@ -36,13 +36,24 @@ export function createChangeWatch(
         watcher = server.watcher
         invalidateModules = () => server.moduleGraph.invalidateAll()
         let isPageChecked = false
-        server.middlewares.use(function subitoCheckDependencies(req, _res, next) {
-          const isPage = req.headers.accept?.includes('text/html') ?? false
-          // A page that another server renders shows itself only by asking for the client.
-          if (isPage || req.url?.endsWith(CLIENT_URL)) {
-            if (isPage || !isPageChecked) bundles.refresh()
-            isPageChecked = isPage
+        let isDue = false
+        const checkIfDue = (): void => {
+          if (isDue) bundles.refresh()
+          isDue = false
+        }
+        server.middlewares.use(function subitoCheckDependencies(req, res, next) {
+          // A page itself holds no dependency, so the check runs while the browser is reading it.
+          if (req.headers.accept?.includes('text/html')) {
+            isDue = isPageChecked = true
+            res.once('finish', checkIfDue)
+            return next()
           }
+          // A page that another server renders shows itself only by asking for the client.
+          if (req.url?.endsWith(CLIENT_URL)) {
+            isDue ||= !isPageChecked
+            isPageChecked = false
+          }
+          checkIfDue()
           next()
         })
       },

@@ -46,11 +46,16 @@ export function createArchive(cacheDir: string): Archive {
   let timer: NodeJS.Timeout | undefined
   const fileOf = (entry: string): string => `${folder}/${shortHash(entry)}`
   // Two installs from git can differ and have one version number.
-  const version = (): string => `${FORMAT} ${subitoVersion()} ${fileSignature(`${CLIENT_FOLDER}/pack.mjs`)}`
+  const version = (): string =>
+    `${FORMAT} ${subitoVersion()} ${fileSignature(`${CLIENT_FOLDER}/pack.mjs`)}`
 
   function read(entry: string): string[] {
     const bytes = fs.readFileSync(fileOf(entry))
-    if (bytes.toString('latin1', 0, DIGEST_LENGTH) !== shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH)) return []
+    if (
+      bytes.toString('latin1', 0, DIGEST_LENGTH) !==
+      shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH)
+    )
+      return []
     let offset = bytes.indexOf('\n') + 1
     const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
     if (contents.version !== version()) return []
@@ -70,11 +75,21 @@ export function createArchive(cacheDir: string): Archive {
       version: version(),
       packs: kept.map(({ id, members }) => [
         id,
-        members.map(({ name, module }) => [name, module.compiled.hash, module.digest, module.record.length, module.shape]),
+        members.map(({ name, module }) => [
+          name,
+          module.compiled.hash,
+          module.digest,
+          module.record.length,
+          module.shape,
+        ]),
       ]),
     }
     const records = kept.flatMap(({ members }) => members.map(({ module }) => module.record))
-    const bytes = Buffer.concat([Buffer.alloc(DIGEST_LENGTH), Buffer.from(`${JSON.stringify(contents)}\n`), ...records])
+    const bytes = Buffer.concat([
+      Buffer.alloc(DIGEST_LENGTH),
+      Buffer.from(`${JSON.stringify(contents)}\n`),
+      ...records,
+    ])
     bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
     const draft = `${folder}/draft-${randomUUID()}`
     try {

@@ -116,12 +116,15 @@ export async function collect(
 export function isUnchanged(
   pipeline: Pipeline,
   { members, targets, obstacle }: Collection,
+  looksAtDisk: boolean,
 ): boolean {
   // What had to start anew counts as changed. The walk that follows meets its failure, if any.
   const settled = <T>(result: T | Promise<unknown>): T | undefined =>
     result instanceof Promise ? void result.catch(() => {}) : result
   for (const { module } of members.values()) {
-    if (settled(pipeline.compile(module.compiled.node)) !== module.compiled) return false
+    const { node } = module.compiled
+    if ((looksAtDisk ? settled(pipeline.compile(node)) : node.transformResult) !== module.compiled)
+      return false
   }
   for (const [node, target] of targets) {
     if (settled(pipeline.targetOf(node))?.url !== (target as ImportTarget).url) return false

@@ -28,7 +28,10 @@ export interface PackedModule extends Form {
 export type PackModule = (compiled: CompiledModule) => PackedModule | Promise<PackedModule>
 
 /** Converts each compiled module once. An entry goes when the pipeline drops its key. */
-export function createModulePacker(base: string, knownForm: (hash: string) => Form | undefined): PackModule {
+export function createModulePacker(
+  base: string,
+  knownForm: (hash: string) => Form | undefined,
+): PackModule {
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
   return (compiled) => {
     let packed = cache.get(compiled)
@@ -50,7 +53,11 @@ async function convert({ code: source, node }: CompiledModule): Promise<Form> {
   return { shape, record, digest: shortHash(record) }
 }
 
-function describe(compiled: CompiledModule, { shape, record, digest }: Form, base: string): PackedModule {
+function describe(
+  compiled: CompiledModule,
+  { shape, record, digest }: Form,
+  base: string,
+): PackedModule {
   const isNative = (site: ImportSite): boolean =>
     !site.isDynamic && (!site.node || site.hasAttributes || importsClient(site, base))
   return {

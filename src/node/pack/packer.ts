@@ -129,6 +129,7 @@ export function createPacker(context: PackContext): Packer {
       const page = await preparePage(context, { url, html }, { isSuspect, likelyPacksOf })
       pages.record(url, page.verdict)
       requesters.notePage(page)
+      if (page.verdict.isPacked) page.entries.forEach(shipper.anticipate)
       return page.html
     },
 

@@ -58,10 +58,15 @@ export async function preparePage(
     marked && !foreign.has(url) ? [{ start, end, text: marked }] : [],
   )
   // The browser compiles these while the server checks the modules. A policy could refuse a link.
-  const hasPolicy = /nonce|content-security-policy/i.test(html + JSON.stringify(context.config.server.headers))
+  const hasPolicy = /nonce|content-security-policy/i.test(
+    html + JSON.stringify(context.config.server.headers),
+  )
   const first = scripts.find((script) => !script.isEnclosed)
-  const links = entries.flatMap(likelyPacksOf).map((pack) => `<link rel="modulepreload" href=${quoteAttribute(pack)}>`)
-  if (first && !hasPolicy) edits.unshift({ start: first.start, end: first.start, text: links.join('') })
+  const links = entries
+    .flatMap(likelyPacksOf)
+    .map((pack) => `<link rel="modulepreload" href=${quoteAttribute(pack)}>`)
+  if (first && !hasPolicy)
+    edits.unshift({ start: first.start, end: first.start, text: links.join('') })
   return { html: editHtml(html, edits), verdict, entries }
 }
 

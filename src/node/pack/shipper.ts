@@ -20,9 +20,14 @@ export interface Shipper {
   packUrl(id: string): string | undefined
   /** Null when the pipeline does not serve this browser URL. `have` holds ids of deliveries. */
   ship(url: string, have?: string[]): Promise<Shipment | null>
+  /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
+  anticipate(url: string): void
   /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
   read(name: string): Promise<PackFile | undefined>
 }
+
+/** A page's loader is asked for well within this time, and a check serves that one request. */
+const ANTICIPATION_MS = 500
 
 export function createShipper(
   context: PackContext,
@@ -33,7 +38,7 @@ export function createShipper(
   const packModule = createModulePacker(config.base, archive.formOf)
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
-  const lastWhole = new WeakMap<CompiledModule, { url: string; id: string }>()
+  const lastWhole = new WeakMap<CompiledModule, { url: string; id: string; checkedAt?: number }>()
   const runtime = lazy(() => {
     const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
@@ -45,12 +50,27 @@ export function createShipper(
     packUrl: (id) =>
       (store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined,
 
+    anticipate(url) {
+      const check = (compiled: CompiledModule | null): void => {
+        const last = compiled && lastWhole.get(compiled)
+        const kept = last?.url === url ? store.get(last.id) : undefined
+        if (kept)
+          last!.checkedAt = isUnchanged(pipeline, kept.collection, true)
+            ? performance.now()
+            : undefined
+      }
+      // The loader's request meets any error again.
+      setImmediate(() => void compileRoot(context, url).then(check, () => {}))
+    },
+
     async ship(url, have) {
       const compiled = await compileRoot(context, url)
       if (!compiled) return null
       const last = have ? undefined : lastWhole.get(compiled)
       const kept = last?.url === url ? store.get(last.id) : undefined
-      if (kept && isUnchanged(pipeline, kept.collection)) return kept
+      const isChecked = performance.now() - (last?.checkedAt ?? -Infinity) < ANTICIPATION_MS
+      if (last) last.checkedAt = undefined
+      if (kept && isUnchanged(pipeline, kept.collection, !isChecked)) return kept
 
       const has = store.holdingsOf(have ?? [])
       const collection = await collect(context, packModule, { url, compiled, has })

@@ -20,14 +20,21 @@ export function clientPlugin(config: ResolvedConfig): Plugin {
     load: {
       filter: { id: OWN_MODULES },
       handler(id) {
-        const [file, value] =
-          id === ENV_URL
-            ? ['env.mjs', objectCode(globalDefines(this.environment.config.define))]
-            : ['client.mjs', JSON.stringify(settingsOf(config, server))]
-        return readText(`${CLIENT_FOLDER}/${file}`).replace('__SUBITO_SETTINGS__', () => value)
+        const env = withSettings(
+          'env.mjs',
+          objectCode(globalDefines(this.environment.config.define)),
+        )
+        // The client holds a copy, as an import would cost every page one more round trip.
+        return id === ENV_URL
+          ? env
+          : env + withSettings('client.mjs', JSON.stringify(settingsOf(config, server)))
       },
     },
   }
+}
+
+function withSettings(file: string, code: string): string {
+  return readText(`${CLIENT_FOLDER}/${file}`).replace('__SUBITO_SETTINGS__', () => code)
 }
 
 function settingsOf(config: ResolvedConfig, server: ViteDevServer | undefined): ClientSettings {

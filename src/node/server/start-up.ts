@@ -17,7 +17,11 @@ export interface StartUp {
   close(): void
 }
 
-export function createStartUp({ config, optimizer }: SetUp, core: Core, httpServer: HttpServer | null): StartUp {
+export function createStartUp(
+  { config, optimizer }: SetUp,
+  core: Core,
+  httpServer: HttpServer | null,
+): StartUp {
   const { container, graph, pipeline, updater, watching, ws } = core
   const traffic = watchTraffic(httpServer)
   let isClosed = false

@@ -13,7 +13,8 @@ export const NOTE_ASSIGNMENT = '$a$'
 
 /** Wraps each assignment to one of these variables in a call. Undefined when there is none. */
 export function noteAssignments(body: string, exported: readonly string[]): string | undefined {
-  const isFixed = (name: string): boolean => ['const ', 'function ', 'class '].some((keyword) => isDeclared(body, keyword + name))
+  const isFixed = (name: string): boolean =>
+    ['const ', 'function ', 'class '].some((keyword) => isDeclared(body, keyword + name))
   const variables = exported.filter((name) => !isFixed(name))
   if (variables.length === 0 || !/^(?:let|var) /m.test(body)) return undefined
   const name = String.raw`(?<![\w$.])(?:${variables.map(escapeRegExp).join('|')})(?![\w$])`
@@ -49,5 +50,7 @@ export function noteAssignments(body: string, exported: readonly string[]): stri
 
 /** oxc prints each top-level statement at the start of a line. */
 function isDeclared(body: string, declaration: string): boolean {
-  return [' ', '('].some((next) => body.startsWith(declaration + next) || body.includes(`\n${declaration}${next}`))
+  return [' ', '('].some(
+    (next) => body.startsWith(declaration + next) || body.includes(`\n${declaration}${next}`),
+  )
 }

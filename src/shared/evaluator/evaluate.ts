@@ -100,7 +100,7 @@ function closeCycle(root: SourceModule, stack: SourceModule[]): void {
 
 function execute(module: SourceModule): void {
   void module.steps!.next()
-  module.namespace?.refresh()
+  if (module.isNamespaceShared) module.namespace!.refresh()
 }
 
 function executeAsync(module: SourceModule): void {
@@ -112,7 +112,7 @@ function executeAsync(module: SourceModule): void {
 
 function onFulfilled(module: SourceModule): void {
   if (module.status === 'evaluated') return
-  module.namespace?.refresh()
+  if (module.isNamespaceShared) module.namespace!.refresh()
   succeed(module)
   for (const ancestor of availableAncestors(module)) {
     if (ancestor.status === 'evaluated') continue

@@ -56,12 +56,17 @@ function namespaceGetterOf(module: Module): Getter {
 /** The object that `import * as` and `import()` give. It may be asked for before linking. */
 export function namespaceOf(module: Module): Record<string, unknown> {
   if (module instanceof ForeignModule) return module.namespace
-  if (!module.namespace) {
-    module.namespace = createNamespace(() =>
-      module.status === 'unlinked' ? undefined : exportsOf(module),
-    )
-    if (module.status === 'evaluated') module.namespace.refresh()
-  }
+  const object = ownNamespaceOf(module)
+  if (module.status === 'evaluated' && !module.isNamespaceShared) module.namespace!.refresh()
+  module.isNamespaceShared = true
+  return object
+}
+
+/** For a module that imports itself, as every React component does. It stays empty until used. */
+export function ownNamespaceOf(module: SourceModule): Record<string, unknown> {
+  module.namespace ??= createNamespace(() =>
+    module.status === 'unlinked' ? undefined : exportsOf(module),
+  )
   return module.namespace.object
 }
 

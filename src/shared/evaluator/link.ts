@@ -1,4 +1,4 @@
-import { AMBIGUOUS, namespaceOf, resolveExport } from './exports.ts'
+import { AMBIGUOUS, namespaceOf, ownNamespaceOf, resolveExport } from './exports.ts'
 import { SourceModule, type Module } from './module.ts'
 import {
   DEFAULT_VARIABLE,
@@ -51,7 +51,8 @@ function instantiate(module: SourceModule): void {
   const imported = imports.map(([, use], index) => {
     const dependency = dependencies[index]
     if (use === EXPORTS_ALL) module.stars.push(dependency)
-    return use === USES_NAMESPACE ? namespaceOf(dependency) : dependency.bindings
+    if (use !== USES_NAMESPACE) return dependency.bindings
+    return dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency)
   })
   if (flags & NOTES_ASSIGNMENTS) imported.push((value: unknown) => (host.onAssignment?.(), value))
   const meta = flags & USES_META ? host.createMeta(module) : undefined

@@ -52,6 +52,8 @@ export class SourceModule extends BaseModule {
   indirectExports: Map<string, [from: Module, imported: string | null]> | undefined
   steps: ReturnType<ModuleBody> | undefined
   namespace: { object: Record<string, unknown>; refresh(): void } | undefined
+  /** Another module holds the namespace, and may show it in a console. */
+  isNamespaceShared = false
 
   failure: { error: unknown } | undefined
   index = 0

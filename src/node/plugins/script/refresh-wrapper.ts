@@ -34,8 +34,9 @@ export function reactRefreshWrapperPlugin(options: ReactRefreshWrapperOptions = 
 }
 
 /**
- * The browser parses this once for each component, so it is kept short. Imports and functions are
- * hoisted, which lets them come last. The microtask waits for exports that an import cycle delays.
+ * The browser runs this once for each component, so it does little. Imports and functions are
+ * hoisted, which lets them come last. Exports are registered only when an update needs them, the
+ * old before the new.
  */
 function wrapperFor(id: string, runtime: string): string {
   return `
@@ -44,7 +45,6 @@ function $RefreshId$(){return ${id}}
 function $RefreshReg$(t,n){$Refresh.register(t,$RefreshId$()+" "+n)}
 function $RefreshSig$(){return $Refresh.createSignatureFunctionForTransform()}
 if(import.meta.hot&&globalThis.document){if(!globalThis.$RefreshReg$)throw new globalThis.Error("The page lacks @vitejs/plugin-react's preamble.");
-queueMicrotask(()=>$Refresh.registerExportsForReactRefresh($RefreshId$(),$Exports));
-import.meta.hot.accept(e=>{if(e&&=$Refresh.validateRefreshBoundaryAndEnqueueUpdate($RefreshId$(),$Exports,e))import.meta.hot.invalidate(e)})}
+import.meta.hot.accept(e=>{if(!e)return;for(let x of[$Exports,e])$Refresh.registerExportsForReactRefresh($RefreshId$(),x);if(e=$Refresh.validateRefreshBoundaryAndEnqueueUpdate($RefreshId$(),$Exports,e))import.meta.hot.invalidate(e)})}
 `
 }
