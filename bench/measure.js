@@ -123,6 +123,20 @@ export async function measureDev(tool, folder, leaf) {
   return { ...cold, warm: await withRenderedPage(tool, folder, ({ startTime }) => startTime) }
 }
 
+/** The server's memory before the first of `count` edits, and after each tenth of them. */
+export function measureEndurance(tool, folder, leaf, count) {
+  const source = fs.readFileSync(leaf, 'utf8')
+  return withRenderedPage(tool, folder, async ({ browser, group }) => {
+    const sizes = [memoryOf(group)]
+    for (let index = 1; index <= count; index++) {
+      fs.writeFileSync(leaf, source.replace(FIRST_LABEL, `label-${index}`))
+      await browser.timeOfLabel(`label-${index}`, 0)
+      if (index % Math.ceil(count / 10) === 0) sizes.push(memoryOf(group))
+    }
+    return sizes
+  }).finally(() => fs.writeFileSync(leaf, source))
+}
+
 export async function measureBuild(tool, folder) {
   dropCaches(folder)
   await settle()

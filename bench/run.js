@@ -1,4 +1,4 @@
-// npm run bench -- [--apps react:1000,vue:1000] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg]
+// npm run bench -- [--apps react:1000,vue:1000] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg] [--edits 1000]
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util'
 import { writeApp } from './apps.js'
 import { openBrowser } from './browser.js'
 import { chart } from './chart.js'
-import { measureBuild, measureDev } from './measure.js'
+import { measureBuild, measureDev, measureEndurance } from './measure.js'
 import { table } from './report.js'
 import { install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
 
@@ -17,6 +17,7 @@ const { values: options } = parseArgs({
     rounds: { type: 'string', default: '3' },
     only: { type: 'string' },
     chart: { type: 'string' },
+    edits: { type: 'string' },
   },
 })
 
@@ -60,6 +61,17 @@ for (const name of options.apps.split(',')) {
   const title = `${framework === 'react' ? 'React' : 'Vue'} ${app.count.toLocaleString('en')}`
   apps.push({ title, results })
   console.log(`${table(title, results)}\n`)
+  if (options.edits) {
+    const sizes = await measureEndurance(
+      TOOLS.subito,
+      folderOf('subito'),
+      leaves.subito,
+      Number(options.edits),
+    )
+    console.log(
+      `Subito's memory over ${options.edits} edits: ${sizes.map(Math.round).join(', ')} MB\n`,
+    )
+  }
 }
 
 if (options.chart) fs.writeFileSync(options.chart, chart(apps))

@@ -63,6 +63,8 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     const real = found ?? realLocationOf(spelled)
     if (real !== spelled && denyList()(real)) return 'denied'
     if (real === certificateFileIn(realEntry(config.cacheDir))) return 'denied'
+    // Archived packs may hold files that were allowed when they were packed, and no longer are.
+    if (isInside(packArchiveIn(realEntry(config.cacheDir)), real)) return 'denied'
     if (!strict) return undefined
 
     const holds = (entry: string): boolean => entry !== '' && isInside(realEntry(entry), real)
@@ -82,6 +84,10 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     },
     admit: (file) => void unresolved.add(file),
   }
+}
+
+export function packArchiveIn(cacheDir: string): string {
+  return `${cacheDir}/packs`
 }
 
 /** Whether the lists in `server.fs` let the dev server read this file for a browser. */

@@ -6,9 +6,11 @@
 import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import type { ModuleShape } from '../../shared/evaluator/record.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { fileSignature } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { CLIENT_FOLDER, subitoVersion } from '../base/package-info.ts'
+import { packArchiveIn } from '../http/file-guard.ts'
 import type { Form } from './packed-module.ts'
 import type { Pack, PackContent } from './packs.ts'
 
@@ -36,8 +38,8 @@ const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
 const WRITE_DELAY_MS = 5000
 
-export function createArchive(cacheDir: string): Archive {
-  const folder = `${cacheDir}/packs`
+export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
+  const folder = packArchiveIn(cacheDir)
   const packIds = new Map<string, string[]>()
   // What was read stays for the server's life. Modules that did not change share its bytes.
   const forms = new Map<string, Form>()
@@ -45,9 +47,9 @@ export function createArchive(cacheDir: string): Archive {
   const unwritten = new Map<string, Pack[]>()
   let timer: NodeJS.Timeout | undefined
   const fileOf = (entry: string): string => `${folder}/${shortHash(entry)}`
-  // Two installs from git can differ and have one version number.
+  // Two installs from git can differ and have one version number. Other rules may deny a member.
   const version = (): string =>
-    `${FORMAT} ${subitoVersion()} ${fileSignature(`${CLIENT_FOLDER}/pack.mjs`)}`
+    JSON.stringify([FORMAT, subitoVersion(), fileSignature(`${CLIENT_FOLDER}/pack.mjs`), server.fs])
 
   function read(entry: string): string[] {
     const bytes = fs.readFileSync(fileOf(entry))

@@ -33,7 +33,7 @@ export function createPacker(context: PackContext): Packer {
   const pages = createPageLog(config.logger)
   const requesters = createRequesters(config, pages)
   const decideForBackend = createBackends(context, pages)
-  const archive = createArchive(config.cacheDir)
+  const archive = createArchive(config)
   const shipper = createShipper(context, archive)
   /** Entries that had an obstacle past the threshold. Their pages are surveyed whole from then on. */
   const suspects = new Set<string>()
