@@ -1,4 +1,4 @@
-// npm run bench -- [--apps react:1000,vue:1000] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg] [--edits 1000]
+// npm run bench -- [--apps react:1000,vue:10000:1] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg] [--edits 1000]
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
@@ -33,11 +33,11 @@ console.log(
   `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.versions.node}, ${browser.version}`,
 )
 console.log(keys.map((key) => `${TOOLS[key].name} (${installedVersion(TOOLS[key])})`).join('; '))
-console.log(`Medians of ${options.rounds} interleaved rounds, ± half the range\n`)
+console.log('Medians of interleaved rounds, ± half the range\n')
 
 const apps = []
 for (const name of options.apps.split(',')) {
-  const [framework, size] = name.split(':')
+  const [framework, size, rounds = options.rounds] = name.split(':')
   const app = { framework, count: Number(size) }
   const folderOf = (key) =>
     path.join(WORK_FOLDER, TOOLS[key].install, `${key}-${framework}-${size}`)
@@ -46,7 +46,7 @@ for (const name of options.apps.split(',')) {
   )
   const results = Object.fromEntries(keys.map((key) => [key, []]))
 
-  for (let round = 0; round < Number(options.rounds); round++) {
+  for (let round = 0; round < Number(rounds); round++) {
     // Each round starts with another tool, so that none always follows the same one.
     for (const key of keys.map((_, index) => keys[(index + round) % keys.length])) {
       const tool = TOOLS[key]
@@ -60,6 +60,8 @@ for (const name of options.apps.split(',')) {
   }
   const title = `${framework === 'react' ? 'React' : 'Vue'} ${app.count.toLocaleString('en')}`
   apps.push({ title, results })
+  console.log(`Rounds: ${rounds}\n`)
+  if (options.chart) fs.writeFileSync(options.chart, chart(apps))
   console.log(`${table(title, results)}\n`)
   if (options.edits) {
     const sizes = await measureEndurance(
@@ -73,5 +75,3 @@ for (const name of options.apps.split(',')) {
     )
   }
 }
-
-if (options.chart) fs.writeFileSync(options.chart, chart(apps))

@@ -1,5 +1,6 @@
 import type { ClientSettings } from '../shared/client-settings.ts'
 import {
+  JOINED_EVENT,
   RELOADED_EVENT,
   type ErrorPayload,
   type HotPayload,
@@ -54,10 +55,13 @@ const modules: HotModules = new HotModules({
 /** Messages are handled in order, since an update takes time and the next may build on it. */
 const state = { handling: Promise.resolve(), hasError: false }
 
-const send =
+const send: ((payload: HotPayload) => void) | undefined =
   settings.socket &&
   connect(settings.socket, clientUrl, {
-    onOpen: (webSocket) => void modules.emit('vite:ws:connect', { webSocket }),
+    onOpen(webSocket) {
+      if (styles) send?.({ type: 'custom', event: JOINED_EVENT, data: performance.now() })
+      void modules.emit('vite:ws:connect', { webSocket })
+    },
     onMessage(payload) {
       // Code that is being loaded may wait for a custom event, and a reload overrides a stuck update.
       if (payload.type === 'custom' || payload.type === 'full-reload') void handle(payload)

@@ -86,3 +86,6 @@ export interface ReloadNote {
   reason: string
   isLoggedByServer?: boolean
 }
+
+/** The event with which a page, once connected, tells how many milliseconds ago it began to load. */
+export const JOINED_EVENT = 'subito:joined'

@@ -130,6 +130,19 @@ describe.each(DEV_MODES)('%s', (mode) => {
     expect(app.output()).not.toContain('hmr update')
   })
 
+  test('an edit that comes before the page’s socket has opened is not lost', async () => {
+    const app = await startApp({ mode, files })
+    await watched(app)
+    await app.page.routeWebSocket(/./, async (socket) => {
+      if (!app.output().includes('hmr update')) app.write('dep.ts', exporting('meanwhile'))
+      await expect.poll(app.output).toContain('hmr update')
+      socket.connectToServer()
+    })
+    await app.goto()
+    await expect.poll(app.output).toContain('a file changed while the page was loading')
+    await expect.poll(() => app.text('p')).toBe('meanwhile')
+  })
+
   test('a plugin that throws in any hook leaves the server working', async () => {
     const config = `
       import fs from 'node:fs'

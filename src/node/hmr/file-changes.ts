@@ -1,7 +1,7 @@
 import { hasQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
-import { displayPath, isInside } from '../base/paths.ts'
+import { displayPath, isInside, statOf } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import {
   importersToResolveAgain,
@@ -40,6 +40,8 @@ interface Batch {
   modules: Set<ModuleNode>
   pages: Set<string>
   start: number
+  /** The latest change on disk to a file that a module or page comes from. */
+  editedAt: number
 }
 
 /** Turns the watcher's events into invalidations at once, and into one update for each burst. */
@@ -75,7 +77,12 @@ export class FileChanges {
   }
 
   #openBatch(): Batch {
-    const batch: Batch = { modules: new Set(), pages: new Set(), start: performance.now() }
+    const batch: Batch = {
+      modules: new Set(),
+      pages: new Set(),
+      start: performance.now(),
+      editedAt: 0,
+    }
     const check = (): void => {
       if (this.#isClosed) return
       if (this.#burst.isGoingOn() && performance.now() - batch.start < LONGEST_BATCH_MS)
@@ -119,10 +126,16 @@ export class FileChanges {
     for (const node of [...withFileDependents(imported, event), ...importers])
       batch.modules.add(node)
     const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'
+    if (
+      isPage ||
+      imported.some((node) => node.isSelfAccepting !== undefined || node.fileDependents.size > 0)
+    ) {
+      batch.editedAt = Math.max(batch.editedAt, statOf(file)?.ctimeMs ?? 0)
+    }
     if (isPage && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
   }
 
-  async #send({ modules, pages }: Batch): Promise<void> {
+  async #send({ modules, pages, editedAt }: Batch): Promise<void> {
     const { updater, errors, root, isHmrOn } = this.#parts
     if (!isHmrOn) return
     const { mended, remaining } = await this.#parts.retryFailed()
@@ -130,6 +143,7 @@ export class FileChanges {
     if (modules.size === 0 && pages.size === 0) return
     const standing = remaining.find(errors.isShown)
     errors.forget()
+    if (editedAt > 0) updater.noteEdit(editedAt)
     for (const file of pages) {
       const name = displayPath(file, root)
       updater.reload(`${name} changed`, { path: `/${name}`, triggeredBy: file })

@@ -8,6 +8,7 @@ import { displayPath } from '../base/paths.ts'
 import { printable } from '../base/printable.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { chainTo, UpdateHistory } from './history.ts'
+import { reloadLatePages } from './late-pages.ts'
 import { describeDeadEnd, isInCycle, propagate } from './propagate.ts'
 
 const MAX_NAMES_IN_LOG = 5
@@ -32,6 +33,8 @@ interface ReloadOptions {
 /** Tells pages what to do about outdated modules: a hot update, or a reload with its reason. */
 export class Updater {
   readonly history: UpdateHistory
+  /** Takes the time of the last edit behind an update, for pages that are still loading. */
+  readonly noteEdit: (editedAt: number) => void
   readonly #parts: UpdaterParts
   /** For each module, the update that it last declined. Every open tab declines the same one. */
   readonly #declined = new WeakMap<ModuleNode, number>()
@@ -39,6 +42,7 @@ export class Updater {
 
   constructor(parts: UpdaterParts) {
     this.#parts = parts
+    this.noteEdit = reloadLatePages(parts.channel, (reason) => this.#logReload(reason))
     this.history = new UpdateHistory(parts.channel, parts.root)
     parts.channel.on(RELOADED_EVENT, (reason: unknown) => {
       if (typeof reason === 'string')

@@ -77,13 +77,14 @@ export class ModulePipeline implements Pipeline {
   compile(node: ModuleNode, ssr = false): CompiledModule | Promise<CompiledModule | null> {
     const entry = this.#entryOf(node, ssr)
     if (!entry) return this.#start(node, ssr)
-    if (!entry.compiled) return entry.work
+    // Work under way is checked too: it may have read its file before the caller wrote it.
     const changed = this.#changedInput(entry)
     if (changed) {
       const noticed = this.#parts.onMissedChange(changed, this.#disk.signatureOf(changed) !== '')
       this.#parts.graph.invalidateModule(node)
       return this.#start(node, ssr, noticed)
     }
+    if (!entry.compiled) return entry.work
     return !ssr && this.#lostAnImport(entry.compiled) ? this.#start(node, ssr) : entry.compiled
   }
 
