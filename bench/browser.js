@@ -65,7 +65,7 @@ export async function openBrowser() {
 
   return {
     version: (await call('Browser.getVersion')).product,
-    evaluate,
+
     navigate: (url) => inTab('Page.navigate', { url }),
     reload: () => inTab('Page.reload'),
     countRequests: () => evaluate("performance.getEntriesByType('resource').length + 1"),
