@@ -19,7 +19,7 @@ async function launchApp(app, { path = '', ...options }) {
     server,
     url: server.url,
     output: server.output,
-    goto: (to = '') => tab.page.goto(new URL(to, server.url).href),
+    goto: (to = '') => navigate(tab.page, new URL(to, server.url).href),
     /** Resolves once the page can receive hot updates. */
     connected: () => expect.poll(() => tab.logs).toContain('[vite] connected.'),
     async close() {
@@ -30,6 +30,17 @@ async function launchApp(app, { path = '', ...options }) {
   })
   if (path !== null) await app.goto(path)
   return app
+}
+
+/** A reload that an earlier edit ordered may still be under way, and would cancel the navigation. */
+async function navigate(page, url, tries = 10) {
+  try {
+    return await page.goto(url)
+  } catch (error) {
+    if (tries === 1 || !/ERR_ABORTED|interrupted by another navigation/.test(error.message))
+      throw error
+    return navigate(page, url, tries - 1)
+  }
 }
 
 const appIn = (mode = 'native') => ({ mode, isDev: mode !== 'build' })
