@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import { afterAll } from 'vitest'
 import { launchChromium } from '../../scripts/chromium.js'
 
@@ -35,7 +36,9 @@ export async function openTab() {
               .textContent ?? null,
         )
         .catch(() => undefined),
-    close: () => context.close(),
+    // Chromium at times never confirms closing a tab that is in mid-reload. It goes with the browser.
+    close: () =>
+      Promise.race([context.close().catch(() => {}), delay(5000, undefined, { ref: false })]),
   }
   page.on('console', (message) => tab.logs.push(message.text()))
   page.on('pageerror', (error) => tab.errors.push(error))
