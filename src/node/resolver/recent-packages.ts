@@ -1,3 +1,4 @@
+import { isInNodeModules } from '../base/paths.ts'
 import type { ResolveSettings } from './settings.ts'
 
 /** Shorter than a person or a package manager needs to change a package and ask for it again. */
@@ -21,7 +22,7 @@ export class RecentPackages {
     const known = files.get(key)
     if (known) return known
     const file = lookUp()
-    if (file?.includes('/node_modules/')) this.#bySettings.set(settings, files.set(key, file))
+    if (file && isInNodeModules(file)) this.#bySettings.set(settings, files.set(key, file))
     return file
   }
 }
