@@ -24,6 +24,19 @@ const WATCH_PROBE = `{
     let isReady = false
     watcher.once('ready', () => (isReady = true))
     middlewares.use('/is-watching', (req, res) => res.end(String(isReady)))
+    middlewares.use('/hold-events', (req, res) => {
+      const { emit } = watcher
+      const held = []
+      // Chokidar's own events carry stats.
+      watcher.emit = (...event) =>
+        event[0] === 'change' && event[2] && /[13579]\\.js$/.test(event[1]) ? held.push(event) : emit.apply(watcher, event)
+      middlewares.stack.unshift({ route: '/release-events', handle(req, res) {
+        watcher.emit = emit
+        for (const event of held) watcher.emit(...event)
+        res.end(String(held.length))
+      } })
+      res.end()
+    })
     middlewares.use('/exhaust-watchers', (req, res) => {
       watcher.unwatch(process.cwd())
       watcher.emit('error', Object.assign(new Error('no space'), { code: 'ENOSPC' }))
@@ -176,7 +189,7 @@ describe.each(DEV_MODES)('%s', (mode) => {
   })
 })
 
-test('a branch switch that changes 1,000 files gives one update', async () => {
+test('a branch switch that changes 1,000 files gives one update, however the watcher lags', async () => {
   const names = Array.from({ length: 1000 }, (_, index) => `m${index}`)
   const modules = (value) =>
     Object.fromEntries(names.map((name) => [`parts/${name}.js`, exporting(value)]))
@@ -200,9 +213,17 @@ test('a branch switch that changes 1,000 files gives one update', async () => {
   await git('commit -qm one')
 
   await watched(app)
+  const updates = () => app.output().match(/hmr update|page reload/g)
+  await fetch(new URL('/hold-events', app.url))
   await git('checkout -q other')
   await expect.poll(() => app.text('p')).toBe('2000')
-  expect(app.output().match(/hmr update|page reload/g)).toEqual(['hmr update'])
+  await expect.poll(updates).toEqual(['hmr update'])
+
+  const released = await fetch(new URL('/release-events', app.url))
+  expect(Number(await released.text())).toBeGreaterThan(0)
+  app.write('parts/m1.js', exporting(3))
+  await expect.poll(() => app.text('p')).toBe('2001')
+  await expect.poll(updates).toEqual(['hmr update', 'hmr update'])
 })
 
 test('64 connections get no wrong answer while files are edited', async () => {

@@ -7,12 +7,14 @@ import { readText } from '../base/text.ts'
 const GAP_MS = 150
 /** An older lock was left behind by a git that crashed, or waits for a commit message. */
 const GIT_LOCK_MS = 10_000
+/** More files than a person saves at once. */
+const MANY_FILES = 10
 
 /** Tells a person's save, which should show at once, from a tool that is rewriting many files. */
 export class Burst {
   readonly #gitLock: () => string | undefined
-  #firstFile?: string
-  #hasSeveralFiles = false
+  /** It stops growing at `MANY_FILES`. */
+  readonly #files = new Set<string>()
   #lastChange = -Infinity
 
   constructor(root: string) {
@@ -20,16 +22,17 @@ export class Burst {
   }
 
   noteChange(file: string): void {
-    if (!this.#isRecent()) {
-      this.#firstFile = file
-      this.#hasSeveralFiles = false
-    }
-    this.#hasSeveralFiles ||= file !== this.#firstFile
+    if (!this.#isRecent()) this.#files.clear()
+    if (!this.isLarge()) this.#files.add(file)
     this.#lastChange = performance.now()
   }
 
+  isLarge(): boolean {
+    return this.#files.size >= MANY_FILES
+  }
+
   isGoingOn(): boolean {
-    if (this.#hasSeveralFiles && this.#isRecent()) return true
+    if (this.#files.size > 1 && this.#isRecent()) return true
     // Git holds its lock throughout a checkout, however long it pauses between two files.
     const lock = this.#gitLock()
     const lockedAt = lock && statOf(lock)?.mtimeMs

@@ -1,6 +1,7 @@
 import { hasQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
+import { fileSignature } from '../base/file-signature.ts'
 import { displayPath, isInside, statOf } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import {
@@ -18,6 +19,8 @@ const GATHER_MS = 3
 const RECHECK_MS = 20
 /** A process that never stops writing must not hold updates back for ever. */
 const LONGEST_BATCH_MS = 10_000
+/** How far the watcher may lag behind the disk after a large burst. */
+const WATCHER_LAG_MS = 10_000
 
 export interface FileChangeParts {
   root: string
@@ -30,6 +33,8 @@ export interface FileChangeParts {
   runHotUpdateHooks(
     event: FileEvent & { timestamp: number },
   ): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }>
+  /** Adds an event for each module's file that differs on disk. */
+  reportChangedFiles(): void
   /** Compiles again the modules that failed. */
   retryFailed(): Promise<{ mended: ModuleNode[]; remaining: unknown[] }>
   /** Compiles a module while the update is still on its way to the page. */
@@ -42,6 +47,8 @@ interface Batch {
   start: number
   /** The latest change on disk to a file that a module or page comes from. */
   editedAt: number
+  /** Of the modules' files, as they were at their last event. */
+  signatures: Map<string, string>
 }
 
 /** Turns the watcher's events into invalidations at once, and into one update for each burst. */
@@ -49,6 +56,10 @@ export class FileChanges {
   readonly #parts: FileChangeParts
   readonly #burst: Burst
   #batch?: Batch
+  /** The watcher's events for what this batch found on disk are old news. */
+  #lastLarge?: { signatures: Batch['signatures']; end: number }
+  /** Since the last batch closed. */
+  #hasSeenLargeBurst = false
   #timer?: NodeJS.Timeout
   /** Events are handled one after another: plugins compare a file with its previous state. */
   #queue: Promise<void> = Promise.resolve()
@@ -61,13 +72,19 @@ export class FileChanges {
 
   /** Files that no module comes from, such as a log or an editor's backup, delay nothing. */
   noteActivity(file: string): void {
-    if (this.#parts.graph.getModulesByFile(file)) this.#burst.noteChange(file)
+    if (!this.#parts.graph.getModulesByFile(file)) return
+    this.#burst.noteChange(file)
+    this.#hasSeenLargeBurst ||= this.#burst.isLarge()
   }
 
   add(event: FileEvent): void {
-    if (this.#isClosed) return
+    if (this.#isClosed || this.#isOldNews(event.file)) return
+    // A file that is deleted, restored and deleted again has the same signature twice.
+    this.#lastLarge?.signatures.delete(event.file)
     this.noteActivity(event.file)
     const batch = (this.#batch ??= this.#openBatch())
+    if (this.#parts.graph.getModulesByFile(event.file))
+      batch.signatures.set(event.file, fileSignature(event.file))
     this.#enqueue(() => this.#absorb(event, batch))
   }
 
@@ -82,19 +99,40 @@ export class FileChanges {
       pages: new Set(),
       start: performance.now(),
       editedAt: 0,
+      signatures: new Map(),
     }
     const check = (): void => {
       if (this.#isClosed) return
       if (this.#burst.isGoingOn() && performance.now() - batch.start < LONGEST_BATCH_MS)
         return wait(RECHECK_MS)
-      this.#batch = undefined
-      this.#enqueue(() => this.#send(batch))
+      if (this.#hasSeenLargeBurst) this.#enqueue(async () => this.#closeBatch(batch))
+      else this.#closeBatch(batch)
     }
     // After a long stall, timers run before the events that have piled up. The immediate does not.
     const wait = (time: number): void =>
       void (this.#timer = setTimeout(() => setImmediate(check), time))
     wait(GATHER_MS)
     return batch
+  }
+
+  #closeBatch(batch: Batch): void {
+    try {
+      if (!this.#hasSeenLargeBurst) return
+      // A busy watcher can pause for longer than any gap, so the disk says what else has changed.
+      this.#parts.reportChangedFiles()
+      this.#lastLarge = { signatures: batch.signatures, end: performance.now() }
+    } finally {
+      this.#hasSeenLargeBurst = false
+      this.#batch = undefined
+      this.#enqueue(() => this.#send(batch))
+    }
+  }
+
+  #isOldNews(file: string): boolean {
+    if (this.#lastLarge && performance.now() - this.#lastLarge.end > WATCHER_LAG_MS)
+      this.#lastLarge = undefined
+    const known = this.#lastLarge?.signatures.get(file)
+    return known !== undefined && known === fileSignature(file)
   }
 
   #enqueue(task: () => Promise<void>): void {

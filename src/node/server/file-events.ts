@@ -9,7 +9,7 @@ const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as con
 /** Sends the watcher's events to HMR, and tells `onFileEvent` of each file. */
 export function routeFileEvents(
   server: ViteDevServer,
-  { graph, updater, errors, container, pipeline, warmUp }: Core,
+  { graph, updater, errors, container, pipeline, watching, warmUp }: Core,
   onFileEvent: (file: string) => void,
 ): FileChanges {
   const { config, watcher, pluginContainer } = server
@@ -21,6 +21,7 @@ export function routeFileEvents(
     updater,
     errors,
     warmUp,
+    reportChangedFiles: watching.reportChangedFiles,
     watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
     runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, container.stalls),
     async retryFailed() {

@@ -27,6 +27,8 @@ export interface Watching {
    * What changed since the server was created is reported when the scan ends.
    */
   start(): void
+  /** Emits an event for each compiled module's file that differs on disk. */
+  reportChangedFiles(): void
   close(): Promise<void>
 }
 
@@ -98,6 +100,7 @@ export function createWatching(
 
   return {
     watcher,
+    reportChangedFiles: () => reportChangedFiles(),
     cover(file) {
       if (
         isInside(root, file) ||
