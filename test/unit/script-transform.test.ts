@@ -167,7 +167,7 @@ test('transformWithEsbuild compiles JSX under any name', async () => {
 })
 
 test('the refresh wrapper only appends, to included modules with JSX', () => {
-  const { transform } = reactRefreshWrapperPlugin({
+  const { load, transform } = reactRefreshWrapperPlugin({
     cwd: root,
     include: 'src/**',
     reactRefreshHost: 'http://localhost:1',
@@ -175,7 +175,7 @@ test('the refresh wrapper only appends, to included modules with JSX', () => {
   const code = 'export class A extends Component {}'
   const result = transform.handler(code, pathOf('src/"a".tsx'))
   expect(result.code.startsWith(code)).toBe(true)
-  expect(result.code).toContain('"http://localhost:1/@react-refresh"')
+  expect(load.handler()).toContain('"http://localhost:1/@react-refresh"')
   expect(result.code).toContain(JSON.stringify(pathOf('src/"a".tsx')))
   expect(transform.handler(code, pathOf('src/a.ts'))).toBeUndefined()
   expect(transform.handler(code, pathOf('lib/a.tsx'))).toBeUndefined()

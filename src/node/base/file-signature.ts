@@ -1,9 +1,15 @@
+import type { Stats } from 'node:fs'
 import { statOf } from './paths.ts'
 
 /** Changes whenever the file does, also when a tool restores its old time. Empty if it is gone. */
 export function fileSignature(file: string): string {
   const stats = statOf(file)
-  return stats ? `${stats.ctimeMs}:${stats.mtimeMs}:${stats.isFile() ? stats.size : ''}` : ''
+  return stats ? signatureOfStats(stats) : ''
+}
+
+export function signatureOfStats(stats: Stats): string {
+  // Joined, it is one string in memory rather than a tree of five.
+  return [stats.ctimeMs, stats.mtimeMs, stats.isFile() ? stats.size : ''].join(':')
 }
 
 export function isSignatureOfFile(signature: string): boolean {

@@ -5,6 +5,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 const LANES = 64
 /** Synchronous plugins never yield, so the walk must, or no request would be answered. */
 const SLICE_MS = 5
+/** What starts together ends together, in one long turn that makes esbuild and requests wait. */
+const STARTS_PER_TURN = 8
 
 /**
  * Visits the roots, and every item that a visit adds. A few visits that return a promise run side
@@ -20,6 +22,7 @@ export async function traverse<T>(
   let running = 0
   let wake = (): void => {}
   let sliceStart = performance.now()
+  let starts = 0
 
   function finish(): void {
     running--
@@ -31,10 +34,12 @@ export async function traverse<T>(
       const result = visit(queue[next++], add)
       if (!(result instanceof Promise)) continue
       running++
+      starts++
       void result.catch((error: unknown) => failures.push(error)).then(finish)
     } else await new Promise<void>((resolve) => (wake = resolve))
-    if (performance.now() - sliceStart > SLICE_MS) {
+    if (starts === STARTS_PER_TURN || performance.now() - sliceStart > SLICE_MS) {
       await nextTurn()
+      starts = 0
       sliceStart = performance.now()
     }
   }

@@ -4,6 +4,7 @@ import { codeFrame, positionAt, type Position } from '../base/code-frame.ts'
 import { requireDependency } from '../base/require.ts'
 import type { SourceMap } from '../base/source-map.ts'
 import { chainSourceMaps } from '../syntax/source-maps.ts'
+import { LazilyMapped } from './lazily-mapped.ts'
 
 /** One module's way through the `load` and `transform` hooks. */
 export class ModuleRun {
@@ -14,23 +15,23 @@ export class ModuleRun {
   original = ''
   /** What hooks passed to `addWatchFile`. */
   watchFiles?: Set<string>
-  /** Hook results, oldest first. Their `map` may be a getter, so it is read as late as possible. */
-  readonly #steps: { map?: unknown }[] = []
+  /** Hooks' maps, oldest first. A result's `map` may be a getter, so it is read as late as possible. */
+  #steps: (() => unknown)[] = []
 
   constructor(id: string) {
     this.id = id
   }
 
   addStep(result: { map?: unknown }): void {
-    const isLazy = Object.getOwnPropertyDescriptor(result, 'map')?.get
-    if (isLazy) this.#steps.push(result)
-    else if (result.map) this.#steps.push({ map: result.map })
+    const readMap = mapReaderOf(result)
+    // A pushed array would keep room for sixteen more.
+    if (readMap) this.#steps = this.#steps.concat(readMap)
   }
 
   /** The map from the current code to the original, with `last` as one more step. */
   combinedMap(last?: SourceMap): SourceMap | null {
     const file = withoutQuery(this.id)
-    const map = chainSourceMaps([...this.#steps.map((step) => step.map), last], file)
+    const map = chainSourceMaps([...this.#steps.map((readMap) => readMap()), last], file)
     if (map?.sources.length === 1 && map.sourcesContent?.[0] == null)
       map.sourcesContent = [this.original]
     return map
@@ -54,4 +55,11 @@ export class ModuleRun {
     }
     return { loc: { file, ...position }, frame: codeFrame(this.code, position) }
   }
+}
+
+function mapReaderOf(result: { map?: unknown }): (() => unknown) | undefined {
+  if (result instanceof LazilyMapped) return result.readMap
+  const isLazy = Object.getOwnPropertyDescriptor(result, 'map')?.get
+  const step = isLazy ? result : { map: result.map }
+  return isLazy || step.map ? () => step.map : undefined
 }

@@ -12,6 +12,8 @@ import { certificateFileIn } from './certificate.ts'
 /** The one decision on whether a file's content may reach a browser. It takes disk paths. */
 export interface FileGuard {
   allows(file: string): boolean
+  /** The same, for a caller that has just found the path to be its own real path. */
+  allowsRealPath(file: string): boolean
   /** Throws a `ProjectError` with the code `FILE_DENIED`, which the server answers with 403. */
   assertAllowed(file: string): void
   /** Allows a file because an allowed one imports it. The deny list still wins. */
@@ -49,15 +51,15 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     return admitted.has(real)
   }
 
-  function refusalOf(file: string): keyof typeof REFUSALS | undefined {
+  function refusalOf(file: string, isReal = false): keyof typeof REFUSALS | undefined {
     const { strict, allow } = config.server.fs
-    const spelled = resolvePath(file)
+    const spelled = isReal ? file : resolvePath(file)
     if (denyList()(spelled) || spelled.includes('\0')) return 'denied'
     if (isWindows && isUnsafeOnWindows(spelled, allow)) return 'denied'
     // After a link, `..` leads to one place as text and to another on disk. Both must pass.
     const walked = file.includes('/../') && realPathOf(file)
     if (walked && refusalOf(walked)) return refusalOf(walked)
-    const found = realPathOf(spelled)
+    const found = isReal ? file : realPathOf(spelled)
     // A caller that passes a module id must not get a laxer answer than its file would.
     if (!found && spelled.includes('?')) return refusalOf(withoutQuery(file))
     const real = found ?? realLocationOf(spelled)
@@ -77,6 +79,7 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
 
   return {
     allows: (file) => !refusalOf(file),
+    allowsRealPath: (file) => !refusalOf(file, true),
     assertAllowed(file) {
       const refusal = refusalOf(file)
       if (!refusal) return

@@ -1,3 +1,4 @@
+import { lookup } from 'node:dns/promises'
 import { once } from 'node:events'
 import net from 'node:net'
 import type { CommonServerOptions, HttpServer } from '../api/server-options.ts'
@@ -11,6 +12,10 @@ export const LOOPBACK_ADDRESSES = ['127.0.0.1', '::1']
 // Other systems let a loopback address be bound while another program holds the wildcard one.
 const RIVAL_ADDRESSES =
   process.platform === 'linux' ? LOOPBACK_ADDRESSES : [...LOOPBACK_ADDRESSES, '0.0.0.0', '::']
+const COVERED_ON_LINUX: Record<string, string[] | undefined> = {
+  '0.0.0.0': ['127.0.0.1'],
+  '::': LOOPBACK_ADDRESSES,
+}
 
 /** Listens on `port` or the next free one, and resolves to it. Port 0 leaves the choice to the system. */
 export async function listen(
@@ -19,7 +24,7 @@ export async function listen(
   logger?: Pick<Logger, 'info'>,
 ): Promise<number> {
   const address = host === true ? undefined : (host || 'localhost').replace(/^\[|\]$/g, '')
-  const isReachedAsLocalhost = !address || isLoopbackName(address) || isWildcardAddress(address)
+  const rivals = await rivalsOf(address)
   // Ports often come from environment variables, as text.
   const first = Number(wanted)
   if (!Number.isInteger(first) || first < 0 || first > LAST_PORT) {
@@ -27,7 +32,7 @@ export async function listen(
   }
 
   for (let port = first; port <= LAST_PORT; port++) {
-    const isShadowed = port !== 0 && isReachedAsLocalhost && (await isHeldOnLoopback(port))
+    const isShadowed = port !== 0 && (await isHeldOn(rivals, port))
     if (!isShadowed && (await tryListen(httpServer, port, address))) {
       return (httpServer.address() as net.AddressInfo).port
     }
@@ -42,9 +47,19 @@ export async function listen(
   throw new ProjectError('PORT_IN_USE', `Every port from ${first} up is in use. Try a lower one.`)
 }
 
-/** `localhost` means either family to a browser, so a port must be free on both. */
-async function isHeldOnLoopback(port: number): Promise<boolean> {
-  for (const address of RIVAL_ADDRESSES) {
+/**
+ * `localhost` means either family to a browser, so a port must be free on both. What listening
+ * itself finds out is not probed: whoever waits for the port would take the probe for the server.
+ */
+async function rivalsOf(host: string | undefined): Promise<string[]> {
+  if (host && !isLoopbackName(host) && !isWildcardAddress(host)) return []
+  const own = host && (await lookup(host).catch(() => undefined))?.address
+  const covered = process.platform !== 'linux' ? [] : COVERED_ON_LINUX[own ?? '::']
+  return RIVAL_ADDRESSES.filter((address) => address !== own && !covered?.includes(address))
+}
+
+async function isHeldOn(addresses: string[], port: number): Promise<boolean> {
+  for (const address of addresses) {
     const probe = net.createServer((socket) => socket.destroy())
     // Any other failure says that this machine lacks the family.
     if (!(await tryListen(probe, port, address).catch(() => true))) return true

@@ -1,4 +1,6 @@
-import { fileSignature } from '../base/file-signature.ts'
+import fs from 'node:fs'
+import { fileSignature, signatureOfStats } from '../base/file-signature.ts'
+import { realPathOf } from '../base/paths.ts'
 
 /**
  * Files' signatures, each read once between two calls of `lookAgain`. A walk over a large graph
@@ -6,9 +8,11 @@ import { fileSignature } from '../base/file-signature.ts'
  */
 export class DiskView {
   #signatures = new Map<string, string>()
+  #realFolders = new Map<string, string | undefined>()
 
   lookAgain(): void {
     if (this.#signatures.size > 0) this.#signatures = new Map()
+    this.#realFolders.clear()
   }
 
   signatureOf(file: string): string {
@@ -19,5 +23,28 @@ export class DiskView {
     const signature = fileSignature(file)
     this.#signatures.set(file, signature)
     return signature
+  }
+
+  /** As `readSignature`, and says whether the path is known to hold no link. */
+  inspect(file: string): { signature: string; isRealPath: boolean } {
+    const stats = plainFileStats(file)
+    if (!stats) return { signature: this.readSignature(file), isRealPath: false }
+    const signature = signatureOfStats(stats)
+    this.#signatures.set(file, signature)
+    const nameStart = file.lastIndexOf('/')
+    const folder = file.slice(0, nameStart)
+    if (!this.#realFolders.has(folder)) this.#realFolders.set(folder, realPathOf(folder))
+    return { signature, isRealPath: this.#realFolders.get(folder) === folder }
+  }
+}
+
+/** Only Linux counts: elsewhere a file has more names than one, in another case or shortened. */
+function plainFileStats(file: string): fs.Stats | undefined {
+  if (process.platform !== 'linux' || file[0] !== '/') return undefined
+  try {
+    const stats = fs.lstatSync(file, { throwIfNoEntry: false })
+    return stats?.isFile() ? stats : undefined
+  } catch {
+    return undefined
   }
 }

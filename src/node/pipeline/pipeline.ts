@@ -218,8 +218,8 @@ export class ModulePipeline implements Pipeline {
     const run = new ModuleRun(node.id!)
     const isDependency = dependencies.isDependency(run.id)
     // The signature comes before the read: a write in between then counts as a change.
-    const signature = isDependency ? '' : this.#disk.readSignature(node.file!)
-    if (signature && !ssr) this.#authorize(node)
+    const { signature = '', isRealPath = false } = isDependency ? {} : this.#disk.inspect(node.file!)
+    if (signature && !ssr) this.#authorize(node, isRealPath)
     if (signature && isAbsolutePath(node.file!)) {
       inputs.set(node.file!, signature)
       this.#parts.onFileUsed(node.file!)
@@ -264,9 +264,9 @@ export class ModulePipeline implements Pipeline {
   }
 
   /** A file outside the allowed folders is served when a module that is served imports it. */
-  #authorize(node: ModuleNode): void {
+  #authorize(node: ModuleNode, isRealPath: boolean): void {
     const { guard, graph } = this.#parts
-    if (guard.allows(node.file!)) return
+    if (isRealPath ? guard.allowsRealPath(node.file!) : guard.allows(node.file!)) return
     if (clientImportersOf(node).length > 0) guard.admit(node.file!)
     else graph.discard(node)
     guard.assertAllowed(node.file!)

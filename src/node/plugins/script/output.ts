@@ -1,9 +1,9 @@
 /** Code with a source map that costs nothing until it is read. */
-import type { ExistingRawSourceMap } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { lazy } from '../../base/lazy.ts'
 import { emptyMap } from '../../base/source-map.ts'
+import { LazilyMapped } from '../../container/lazily-mapped.ts'
 import { chainSourceMaps } from '../../syntax/source-maps.ts'
 import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
 
@@ -12,20 +12,11 @@ export interface ScriptOutput {
   map(): SourceMap
 }
 
-export interface HookResult {
-  code: string
-  readonly map: ExistingRawSourceMap
-}
+export type HookResult = LazilyMapped
 
 /** Dev reads the map when DevTools asks, and a build when it writes maps or explains an error. */
 export function toHookResult({ code, map }: ScriptOutput): HookResult {
-  const mapOnce = lazy(map)
-  return {
-    code,
-    get map() {
-      return mapOnce() as ExistingRawSourceMap
-    },
-  }
+  return new LazilyMapped(code, map)
 }
 
 /** Puts text on lines of its own before the code, though after a `#!` line. */

@@ -15,36 +15,56 @@ export interface ReactRefreshWrapperOptions {
 const REGISTERS = /\$RefreshReg\$\(/
 const CLASS_COMPONENT = /\bextends\s+(?:React\.)?(?:Pure)?Component\b/
 
+/** What all components share. In each of them it would be a quarter of a page's code. */
+const HELPERS = '/@subito/refresh'
+const IS_HELPERS = new RegExp(`^${HELPERS}$`)
+
 /** Connects modules that hold React components to the refresh runtime and to hot updates. */
 export function reactRefreshWrapperPlugin(options: ReactRefreshWrapperOptions = {}): Plugin {
   const isIncluded = createFilter(options.include, options.exclude, { resolve: options.cwd })
   const runtime = JSON.stringify(`${options.reactRefreshHost ?? ''}/@react-refresh`)
   return {
     name: 'vite:react-refresh-wrapper',
+    resolveId: { order: 'pre', filter: { id: IS_HELPERS }, handler: (id) => id },
+    load: { order: 'pre', filter: { id: IS_HELPERS }, handler: () => helpersFor(runtime) },
     transform: {
       filter: { code: [REGISTERS, CLASS_COMPONENT] },
       handler(code, id) {
         if (!isIncluded(id) || !usesJsx(id, code, options.jsxImportSource)) return undefined
         if (code.includes('function $RefreshReg$(')) return undefined
         // Nothing moves, so the maps so far still hold.
-        return { code: code + wrapperFor(JSON.stringify(id), runtime), map: null }
+        return { code: code + wrapperFor(JSON.stringify(id)), map: null }
       },
     },
   }
 }
 
-/**
- * The browser runs this once for each component, so it does little. Imports and functions are
- * hoisted, which lets them come last. Exports are registered only when an update needs them, the
- * old before the new.
- */
-function wrapperFor(id: string, runtime: string): string {
+/** Imports and functions are hoisted, which lets them come last. */
+function wrapperFor(id: string): string {
   return `
-import * as $Refresh from ${runtime};import * as $Exports from ${id};
-function $RefreshId$(){return ${id}}
-function $RefreshReg$(t,n){$Refresh.register(t,$RefreshId$()+" "+n)}
-function $RefreshSig$(){return $Refresh.createSignatureFunctionForTransform()}
-if(import.meta.hot&&globalThis.document){if(!globalThis.$RefreshReg$)throw new globalThis.Error("The page lacks @vitejs/plugin-react's preamble.");
-import.meta.hot.accept(e=>{if(!e)return;for(let x of[$Exports,e])$Refresh.registerExportsForReactRefresh($RefreshId$(),x);if(e=$Refresh.validateRefreshBoundaryAndEnqueueUpdate($RefreshId$(),$Exports,e))import.meta.hot.invalidate(e)})}
+import {$RefreshAdd$,$RefreshHot$,$RefreshSig$} from "${HELPERS}";import * as $Exports from ${id};
+function $RefreshReg$(t,n){$RefreshAdd$(t,${id},n)}
+import.meta.hot?.accept($RefreshHot$(import.meta.hot,${id},$Exports))
+`
+}
+
+/** Exports are registered only when an update needs them, the old before the new. */
+function helpersFor(runtime: string): string {
+  return `import * as runtime from ${runtime}
+export const $RefreshSig$ = runtime.createSignatureFunctionForTransform
+export function $RefreshAdd$(type, id, name) {
+  runtime.register(type, id + ' ' + name)
+}
+export function $RefreshHot$(hot, id, exports) {
+  if (!globalThis.document) return
+  if (!globalThis.$RefreshReg$) throw new Error("The page lacks @vitejs/plugin-react's preamble.")
+  return (next) => {
+    if (!next) return
+    runtime.registerExportsForReactRefresh(id, exports)
+    runtime.registerExportsForReactRefresh(id, next)
+    const obstacle = runtime.validateRefreshBoundaryAndEnqueueUpdate(id, exports, next)
+    if (obstacle) hot.invalidate(obstacle)
+  }
+}
 `
 }
