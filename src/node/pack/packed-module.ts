@@ -2,6 +2,7 @@ import type { ModuleShape } from '../../shared/evaluator/record.ts'
 import { shortHash } from '../base/hash.ts'
 import { andThen } from '../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
+import { bundleToFunctionForm } from '../syntax/function-form-bundle.ts'
 import { toFunctionForm } from '../syntax/function-form.ts'
 import { importsClient, phaseObstacle } from './obstacles.ts'
 
@@ -47,8 +48,10 @@ export function createModulePacker(
   }
 }
 
-async function convert({ code: source, node }: CompiledModule): Promise<Form> {
-  const { shape, code } = await toFunctionForm(source, node.id ?? node.url)
+async function convert({ code: source, node, isDependency }: CompiledModule): Promise<Form> {
+  const file = node.id ?? node.url
+  const direct = isDependency ? await bundleToFunctionForm(source, file) : undefined
+  const { shape, code } = direct ?? (await toFunctionForm(source, file))
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
   return { shape, record, digest: shortHash(record) }
 }

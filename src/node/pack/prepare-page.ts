@@ -23,6 +23,7 @@ interface Entry {
   end: number
   /** What replaces the span in a packed page. */
   marked?: string
+  isInline?: boolean
 }
 
 /** How long the HTML may wait for plugins. Either delivery is right, so a guess does no harm. */
@@ -35,12 +36,13 @@ export interface EntryHistory {
   isSuspect(entry: string): boolean
   /** The browser URLs of the packs that it had last time. */
   likelyPacksOf(entry: string): string[]
+  runtimeUrl(): string
 }
 
 export async function preparePage(
   context: PackContext,
   { url, html }: { url: string; html: string },
-  { isSuspect, likelyPacksOf }: EntryHistory,
+  { isSuspect, likelyPacksOf, runtimeUrl }: EntryHistory,
 ): Promise<PreparedPage> {
   const scripts = await findModuleScripts(html)
   const found = await findEntries(context, { url, html }, scripts)
@@ -62,9 +64,11 @@ export async function preparePage(
     html + JSON.stringify(context.config.server.headers),
   )
   const first = scripts.find((script) => !script.isEnclosed)
-  const links = entries
-    .flatMap(likelyPacksOf)
-    .map((pack) => `<link rel="modulepreload" href=${quoteAttribute(pack)}>`)
+  // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
+  const late = found.filter((entry) => entry.isInline && entry.marked && !foreign.has(entry.url))
+  const packs = entries.flatMap(likelyPacksOf)
+  const links = (packs.length > 0 ? [...late.map((entry) => addQuery(entry.url, PACK_QUERY)), runtimeUrl(), ...packs] : [])
+    .map((href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`)
   if (first && !hasPolicy)
     edits.unshift({ start: first.start, end: first.start, text: links.join('') })
   return { html: editHtml(html, edits), verdict, entries }
@@ -110,6 +114,7 @@ async function findEntries(
         continue
       entries.push({
         url: resolve(site.specifier),
+        isInline: true,
         start: contentStart + site.start,
         end: contentStart + site.end,
         marked: mayEditInline ? mark(content.slice(site.start, site.end)) : undefined,

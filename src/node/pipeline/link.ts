@@ -12,7 +12,6 @@ import { lexModule } from '../syntax/imports.ts'
 import type { TextEdit } from '../syntax/text-edits.ts'
 import type { Dependencies } from './dependencies.ts'
 import { readImportMeta, type HotUsage } from './import-meta.ts'
-import { importUrlOf } from './import-url.ts'
 import type { ResolvedImport, ResolveImport } from './resolve-import.ts'
 import type { ImportSite } from './types.ts'
 
@@ -26,6 +25,8 @@ export interface LinkContext {
   graph: Pick<Graph, 'ensureNode'>
   dependencies: Dependencies
   resolveImport: ResolveImport
+  /** The browser URL by which compiled code imports a module. */
+  specifierOf(node: ModuleNode): string
 }
 
 export interface Linked {
@@ -129,7 +130,7 @@ async function resolveOrExplain(
 function siteOf(
   entry: PlainImport,
   target: ModuleNode | string,
-  { ssr, base }: LinkContext,
+  { ssr, base, specifierOf }: LinkContext,
 ): NonNullable<LinkEdit['site']> {
   const isDynamic = entry.type === 'dynamic'
   const hasAttributes = entry.attributesStart >= 0
@@ -139,7 +140,7 @@ function siteOf(
   if (hasAttributes && isCSSRequest(target.url)) {
     return { isDynamic, hasAttributes, specifier: toBrowserUrl(target.url, base) }
   }
-  return { isDynamic, hasAttributes: false, specifier: importUrlOf(target.url, base), node: target }
+  return { isDynamic, hasAttributes: false, specifier: specifierOf(target), node: target }
 }
 
 function rewriteImport(

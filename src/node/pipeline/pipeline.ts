@@ -57,6 +57,8 @@ export class ModulePipeline implements Pipeline {
   readonly #client: Side
   readonly #server: Side
   readonly #disk = new DiskView()
+  /** One string serves all the importers of a module. */
+  readonly #specifiers = new WeakMap<ModuleNode, string>()
   readonly #debug = createDebug('transform')
 
   constructor(parts: PipelineParts) {
@@ -91,11 +93,12 @@ export class ModulePipeline implements Pipeline {
   targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget> {
     const { config, dependencies, graph } = this.#parts
     if (!dependencies.isDependency(node.id!)) {
-      return { node, url: importUrlOf(node.url, config.base, node.lastHMRTimestamp) }
+      const { url, lastHMRTimestamp: stamp } = node
+      return { node, url: stamp ? importUrlOf(url, config.base, stamp) : this.#specifierOf(node) }
     }
     const toTarget = (id: string): ImportTarget => {
       const current = graph.ensureNode(id)
-      return { node: current, url: importUrlOf(current.url, config.base) }
+      return { node: current, url: this.#specifierOf(current) }
     }
     const id = dependencies.currentId(node.id!)
     return typeof id === 'string' ? toTarget(id) : id.then(toTarget)
@@ -153,8 +156,15 @@ export class ModulePipeline implements Pipeline {
         graph,
         dependencies,
         resolveImport,
+        specifierOf: (node) => this.#specifierOf(node),
       },
     }
+  }
+
+  #specifierOf(node: ModuleNode): string {
+    let specifier = this.#specifiers.get(node)
+    if (!specifier) this.#specifiers.set(node, (specifier = importUrlOf(node.url, this.#parts.config.base)))
+    return specifier
   }
 
   #entryOf(node: ModuleNode, ssr: boolean): CacheEntry | undefined {

@@ -1,9 +1,12 @@
 import fs from 'node:fs'
 import { isFile, realPathOf, statOf } from '../base/paths.ts'
+import type { ResolveSettings } from './settings.ts'
 
 export interface FileFinder {
-  /** The first of `names` that is a file in `folder`, by its real path unless `keepLinks`. */
-  firstIn(folder: string, names: string[], keepLinks: boolean): string | undefined
+  /** The first of `names` that is a file in `folder`, by its real path unless links are kept. */
+  firstIn(folder: string, names: string[], settings: Pick<ResolveSettings, 'preserveSymlinks' | 'isWatched'>): string | undefined
+  /** Every folder is looked at again before its listing is used. */
+  doubt(): void
   clear(): void
 }
 
@@ -17,6 +20,8 @@ interface Listing {
 
 /** The coarsest clock among file systems. A folder can change twice in this time and show one. */
 const CLOCK_STEP_MS = 2000
+/** Long enough for the imports of some dozens of modules, which mostly share their folders. */
+const TRUST_MS = 20
 
 /**
  * Finds a file among many candidates with one `stat`, that of its folder. A listing is used only
@@ -25,6 +30,8 @@ const CLOCK_STEP_MS = 2000
  */
 export function createFileFinder(): FileFinder {
   const listings = new Map<string, Listing>()
+  const trusted = new Map<string, Listing>()
+  let trustedSince = 0
 
   function listingOf(folder: string, stats: fs.Stats): Listing | undefined {
     const known = listings.get(folder)
@@ -35,21 +42,39 @@ export function createFileFinder(): FileFinder {
     return listing
   }
 
+  function trustedListing(folder: string): Listing | undefined {
+    if (performance.now() - trustedSince > TRUST_MS) {
+      trusted.clear()
+      trustedSince = performance.now()
+    }
+    return trusted.get(folder)
+  }
+
   return {
-    firstIn(folder, names, keepLinks) {
+    firstIn(folder, names, { preserveSymlinks: keepLinks, isWatched }) {
       const prefix = folder.endsWith('/') ? folder : `${folder}/`
+      const inListing = (listing: Listing | undefined): string | undefined => {
+        const listed = listing && names.find((name) => listing.entries.has(name))
+        if (!listed || !listing.entries.get(listed)) return undefined
+        return (keepLinks ? prefix : listing.realFolder) + listed
+      }
+      const recent = isWatched && inListing(trustedListing(prefix))
+      if (recent) return recent
       const stats = statOf(prefix)
       if (!stats?.isDirectory()) return undefined
       const listing = listingOf(prefix, stats)
-      const listed = listing && names.find((name) => listing.entries.has(name))
-      if (listed && listing.entries.get(listed)) {
-        return (keepLinks ? prefix : listing.realFolder) + listed
-      }
+      if (listing && isWatched) trusted.set(prefix, listing)
+      const listed = inListing(listing)
+      if (listed) return listed
       const found = names.find((name) => isFile(prefix + name))
       if (found === undefined) return undefined
       return keepLinks ? prefix + found : realPathOf(prefix + found)
     },
-    clear: () => listings.clear(),
+    doubt: () => trusted.clear(),
+    clear() {
+      listings.clear()
+      trusted.clear()
+    },
   }
 }
 

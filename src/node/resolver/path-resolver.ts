@@ -34,7 +34,7 @@ export function createPathResolver(
     const names = spellingsOf(name, settings.extensions)
     if (settings.tryPrefix)
       names.push(...spellingsOf(settings.tryPrefix + name, settings.extensions))
-    return finder.firstIn(target.slice(0, nameStart), names, settings.preserveSymlinks)
+    return finder.firstIn(target.slice(0, nameStart), names, settings)
   }
 
   const asIndex = (folder: string, settings: ResolveSettings): string | undefined =>

@@ -231,6 +231,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
       packages.around(path.posix.dirname(file))?.folder !== packages.around(config.root)?.folder,
     packages,
     noteChange(file) {
+      finder.doubt()
       if (file.endsWith('/package.json') || tsconfigs.dependsOn(file)) clearCache()
     },
     clearCache,

@@ -38,7 +38,7 @@ type RunnerForm = PreparedSource &
   Pick<ModuleRunnerTransformResult, 'code' | 'deps' | 'dynamicDeps'>
 
 /** From this size on, the thread pool costs less than it saves. */
-const LARGE_SOURCE = 50_000
+export const LARGE_SOURCE = 50_000
 const META = '__vite_ssr_import_meta__'
 /** Tells oxc to read a module of plain JavaScript. */
 const FILE_NAME = 'module.mjs'
@@ -113,7 +113,7 @@ function exportsOf(header: Header): { exports: ExportEntry[]; locals: string[] }
 }
 
 /** A class's static block allows `await` only inside functions. Nothing here is run. */
-async function hasTopLevelAwait(body: string): Promise<boolean> {
+export async function hasTopLevelAwait(body: string): Promise<boolean> {
   if (!mayUseAwait(body)) return false
   try {
     void new Script(`(function(){class C{static{${body}\n}}})`)
@@ -129,7 +129,7 @@ function mayUseAwait(body: string): boolean {
   for (const { index } of body.matchAll(/\bawait\b/g)) {
     const before = body.slice(body.lastIndexOf('\n', index) + 1, index)
     // A double quote that opens on this line, after nothing that could give it another meaning.
-    if (!/^[^"'`/]*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`')) return true
+    if (!/^(?:[^"'`/]|"(?:[^"\\$]|\\.)*")*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`')) return true
   }
   return false
 }

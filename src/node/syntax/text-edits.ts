@@ -11,6 +11,7 @@ export interface TextEdit {
 
 /** Applies edits that are in source order and do not overlap. */
 export function applyEdits(source: string, edits: readonly TextEdit[]): string {
+  if (edits.length === 0) return source
   const pieces: string[] = []
   let position = 0
   for (const { start, end, text } of edits) {
