@@ -1,11 +1,13 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { escapeRegExp } from '../base/text.ts'
 import { matchAlias } from '../resolver/aliases.ts'
+import { filteredOnRolldown } from './build/bundler.ts'
 
 /** Holds the specifier as it was written, in the `custom` options of the import that replaces it. */
 export const ALIAS_KEY = 'vite-alias'
 
 export function aliasPlugin(config: ResolvedConfig): Plugin {
-  return {
+  const plugin: Plugin = {
     name: 'alias',
     resolveId(source, importer, options) {
       const alias = matchAlias(config.resolve.alias, source)
@@ -20,4 +22,10 @@ export function aliasPlugin(config: ResolvedConfig): Plugin {
       )
     },
   }
+  return filteredOnRolldown(plugin, 'resolveId', () => {
+    const patterns = config.resolve.alias.map(({ find }) =>
+      typeof find === 'string' ? new RegExp(`^${escapeRegExp(find)}`) : find,
+    )
+    return patterns.length > 0 ? { id: patterns } : undefined
+  })
 }

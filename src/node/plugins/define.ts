@@ -6,6 +6,7 @@ import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { envEntries, globalDefines, nodeEnvCode, objectCode } from '../config/defines.ts'
 import { isIdentifierName } from '../syntax/names.ts'
+import { filteredOnRolldown } from './build/bundler.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
 
 const ENV = 'import.meta.env'
@@ -33,7 +34,7 @@ export function definePlugin(config: ResolvedConfig): Plugin {
   // By environment. The config is final before the first module.
   const cache = new Map<string, Replacements | undefined>()
 
-  return {
+  const plugin: Plugin = {
     name: 'vite:define',
     // No hook filter: the keys differ between environments.
     transform(code, id) {
@@ -55,6 +56,10 @@ export function definePlugin(config: ResolvedConfig): Plugin {
       )
     },
   }
+  return filteredOnRolldown(plugin, 'transform', (own) => {
+    const code = replacementsFor(own, false)?.pattern
+    return code && { code }
+  })
 }
 
 function isScript(id: string): boolean {

@@ -1,4 +1,4 @@
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import type { HookFilter, PartialEnvironment, Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { toArray } from '../../base/values.ts'
 
 /** Minifier options that only esbuild understands. */
@@ -8,6 +8,25 @@ const ESBUILD_ONLY =
 /** Workers are always bundled by Rollup. */
 export function usesRolldown({ build, isWorker }: ResolvedConfig): boolean {
   return build.bundler === 'rolldown' && !isWorker
+}
+
+/**
+ * Each call from Rolldown crosses a thread, so there a hook gets a filter, made from the config as
+ * the build starts. Without a filter nothing can match, and the hook is left out.
+ */
+export function filteredOnRolldown(
+  plugin: Plugin,
+  hook: 'resolveId' | 'transform',
+  filterFor: (config: PartialEnvironment['config']) => HookFilter | undefined,
+): Plugin {
+  return {
+    ...plugin,
+    applyToEnvironment({ config }) {
+      if (config.command !== 'build' || !usesRolldown(config)) return true
+      const filter = filterFor(config)
+      return { ...plugin, [hook]: filter && { filter, handler: plugin[hook] } }
+    },
+  }
 }
 
 /** Whether Rolldown lowers and minifies the chunks itself, with no pass through esbuild. */
