@@ -7,6 +7,9 @@ import { chainMaps, type ScriptOutput } from './output.ts'
 import { runOxc, runOxcInPool, type OxcOutput } from './oxc.ts'
 import { isTypeScript, type ScriptSettings } from './settings.ts'
 
+/** Below this size, the way to the thread pool and back costs more than compiling. */
+const LARGE_SOURCE = 8000
+
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
 const DECORATOR = /@(?<![\w"'`/@]@|(?:\*|\/\/)[ \t]*@)[\p{L}_$(]/u
 const AUTO_ACCESSOR = /\baccessor[ \t]+[\p{L}_$#["']/u
@@ -21,7 +24,7 @@ export async function compileScript(
 ): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   if (!settings.esbuild && !isBeyondOxc(source, options)) {
-    const output = await runOxcInPool(source, id, options)
+    const output = source.length < LARGE_SOURCE ? runOxc(source, id, options) : await runOxcInPool(source, id, options)
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
