@@ -61,7 +61,10 @@ export async function buildNode(root) {
   // One character beyond ASCII would double the size of the whole source in memory.
   const bundleFile = path.join(outdir, 'subito.cjs')
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  fs.writeFileSync(bundleFile, fs.readFileSync(bundleFile, 'utf8').replace(/[\x80-\uffff]/g, escape))
+  fs.writeFileSync(
+    bundleFile,
+    fs.readFileSync(bundleFile, 'utf8').replace(/[\x80-\uffff]/g, escape),
+  )
 
   for (const name of Object.keys(ENTRIES)) {
     const names = listing.metafile.outputs[`dist/node/${name}.js`].exports.join(', ')

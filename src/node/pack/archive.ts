@@ -30,10 +30,10 @@ type MemberEntry = [name: string, hash: string, digest: string, size: number, sh
 /** A file is a digest of the rest, a line with this as JSON, and the members' records. */
 interface Contents {
   version: string
-  packs: [id: string, members: MemberEntry[]][]
+  packs: [id: string, isEager: boolean, members: MemberEntry[]][]
 }
 
-const FORMAT = 1
+const FORMAT = 2
 const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
 const WRITE_DELAY_MS = 5000
@@ -61,13 +61,13 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     let offset = bytes.indexOf('\n') + 1
     const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
     if (contents.version !== version()) return []
-    for (const [id, entries] of contents.packs) {
+    for (const [id, isEager, entries] of contents.packs) {
       const members = entries.map(([name, hash, digest, size, shape]) => {
         const form = { shape, digest, record: bytes.subarray(offset, (offset += size)) }
         forms.set(hash, form)
         return { name, module: form }
       })
-      packs.set(id, { members })
+      packs.set(id, { members, isEager })
     }
     return contents.packs.map(([id]) => id)
   }
@@ -75,8 +75,9 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
   function write(entry: string, kept: Pack[]): void {
     const contents: Contents = {
       version: version(),
-      packs: kept.map(({ id, members }) => [
+      packs: kept.map(({ id, isEager, members }) => [
         id,
+        isEager,
         members.map(({ name, module }) => [
           name,
           module.compiled.hash,

@@ -126,7 +126,11 @@ export function createPacker(context: PackContext): Packer {
         return html
       }
       const isSuspect = (entry: string): boolean => suspects.has(withoutTimestamp(entry))
-      const page = await preparePage(context, { url, html }, { isSuspect, likelyPacksOf, runtimeUrl: shipper.runtimeUrl })
+      const page = await preparePage(
+        context,
+        { url, html },
+        { isSuspect, likelyPacksOf, runtimeUrl: shipper.runtimeUrl },
+      )
       pages.record(url, page.verdict)
       requesters.notePage(page)
       if (page.verdict.isPacked) page.entries.forEach(shipper.anticipate)

@@ -67,8 +67,11 @@ export async function preparePage(
   // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
   const late = found.filter((entry) => entry.isInline && entry.marked && !foreign.has(entry.url))
   const packs = entries.flatMap(likelyPacksOf)
-  const links = (packs.length > 0 ? [...late.map((entry) => addQuery(entry.url, PACK_QUERY)), runtimeUrl(), ...packs] : [])
-    .map((href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`)
+  const links = (
+    packs.length > 0
+      ? [...late.map((entry) => addQuery(entry.url, PACK_QUERY)), runtimeUrl(), ...packs]
+      : []
+  ).map((href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`)
   if (first && !hasPolicy)
     edits.unshift({ start: first.start, end: first.start, text: links.join('') })
   return { html: editHtml(html, edits), verdict, entries }

@@ -163,7 +163,8 @@ export class ModulePipeline implements Pipeline {
 
   #specifierOf(node: ModuleNode): string {
     let specifier = this.#specifiers.get(node)
-    if (!specifier) this.#specifiers.set(node, (specifier = importUrlOf(node.url, this.#parts.config.base)))
+    if (!specifier)
+      this.#specifiers.set(node, (specifier = importUrlOf(node.url, this.#parts.config.base)))
     return specifier
   }
 
@@ -228,7 +229,9 @@ export class ModulePipeline implements Pipeline {
     const run = new ModuleRun(node.id!)
     const isDependency = dependencies.isDependency(run.id)
     // The signature comes before the read: a write in between then counts as a change.
-    const { signature = '', isRealPath = false } = isDependency ? {} : this.#disk.inspect(node.file!)
+    const { signature = '', isRealPath = false } = isDependency
+      ? {}
+      : this.#disk.inspect(node.file!)
     if (signature && !ssr) this.#authorize(node, isRealPath)
     if (signature && isAbsolutePath(node.file!)) {
       inputs.set(node.file!, signature)

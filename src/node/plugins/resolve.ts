@@ -50,7 +50,9 @@ export function resolvePlugin(
       // An entry of a build and a page's `src` are paths, also without `./`.
       const preferRelative = importer ? isHtmlRequest(importer) : isEntry
       const settings =
-        isRequire || preferRelative || source[0] === '.' ? { ...options, isRequire, preferRelative, isWatched: true } : options
+        isRequire || preferRelative || source[0] === '.'
+          ? { ...options, isRequire, preferRelative, isWatched: true }
+          : options
       const lookUp = (): string | undefined => resolver.resolve(source, importer, settings)
       // With tsconfig paths, the answer depends on the importing file and not just on its folder.
       const isShared = importer && !options.tsconfigPaths && isBareSpecifier(source)

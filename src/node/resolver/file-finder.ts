@@ -4,7 +4,11 @@ import type { ResolveSettings } from './settings.ts'
 
 export interface FileFinder {
   /** The first of `names` that is a file in `folder`, by its real path unless links are kept. */
-  firstIn(folder: string, names: string[], settings: Pick<ResolveSettings, 'preserveSymlinks' | 'isWatched'>): string | undefined
+  firstIn(
+    folder: string,
+    names: string[],
+    settings: Pick<ResolveSettings, 'preserveSymlinks' | 'isWatched'>,
+  ): string | undefined
   /** Every folder is looked at again before its listing is used. */
   doubt(): void
   clear(): void

@@ -129,7 +129,8 @@ function mayUseAwait(body: string): boolean {
   for (const { index } of body.matchAll(/\bawait\b/g)) {
     const before = body.slice(body.lastIndexOf('\n', index) + 1, index)
     // A double quote that opens on this line, after nothing that could give it another meaning.
-    if (!/^(?:[^"'`/]|"(?:[^"\\$]|\\.)*")*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`')) return true
+    if (!/^(?:[^"'`/]|"(?:[^"\\$]|\\.)*")*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`'))
+      return true
   }
   return false
 }

@@ -1,4 +1,9 @@
-import type { HookFilter, PartialEnvironment, Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import type {
+  HookFilter,
+  PartialEnvironment,
+  Plugin,
+  ResolvedConfig,
+} from '../../api/plugin-api.ts'
 import { toArray } from '../../base/values.ts'
 
 /** Minifier options that only esbuild understands. */

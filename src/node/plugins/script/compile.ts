@@ -24,7 +24,10 @@ export async function compileScript(
 ): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   if (!settings.esbuild && !isBeyondOxc(source, options)) {
-    const output = source.length < LARGE_SOURCE ? runOxc(source, id, options) : await runOxcInPool(source, id, options)
+    const output =
+      source.length < LARGE_SOURCE
+        ? runOxc(source, id, options)
+        : await runOxcInPool(source, id, options)
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
