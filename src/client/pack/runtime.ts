@@ -74,7 +74,8 @@ function register({ id, packs, urls, natives }: Delivery): void {
   let size = 0
   for (const pack of packs) {
     size += pack.length
-    for (const [name, record] of pack) {
+    for (let at = 0; at < pack.length; at++) {
+      const { 0: name, 1: record } = pack[at]
       const url = currentUrls.get(name) ?? name
       if (!modules.has(url)) modules.set(url, new SourceModule(url, record, host))
     }

@@ -86,6 +86,9 @@ function countSources(
         else found.obstacle ??= importObstacle(importer, site)
       }
       const current = isBundled ? pipeline.targetOf(node) : { node }
+      // A count needs no look at the disk. The loader's request takes one.
+      const known = isThorough ? undefined : pipeline.cached(node)
+      if (known) return expand(known)
       const visiting = andThen(current, (target) => andThen(pipeline.compile(target.node), expand))
       return visiting instanceof Promise ? visiting.catch(() => {}) : undefined
     }

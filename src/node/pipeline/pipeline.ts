@@ -123,7 +123,6 @@ export class ModulePipeline implements Pipeline {
     }
   }
 
-  /** The result for the browser, if there is one, without compiling or looking at the disk. */
   cached(node: ModuleNode): CompiledModule | undefined {
     return this.#entryOf(node, false)?.compiled
   }

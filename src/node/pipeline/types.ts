@@ -50,6 +50,8 @@ export interface Pipeline {
   compileUrl(url: string, ssr?: boolean): Promise<CompiledModule | null>
   /** A cached result is first checked against the disk. Null when nothing loads the module. */
   compile(node: ModuleNode, ssr?: boolean): CompiledModule | Promise<CompiledModule | null>
+  /** The result for the browser, if there is one, without compiling or looking at the disk. */
+  cached(node: ModuleNode): CompiledModule | undefined
   /** Waits only when the import names a dependency whose bundle is not ready. */
   targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget>
   /** The module as the browser's own loader needs it, with `t` and `v` in its specifiers. */

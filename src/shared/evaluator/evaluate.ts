@@ -3,7 +3,7 @@
  * explicit stacks in place of recursion, so that a chain of imports can be any length.
  */
 import { link } from './link.ts'
-import { SourceModule } from './module.ts'
+import type { SourceModule } from './module.ts'
 import { HAS_TOP_LEVEL_AWAIT } from './record.ts'
 
 /** Runs a linked module after its imports. Gives a promise only when top-level await holds it up. */
@@ -40,7 +40,7 @@ export function createEvaluator(): Evaluate {
         continue
       }
       const dependency = module.dependencies[step.next]
-      if (!(dependency instanceof SourceModule)) step.next++
+      if (dependency.status === 'foreign') step.next++
       else if (dependency.status === 'linked') enter(dependency)
       else {
         dependOn(module, dependency)

@@ -1,72 +1,82 @@
 import { AMBIGUOUS, namespaceOf, ownNamespaceOf, resolveExport } from './exports.ts'
-import { SourceModule, type Module } from './module.ts'
+import type { Module, SourceModule } from './module.ts'
 import {
   DEFAULT_VARIABLE,
   EXPORTS_ALL,
   NOTES_ASSIGNMENTS,
   USES_META,
   USES_NAMESPACE,
-  type DynamicImport,
   type Getter,
+  type ModuleBody,
 } from './record.ts'
 
 /**
  * Binds every import below `root`, and runs nothing. Throws the SyntaxError that a browser gives
  * for a missing export. A module with top-level await can be evaluated one microtask later.
+ *
+ * This runs once in a page, and so unoptimized. Indexes cost far less there than iterators,
+ * callbacks and destructuring.
  */
 export function link(root: SourceModule): void {
   const modules = unlinkedModules(root)
-  for (const module of modules) if (!module.steps) instantiate(module)
-  for (const module of modules) bindImports(module)
-  for (const module of modules) module.status = 'linked'
+  for (let at = 0; at < modules.length; at++) if (!modules[at].steps) instantiate(modules[at])
+  for (let at = 0; at < modules.length; at++) bindImports(modules[at])
+  for (let at = 0; at < modules.length; at++) modules[at].status = 'linked'
 }
 
 /** Dependencies come first, so a long chain of re-exports is traced one step for each module. */
 function unlinkedModules(root: SourceModule): SourceModule[] {
+  if (root.status !== 'unlinked') return []
   const ordered: SourceModule[] = []
-  const seen = new Set<SourceModule>()
-  const path: { module: SourceModule; next: number }[] = []
-  const enter = (module: Module): void => {
-    if (!(module instanceof SourceModule) || module.status !== 'unlinked' || seen.has(module))
-      return
-    seen.add(module)
-    if (!module.steps) {
-      module.dependencies = module.record[0].map(([name]) => module.host.resolve(name, module))
-    }
-    path.push({ module, next: 0 })
-  }
-  enter(root)
+  const path = [enter(root, ordered)]
   while (path.length > 0) {
     const step = path[path.length - 1]
     const { dependencies } = step.module
-    if (step.next < dependencies.length) enter(dependencies[step.next++])
+    let next: SourceModule | undefined
+    while (!next && step.next < dependencies.length) {
+      const dependency = dependencies[step.next++]
+      if (dependency.status === 'unlinked' && dependency.linkWalk !== ordered) next = dependency
+    }
+    if (next) path.push(enter(next, ordered))
     else ordered.push(path.pop()!.module)
   }
   return ordered
 }
 
+function enter(module: SourceModule, walk: object): { module: SourceModule; next: number } {
+  module.linkWalk = walk
+  const imports = module.record[0]
+  for (let at = 0; at < imports.length && !module.steps; at++)
+    module.dependencies[at] = module.host.resolve(imports[at][0], module)
+  return { module, next: 0 }
+}
+
 function instantiate(module: SourceModule): void {
-  const { host, dependencies } = module
-  const [imports, exports, flags, body] = module.record
-  const imported = imports.map(([, use], index) => {
-    const dependency = dependencies[index]
+  const { host, dependencies, record } = module
+  const { 0: imports, 1: exports, 2: flags, 3: body } = record
+  let getters: Getter[]
+  const parameters: Parameters<ModuleBody> = [
+    (handed) => void (getters = handed),
+    flags & USES_META ? host.createMeta(module) : undefined,
+    (specifier, options) => host.importDynamically(specifier, options, module),
+  ]
+  for (let at = 0; at < imports.length; at++) {
+    const use = imports[at][1]
+    const dependency = dependencies[at]
     if (use === EXPORTS_ALL) module.stars.push(dependency)
-    if (use !== USES_NAMESPACE) return dependency.bindings
-    return dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency)
-  })
-  if (flags & NOTES_ASSIGNMENTS) imported.push((value: unknown) => (host.onAssignment?.(), value))
-  const meta = flags & USES_META ? host.createMeta(module) : undefined
-  const dynamicImport: DynamicImport = (specifier, options) =>
-    host.importDynamically(specifier, options, module)
-  let getters: Getter[] = []
-  module.steps = body((handed) => void (getters = handed), meta, dynamicImport, ...imported)
+    if (use !== USES_NAMESPACE) parameters.push(dependency.bindings)
+    else parameters.push(dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency))
+  }
+  if (flags & NOTES_ASSIGNMENTS) parameters.push((value: unknown) => (host.onAssignment?.(), value))
+  module.steps = body(...parameters)
   void module.steps.next()
 
-  for (const [name, index, importedName] of exports) {
+  for (let at = 0; at < exports.length; at++) {
+    const { 0: name, 1: index, 2: importedName } = exports[at] as [string, number, (string | null)?]
     if (importedName !== undefined) {
       module.indirectExports ??= new Map()
       module.indirectExports.set(name, [dependencies[index], importedName])
-    } else module.resolved.set(name, index < 0 ? namingDefault(getters[~index]) : getters[index])
+    } else module.resolved.set(name, index < 0 ? namingDefault(getters![~index]) : getters![index])
   }
 }
 
@@ -89,24 +99,26 @@ function namingDefault(getter: Getter): Getter {
 }
 
 function bindImports(module: SourceModule): void {
-  module.record[0].forEach(([, use], index) => {
-    if (typeof use === 'number') return
-    const dependency = module.dependencies[index]
-    for (const name of use) {
-      if (Object.hasOwn(dependency.bindings, name)) continue
-      const get = resolveExport(dependency, name)
-      if (typeof get === 'function') {
-        Object.defineProperty(dependency.bindings, name, { get, enumerable: true })
-        continue
-      }
-      const problem =
-        get === AMBIGUOUS
-          ? `contains conflicting star exports for name '${name}'`
-          : `does not provide an export named '${name}'`
-      const error = new SyntaxError(`The requested module '${dependency.url}' ${problem}`)
-      // The evaluator's own frames would hide the one fact that helps: who asked.
-      error.stack = `SyntaxError: ${error.message}\n    at ${module.url}`
-      throw error
-    }
-  })
+  const imports = module.record[0]
+  for (let at = 0; at < imports.length; at++) {
+    const names = imports[at][1]
+    if (typeof names === 'number') continue
+    const dependency = module.dependencies[at]
+    for (let nth = 0; nth < names.length; nth++)
+      if (!Object.hasOwn(dependency.bindings, names[nth])) bind(module, dependency, names[nth])
+  }
+}
+
+function bind(importer: SourceModule, dependency: Module, name: string): void {
+  const get = resolveExport(dependency, name)
+  if (typeof get === 'function')
+    return void Object.defineProperty(dependency.bindings, name, { get, enumerable: true })
+  const problem =
+    get === AMBIGUOUS
+      ? `contains conflicting star exports for name '${name}'`
+      : `does not provide an export named '${name}'`
+  const error = new SyntaxError(`The requested module '${dependency.url}' ${problem}`)
+  // The evaluator's own frames would hide the one fact that helps: who asked.
+  error.stack = `SyntaxError: ${error.message}\n    at ${importer.url}`
+  throw error
 }

@@ -29,6 +29,7 @@ abstract class BaseModule {
 
 /** A module that the platform's own loader has run. */
 export class ForeignModule extends BaseModule {
+  readonly status = 'foreign'
   readonly namespace: Record<string, unknown>
   /** CommonJS has no fixed list of exports, so any name may be imported from it. */
   readonly read: ((name: string) => unknown) | undefined
@@ -47,6 +48,8 @@ export class SourceModule extends BaseModule {
   status: 'unlinked' | 'linked' | 'evaluating' | 'evaluating-async' | 'evaluated' = 'unlinked'
   /** One for each import entry. Set when linking begins. */
   dependencies: Module[] = []
+  /** The last walk that reached it while linking. */
+  linkWalk: object | undefined
   /** The modules behind its `export *` statements. */
   stars: Module[] = []
   indirectExports: Map<string, [from: Module, imported: string | null]> | undefined

@@ -26,7 +26,7 @@ export const DEFAULT_VARIABLE = '__vite_ssr_export_default__'
 
 /** Reads one variable. Two exports are the same binding exactly when they share a getter. */
 export type Getter = () => unknown
-export type DynamicImport = (specifier: unknown, options?: unknown) => Promise<object>
+type DynamicImport = (specifier: unknown, options?: unknown) => Promise<object>
 
 /**
  * Its first step hands over the getters, with the module's functions hoisted and nothing run.
