@@ -9,6 +9,7 @@ import {
   isFileLoadingAllowed,
   isFileServingAllowed,
 } from '../../src/node/http/file-guard.ts'
+import { DiskView } from '../../src/node/pipeline/disk-view.ts'
 import { createProject } from '../support/project.ts'
 
 const OPEN = ['src/a.js', 'src/.entry.js', '.config/logo.png', 'environment.js', 'c#/100%.txt']
@@ -178,3 +179,21 @@ function readOrUndefined(file) {
     return undefined
   }
 }
+
+test('a path counts as real only when no part of it is a link', () => {
+  const disk = new DiskView()
+  const guard = createFileGuard(configWith())
+  const isReal = (file) => disk.inspect(`${root}/${file}`).isRealPath
+  const indirect = [
+    'to-env.txt',
+    'to-git/config',
+    'to-outside/a.js',
+    'to-src/a.js',
+    'src/../.env',
+    'src//a.js',
+    'none',
+  ]
+  expect(indirect.filter(isReal)).toEqual([])
+  expect(isReal('src/a.js')).toBe(process.platform === 'linux')
+  expect([...OPEN, ...SECRET].filter((file) => guard.allowsRealPath(pathOf(file)))).toEqual(OPEN)
+})

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto'
 import fs from 'node:fs'
 import http from 'node:http'
+import net from 'node:net'
 import os from 'node:os'
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -130,6 +131,18 @@ describe('listening', () => {
       local: [`http://${name}:${next}/app/`],
       network: [],
     })
+  })
+
+  test('the address is opened once, so whoever waits for the port meets the server', async () => {
+    const holder = await newServer()
+    const port = await listen(holder, { host: '127.0.0.1' })
+    await new Promise((resolve) => holder.close(resolve))
+    const opening = vi.spyOn(net.Server.prototype, 'listen')
+    onTestFinished(() => opening.mockRestore())
+    const opened = await listen(await newServer(), { port, host: '127.0.0.1' })
+    expect(opening.mock.calls.filter((call) => call.join() === `${opened},127.0.0.1`)).toHaveLength(
+      1,
+    )
   })
 
   test('a port that is no port, and a certificate that is none, are explained', async () => {

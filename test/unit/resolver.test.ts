@@ -385,3 +385,12 @@ test('an alias fits whole folders, and a dollar in its path stays text', () => {
     '/lib/x',
   ])
 })
+
+test('a watched caller sees a rename as soon as it reports one', () => {
+  const { resolve, resolver, pathOf, dispose } = setUp(empty('src/a.ts'))
+  onTestFinished(dispose)
+  expect(resolve('./a', { isWatched: true })).toBe('src/a.ts')
+  fs.renameSync(pathOf('src/a.ts'), pathOf('src/a.tsx'))
+  resolver.noteChange(pathOf('src/a.tsx'))
+  expect(resolve('./a', { isWatched: true })).toBe('src/a.tsx')
+})

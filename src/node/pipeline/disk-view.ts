@@ -2,17 +2,20 @@ import fs from 'node:fs'
 import { fileSignature, signatureOfStats } from '../base/file-signature.ts'
 import { realPathOf } from '../base/paths.ts'
 
+/** The guard relies on a folder's real path, so that is kept no longer than a load takes anyway. */
+const REAL_FOLDER_MS = 5
+
 /**
  * Files' signatures, each read once between two calls of `lookAgain`. A walk over a large graph
  * asks about every file twice: for itself, and for its importer.
  */
 export class DiskView {
   #signatures = new Map<string, string>()
-  #realFolders = new Map<string, string | undefined>()
+  #lastFolder?: { path: string; isReal: boolean; seenAt: number }
 
   lookAgain(): void {
     if (this.#signatures.size > 0) this.#signatures = new Map()
-    this.#realFolders.clear()
+    this.#lastFolder = undefined
   }
 
   signatureOf(file: string): string {
@@ -31,10 +34,14 @@ export class DiskView {
     if (!stats) return { signature: this.readSignature(file), isRealPath: false }
     const signature = signatureOfStats(stats)
     this.#signatures.set(file, signature)
-    const nameStart = file.lastIndexOf('/')
-    const folder = file.slice(0, nameStart)
-    if (!this.#realFolders.has(folder)) this.#realFolders.set(folder, realPathOf(folder))
-    return { signature, isRealPath: this.#realFolders.get(folder) === folder }
+    return { signature, isRealPath: this.#isRealFolder(file.slice(0, file.lastIndexOf('/'))) }
+  }
+
+  #isRealFolder(path: string): boolean {
+    const now = performance.now()
+    if (this.#lastFolder?.path !== path || now - this.#lastFolder.seenAt > REAL_FOLDER_MS)
+      this.#lastFolder = { path, isReal: realPathOf(path) === path, seenAt: now }
+    return this.#lastFolder.isReal
   }
 }
 

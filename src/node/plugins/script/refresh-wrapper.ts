@@ -51,11 +51,11 @@ import.meta.hot?.accept($RefreshHot$(import.meta.hot,${id},$Exports))
 /** Exports are registered only when an update needs them, the old before the new. */
 function helpersFor(runtime: string): string {
   return `import * as runtime from ${runtime}
-export const $RefreshSig$ = runtime.createSignatureFunctionForTransform
-export function $RefreshAdd$(type, id, name) {
+const $RefreshSig$ = runtime.createSignatureFunctionForTransform
+function $RefreshAdd$(type, id, name) {
   runtime.register(type, id + ' ' + name)
 }
-export function $RefreshHot$(hot, id, exports) {
+function $RefreshHot$(hot, id, exports) {
   if (!globalThis.document) return
   if (!globalThis.$RefreshReg$) throw new Error("The page lacks @vitejs/plugin-react's preamble.")
   return (next) => {
@@ -66,5 +66,6 @@ export function $RefreshHot$(hot, id, exports) {
     if (obstacle) hot.invalidate(obstacle)
   }
 }
+export { $RefreshAdd$, $RefreshHot$, $RefreshSig$ }
 `
 }
