@@ -196,7 +196,7 @@ describeApp('dependencies', { files }, (app) => {
     const { probes, builtin } = await results()
     expect(probes).toEqual(['absent', 'undefined', {}, 'web'])
     expect(builtin).toContain('src/main.js imports "node:fs"')
-    expect(app.output()).toContain('src/main.js imports "node:fs"')
+    await expect.poll(app.output).toContain('src/main.js imports "node:fs"')
   })
 
   test('the scan finds what lazy routes and globs need, so they cause no reload', async () => {
@@ -264,7 +264,7 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
     await afterReload(() => load('sharing'), '1 old first')
     expect(await load('sharing')).toBe(2)
     expect(app.loads).toBe(2)
-    expect(app.output()).toContain('sharing shares code')
+    await expect.poll(app.output).toContain('sharing shares code')
     expect(before.map(([status]) => status)).toEqual([200, 200, 200])
     expect(await read()).toEqual(before)
   })

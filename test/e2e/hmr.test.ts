@@ -96,7 +96,7 @@ describeApp('hot updates', { playground: 'hmr', modes: DEV_MODES }, (app) => {
     await expect.poll(app.overlay).toContain('deep.js:2:')
     expect(await app.overlay()).toContain("1 | export const deep = '<img src=x>'")
     expect(await app.page.locator('vite-error-overlay img').count()).toBe(0)
-    expect(app.output()).toContain('deep.js:2:')
+    await expect.poll(app.output).toContain('deep.js:2:')
 
     await expectUpdate(() => app.edit('right.json', '2', '3'), ['list: undefined 3'])
     await expect.poll(app.overlay).toContain('deep.js:2:')
@@ -129,13 +129,13 @@ describeApp('hot updates', { playground: 'hmr', modes: DEV_MODES }, (app) => {
   test('a reload names the chain that accepts no update, in the terminal and the console', async () => {
     await expectReload(() => app.edit('unaccepted.js', '1', '2'))
     const reason = 'unaccepted.js → main.js, which accepts no update'
-    expect(app.output()).toContain(reason)
-    expect(app.logs).toContain(`[vite] page reloaded: ${reason}`)
+    await expect.poll(app.output).toContain(reason)
+    await expect.poll(() => app.logs).toContain(`[vite] page reloaded: ${reason}`)
   })
 
   test('a module that declines reloads the page', async () => {
     await expectReload(() => app.edit('declining.js', 'version 1', 'version 2'))
-    expect(app.logs.join()).toContain('/declining.js called hot.decline()')
+    await expect.poll(() => app.logs.join()).toContain('/declining.js called hot.decline()')
     await expect.poll(app.output).toContain('page reload /declining.js called hot.decline()')
   })
 

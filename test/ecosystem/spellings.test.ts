@@ -44,7 +44,7 @@ describeInstalledApp('spellings', { install }, (app) => {
     })
     app.edit('src/declining.js', 'first', 'second')
     await expect.poll(() => global('declining')).toBe('second')
-    expect(app.logs.join()).toContain('declining.js called hot.decline()')
+    await expect.poll(() => app.logs.join()).toContain('declining.js called hot.decline()')
   })
 })
 

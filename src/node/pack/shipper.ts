@@ -44,6 +44,16 @@ export function createShipper(
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
   })
 
+  /** The root's last shipment, if it still holds. It uses up a look at the disk that is younger than `maxAge`. */
+  function unchangedWhole(root: CompiledModule, url: string, maxAge = 0): Shipment | undefined {
+    const last = lastWhole.get(root)
+    if (last?.url !== url) return undefined
+    const isChecked = performance.now() - (last.checkedAt ?? -Infinity) < maxAge
+    last.checkedAt = undefined
+    const kept = store.get(last.id)
+    return kept && isUnchanged(pipeline, kept.collection, !isChecked) ? kept : undefined
+  }
+
   return {
     runtimeUrl: () => folder + runtime().name,
 
@@ -52,12 +62,8 @@ export function createShipper(
 
     anticipate(url) {
       const check = (compiled: CompiledModule | null): void => {
-        const last = compiled && lastWhole.get(compiled)
-        const kept = last?.url === url ? store.get(last.id) : undefined
-        if (kept)
-          last!.checkedAt = isUnchanged(pipeline, kept.collection, true)
-            ? performance.now()
-            : undefined
+        const last = compiled && unchangedWhole(compiled, url)
+        if (last) lastWhole.get(compiled)!.checkedAt = performance.now()
       }
       // The loader's request meets any error again.
       setImmediate(() => void compileRoot(context, url).then(check, () => {}))
@@ -66,11 +72,8 @@ export function createShipper(
     async ship(url, have) {
       const compiled = await compileRoot(context, url)
       if (!compiled) return null
-      const last = have ? undefined : lastWhole.get(compiled)
-      const kept = last?.url === url ? store.get(last.id) : undefined
-      const isChecked = performance.now() - (last?.checkedAt ?? -Infinity) < ANTICIPATION_MS
-      if (last) last.checkedAt = undefined
-      if (kept && isUnchanged(pipeline, kept.collection, !isChecked)) return kept
+      const kept = have ? undefined : unchangedWhole(compiled, url, ANTICIPATION_MS)
+      if (kept) return kept
 
       const has = store.holdingsOf(have ?? [])
       const collection = await collect(context, packModule, { url, compiled, has })
