@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest'
+import { Layout } from '../../src/node/pack/layout.ts'
 import { createShipper } from '../../src/node/pack/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
 
@@ -72,4 +73,20 @@ test('over 1,000 edits, old updates are dropped and the page’s own packs are k
   expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ script: expect.any(Array) })
   // A page that names a delivery which is gone just gets more than it needs.
   expect((await shipper.ship('/1.js', [first.id])).collection.members.size).toBeGreaterThan(300)
+})
+
+test('a layout from one run gives the next the same packs, and an edit changes one', async () => {
+  const idsOf = (packs) => packs.map(({ id }) => id)
+  const first = new Layout([])
+  const page = await treeOf(2000).shipper.ship('/0.js', undefined, first)
+  expect(first.early).toHaveLength(3)
+  expect(idsOf(page.files)).toEqual(expect.arrayContaining(idsOf(first.early)))
+
+  const { shipper, edit } = treeOf(2000)
+  const kept = new Layout(first.groups)
+  expect(await kept.earlyAfter(0)).toEqual([])
+  expect(idsOf((await shipper.ship('/0.js', undefined, kept)).files)).toEqual(idsOf(page.files))
+  edit(700)
+  const edited = idsOf((await shipper.ship('/0.js', undefined, kept)).files)
+  expect(edited.filter((id) => !idsOf(page.files).includes(id))).toHaveLength(1)
 })

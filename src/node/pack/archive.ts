@@ -17,6 +17,8 @@ import type { Pack, PackContent } from './packs.ts'
 export interface Archive {
   /** The ids of the packs that this entry had last time. The first call reads them from disk. */
   lastPacksOf(entry: string): string[]
+  /** The names in each of those packs that holds sources. */
+  groupsOf(entry: string): string[][]
   /** The function form of the compiled code with this hash, if an entry that was read has it. */
   formOf(hash: string): Form | undefined
   findPack(id: string): PackContent | undefined
@@ -112,16 +114,23 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     unwritten.clear()
   }
 
+  function lastPacksOf(entry: string): string[] {
+    try {
+      if (!packIds.has(entry)) packIds.set(entry, read(entry))
+    } catch {
+      // A missing or damaged archive counts as empty.
+      packIds.set(entry, [])
+    }
+    return packIds.get(entry)!
+  }
+
   return {
-    lastPacksOf(entry) {
-      try {
-        if (!packIds.has(entry)) packIds.set(entry, read(entry))
-      } catch {
-        // A missing or damaged archive counts as empty.
-        packIds.set(entry, [])
-      }
-      return packIds.get(entry)!
-    },
+    lastPacksOf,
+    groupsOf: (entry) =>
+      lastPacksOf(entry)
+        .flatMap((id) => packs.get(id) ?? [])
+        .filter(({ isEager }) => isEager)
+        .map(({ members }) => members.map(({ name }) => name)),
     formOf: (hash) => forms.get(hash),
     findPack: (id) => packs.get(id),
     keep(entry, kept) {

@@ -34,7 +34,12 @@ type Edge = [importer: Member, site: ImportSite]
 export async function collect(
   { config, pipeline }: PackContext,
   packModule: PackModule,
-  request: { url: string; compiled: CompiledModule; has(url: string): boolean },
+  request: {
+    url: string
+    compiled: CompiledModule
+    has(url: string): boolean
+    onMember?(member: Member): void
+  },
 ): Promise<Collection> {
   const [target, module] = await Promise.all([
     pipeline.targetOf(request.compiled.node),
@@ -64,6 +69,7 @@ export async function collect(
 
   function admit(member: Member, add: (edge: Edge) => void): void {
     found.members.set(member.url, member)
+    request.onMember?.(member)
     found.obstacle ??= member.module.obstacle
     for (const site of member.module.nativeSites) {
       if (!found.natives.has(site.specifier)) leaveToBrowser([member, site], site.specifier)

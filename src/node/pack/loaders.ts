@@ -46,6 +46,11 @@ export function facadeCode(
   return loaderCode(shipment, lines)
 }
 
+/** Has the browser fetch and compile these packs now, and then ask for more. It runs no module. */
+export function aheadCode(urls: string[]): string {
+  return urls.map((url) => `import ${quote(url)};\n`).join('')
+}
+
 /** Sent in place of a facade when the page has to start again with the other kind of delivery. */
 export function reloadCode(reason: string): string {
   const note = quote(JSON.stringify({ reason } satisfies ReloadNote))

@@ -3,15 +3,14 @@ import { LOAD_NAME, PACK_PREFIX } from '../../shared/pack-protocol.ts'
 import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { Connect } from '../api/connect.ts'
 import { IMMUTABLE, isReadRequest, send, sendPieces, sendStatus } from '../http/send.ts'
-import { createArchive } from './archive.ts'
 import { createBackends } from './backends.ts'
+import { createEntries } from './entries.ts'
 import { deliveryCode, facadeCode, reloadCode } from './loaders.ts'
-import { PACK_QUERY, staysNative } from './markers.ts'
+import { AHEAD_NAME, PACK_QUERY, staysNative } from './markers.ts'
 import { createPageLog, type PageDelivery } from './pages.ts'
 import { preparePage } from './prepare-page.ts'
 import { createRequesters } from './requesters.ts'
 import { withoutTimestamp, type PackContext } from './roots.ts'
-import { createShipper } from './shipper.ts'
 
 export interface Packer {
   /** `req.url` is without the base, and still escaped. */
@@ -33,8 +32,8 @@ export function createPacker(context: PackContext): Packer {
   const pages = createPageLog(config.logger)
   const requesters = createRequesters(config, pages)
   const decideForBackend = createBackends(context, pages)
-  const archive = createArchive(config)
-  const shipper = createShipper(context, archive)
+  const entries = createEntries(context)
+  const { shipper } = entries
   /** Entries that had an obstacle past the threshold. Their pages are surveyed whole from then on. */
   const suspects = new Set<string>()
 
@@ -52,6 +51,8 @@ export function createPacker(context: PackContext): Packer {
       const shipment = await shipper.ship(parameters.get('url') ?? '', have)
       return sendLoader(req, res, shipment ? deliveryCode(shipment) : 'export default null')
     }
+    if (name === AHEAD_NAME)
+      return sendLoader(req, res, await entries.nextAhead(new URLSearchParams(query)))
     const file = await shipper.read(name)
     const { headers } = config.server
     if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
@@ -70,14 +71,14 @@ export function createPacker(context: PackContext): Packer {
   async function serveFacade(req: Request, res: ServerResponse, requested: string): Answer {
     const isMarked = hasQuery(requested, PACK_QUERY)
     const url = isMarked ? removeQuery(requested, MARKER) : requested
-    const shipment = await shipper.ship(url)
+    const shipment = await (isMarked ? entries : shipper).ship(url)
     if (!shipment) return false
     const { obstacle } = shipment.collection
     if (isMarked && obstacle && !suspects.has(withoutTimestamp(url))) {
       suspects.add(withoutTimestamp(url))
       return sendLoader(req, res, reloadCode(`this page needs native modules: ${obstacle}`))
     }
-    if (isMarked) archive.keep(withoutTimestamp(url), shipment.files)
+    if (isMarked) entries.keep(url, shipment)
     const runtimeUrl = shipper.runtimeUrl()
     return sendLoader(req, res, facadeCode(shipment, { url, runtimeUrl, isThenable: !isMarked }))
   }
@@ -95,10 +96,6 @@ export function createPacker(context: PackContext): Packer {
     }
     requesters.noteNative(url)
     return false
-  }
-
-  function likelyPacksOf(entry: string): string[] {
-    return archive.lastPacksOf(withoutTimestamp(entry)).flatMap((id) => shipper.packUrl(id) ?? [])
   }
 
   function answer(req: Request, res: ServerResponse): Answer | undefined {
@@ -126,11 +123,7 @@ export function createPacker(context: PackContext): Packer {
         return html
       }
       const isSuspect = (entry: string): boolean => suspects.has(withoutTimestamp(entry))
-      const page = await preparePage(
-        context,
-        { url, html },
-        { isSuspect, likelyPacksOf, runtimeUrl: shipper.runtimeUrl },
-      )
+      const page = await preparePage(context, { url, html }, { ...entries, isSuspect })
       pages.record(url, page.verdict)
       requesters.notePage(page)
       if (page.verdict.isPacked) page.entries.forEach(shipper.anticipate)
@@ -138,6 +131,6 @@ export function createPacker(context: PackContext): Packer {
     },
 
     pages: () => pages.list(),
-    close: archive.flush,
+    close: entries.close,
   }
 }

@@ -24,27 +24,33 @@ export interface Split {
 
 /** Below this many bytes, a request of its own costs more than caching saves. */
 const INLINE_LIMIT = 64 * 1024
-const MODULES_PER_PACK = 600
+export const MODULES_PER_PACK = 600
 const MAX_SOURCE_PACKS = 16
 /** V8 reads it only before any code. */
 const COMPILE_HINT = '//# allFunctionsCalledOnLoad'
 
 /**
- * Dependencies go apart from sources. A source's pack follows from its URL, so after an edit the
- * browser keeps the other packs, and the code that it compiled from them.
+ * Dependencies go apart from sources. A source's pack follows from `layout` or else from its URL,
+ * so after an edit the browser keeps the other packs, and the code that it compiled from them.
  */
-export function splitIntoPacks(members: Iterable<Member>): Split {
+export function splitIntoPacks(members: Iterable<Member>, layout: string[][] = []): Split {
   const dependencies: Member[] = []
-  const sources: Member[] = []
+  const unplaced = new Map<string, Member>()
   for (const member of members) {
-    ;(member.module.compiled.isDependency ? dependencies : sources).push(member)
+    if (member.module.compiled.isDependency) dependencies.push(member)
+    else unplaced.set(member.name, member)
   }
+  const laidOut = layout
+    .map((names) => names.flatMap((name) => unplaced.get(name) ?? []))
+    .filter((group) => sizeOf(group) >= INLINE_LIMIT)
+  for (const { name } of laidOut.flat()) unplaced.delete(name)
+  const sources = [...unplaced.values()]
   let count = 1
   while (count < MAX_SOURCE_PACKS && count * MODULES_PER_PACK < sources.length) count *= 2
   const buckets = Array.from({ length: count }, (): Member[] => [])
   for (const member of sources) buckets[member.module.bucket % count].push(member)
 
-  const groups = [dependencies, ...buckets]
+  const groups = [dependencies, ...laidOut, ...buckets]
   const large = groups.filter((group) => sizeOf(group) >= INLINE_LIMIT)
   const small = groups.filter((group) => !large.includes(group))
   return {
@@ -57,7 +63,7 @@ export function sizeOf(members: Member[]): number {
   return members.reduce((size, { module }) => size + module.record.length, 0)
 }
 
-function toPack(members: Member[], isEager: boolean): Pack {
+export function toPack(members: Member[], isEager: boolean): Pack {
   // A walk's order depends on which compiles finish first.
   members.sort((a, b) => (a.name < b.name ? -1 : 1))
   const id = shortHash(

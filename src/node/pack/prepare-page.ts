@@ -4,6 +4,7 @@ import { isLocalReference } from '../base/url-reference.ts'
 import { editHtml, quoteAttribute } from '../syntax/html-edits.ts'
 import { findModuleScripts, type ModuleScript } from '../syntax/html-scripts.ts'
 import { lexModule } from '../syntax/imports.ts'
+import { headStartEdits, type HeadStart } from './head-start.ts'
 import { PACK_QUERY } from './markers.ts'
 import { importMapObstacle } from './obstacles.ts'
 import type { PackContext } from './roots.ts'
@@ -28,26 +29,27 @@ interface Entry {
 
 /** How long the HTML may wait for plugins. Either delivery is right, so a guess does no harm. */
 const PATIENCE_MS = 3000
-const SLOW_VERDICT: Verdict = { isPacked: true, reason: 'its modules took too long to count' }
+const SLOW_VERDICT: Verdict = {
+  isPacked: true,
+  isLarge: true,
+  reason: 'its modules took too long to count',
+}
 
 /** What earlier loads of an entry showed. */
-export interface EntryHistory {
+export interface EntryHistory extends HeadStart {
   /** An obstacle was once found below it, past the threshold. */
   isSuspect(entry: string): boolean
-  /** The browser URLs of the packs that it had last time. */
-  likelyPacksOf(entry: string): string[]
-  runtimeUrl(): string
 }
 
 export async function preparePage(
   context: PackContext,
   { url, html }: { url: string; html: string },
-  { isSuspect, likelyPacksOf, runtimeUrl }: EntryHistory,
+  history: EntryHistory,
 ): Promise<PreparedPage> {
   const scripts = await findModuleScripts(html)
   const found = await findEntries(context, { url, html }, scripts)
   const entries = found.map((entry) => entry.url)
-  const isThorough = entries.some(isSuspect)
+  const isThorough = entries.some(history.isSuspect)
   const surveyed = survey(context, entries, isThorough)
   let verdict = await (isThorough ? surveyed.verdict : patiently(surveyed.verdict, SLOW_VERDICT))
   const obstacle = verdict.isPacked && (await importMapObstacle(html))
@@ -56,24 +58,16 @@ export async function preparePage(
 
   // Scripts that stay unmarked are told apart by their requests, as those added later are.
   const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(entries))])
-  const edits = found.flatMap(({ url, start, end, marked }) =>
-    marked && !foreign.has(url) ? [{ start, end, text: marked }] : [],
-  )
-  // The browser compiles these while the server checks the modules. A policy could refuse a link.
+  const marked = found.filter((entry) => entry.marked && !foreign.has(entry.url))
+  const edits = marked.map(({ start, end, marked: text }) => ({ start, end, text: text! }))
+  // A policy could refuse tags of ours.
   const hasPolicy = /nonce|content-security-policy/i.test(
     html + JSON.stringify(context.config.server.headers),
   )
-  const first = scripts.find((script) => !script.isEnclosed)
-  // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
-  const late = found.filter((entry) => entry.isInline && entry.marked && !foreign.has(entry.url))
-  const packs = entries.flatMap(likelyPacksOf)
-  const links = (
-    packs.length > 0
-      ? [...late.map((entry) => addQuery(entry.url, PACK_QUERY)), runtimeUrl(), ...packs]
-      : []
-  ).map((href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`)
-  if (first && !hasPolicy)
-    edits.unshift({ start: first.start, end: first.start, text: links.join('') })
+  if (!hasPolicy)
+    edits.push(
+      ...headStartEdits(history, { scripts, entries: marked, isLarge: verdict.isLarge === true }),
+    )
   return { html: editHtml(html, edits), verdict, entries }
 }
 

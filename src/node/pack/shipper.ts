@@ -6,6 +6,7 @@ import { CLIENT_FOLDER } from '../base/package-info.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import type { Archive } from './archive.ts'
 import { collect, isUnchanged } from './collect.ts'
+import type { Layout } from './layout.ts'
 import { createModulePacker } from './packed-module.ts'
 import { packCode, splitIntoPacks } from './packs.ts'
 import { compileRoot, type PackContext } from './roots.ts'
@@ -19,7 +20,7 @@ export interface Shipper {
   /** Undefined when the pack is no longer at hand. */
   packUrl(id: string): string | undefined
   /** Null when the pipeline does not serve this browser URL. `have` holds ids of deliveries. */
-  ship(url: string, have?: string[]): Promise<Shipment | null>
+  ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
   /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
@@ -39,6 +40,7 @@ export function createShipper(
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<CompiledModule, { url: string; id: string; checkedAt?: number }>()
+  const underWay = new Set<Promise<unknown>>()
   const runtime = lazy(() => {
     const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
@@ -52,6 +54,26 @@ export function createShipper(
     last.checkedAt = undefined
     const kept = store.get(last.id)
     return kept && isUnchanged(pipeline, kept.collection, !isChecked) ? kept : undefined
+  }
+
+  async function ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null> {
+    const compiled = await compileRoot(context, url)
+    if (!compiled) return null
+    const kept = have ? undefined : unchangedWhole(compiled, url, ANTICIPATION_MS)
+    if (kept) return kept
+
+    const has = store.holdingsOf(have ?? [])
+    const collection = await collect(context, packModule, {
+      url,
+      compiled,
+      has,
+      onMember: (member) => layout?.add(member),
+    })
+    const split = splitIntoPacks(collection.members.values(), layout?.groups)
+    const packIds = [...split.files, split.inline].map((pack) => pack.id)
+    const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
+    if (!have) lastWhole.set(compiled, { url, id })
+    return store.add({ ...split, id, collection, folder })
   }
 
   return {
@@ -69,24 +91,21 @@ export function createShipper(
       setImmediate(() => void compileRoot(context, url).then(check, () => {}))
     },
 
-    async ship(url, have) {
-      const compiled = await compileRoot(context, url)
-      if (!compiled) return null
-      const kept = have ? undefined : unchangedWhole(compiled, url, ANTICIPATION_MS)
-      if (kept) return kept
-
-      const has = store.holdingsOf(have ?? [])
-      const collection = await collect(context, packModule, { url, compiled, has })
-      const split = splitIntoPacks(collection.members.values())
-      const packIds = [...split.files, split.inline].map((pack) => pack.id)
-      const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
-      if (!have) lastWhole.set(compiled, { url, id })
-      return store.add({ ...split, id, collection, folder })
+    async ship(url, have, layout) {
+      const shipping = ship(url, have, layout)
+      underWay.add(shipping)
+      try {
+        return await shipping
+      } finally {
+        underWay.delete(shipping)
+      }
     },
 
     async read(name) {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
       if (!id && name === runtime().name) return { script: [runtime().content] }
+      // DevTools ask for the map of a pack that went ahead, before its modules are all known.
+      if (extension === 'map' && !store.findPack(id)) await Promise.allSettled(underWay)
       const pack = store.findPack(id)
       if (extension === 'js') {
         const found = pack ?? archive.findPack(id)

@@ -14,6 +14,8 @@ export interface Verdict {
   reason: string
   /** It would be packed, but for `reason`. */
   isObstructed?: boolean
+  /** It would be packed without being forced. */
+  isLarge?: boolean
 }
 
 export interface Survey {
@@ -52,7 +54,7 @@ function verdictOn({ config }: PackContext, count: number, obstacle?: string): V
   const reason = isForced
     ? 'server.pack is true'
     : `it has ${PACK_THRESHOLD} or more source modules`
-  return { isPacked: true, reason }
+  return { isPacked: true, reason, isLarge: count >= PACK_THRESHOLD }
 }
 
 function countSources(

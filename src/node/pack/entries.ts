@@ -1,0 +1,72 @@
+/** What is kept for each script that a packed page names: its layout, and its packs on disk. */
+import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
+import { createArchive } from './archive.ts'
+import type { HeadStart } from './head-start.ts'
+import { Layout } from './layout.ts'
+import { aheadCode } from './loaders.ts'
+import { AHEAD_NAME } from './markers.ts'
+import { withoutTimestamp, type PackContext } from './roots.ts'
+import { createShipper, type Shipper } from './shipper.ts'
+import type { Shipment } from './store.ts'
+
+export interface Entries extends HeadStart {
+  shipper: Shipper
+  /** As `shipper.ship`, for the whole graph of an entry. */
+  ship(url: string): Promise<Shipment | null>
+  /** Archives the entry's packs. */
+  keep(url: string, shipment: Shipment): void
+  /** The code of the script that goes ahead, once it has something to bring. */
+  nextAhead(query: URLSearchParams): Promise<string>
+  close(): void
+}
+
+export function createEntries(context: PackContext): Entries {
+  const archive = createArchive(context.config)
+  /** From the first request for an entry's modules on. */
+  const layouts = new Map<string, Layout>()
+  const shipper = createShipper(context, {
+    formOf: archive.formOf,
+    findPack: (id) =>
+      archive.findPack(id) ??
+      [...layouts.values()].flatMap(({ early }) => early).find((pack) => pack.id === id),
+  })
+
+  function aheadUrl(entry: string, sent: number): string {
+    const query = new URLSearchParams({ entry, sent: String(sent) })
+    return `${context.config.base}${PACK_PREFIX.slice(1)}${AHEAD_NAME}?${query}`
+  }
+
+  async function ship(url: string): Promise<Shipment | null> {
+    const entry = withoutTimestamp(url)
+    const layout = layouts.get(entry) ?? new Layout(archive.groupsOf(entry))
+    layouts.set(entry, layout)
+    let shipment
+    try {
+      return (shipment = await shipper.ship(url, undefined, layout))
+    } finally {
+      layout.close()
+      if (!shipment && layout.groups.length === 0) layouts.delete(entry)
+    }
+  }
+
+  return {
+    shipper,
+    ship,
+    runtimeUrl: shipper.runtimeUrl,
+    keep: (url, { files }) => archive.keep(withoutTimestamp(url), files),
+    likelyPacksOf: (url) =>
+      archive.lastPacksOf(withoutTimestamp(url)).flatMap((id) => shipper.packUrl(id) ?? []),
+    aheadUrlOf: (url) =>
+      layouts.has(withoutTimestamp(url)) ? undefined : aheadUrl(withoutTimestamp(url), 0),
+    async nextAhead(query) {
+      const entry = query.get('entry') ?? ''
+      const sent = Number(query.get('sent'))
+      // This request has overtaken the loader's, which will meet any error again.
+      if (!layouts.has(entry)) ship(entry).catch(() => {})
+      const packs = (await layouts.get(entry)?.earlyAfter(sent)) ?? []
+      const urls = packs.flatMap(({ id }) => shipper.packUrl(id) ?? [])
+      return aheadCode(packs.length > 0 ? [...urls, aheadUrl(entry, sent + packs.length)] : [])
+    },
+    close: archive.flush,
+  }
+}

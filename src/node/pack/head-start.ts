@@ -1,0 +1,49 @@
+/** Tags that let the browser compile a page's packs while the server is still at work. */
+import { addQuery } from '../../shared/urls.ts'
+import { insertAt, quoteAttribute } from '../syntax/html-edits.ts'
+import type { ModuleScript } from '../syntax/html-scripts.ts'
+import type { TextEdit } from '../syntax/text-edits.ts'
+import { PACK_QUERY } from './markers.ts'
+
+/** All are browser URLs. */
+export interface HeadStart {
+  runtimeUrl(): string
+  /** The packs that the entry had last time. */
+  likelyPacksOf(entry: string): string[]
+  /** The script that brings packs as they get ready. Undefined after the entry's first load. */
+  aheadUrlOf(entry: string): string | undefined
+}
+
+/** `entries` are those that the page asks for with the pack marker. */
+export function headStartEdits(
+  { runtimeUrl, likelyPacksOf, aheadUrlOf }: HeadStart,
+  page: {
+    scripts: ModuleScript[]
+    entries: { url: string; isInline?: boolean }[]
+    isLarge: boolean
+  },
+): TextEdit[] {
+  const scripts = page.scripts.filter((script) => !script.isEnclosed)
+  if (scripts.length === 0) return []
+  const packs = page.entries.flatMap(({ url }) => likelyPacksOf(url))
+  if (packs.length > 0) {
+    // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
+    const loaders = page.entries.flatMap(({ url, isInline }) =>
+      isInline ? addQuery(url, PACK_QUERY) : [],
+    )
+    const links = [...loaders, runtimeUrl(), ...packs].map(
+      (href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`,
+    )
+    return [insertAt(scripts[0].start, links.join(''))]
+  }
+  // An app's own entry usually comes last. The script follows it, so that it is asked for later.
+  const main = page.entries.findLast(({ isInline }) => !isInline)
+  const ahead = page.isLarge && main && aheadUrlOf(main.url)
+  if (!ahead) return []
+  return [
+    insertAt(
+      scripts.at(-1)!.end,
+      `<script type="module" async src=${quoteAttribute(ahead)}></script>`,
+    ),
+  ]
+}
