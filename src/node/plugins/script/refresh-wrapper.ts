@@ -15,8 +15,11 @@ export interface ReactRefreshWrapperOptions {
 const REGISTERS = /\$RefreshReg\$\(/
 const CLASS_COMPONENT = /\bextends\s+(?:React\.)?(?:Pure)?Component\b/
 
-/** What all components share. In each of them it would be a quarter of a page's code. */
-const HELPERS = '/@subito/refresh'
+/**
+ * What all components share: in each of them it would be a quarter of a page's code. Reverse
+ * proxies already pass this prefix on.
+ */
+const HELPERS = '/@vite/refresh'
 const IS_HELPERS = new RegExp(`^${HELPERS}$`)
 
 /** Connects modules that hold React components to the refresh runtime and to hot updates. */
