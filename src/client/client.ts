@@ -1,5 +1,6 @@
 import type { ClientSettings } from '../shared/client-settings.ts'
 import {
+  ERROR_PAGE_META,
   JOINED_EVENT,
   RELOADED_EVENT,
   type ErrorPayload,
@@ -10,6 +11,7 @@ import {
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from './hot-modules.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
+import { pageStart, scriptsHaveRun } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
 import { Styles } from './styles.ts'
@@ -53,13 +55,16 @@ const modules: HotModules = new HotModules({
 })
 
 /** Messages are handled in order, since an update takes time and the next may build on it. */
-const state = { handling: Promise.resolve(), hasError: false }
+const state = {
+  handling: Promise.resolve(),
+  hasError: Boolean(styles && document.querySelector(`meta[name="${ERROR_PAGE_META}"]`)),
+}
 
 const send: ((payload: HotPayload) => void) | undefined =
   settings.socket &&
   connect(settings.socket, clientUrl, {
     onOpen(webSocket) {
-      if (styles) send?.({ type: 'custom', event: JOINED_EVENT, data: performance.now() })
+      if (styles) send?.({ type: 'custom', event: JOINED_EVENT, data: pageStart() })
       void modules.emit('vite:ws:connect', { webSocket })
     },
     onMessage(payload) {
@@ -99,6 +104,8 @@ async function handle(payload: HotPayload): Promise<void> {
 }
 
 async function applyUpdates(payload: UpdatePayload): Promise<void> {
+  // Old code that is still on its way has accepted nothing yet, and would miss its update.
+  if (styles) await scriptsHaveRun()
   await modules.emit('vite:beforeUpdate', payload)
   const scripts = payload.updates.filter((update) => update.type === 'js-update')
   // An error that no hot update caused stopped code from loading, and only a reload runs that code.

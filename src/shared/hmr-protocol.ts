@@ -87,5 +87,16 @@ export interface ReloadNote {
   isLoggedByServer?: boolean
 }
 
-/** The event with which a page, once connected, tells how many milliseconds ago it began to load. */
+/** The event with which a page, once connected, sends its `PageStart`. */
 export const JOINED_EVENT = 'subito:joined'
+
+/** When a page began to load. */
+export interface PageStart {
+  /** By the page's clock, which may be another machine's. */
+  time: number
+  /** How many milliseconds ago. */
+  age: number
+}
+
+/** The name of the `meta` element that marks the page which the server sends in place of one that failed. */
+export const ERROR_PAGE_META = 'subito:error'

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process'
 import fs from 'node:fs'
+import { setTimeout as delay } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import { describe, expect, test } from 'vitest'
 import { describeApp, DEV_MODES, startApp } from '../support/app.ts'
@@ -20,7 +21,8 @@ async function watched(app) {
 
 const WATCH_PROBE = `{
   name: 'watch-probe',
-  configureServer({ watcher, middlewares }) {
+  async configureServer({ watcher, middlewares }) {
+    const [fs, path] = [await import('node:fs'), await import('node:path')]
     let isReady = false
     watcher.once('ready', () => (isReady = true))
     middlewares.use('/is-watching', (req, res) => res.end(String(isReady)))
@@ -35,6 +37,11 @@ const WATCH_PROBE = `{
         for (const event of held) watcher.emit(...event)
         res.end(String(held.length))
       } })
+      res.end()
+    })
+    middlewares.use('/repeat-event', (req, res) => {
+      const file = path.resolve('dep.tsx')
+      watcher.emit('change', file, req.url.endsWith('forced') ? undefined : fs.statSync(file))
       res.end()
     })
     middlewares.use('/exhaust-watchers', (req, res) => {
@@ -81,7 +88,7 @@ describeApp('files that change', { files, modes: DEV_MODES }, (app) => {
   test.each([0, 2, 20, 45])('two writes %i ms apart', async (gap) => {
     app.write('dep.tsx', exporting(`early ${gap}`))
     // The gap is the input here, not a wait for a result.
-    await new Promise((resolve) => setTimeout(resolve, gap))
+    await delay(gap)
     app.write('dep.tsx', exporting(`final ${gap}`))
     await expectShown(`final ${gap}`)
   })
@@ -98,6 +105,22 @@ describeApp('files that change', { files, modes: DEV_MODES }, (app) => {
     fs.appendFileSync(app.pathOf('dep.tsx'), ' pieces"')
     await expectShown('in two pieces')
     expect(await app.overlay()).toBe(null)
+  })
+
+  test('a save that the watcher reports twice gives one update, and a plugin can ask for another', async () => {
+    const runs = () => app.page.evaluate(() => window.runs)
+    app.write('dep.tsx', `window.runs = (window.runs ?? 0) + 1\n${exporting('counted')}`)
+    await expectShown('counted')
+    await fetch(new URL('/repeat-event', app.url))
+    // Updates come in order, so a repeated one would be here before this one.
+    app.edit('main.js', '= dep', "= dep + ' again'")
+    await expectShown('counted again')
+    expect(await runs()).toBe(1)
+
+    await fetch(new URL('/repeat-event/forced', app.url))
+    await expect.poll(runs).toBe(2)
+    app.write('main.js', files['main.js'])
+    await expectShown('counted')
   })
 
   test('none of that reloaded the page', () => {
@@ -154,6 +177,75 @@ describe.each(DEV_MODES)('%s', (mode) => {
     await app.goto()
     await expect.poll(app.output).toContain('a file changed while the page was loading')
     await expect.poll(() => app.text('p')).toBe('meanwhile')
+  })
+
+  test('nor is it lost when the page’s greeting takes longer than the page did', async () => {
+    const app = await startApp({ mode, files })
+    await watched(app)
+    await app.page.routeWebSocket(/./, async (socket) => {
+      if (app.output().includes('hmr update')) return void socket.connectToServer()
+      app.write('dep.ts', exporting('meanwhile'))
+      await expect.poll(app.output).toContain('hmr update')
+      const server = socket.connectToServer()
+      socket.onMessage(async (message) => {
+        // The delay is the input here, not a wait for a result.
+        await delay(JSON.parse(message).data?.age ?? 0)
+        server.send(message)
+      })
+    })
+    await app.goto()
+    await expect.poll(app.output).toContain('a file changed while the page was loading')
+    await expect.poll(() => app.text('p')).toBe('meanwhile')
+  })
+
+  test('an edit to code that the page has fetched and not yet run is not lost', async () => {
+    const app = await startApp({ mode, files })
+    await watched(app)
+    // A deferred script holds back the module scripts that follow it.
+    await app.page.route('**/gate.js', async (route) => {
+      await app.connected()
+      await expect.poll(() => fetched.length).toBeGreaterThan(0)
+      app.write('dep.ts', exporting('meanwhile'))
+      await expect.poll(app.output).toContain('hmr update')
+      await route.fulfill({ contentType: 'text/javascript', body: '' })
+    })
+    await app.goto('about:blank')
+    const fetched = []
+    app.page.on('response', async (response) => {
+      if ((await response.text().catch(() => '')).includes('"first"')) fetched.push(response)
+    })
+    app.logs.length = 0
+    app.write(
+      'gated.html',
+      PAGE.replace('<script', '<script defer src="/gate.js"></script><script'),
+    )
+    await app.goto('gated.html')
+    await expect.poll(() => app.text('p')).toBe('meanwhile')
+  })
+
+  test('an error page comes back after the fix, also if it never heard of the error', async () => {
+    const config = `
+      import fs from 'node:fs'
+      const transformIndexHtml = () => void fs.readFileSync('needed.txt')
+      export default { plugins: [{ name: 'needy', transformIndexHtml }, ${WATCH_PROBE}] }`
+    const app = await startApp({
+      mode,
+      files: { ...files, 'vite.config.js': config, 'needed.txt': '' },
+    })
+    await watched(app)
+    await app.page.routeWebSocket(/./, (socket) => {
+      socket.connectToServer().onMessage((message) => {
+        if (JSON.parse(message).type !== 'error') socket.send(message)
+      })
+    })
+    app.remove('needed.txt')
+    app.logs.length = 0
+    await app.goto()
+    await app.connected()
+    expect(await app.text('pre')).toContain('needed.txt')
+    app.write('needed.txt', '')
+    app.write('dep.ts', exporting('mended'))
+    await expect.poll(() => app.text('p')).toBe('mended')
   })
 
   test('a plugin that throws in any hook leaves the server working', async () => {

@@ -12,12 +12,18 @@ import type { Graph } from '../graph/module-graph.ts'
 
 export type FileEvent = Pick<HotUpdateOptions, 'type' | 'file'>
 
-const EMPTY_FILE_TRIES = 10
+/** A file that has been empty for this long is meant to be. */
+const EMPTY_FILE_MS = 250
+const EMPTY_FILE_POLL_MS = 2
 
 /** Saving empties a file first, and the watcher can be quicker than the write that follows. */
 export async function waitForContent(file: string): Promise<void> {
-  for (let tries = 0; tries < EMPTY_FILE_TRIES && statOf(file)?.size === 0; tries++)
-    await delay(tries + 1)
+  const stats = statOf(file)
+  if (stats?.size !== 0) return
+  // Counted from the write, so that many empty files cost one wait.
+  const deadline = Math.min(stats.ctimeMs, Date.now()) + EMPTY_FILE_MS
+  do await delay(EMPTY_FILE_POLL_MS)
+  while (statOf(file)?.size === 0 && Date.now() < deadline)
 }
 
 /** The modules with an import that may lead elsewhere now that a file has come or gone. */

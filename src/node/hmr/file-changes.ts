@@ -1,7 +1,6 @@
 import { hasQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
-import { fileSignature } from '../base/file-signature.ts'
 import { displayPath, isInside, statOf } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import {
@@ -19,8 +18,6 @@ const GATHER_MS = 3
 const RECHECK_MS = 20
 /** A process that never stops writing must not hold updates back for ever. */
 const LONGEST_BATCH_MS = 10_000
-/** How far the watcher may lag behind the disk after a large burst. */
-const WATCHER_LAG_MS = 10_000
 
 export interface FileChangeParts {
   root: string
@@ -47,8 +44,6 @@ interface Batch {
   start: number
   /** The latest change on disk to a file that a module or page comes from. */
   editedAt: number
-  /** Of the modules' files, as they were at their last event. */
-  signatures: Map<string, string>
 }
 
 /** Turns the watcher's events into invalidations at once, and into one update for each burst. */
@@ -56,8 +51,6 @@ export class FileChanges {
   readonly #parts: FileChangeParts
   readonly #burst: Burst
   #batch?: Batch
-  /** The watcher's events for what this batch found on disk are old news. */
-  #lastLarge?: { signatures: Batch['signatures']; end: number }
   /** Since the last batch closed. */
   #hasSeenLargeBurst = false
   #timer?: NodeJS.Timeout
@@ -78,13 +71,9 @@ export class FileChanges {
   }
 
   add(event: FileEvent): void {
-    if (this.#isClosed || this.#isOldNews(event.file)) return
-    // A file that is deleted, restored and deleted again has the same signature twice.
-    this.#lastLarge?.signatures.delete(event.file)
+    if (this.#isClosed) return
     this.noteActivity(event.file)
     const batch = (this.#batch ??= this.#openBatch())
-    if (this.#parts.graph.getModulesByFile(event.file))
-      batch.signatures.set(event.file, fileSignature(event.file))
     this.#enqueue(() => this.#absorb(event, batch))
   }
 
@@ -99,7 +88,6 @@ export class FileChanges {
       pages: new Set(),
       start: performance.now(),
       editedAt: 0,
-      signatures: new Map(),
     }
     const check = (): void => {
       if (this.#isClosed) return
@@ -117,22 +105,13 @@ export class FileChanges {
 
   #closeBatch(batch: Batch): void {
     try {
-      if (!this.#hasSeenLargeBurst) return
       // A busy watcher can pause for longer than any gap, so the disk says what else has changed.
-      this.#parts.reportChangedFiles()
-      this.#lastLarge = { signatures: batch.signatures, end: performance.now() }
+      if (this.#hasSeenLargeBurst) this.#parts.reportChangedFiles()
     } finally {
       this.#hasSeenLargeBurst = false
       this.#batch = undefined
       this.#enqueue(() => this.#send(batch))
     }
-  }
-
-  #isOldNews(file: string): boolean {
-    if (this.#lastLarge && performance.now() - this.#lastLarge.end > WATCHER_LAG_MS)
-      this.#lastLarge = undefined
-    const known = this.#lastLarge?.signatures.get(file)
-    return known !== undefined && known === fileSignature(file)
   }
 
   #enqueue(task: () => Promise<void>): void {

@@ -1,5 +1,8 @@
-import { JOINED_EVENT } from '../../shared/hmr-protocol.ts'
+import { JOINED_EVENT, type PageStart } from '../../shared/hmr-protocol.ts'
 import type { HotChannel, HotChannelClient } from '../api/hot-channel.ts'
+
+/** A busy server notes a connection somewhat after the page has learnt of it. */
+const SLACK_MS = 50
 
 /**
  * Reloads a page that was loading when an update went out: it may hold the old code, and its socket
@@ -10,14 +13,27 @@ export function reloadLatePages(
   logReload: (reason: string) => void,
 ): (editedAt: number) => void {
   let lastEdit = 0
-  const missedByClient = new WeakMap<HotChannelClient, number>()
-  channel.on('vite:client:connect', (_, client) => missedByClient.set(client, lastEdit))
-  // The page tells its age rather than a time, since its clock may be another machine's.
-  channel.on(JOINED_EVENT, (age: unknown, client) => {
-    if (typeof age !== 'number' || (missedByClient.get(client) ?? 0) <= Date.now() - age) return
+  const joining = new WeakMap<HotChannelClient, { missedEdit: number; connectedAt: number }>()
+  channel.on('vite:client:connect', (_, client) =>
+    joining.set(client, { missedEdit: lastEdit, connectedAt: Date.now() }),
+  )
+  channel.on(JOINED_EVENT, (start: Partial<PageStart> | null | undefined, client) => {
+    const { time, age } = start ?? {}
+    const known = joining.get(client)
+    if (!known || typeof time !== 'number' || typeof age !== 'number') return
+    if (known.missedEdit <= startByOurClock({ time, age }, known.connectedAt)) return
     const reason = 'a file changed while the page was loading'
     client.send({ type: 'full-reload', reason })
     logReload(reason)
   })
-  return (editedAt) => void (lastEdit = editedAt)
+  return (editedAt) => void (lastEdit = Math.max(lastEdit, editedAt))
+}
+
+/**
+ * The page spoke between the connection and now. If its clock agrees with that, it is exact, where
+ * the age alone would place the start too late by as long as the message took.
+ */
+function startByOurClock({ time, age }: PageStart, connectedAt: number): number {
+  const latest = Date.now() - age
+  return time >= connectedAt - age - SLACK_MS ? Math.min(time, latest) : latest
 }

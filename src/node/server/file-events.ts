@@ -2,6 +2,7 @@ import type { ViteDevServer } from '../api/plugin-api.ts'
 import { normalizePath, resolvePath } from '../base/paths.ts'
 import { runHotUpdateHooks, type FileEvent } from '../hmr/affected-modules.ts'
 import { FileChanges } from '../hmr/file-changes.ts'
+import { KnownStates } from '../hmr/known-states.ts'
 import type { Core } from './core.ts'
 
 const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as const
@@ -35,11 +36,15 @@ export function routeFileEvents(
       }
     },
   })
+  const states = new KnownStates()
   for (const name of ['add', 'change', 'unlink'] as const) {
-    watcher.on(name, (path) => {
-      const file = normalizePath(path)
-      onFileEvent(file)
-      changes.add({ type: EVENT_TYPES[name], file })
+    watcher.on(name, (path: string, stats?: unknown) => {
+      const event = { type: EVENT_TYPES[name], file: normalizePath(path) }
+      // Chokidar's events carry stats. A plugin emits one without, to update a file that has not changed.
+      const isForced = !stats && name !== 'unlink'
+      if (!states.isNews(event) && !isForced) return
+      onFileEvent(event.file)
+      changes.add(event)
     })
   }
   // The system's own events come before chokidar has looked at the files, and show a burst sooner.

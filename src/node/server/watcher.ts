@@ -115,9 +115,13 @@ export function createWatching(
     start() {
       if (isStarted || isOff) return
       isStarted = true
-      watcher.add(firstPaths)
+      const heard = new Set<string>()
+      const hear = (_: string, path: string): void => void heard.add(normalizePath(path))
+      watcher.on('all', hear).add(firstPaths)
       watcher.once('ready', () => {
-        const found = missed
+        watcher.off('all', hear)
+        // A file with an event of its own was watched by then, and is not reported twice.
+        const found = new Map([...missed!].filter(([file]) => !heard.has(file)))
         missed = undefined
         if (!isOff) reportChangedFiles(found)
       })

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util'
+import { ERROR_PAGE_META } from '../../../shared/hmr-protocol.ts'
 import type { Connect } from '../../api/connect.ts'
 import { formatDiagnostic, toDiagnostic, type Diagnostic } from '../../base/diagnostics.ts'
 import type { Logger } from '../../base/logger.ts'
@@ -55,6 +56,7 @@ function errorPage(text: string, clientUrl: string): string {
 <html lang="en">
   <head>
     <meta charset="utf-8" />
+    <meta name="${ERROR_PAGE_META}" />
     <title>Error</title>
     <script type="module" src="${escapeHtml(clientUrl)}"></script>
   </head>
