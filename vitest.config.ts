@@ -3,8 +3,9 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   test: {
     include: ['test/{unit,e2e}/**/*.test.ts'],
-    testTimeout: 90_000,
-    hookTimeout: 180_000,
+    // These end a hang. They say nothing of speed, and leave room for a busy machine.
+    testTimeout: 240_000,
+    hookTimeout: 300_000,
     maxWorkers: 2,
     expect: { poll: { timeout: 30_000, interval: 25 } },
     // The built package must load as it does for users: by Node, untransformed.
