@@ -80,6 +80,11 @@ serveInEachMode('a single-page app', {}, (app) => {
     expect((await get('/')).headers['x-team']).toBe('blue')
   })
 
+  test('keeps an idle connection for longer than a proxy in front of it does', async () => {
+    const { headers } = await get('/digits.txt', { headers: { Connection: 'keep-alive' } })
+    expect(Number(/timeout=(\d+)/.exec(headers['keep-alive'])[1])).toBeGreaterThan(60)
+  })
+
   test('sends an archive as its exact bytes', async () => {
     const { bytes, headers } = await get('/data.tar.gz', { headers: { 'Accept-Encoding': 'gzip' } })
     expect([bytes, headers['content-encoding']]).toEqual([ARCHIVE, undefined])

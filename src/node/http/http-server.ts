@@ -13,6 +13,12 @@ export interface ClosableServer {
   close(): Promise<void>
 }
 
+/**
+ * After a stall longer than this, Node closes a connection on which a request already waits. Its
+ * own 5 s are within reach of a slow plugin, and proxies keep idle connections for a minute.
+ */
+const KEEP_ALIVE_MS = 75_000
+
 /** An HTTP/1.1 server, or with `https` an HTTP/2 server that also speaks HTTP/1.1. */
 export async function createHttpServer(
   { https }: Pick<CommonServerOptions, 'https'>,
@@ -21,7 +27,7 @@ export async function createHttpServer(
 ): Promise<ClosableServer> {
   const httpServer = https
     ? await createSecureServer(https === true ? {} : https, cacheDir)
-    : http.createServer()
+    : http.createServer({ keepAliveTimeout: KEEP_ALIVE_MS })
   httpServer.on('request', handler)
 
   // Node's own `closeAllConnections` misses upgraded sockets and HTTP/2 sessions.
