@@ -33,7 +33,7 @@ export class Layout {
     this.#waiting.push(member)
     if (this.#waiting.length < Math.max(MODULES_PER_PACK, this.#placed.size * GROWTH)) return
     this.groups.push(this.#waiting.map(({ name }) => name))
-    this.early.push(toPack(this.#waiting, true))
+    this.early.push(toPack(this.#waiting))
     this.#waiting = []
     this.#changed.give()
     this.#changed = signal()

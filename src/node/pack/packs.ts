@@ -5,14 +5,11 @@ import type { Member } from './collect.ts'
 export interface Pack {
   id: string
   members: Member[]
-  isEager: boolean
 }
 
 /** What it takes to write a pack's code. */
 export interface PackContent {
   members: { name: string; module: { record: Buffer } }[]
-  /** The browser compiles all its functions as it arrives, off the main thread. Most of a library is never called. */
-  isEager: boolean
 }
 
 export interface Split {
@@ -26,8 +23,6 @@ export interface Split {
 const INLINE_LIMIT = 64 * 1024
 export const MODULES_PER_PACK = 600
 const MAX_SOURCE_PACKS = 16
-/** V8 reads it only before any code. */
-const COMPILE_HINT = '//# allFunctionsCalledOnLoad'
 
 /**
  * Dependencies go apart from sources. A source's pack follows from `layout` or else from its URL,
@@ -53,35 +48,26 @@ export function splitIntoPacks(members: Iterable<Member>, layout: string[][] = [
   const groups = [dependencies, ...laidOut, ...buckets]
   const large = groups.filter((group) => sizeOf(group) >= INLINE_LIMIT)
   const small = groups.filter((group) => !large.includes(group))
-  return {
-    files: large.map((group) => toPack(group, group !== dependencies)),
-    inline: toPack(small.flat(), false),
-  }
+  return { files: large.map(toPack), inline: toPack(small.flat()) }
 }
 
 export function sizeOf(members: Member[]): number {
   return members.reduce((size, { module }) => size + module.record.length, 0)
 }
 
-export function toPack(members: Member[], isEager: boolean): Pack {
+export function toPack(members: Member[]): Pack {
   // A walk's order depends on which compiles finish first.
   members.sort((a, b) => (a.name < b.name ? -1 : 1))
-  const id = shortHash(
-    [isEager, ...members.map(({ name, module }) => name + module.digest)].join('\n'),
-  )
-  return { id, members, isEager }
+  const id = shortHash(members.map(({ name, module }) => name + module.digest).join('\n'))
+  return { id, members }
 }
 
-/** A `Pack` of the protocol as code. Its first two lines hold no member, and `opening` starts the second. */
-export function packCode(
-  opening: string,
-  { members, isEager }: PackContent,
-  closing: string,
-): Buffer[] {
+/** A `Pack` of the protocol as code. Its first line starts with `opening`, and holds no member. */
+export function packCode(opening: string, { members }: PackContent, closing: string): Buffer[] {
   const pieces = members.flatMap(({ name, module }, index) => [
     Buffer.from(`${index === 0 ? '' : '],'}\n[${JSON.stringify(name)},`),
     module.record,
   ])
   const end = `${members.length === 0 ? '' : ']'}\n];\n${closing}`
-  return [Buffer.from(`${isEager ? COMPILE_HINT : ''}\n${opening}[`), ...pieces, Buffer.from(end)]
+  return [Buffer.from(`${opening}[`), ...pieces, Buffer.from(end)]
 }

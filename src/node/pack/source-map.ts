@@ -12,7 +12,7 @@ import type { Pack } from './packs.ts'
 /** An index map, with a section for each member. It is made only when DevTools asks for it. */
 export async function packSourceMap(config: ResolvedConfig, { members }: Pack): Promise<object> {
   const maps = await Promise.all(members.map((member) => memberMap(config, member)))
-  let line = 2
+  let line = 1
   const sections = members.map((member, index) => {
     const offset = { line, column: 0 }
     line += member.module.record.toString().split(/\r\n?|[\n\u2028\u2029]/).length
