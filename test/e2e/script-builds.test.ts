@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { build, createServer } from '../../dist/node/index.js'
 import { startApp } from '../support/app.ts'
+import { buildable, BUNDLERS } from '../support/build.ts'
 import { runNode } from '../support/process.ts'
 import { createProject } from '../support/project.ts'
 
@@ -258,4 +259,35 @@ test('watch mode follows a worker, a glob and the tsconfig', async () => {
   expect(built()).toMatch('this.x = 1')
   await after('tsconfig.json', { compilerOptions: { target: 'esnext' } }).toMatch(/\sx = 1/)
   expect(built()).toMatch('second step')
+})
+
+test.each(BUNDLERS)('every kind of alias and define reaches its modules (%s)', async (bundler) => {
+  const project = buildable({
+    bundler,
+    files: {
+      'main.js': `
+        import plain from '$lib+/plain.js'
+        import shouted from 'SHOUT'
+        import guarded from '~guarded'
+        console.log(plain, shouted, guarded)`,
+      'lib/plain.js': 'export default $FIRST$',
+      'lib/shouted.js': 'export default app.settings.second',
+      'lib/guarded.js': 'export default import.meta.env.MODE',
+    },
+  })
+  await project.build({
+    mode: 'third',
+    define: { $FIRST$: '"first"', 'app.settings.second': '"second"' },
+    resolve: {
+      alias: [
+        { find: '$lib+', replacement: project.pathOf('lib') },
+        { find: /^shout$/i, replacement: project.pathOf('lib/shouted.js') },
+        { find: /^~(?!other)(.*)/, replacement: project.pathOf('lib/$1.js') },
+      ],
+    },
+    build: { ssr: 'main.js' },
+  })
+  expect((await runNode(['dist/main.js'], { cwd: project.root })).output).toBe(
+    'first second third\n',
+  )
 })
