@@ -7,6 +7,8 @@ import type { FileEvent } from './affected-modules.ts'
 const GONE = 'gone'
 /** A larger file is not read, so each of its events counts. */
 const LARGEST_READ = 1024 * 1024
+/** Temporary files have ever new names. Forgetting costs at most a repeated update. */
+const MAX_FILES = 50_000
 
 /**
  * How each changed file stood at its last event. A busy watcher reports one save twice, or reports
@@ -19,6 +21,7 @@ export class KnownStates {
   isNews({ type, file }: FileEvent): boolean {
     const state = stateOf(file)
     if (state !== undefined && state === this.#states.get(file)) return false
+    if (this.#states.size >= MAX_FILES) this.#states.clear()
     // An event that the disk has overtaken is followed by another, which must count.
     this.#states.set(file, (type === 'delete') === (state === GONE) ? state : undefined)
     return true
