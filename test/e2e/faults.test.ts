@@ -166,37 +166,28 @@ describe.each(DEV_MODES)('%s', (mode) => {
     expect(app.output()).not.toContain('hmr update')
   })
 
-  test('an edit that comes before the page’s socket has opened is not lost', async () => {
-    const app = await startApp({ mode, files })
-    await watched(app)
-    await app.page.routeWebSocket(/./, async (socket) => {
-      if (!app.output().includes('hmr update')) app.write('dep.ts', exporting('meanwhile'))
-      await expect.poll(app.output).toContain('hmr update')
-      socket.connectToServer()
-    })
-    await app.goto()
-    await expect.poll(app.output).toContain('a file changed while the page was loading')
-    await expect.poll(() => app.text('p')).toBe('meanwhile')
-  })
-
-  test('nor is it lost when the page’s greeting takes longer than the page did', async () => {
-    const app = await startApp({ mode, files })
-    await watched(app)
-    await app.page.routeWebSocket(/./, async (socket) => {
-      if (app.output().includes('hmr update')) return void socket.connectToServer()
-      app.write('dep.ts', exporting('meanwhile'))
-      await expect.poll(app.output).toContain('hmr update')
-      const server = socket.connectToServer()
-      socket.onMessage(async (message) => {
-        // The delay is the input here, not a wait for a result.
-        await delay(JSON.parse(message).data?.age ?? 0)
-        server.send(message)
+  test.each(['prompt', 'slow'])(
+    'an edit before the page’s socket opens is not lost (%s greeting)',
+    async (greeting) => {
+      const app = await startApp({ mode, files })
+      await watched(app)
+      await app.page.routeWebSocket(/./, async (socket) => {
+        if (app.output().includes('hmr update')) return void socket.connectToServer()
+        app.write('dep.ts', exporting('meanwhile'))
+        await expect.poll(app.output).toContain('hmr update')
+        const server = socket.connectToServer()
+        if (greeting === 'prompt') return
+        socket.onMessage(async (message) => {
+          // The delay is the input here, not a wait for a result.
+          await delay(JSON.parse(message).data?.age ?? 0)
+          server.send(message)
+        })
       })
-    })
-    await app.goto()
-    await expect.poll(app.output).toContain('a file changed while the page was loading')
-    await expect.poll(() => app.text('p')).toBe('meanwhile')
-  })
+      await app.goto()
+      await expect.poll(app.output).toContain('a file changed while the page was loading')
+      await expect.poll(() => app.text('p')).toBe('meanwhile')
+    },
+  )
 
   test('an edit to code that the page has fetched and not yet run is not lost', async () => {
     const app = await startApp({ mode, files })

@@ -1,5 +1,6 @@
 /** What is kept for each script that a packed page names: its layout, and its packs on disk. */
 import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
+import { toBrowserUrl } from '../../shared/urls.ts'
 import { createArchive } from './archive.ts'
 import type { HeadStart } from './head-start.ts'
 import { Layout } from './layout.ts'
@@ -33,7 +34,7 @@ export function createEntries(context: PackContext): Entries {
 
   function aheadUrl(entry: string, sent: number): string {
     const query = new URLSearchParams({ entry, sent: String(sent) })
-    return `${context.config.base}${PACK_PREFIX.slice(1)}${AHEAD_NAME}?${query}`
+    return toBrowserUrl(`${PACK_PREFIX}${AHEAD_NAME}?${query}`, context.config.base)
   }
 
   async function ship(url: string): Promise<Shipment | null> {

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
+import { toBrowserUrl } from '../../shared/urls.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
@@ -35,7 +36,7 @@ export function createShipper(
   archive: Pick<Archive, 'formOf' | 'findPack'>,
 ): Shipper {
   const { config, pipeline } = context
-  const folder = config.base + PACK_PREFIX.slice(1)
+  const folder = toBrowserUrl(PACK_PREFIX, config.base)
   const packModule = createModulePacker(config.base, archive.formOf)
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
