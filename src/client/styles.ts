@@ -1,4 +1,5 @@
 import { splitQuery } from '../shared/urls.ts'
+import { StyleOrder } from './style-order.ts'
 
 export function cspNonce(): string | undefined {
   return document.querySelector<HTMLMetaElement>('meta[property=csp-nonce]')?.nonce || undefined
@@ -10,6 +11,7 @@ export class Styles {
   /** Links that a newer copy is about to replace. */
   readonly #outgoing = new WeakSet<HTMLLinkElement>()
   readonly #nonce = cspNonce()
+  readonly #order = new StyleOrder()
 
   constructor() {
     // A server-rendered page may hold these already.
@@ -19,6 +21,8 @@ export class Styles {
   }
 
   update(id: string, css: string): void {
+    // A server-rendered page may link the sheet, and the link gets updates of its own.
+    if (!this.#elements.has(id) && linksFor(id).length > 0) return
     const element = this.#elements.get(id) ?? document.createElement('style')
     element.textContent = css
     if (this.#elements.has(id)) return
@@ -26,12 +30,13 @@ export class Styles {
     element.dataset.viteDevId = id
     if (this.#nonce) element.setAttribute('nonce', this.#nonce)
     this.#elements.set(id, element)
-    document.head.append(element)
+    this.#order.insert(element)
   }
 
   remove(id: string): void {
     this.#elements.get(id)?.remove()
     this.#elements.delete(id)
+    for (const link of linksFor(id)) link.remove()
   }
 
   /** Loads a linked stylesheet again. The old one stays until then, so that nothing flashes. */
@@ -67,6 +72,12 @@ export class Styles {
       link.after(copy)
     })
   }
+}
+
+function linksFor(id: string): HTMLLinkElement[] {
+  return [...document.getElementsByTagName('link')].filter(
+    (link) => link.dataset.viteDevId === id && link.relList.contains('stylesheet'),
+  )
 }
 
 function unescapedPath(path: string): string {

@@ -253,10 +253,8 @@ test("Vite 8's rolldownOptions reach plugins as rollupOptions", async () => {
 
 test('an unsupported option warns once', async () => {
   const plugins = [{ name: 'other', config() {}, configEnvironment() {} }]
-  const { warnings } = await resolve({ plugins, css: { transformer: 'lightningcss' } })
-  expect(warnings).toEqual([
-    expect.stringContaining("`css.transformer: 'lightningcss'` is unsupported"),
-  ])
+  const { warnings } = await resolve({ plugins, ssr: { format: 'cjs' } })
+  expect(warnings).toEqual([expect.stringContaining("`ssr.format: 'cjs'` is unsupported")])
 })
 
 test.each([

@@ -63,7 +63,7 @@ export interface ResolvedBuildOptions extends Required<
   Omit<BuildOptions, 'minify' | 'cssMinify' | 'modulePreload' | 'rolldownOptions'>
 > {
   minify: false | 'esbuild' | 'terser'
-  cssMinify: false | 'esbuild'
+  cssMinify: false | 'esbuild' | 'lightningcss'
   modulePreload: false | (ModulePreloadOptions & { polyfill: boolean })
 }
 

@@ -24,7 +24,19 @@ export interface PreprocessorOptions {
 }
 type AdditionalData = string | { content: string; map?: unknown }
 
+/** @ts-ignore The package is an optional peer. Without it, this is `any`. */
+type LightningCSSBundling = import('lightningcss').BundleOptions<LightningCSSAtRules>
+/** @ts-ignore As above. */
+type LightningCSSAtRules = import('lightningcss').CustomAtRules
+
+export type LightningCSSOptions = Omit<
+  LightningCSSBundling,
+  'filename' | 'minify' | 'sourceMap' | 'inputSourceMap' | 'projectRoot' | 'analyzeDependencies'
+>
+
 export interface CSSOptions {
+  transformer?: 'postcss' | 'lightningcss'
+  lightningcss?: LightningCSSOptions
   modules?: CSSModulesOptions | false
   postcss?: string | (ProcessOptions & { plugins?: AcceptedPlugin[] })
   preprocessorOptions?: Partial<

@@ -33,6 +33,8 @@ export interface CreateResolverOptions extends Omit<ResolveOptions, 'alias'> {
   tryIndex?: boolean
   /** Also try the file name with this in front, as Sass does with `_`. */
   tryPrefix?: string
+  /** Pass over scripts, as a stylesheet must when a package's `main` is one. */
+  skipScripts?: boolean
   isRequire?: boolean
 }
 

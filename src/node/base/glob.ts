@@ -1,5 +1,13 @@
 import { resolvePath } from './paths.ts'
 
+/**
+ * For `addWatchFile` in dev: the watcher covers the folder, but a change inside it updates no
+ * module. The caller's `hotUpdate` hook knows which files count.
+ */
+export function listingOf(folder: string): string {
+  return `${folder}?listing`
+}
+
 /** The matching files as sorted absolute paths. The glob library loads on first use. */
 export async function globFiles(
   cwd: string,

@@ -14,9 +14,6 @@ const ONE_AT_A_TIME = 'Run `vite build` and `vite build --ssr` one after the oth
 const BUILT_IN = 'The built-in environment is used.'
 
 const UNSUPPORTED: UnsupportedOption[] = [
-  { path: 'css.transformer', value: 'lightningcss', instead: 'PostCSS processes the CSS.' },
-  { path: 'css.lightningcss', instead: 'Use PostCSS plugins and `build.cssTarget`.' },
-  { path: 'build.cssMinify', value: 'lightningcss', instead: 'esbuild minifies the CSS.' },
   { path: 'build.cleanCssOptions', instead: 'esbuild minifies the CSS.' },
   { path: 'build.license', instead: 'Use rollup-plugin-license.' },
   { path: 'build.polyfillDynamicImport', instead: 'Use @vitejs/plugin-legacy.' },

@@ -115,6 +115,7 @@ const EXPECTATIONS: Expectation[] = [
   oneOf('logLevel', 'info', 'warn', 'error', 'silent'),
   oneOf('build.minify', true, false, 'esbuild', 'terser', 'oxc'),
   oneOf('build.sourcemap', true, false, 'inline', 'hidden'),
+  oneOf('css.transformer', 'postcss', 'lightningcss'),
   oneOf('server.pack', 'auto', true, false),
   oneOf('ssr.target', 'node', 'webworker'),
   oneOf('worker.format', 'es', 'iife'),

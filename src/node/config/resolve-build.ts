@@ -13,6 +13,8 @@ export function resolveBuildOptions(
 ): ResolvedBuildOptions {
   const target = expandTarget(given.target ?? DEFAULT_TARGET)
   const { minify = !isServer, modulePreload = true } = given
+  // A server build's stylesheets still go to browsers.
+  const cssMinify = given.cssMinify ?? (isServer || minify)
   const defaults = {
     bundler: 'rollup' as const,
     outDir: 'dist',
@@ -40,8 +42,7 @@ export function resolveBuildOptions(
     target,
     cssTarget: expandTarget(given.cssTarget ?? target),
     minify: minify === 'terser' ? minify : Boolean(minify) && 'esbuild',
-    // A server build's stylesheets still go to browsers.
-    cssMinify: Boolean(given.cssMinify ?? (isServer || minify)) && 'esbuild',
+    cssMinify: cssMinify === 'lightningcss' ? cssMinify : Boolean(cssMinify) && 'esbuild',
     modulePreload:
       modulePreload !== false &&
       withDefaults({ polyfill: true }, modulePreload === true ? {} : modulePreload),

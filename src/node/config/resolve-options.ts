@@ -94,7 +94,7 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
     },
     server,
     preview: resolvePreviewOptions(config.preview, server),
-    css: withDefaults({ devSourcemap: false }, config.css),
+    css: withDefaults({ devSourcemap: false, transformer: 'postcss' as const }, config.css),
     json: withDefaults({ namedExports: true, stringify: 'auto' as const }, config.json),
     esbuild: config.esbuild ?? {},
     oxc: config.oxc ?? {},

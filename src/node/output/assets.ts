@@ -84,7 +84,8 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
 
   function urlOf(context: AssetContext, file: string, options: AssetUrlOptions = {}): string {
     const [, written, fragment] = /^([^#]*)(.*)$/s.exec(options.postfix ?? '')!
-    const query = removeQuery(written, /^(?:no-)?inline$/)
+    // A lone `?` stays: `font.eot?#iefix` relies on it.
+    const query = written === '?' ? written : removeQuery(written, /^(?:no-)?inline$/)
     if (hasQuery(written, 'inline')) return toDataUrl(file, read(context, file)) + fragment
     const { environment } = context
     if (environment.mode === 'dev') {
@@ -107,7 +108,7 @@ export function createAssets(config: ResolvedConfig, guard: FileGuard): Assets {
       originalFileName: relativePath(config.root, file),
       source,
     })
-    return assetPlaceholder(referenceId, (query === '?' ? '' : query) + fragment)
+    return assetPlaceholder(referenceId, query + fragment)
   }
 
   return {

@@ -22,6 +22,8 @@ const SOURCE_EXTENSIONS: Record<string, string[]> = {
   '.cjs': ['.cts'],
 }
 
+const SCRIPT = /\.(?:[cm]?[jt]sx?|json|node)$/
+
 export function createPathResolver(
   finder: FileFinder,
   packages: Packages,
@@ -34,7 +36,8 @@ export function createPathResolver(
     const names = spellingsOf(name, settings.extensions)
     if (settings.tryPrefix)
       names.push(...spellingsOf(settings.tryPrefix + name, settings.extensions))
-    return finder.firstIn(target.slice(0, nameStart), names, settings)
+    const wanted = settings.skipScripts ? names.filter((each) => !SCRIPT.test(each)) : names
+    return finder.firstIn(target.slice(0, nameStart), wanted, settings)
   }
 
   const asIndex = (folder: string, settings: ResolveSettings): string | undefined =>

@@ -20,6 +20,11 @@ export function joinSheets(sheets: string[]): string {
   return css.filter(Boolean).join('\n')
 }
 
+/** Text as it must stand between double quotes. */
+export function escapeCssString(text: string): string {
+  return text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\a ')
+}
+
 function takeApart(css: string): { head: string[]; body: string } {
   const { statements, closing } = scan(css)
   const lastImport = statements.findLastIndex(({ name }) => name === '@import')

@@ -2,6 +2,7 @@ import type { PluginContext, SourceDescription } from 'rollup'
 import { addQuery, removeQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
+import { listingOf } from '../../base/glob.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import type { Assets } from '../../output/assets.ts'
 import { createStyleCompiler } from './compiler.ts'
@@ -42,6 +43,7 @@ export function compilePlugin(
       replaceUrl: urlReplacer(context, config, assets),
     })
     for (const file of await globs.track(id, patterns)) depend(file)
+    if (config.command === 'serve') for (const [folder] of patterns) depend(listingOf(folder))
     if (names) exportsById.set(id, { names, isScoped: Boolean(isScoped) })
     return { code, map: (map as SourceDescription['map']) ?? { mappings: '' } }
   }
@@ -50,7 +52,10 @@ export function compilePlugin(
     name: 'vite:css',
     api: { postcssConfig },
     ...(config.command === 'build' && {
-      load: { filter: { id: STYLE_URL_FILTER }, handler: loadUrl },
+      load: {
+        filter: { id: STYLE_URL_FILTER },
+        handler: (id: string) => (assets.publicFileOf(sheetFileOf(id)) ? null : loadUrl(id)),
+      },
     }),
     transform: {
       filter: { id: STYLE_FILTER },

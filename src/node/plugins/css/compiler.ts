@@ -30,6 +30,8 @@ export function createStyleCompiler(
 
   const isModule = (id: string): boolean => config.css.modules !== false && isCssModule(id)
 
+  const usesLightning = (): boolean => config.css.transformer === 'lightningcss'
+
   function needsPostcss(css: string, id: string): boolean {
     return postcssConfig.exists() || isModule(id) || /@import|url\(|image-set\(/i.test(css)
   }
@@ -45,24 +47,32 @@ export function createStyleCompiler(
   }
 
   return {
-    isPlain: (source, id) => languageOf(id) === 'css' && !needsPostcss(source, id),
+    isPlain: (source, id) =>
+      languageOf(id) === 'css' && !usesLightning() && !needsPostcss(source, id),
     async compile(source, requested, host) {
       const id = sheetIdOf(requested)
       const { wantsMap } = host
-      const files = createSheetFiles(resolvers, guard, host.depend, config.logger)
+      const files = createSheetFiles(resolvers, guard, host, config.logger)
       const { css, map } = await preprocess(stripBom(source), id, files, wantsMap)
-      if (languageOf(id) !== 'sss' && !needsPostcss(css, id)) return { code: css, map }
-
-      const { runPostcss } = await import('./run-postcss.ts')
       const job = {
         config,
         host,
         files,
-        setup: await postcssConfig.load(host.depend),
         preprocess: (text: string, file: string) => preprocess(text, file, files),
-        composed: new Map(),
       }
-      const sheet = await runPostcss(css, id, job, { isModule: isModule(id), wantsMap })
+      let sheet: CompiledSheet
+      if (usesLightning()) {
+        const { runLightning } = await import('./lightning/transform.ts')
+        sheet = await runLightning(css, id, { ...job, isModule: isModule(id) })
+      } else if (languageOf(id) === 'sss' || needsPostcss(css, id)) {
+        const { runPostcss } = await import('./run-postcss.ts')
+        const postcssJob = {
+          ...job,
+          setup: await postcssConfig.load(host.depend),
+          composed: new Map(),
+        }
+        sheet = await runPostcss(css, id, postcssJob, { isModule: isModule(id), wantsMap })
+      } else return { code: css, map }
       const traced = sheet.map && chainSourceMaps([map, sheet.map], sheetFileOf(id))
       return { ...sheet, map: traced ?? undefined }
     },

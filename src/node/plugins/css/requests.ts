@@ -9,10 +9,10 @@ export const FILE_ONLY = 'transform-only'
 /** The ids that hold CSS. With these queries a stylesheet's id stands for other content. */
 export const STYLE_FILTER = {
   include: STYLE_EXTENSION,
-  exclude: /[?&](?:raw|url|worker|sharedworker|commonjs-[a-z-]+)(?:&|$)/,
+  exclude: /[?&](?:raw|url|worker|sharedworker|commonjs-[a-z-]+)(?:[&?]|$)/,
 }
 
-export const STYLE_URL_FILTER = new RegExp(`${STYLE_EXTENSION.source}(?:.*&)?url(?:&|$)`, 'i')
+export const STYLE_URL_FILTER = new RegExp(`${STYLE_EXTENSION.source}(?:.*[&?])?url(?:[&?]|$)`, 'i')
 
 const CSS_MODULE = new RegExp(`\\.module${STYLE_EXTENSION.source}`, 'i')
 

@@ -1,5 +1,6 @@
 import type { Declaration, Plugin } from 'postcss'
 import parseValue, { type Node } from 'postcss-value-parser'
+import { escapeCssString } from '../../syntax/css-sheets.ts'
 
 /** Gives the URL to write in place of `url`, or undefined to keep it. */
 export type UrlReplacer = (url: string, declaration: Declaration) => Promise<string | undefined>
@@ -30,7 +31,7 @@ async function rewriteDeclaration(declaration: Declaration, replacer: UrlReplace
   for (const { url, replace } of referencesIn(value.nodes)) {
     const replacement = await replacer(unescapeCss(url).trim(), declaration)
     if (replacement === undefined) continue
-    replace(`"${replacement.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\a ')}"`)
+    replace(`"${escapeCssString(replacement)}"`)
     isChanged = true
   }
   if (isChanged) declaration.value = parseValue.stringify(value.nodes)

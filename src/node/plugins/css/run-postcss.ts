@@ -13,8 +13,8 @@ import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { formatDiagnostic, ProjectError, type Place } from '../../base/diagnostics.ts'
-import { decodePath, isDataUrl } from '../../base/module-url.ts'
-import { isFile, normalizePath, resolvePath } from '../../base/paths.ts'
+import { isDataUrl } from '../../base/module-url.ts'
+import { normalizePath, resolvePath } from '../../base/paths.ts'
 import { importPeer } from '../../base/peer.ts'
 import { joinSheets } from '../../syntax/css-sheets.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
@@ -25,6 +25,7 @@ import {
   placeOfText,
   type ClassNames,
 } from './css-modules.ts'
+import { findImportedSheet } from './imported-sheet.ts'
 import type { PostcssSetup } from './postcss-config.ts'
 import { formatPostcssSourceMap } from './postcss-source-map.ts'
 import { languageOf, sheetFileOf } from './requests.ts'
@@ -132,16 +133,8 @@ async function importPlugin(main: string, job: PostcssJob): Promise<AcceptedPlug
 
   async function resolve(url: string, rule: AtRule | undefined): Promise<string[]> {
     const importer = (rule && fileOf(rule)) ?? main
-    const name = decodePath(url) ?? url
-    const inPublic = name[0] === '/' && config.publicDir && path.posix.join(config.publicDir, name)
-    const file =
-      inPublic && isFile(inPublic) ? inPublic : await files.resolve('css', name, importer)
-    if (!file) {
-      // Creating the file then compiles this sheet again.
-      files.depend(resolvePath(path.dirname(importer), name))
-      const message = `Cannot find the stylesheet "${url}". Check the path, or install the package that has it.`
-      throw new ProjectError('UNRESOLVED_IMPORT', message, placeOf(rule, importer))
-    }
+    const place = (): Place => placeOf(rule, importer)
+    const file = await findImportedSheet(url, importer, { files, config, place })
     // A browser ignores an import that closes a circle. postcss-import misses one back to the start.
     if (file === main) return []
     files.enter(file, importer)

@@ -23,12 +23,14 @@ export interface SheetFiles {
   enter(file: string, importer?: string): void
   read(file: string): string
   depend(file: string): void
+  dependOnGlob(folder: string, glob: string): void
 }
 
 export function createStyleResolvers(config: ResolvedConfig): StyleResolvers {
   const resolver = (options: CreateResolverOptions): (() => ResolveFn) =>
     lazy(() => config.createResolver({ preferRelative: true, tryIndex: false, ...options }))
   const fields = (...names: string[]): CreateResolverOptions => ({
+    skipScripts: true,
     mainFields: names,
     conditions: [...names, 'development|production'],
   })
@@ -48,7 +50,7 @@ export function createStyleResolvers(config: ResolvedConfig): StyleResolvers {
 export function createSheetFiles(
   resolvers: StyleResolvers,
   guard: FileGuard,
-  depend: (file: string) => void,
+  { depend, dependOnGlob }: Pick<SheetFiles, 'depend' | 'dependOnGlob'>,
   logger: Logger,
 ): SheetFiles {
   const depths = new Map<string, number>()
@@ -69,6 +71,7 @@ export function createSheetFiles(
 
   return {
     depend,
+    dependOnGlob,
     read: (file) => readText(file, (message) => logger.warnOnce(message)),
     async resolve(kind, specifier, importer) {
       const id = await resolvers[kind]()(specifier, importer)

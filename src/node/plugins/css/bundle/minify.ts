@@ -11,6 +11,8 @@ export async function minifyCss(
 ): Promise<string> {
   const { cssMinify, cssTarget } = config.build
   if (!cssMinify) return css
+  if (cssMinify === 'lightningcss')
+    return (await import('../lightning/minify.ts')).minifyWithLightning(css, name, config)
   const { transform } = await import('esbuild')
   const { charset = 'utf8', legalComments, logOverride, supported } = config.esbuild || {}
   const {

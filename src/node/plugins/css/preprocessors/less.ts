@@ -59,7 +59,9 @@ export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
   }
 }
 
-function createFileManager(less: Less, { file: main, files }: PreprocessJob): FileManager {
+function createFileManager(less: Less, { file: main, files, options }: PreprocessJob): FileManager {
+  const { rewriteUrls = options.relativeUrls } = options
+  const isRebasedByLess = Boolean(rewriteUrls) && rewriteUrls !== 'off'
   const disk = new less.FileManager()
 
   async function locate(...request: LoadArguments): Promise<string> {
@@ -83,7 +85,11 @@ function createFileManager(less: Less, { file: main, files }: PreprocessJob): Fi
         return { filename, contents: files.read(filename) }
       }
       files.enter(filename)
-      return { filename, contents: rebaseUrls(files.read(filename), filename, main) }
+      const text = files.read(filename)
+      return {
+        filename,
+        contents: isRebasedByLess ? text : rebaseUrls(text, filename, main, 'less'),
+      }
     },
     /** Serves `data-uri()` and its kin. */
     loadFileSync(...request: LoadArguments): Partial<LoadedFile> {

@@ -3,31 +3,57 @@ import { encodePath } from '../../../../shared/urls.ts'
 import { decodePath } from '../../../base/module-url.ts'
 import { isDirectory, isFile, relativePath } from '../../../base/paths.ts'
 import { matchAt } from '../../../syntax/match-at.ts'
+import { applyEdits } from '../../../syntax/text-edits.ts'
 
-/** The start of a URL: in `url()`, in an import of plain CSS, or a string in `image-set()`. */
-const URL_START =
-  /(?<![\w-])url\(\s*["']?|@import\s+["'](?=[^"'\n]*\.css["'])|image-set\(\s*["']|(?<=image-set\([^;{}]{0,2000},\s{0,200})["']/gi
+/** What precedes a path, up to its quote if it has one. */
+const PATH_START = new RegExp(
+  [
+    /@(?<rule>import|plugin)\s*(?:\((?<options>[^()]*)\)\s*)?(?:(?<wrapped>url\()\s*["']?|["'])/,
+    /(?<![\w-])url\(\s*["']?/,
+    /image-set\(\s*["']|(?<=image-set\([^;{}]{0,2000},\s{0,200})["']/,
+    // Less reads these files itself. `data-uri()` may have a media type first.
+    /(?<![\w-])(?<reader>data-uri|image-(?:size|width|height))\(\s*(?:(?:"[^"\n]*"|'[^'\n]*'|@[\w-]+)\s*,\s*)?["']/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gi',
+)
 /** The literal path that follows, and the sign that the preprocessor computes the rest. */
-const LITERAL = /((?:[^"'()?#@$\n]|@(?!\{))*)([#@]\{|["']\s*\+)?/
+const QUOTED = /((?:[^"'?#@$\n]|@(?!\{))*)([#@]\{|["']\s*\+)?/
+const UNQUOTED = /((?:[^"'()?#@$\n]|@(?!\{))*)([#@]\{)?/
 
 /**
  * A preprocessor pastes a partial's URLs into the main file unchanged. This makes those that name
  * something beside the partial relative to the main file. One that begins with a variable, an
  * alias or a package name is left for the main file to resolve.
  */
-export function rebaseUrls(source: string, partial: string, main: string): string {
+export function rebaseUrls(
+  source: string,
+  partial: string,
+  main: string,
+  language: 'sass' | 'less',
+): string {
   const folder = path.dirname(partial)
   const steps = relativePath(path.dirname(main), folder)
-  if (steps === '.' || !/url\(|image-set\(|\.css["']/i.test(source)) return source
+  if (steps === '.') return source
+  const dot = steps.startsWith('..') ? '' : './'
   const escaped = encodePath(steps).replace(/[()]/g, (mark) => (mark === '(' ? '%28' : '%29'))
-  const prefix = `${steps.startsWith('..') ? '' : './'}${escaped}/`
-  return source.replace(URL_START, (opening, index: number) => {
-    const [, written, computed] = matchAt(LITERAL, source, index + opening.length)!
-    const name = (decodePath(written) ?? written).trim()
+  const edits = [...source.matchAll(PATH_START)].flatMap(({ 0: opening, index, groups }) => {
+    const { rule, options = '', wrapped, reader } = groups!
+    const start = index + opening.length
+    const [, written, computed] = matchAt(/["']$/.test(opening) ? QUOTED : UNQUOTED, source, start)!
+    const name = (reader ? written : (decodePath(written) ?? written)).trim()
+    if (reader && language !== 'less') return []
+    if (rule) {
+      // The preprocessor finds what it imports itself from the partial. The rest stays in the CSS.
+      const isCss = name.endsWith('.css') || (language === 'sass' && Boolean(wrapped))
+      const stays = /\bcss\b/.test(options) || (isCss && !/\b(?:less|inline)\b/.test(options))
+      if (!stays) return []
+    }
     const known = computed ? name.slice(0, name.lastIndexOf('/') + 1) : name
     const exists = computed ? isDirectory : isFile
-    return known && known[0] !== '/' && exists(path.join(folder, known))
-      ? opening + prefix
-      : opening
+    if (!known || known[0] === '/' || !exists(path.join(folder, known))) return []
+    return { start, end: start, text: `${dot}${reader ? steps : escaped}/` }
   })
+  return applyEdits(source, edits)
 }

@@ -106,7 +106,11 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
       const file = pathOfFileUrl(url)
       files.enter(file)
       const syntax = file.endsWith('.sass') ? 'indented' : file.endsWith('.css') ? 'css' : 'scss'
-      return { contents: rebaseUrls(files.read(file), file, main), syntax, sourceMapUrl: url }
+      return {
+        contents: rebaseUrls(files.read(file), file, main, 'sass'),
+        syntax,
+        sourceMapUrl: url,
+      }
     },
   }
 }

@@ -1,6 +1,6 @@
 import type { SourceMap } from '../../../api/source-map.ts'
 import type { ProjectError } from '../../../base/diagnostics.ts'
-import { isFile, resolvePath } from '../../../base/paths.ts'
+import { isFile, isInside, resolvePath } from '../../../base/paths.ts'
 import { importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
 import type { SheetFiles } from '../sheet-files.ts'
@@ -58,6 +58,7 @@ function guardedSearches(stock: Searches, files: SheetFiles): Searches {
         .findLast((candidate) => candidate !== ignored && isFile(candidate))
       const found = literal ? [literal] : stock.find(name, folders, ignored)
       for (const file of found ?? []) files.enter(resolvePath(file))
+      if (name.includes('*')) dependOnGlob(name, folders, found ?? [], files)
       return found
     },
     lookup(name, folders, ignored) {
@@ -65,6 +66,16 @@ function guardedSearches(stock: Searches, files: SheetFiles): Searches {
       if (found) files.enter(resolvePath(found))
       return found
     },
+  }
+}
+
+/** Follows the pattern in the folder where it matched, so that a new file there counts too. */
+function dependOnGlob(name: string, folders: string[], found: string[], files: SheetFiles): void {
+  const start = name.lastIndexOf('/', name.indexOf('*')) + 1
+  for (const folder of folders) {
+    const base = resolvePath(folder, name.slice(0, start))
+    if (found.some((file) => isInside(base, resolvePath(file))))
+      files.dependOnGlob(base, name.slice(start))
   }
 }
 
