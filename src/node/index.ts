@@ -1,3 +1,5 @@
+// A config file gets Node's types from here, as TypeScript 6 loads none that it is not told of.
+/// <reference types="node" preserve="true" />
 import type { ResolvedConfig } from './api/plugin-api.ts'
 import {
   dependencyVersion,

@@ -64,3 +64,21 @@ test("the package's declarations fit the API, and the official plugins", async (
   const tsc = path.join(REPOSITORY, 'node_modules/typescript/bin/tsc')
   expect(await runNode([tsc], { cwd: project.root })).toEqual({ code: 0, output: '' })
 })
+
+test("they bring Node's types to a project that lists none", async () => {
+  const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', types: [] }
+  const project = createProject({
+    files: {
+      'tsconfig.json': { compilerOptions: { ...compilerOptions, skipLibCheck: true } },
+      'vite.config.ts': `import path from 'path'
+        import { defineConfig } from 'vite'
+        export default defineConfig({
+          root: path.resolve(process.cwd(), import.meta.dirname),
+          css: { transformer: 'lightningcss', lightningcss: { visitor: { Url: (url) => url } } },
+        })`,
+    },
+  })
+  onTestFinished(project.dispose)
+  const tsc = path.join(REPOSITORY, 'node_modules/typescript/bin/tsc')
+  expect(await runNode([tsc], { cwd: project.root })).toEqual({ code: 0, output: '' })
+})
