@@ -32,13 +32,16 @@ export function addQuery(url: string, parameter: string): string {
   return `${path}?${parameter}${query.length > 1 ? `&${query.slice(1)}` : ''}`
 }
 
-/** Whether the query holds `name`, bare or with a value. */
+/**
+ * Whether the query holds `name`, bare or with a value. A second `?` separates as `&` does, since
+ * plugins append `?mark` to ids that have a query already.
+ */
 export function hasQuery(url: string, name: string): boolean {
   const mark = url.indexOf('?')
   if (mark < 0) return false
   return url
     .slice(mark + 1)
-    .split('&')
+    .split(/[&?]/)
     .some((part) => part === name || part.startsWith(`${name}=`))
 }
 
@@ -47,10 +50,9 @@ export function removeQuery(url: string, parameter: RegExp): string {
   const [path, query] = splitQuery(url)
   if (!query) return url
   const kept = query
-    .slice(1)
-    .split('&')
-    .filter((part) => part && !parameter.test(part))
-  return kept.length > 0 ? `${path}?${kept.join('&')}` : path
+    .split(/(?=[&?])/)
+    .filter((part) => part.length > 1 && !parameter.test(part.slice(1)))
+  return kept.length > 0 ? `${path}?${kept.join('').slice(1)}` : path
 }
 
 /** Escapes a path, which holds no query, for use in a URL. */

@@ -17,6 +17,8 @@ export interface ModuleNode {
   file: string | null
   /** `css` is a stylesheet that a `<link>` loads. */
   type: 'js' | 'css'
+  /** The paths besides its URL's by which pages have linked this stylesheet. */
+  linkPaths?: string[]
   meta?: CustomPluginOptions
   /** Importers in either environment, and modules whose transform read this file. */
   importers: Set<ModuleNode>

@@ -15,6 +15,11 @@ export function isScriptRequest(request: string): boolean {
   return SCRIPT.test(path) || !/(?:\.[^./]+|\/)$/.test(path)
 }
 
+/** A media type of JavaScript, in lower case. */
+export function isScriptType(mediaType: string): boolean {
+  return /^(?:text|application)\/(?:x-)?(?:java|ecma)script$/.test(mediaType)
+}
+
 export function isHtmlRequest(request: string): boolean {
   return /\.html?$/i.test(request)
 }

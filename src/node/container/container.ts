@@ -18,17 +18,23 @@ export interface Container extends Pick<HookServices, 'observers' | 'stalls'> {
   facade(ssrByDefault: boolean): PluginContainer
 }
 
+interface ContainerWatching {
+  cover(file: string): void
+  /** Runs the `buildStart` hooks, and knows from then on which writes were theirs. */
+  runStart(start: () => Promise<void>): Promise<void>
+}
+
 /** Runs Rollup's hooks in dev, for the two environments. */
 export function createContainer(
   environments: Record<'client' | 'ssr', DevEnvironment>,
-  watch: (file: string) => void,
+  watching: ContainerWatching,
 ): Container {
   const { config, logger } = environments.client
   const services: HookServices = {
     meta: createPluginMeta(true),
     stalls: createStallWatch(logger),
     observers: new Set(),
-    watch,
+    watch: watching.cover,
   }
   const client = new ModuleHooks(environments.client, services)
   const server = new ModuleHooks(environments.ssr, services)
@@ -79,7 +85,8 @@ export function createContainer(
   }
 
   // `started` and `closed` must be set before any hook runs, since a hook may call back into the server.
-  const buildStart = (): Promise<void> => (started ??= Promise.resolve().then(start))
+  const buildStart = (): Promise<void> =>
+    (started ??= Promise.resolve().then(() => watching.runStart(start)))
 
   return {
     hooksFor,

@@ -1,8 +1,10 @@
 import type * as Rollup from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { DevEnvironment, PluginMeta } from '../api/plugin-api.ts'
+import { isCSSRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizePath } from '../base/paths.ts'
+import { splitPrebuilt } from '../base/prebuilt-map.ts'
 import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
 import { sortedHooks, type PluginHook } from './hooks.ts'
@@ -119,10 +121,21 @@ export class ModuleHooks implements ContextHost {
     else if (result) {
       run.code = result.code
       run.addStep(result)
-    } else if (isAbsolutePath(file) && (isKnownFile || isFile(file)))
-      run.code = readText(file, (message) => this.environment.logger.warnOnce(message))
+    } else if (isAbsolutePath(file) && (isKnownFile || isFile(file))) this.#loadFile(run, file)
     else return false
     return true
+  }
+
+  #loadFile(run: ModuleRun, file: string): void {
+    const { logger, config } = this.environment
+    run.code = readText(file, (message) => logger.warnOnce(message))
+    // Without a map of ours, a linked sheet's own comment still leads DevTools to its map.
+    if (isCSSRequest(file) && !config.css.devSourcemap) return
+    const prebuilt = splitPrebuilt(run.code, file, (other) => config.server.fs.allows!(other))
+    if (!prebuilt) return
+    run.code = prebuilt.code
+    run.addStep(prebuilt)
+    run.isPrebuilt = true
   }
 
   async transform(run: ModuleRun): Promise<void> {

@@ -13,6 +13,8 @@ export class ModuleRun {
   code = ''
   /** The code before the first transform. */
   original = ''
+  /** Its map leads on to the files that it was built from. */
+  isPrebuilt?: boolean
   /** What hooks passed to `addWatchFile`. */
   watchFiles?: Set<string>
   /** Hooks' maps, oldest first. A result's `map` may be a getter, so it is read as late as possible. */
@@ -50,7 +52,8 @@ export class ModuleRun {
       const { source, line, column } = tracing.originalPositionFor(traced, position)
       const text = source === null ? null : tracing.sourceContentFor(traced, source)
       if (text !== null && line !== null && map.sources.length === 1) {
-        return { loc: { file, line, column }, frame: codeFrame(text, { line, column }) }
+        const loc = { file: this.isPrebuilt ? source! : file, line, column }
+        return { loc, frame: codeFrame(text, loc) }
       }
     }
     return { loc: { file, ...position }, frame: codeFrame(this.code, position) }

@@ -6,12 +6,12 @@ import type { DevEnvironment, Plugin, PluginMeta, ResolveIdOptions } from '../ap
 import type { Position } from '../base/code-frame.ts'
 import { createDebug } from '../base/debug.ts'
 import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
-import { normalizePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
 import { mapOfEdits } from '../syntax/text-edits.ts'
 import { toLog, type PluginLog } from './context.ts'
 import type { ModuleRun } from './module-run.ts'
 import { describeOrigin } from './plugin-error.ts'
+import { watchedPathOf } from './watched-path.ts'
 
 /** A `resolveId` call that a plugin made with `skipSelf`, and must not be asked again. */
 export interface SkippedCall {
@@ -103,7 +103,7 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
   }
 
   addWatchFile(id: string): void {
-    const file = normalizePath(id)
+    const file = watchedPathOf(id, this.#run?.id, this.environment.config.root)
     if (this.#run) (this.#run.watchFiles ??= new Set()).add(file)
     this.#host.watchFiles.add(file)
     this.#host.watch(withoutQuery(file))

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import type { ModuleNode } from '../api/module-graph.ts'
 import type { HotUpdateOptions, Plugin, ViteDevServer } from '../api/plugin-api.ts'
-import { statOf } from '../base/paths.ts'
+import { foldersUpFrom, statOf } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import { createConfigContext } from '../container/context.ts'
 import { sortedHooks } from '../container/hooks.ts'
@@ -46,6 +46,13 @@ export function importersToResolveAgain(
     .flatMap((each) => [...(graph.getModulesByFile(each) ?? [])])
     .flatMap((node) => [...node.importers])
     .filter((importer) => importer.file !== file)
+}
+
+/** The modules whose transform watches a folder that holds this file. */
+export function folderDependents(file: string, graph: Graph): ModuleNode[] {
+  return [...foldersUpFrom(path.posix.dirname(file))].flatMap((folder) => [
+    ...(graph.idToModuleMap.get(folder)?.fileDependents ?? []),
+  ])
 }
 
 /** Adds the modules whose transform read one of these. A deleted module's importers stand in for it. */

@@ -4,6 +4,7 @@ import { isHtmlRequest } from '../base/file-kinds.ts'
 import { displayPath, isInside, statOf } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import {
+  folderDependents,
   importersToResolveAgain,
   waitForContent,
   withFileDependents,
@@ -124,7 +125,10 @@ export class FileChanges {
     const { graph, errors, updater, root, extensions, isHmrOn } = this.#parts
     const { type, file } = event
     if (type !== 'delete' && graph.getModulesByFile(file)) await waitForContent(file)
-    const importers = importersToResolveAgain(event, graph, extensions)
+    const importers = [
+      ...importersToResolveAgain(event, graph, extensions),
+      ...folderDependents(file, graph),
+    ]
     graph.onFileChange(file)
     for (const importer of importers) graph.invalidateModule(importer)
     // One plugin's failure must not cost the page its update.
@@ -139,7 +143,9 @@ export class FileChanges {
     // Also drops whatever was compiled while the plugins still held the file's old state.
     for (const node of modules) graph.invalidateModule(node)
     // A page's inline scripts and styles come back with the page.
-    const imported = modules.filter((node) => !hasQuery(node.url, 'html-proxy'))
+    const imported = modules.filter(
+      (node) => node.file !== file || !hasQuery(node.url, 'html-proxy'),
+    )
     for (const node of [...withFileDependents(imported, event), ...importers])
       batch.modules.add(node)
     const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'

@@ -85,7 +85,7 @@ export class Updater {
         if (updates.has(key)) continue
         if (chains.length < MAX_CHAINS_IN_HISTORY)
           chains.push(chainTo({ boundary, accepted }, found.outdated))
-        updates.set(key, {
+        const update: Update = {
           type: `${boundary.type}-update`,
           path: boundary.url,
           acceptedPath: accepted.url,
@@ -93,7 +93,10 @@ export class Updater {
           explicitImportRequired: needsImportMarker(accepted.url),
           isWithinCircularImport: isInCycle(accepted),
           firstInvalidatedBy,
-        })
+        }
+        updates.set(key, update)
+        for (const path of boundary.linkPaths ?? [])
+          updates.set(path, { ...update, path, acceptedPath: path })
       }
     }
     if (updates.size === 0) return

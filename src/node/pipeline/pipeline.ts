@@ -20,6 +20,7 @@ import { importUrlOf } from './import-url.ts'
 import { link, type LinkContext } from './link.ts'
 import { createImportResolver } from './resolve-import.ts'
 import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
+import { watchedFilesOf } from './watched-files.ts'
 
 export interface PipelineParts {
   config: ResolvedConfig
@@ -231,15 +232,18 @@ export class ModulePipeline implements Pipeline {
     const { signature = '', isRealPath = false } = isDependency
       ? {}
       : this.#disk.inspect(node.file!)
-    if (signature && !ssr) this.#authorize(node, isRealPath)
-    if (signature && isAbsolutePath(node.file!)) {
+    // A route such as `/home` may spell a folder of the disk, which is never read.
+    const isOnDisk = isSignatureOfFile(signature)
+    if (isOnDisk && !ssr) this.#authorize(node, isRealPath)
+    if (isOnDisk && isAbsolutePath(node.file!)) {
       inputs.set(node.file!, signature)
       this.#parts.onFileUsed(node.file!)
     }
 
+    const hooks = container.hooksFor(ssr)
+    let watched: string[] | undefined
     try {
-      const hooks = container.hooksFor(ssr)
-      if (!(await hooks.load(run, isSignatureOfFile(signature)))) {
+      if (!(await hooks.load(run, isOnDisk))) {
         graph.discard(node)
         return null
       }
@@ -247,9 +251,11 @@ export class ModulePipeline implements Pipeline {
       const { linking } = ssr ? this.#server : this.#client
       const linked = node.type === 'css' ? unlinkedStylesheet() : await link(run, node, linking)
       const compiled = new LinkedModule(run, node, linked, isDependency)
-      for (const file of run.watchFiles ?? []) {
-        if (!inputs.has(withoutQuery(file)))
-          inputs.set(withoutQuery(file), this.#disk.readSignature(withoutQuery(file)))
+      if (run.watchFiles) {
+        watched = await watchedFilesOf(run, hooks)
+        for (const file of [...watched, ...run.watchFiles].map(withoutQuery)) {
+          if (!inputs.has(file)) inputs.set(file, this.#disk.readSignature(file))
+        }
       }
       // An outdated result still answers its own request, but must not overwrite a newer one.
       if (isLatest() || node.isSelfAccepting === undefined) {
@@ -269,9 +275,10 @@ export class ModulePipeline implements Pipeline {
       }
       throw error
     } finally {
+      watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
+      for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
       // The server's transform may read fewer files, and must not undo what the browser's needs.
-      if (!ssr || node.isSelfAccepting === undefined)
-        graph.setFileDependencies(node, run.watchFiles ?? [])
+      if (!ssr || node.isSelfAccepting === undefined) graph.setFileDependencies(node, watched)
     }
   }
 

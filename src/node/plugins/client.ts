@@ -1,12 +1,12 @@
 import type { ClientSettings } from '../../shared/client-settings.ts'
-import { CLIENT_URL, ENV_URL } from '../../shared/urls.ts'
+import { CLIENT_URL, ENV_URL, withoutQuery } from '../../shared/urls.ts'
 import type { Plugin, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
 import { readText } from '../base/text.ts'
 import { globalDefines, objectCode } from '../config/defines.ts'
 import { socketOptionsOf } from '../hmr/socket-options.ts'
 
-const OWN_MODULES = new RegExp(`^(?:${CLIENT_URL}|${ENV_URL})$`)
+const OWN_MODULES = new RegExp(`^(?:${CLIENT_URL}|${ENV_URL})(?:$|\\?)`)
 
 /** Serves the HMR client, and the module that turns `define` into globals. */
 export function clientPlugin(config: ResolvedConfig): Plugin {
@@ -16,7 +16,7 @@ export function clientPlugin(config: ResolvedConfig): Plugin {
     configureServer(given) {
       server = given
     },
-    resolveId: { filter: { id: OWN_MODULES }, handler: (source) => source },
+    resolveId: { filter: { id: OWN_MODULES }, handler: (source) => withoutQuery(source) },
     load: {
       filter: { id: OWN_MODULES },
       handler(id) {

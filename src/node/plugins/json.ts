@@ -15,7 +15,7 @@ export function jsonPlugin(config: ResolvedConfig): Plugin {
         id: {
           include: /\.json(?:$|\?)/i,
           // Other plugins have made these modules into code.
-          exclude: /[?&](?:raw|url|(?:no-)?inline|(?:shared)?worker|commonjs-[\w-]+)(?:&|$)/,
+          exclude: /[?&](?:raw|url|(?:no-)?inline|(?:shared)?worker|commonjs-[\w-]+)(?:[&?]|$)/,
         },
       },
       handler(text, id) {

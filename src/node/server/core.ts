@@ -35,8 +35,11 @@ export async function createCore(
   const environments = await createEnvironments(config)
   const ws = createHmrSocket(config, httpServer)
   const errors = createErrorReporter(ws, logger)
-  const watching = createWatching(config, () => pipeline.changedFiles())
-  const container = createContainer(environments, watching.cover)
+  const watching = createWatching(config, {
+    changedFiles: () => pipeline.changedFiles(),
+    isModule: (file): boolean => graph.fileToModulesMap.has(file),
+  })
+  const container = createContainer(environments, watching)
   const graph = new Graph(root, (url, ssr) => container.facade(ssr).resolveId(url))
   const updater = new Updater({ root, logger, graph, channel: ws, needsImportMarker })
 

@@ -5,11 +5,11 @@ import type { HotChannel } from '../api/hot-channel.ts'
 import type { InlineConfig, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import { displayPath } from '../base/paths.ts'
-import { envFilesOf } from '../config/env.ts'
 import { mergeConfig } from '../config/merge.ts'
 import { waitForContent } from '../hmr/affected-modules.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
+import { settingsFilesOf } from './start-writes.ts'
 
 const PAGE_RETURN_MS = 3000
 
@@ -63,12 +63,7 @@ export async function createServer(
   function adopt(instance: Instance): void {
     current = instance
     listenCurrent = instance.server.listen
-    const { configFile, configFileDependencies, mode, envDir } = instance.server.config
-    settingsFiles = new Set([
-      ...(configFile ? [configFile] : []),
-      ...configFileDependencies,
-      ...envFilesOf(mode, envDir),
-    ])
+    settingsFiles = new Set(settingsFilesOf(instance.server.config))
     settingsFiles.forEach((file) => instance.watch(file))
   }
 

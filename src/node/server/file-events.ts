@@ -1,5 +1,5 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
-import { normalizePath, resolvePath } from '../base/paths.ts'
+import { resolvePath } from '../base/paths.ts'
 import { runHotUpdateHooks, type FileEvent } from '../hmr/affected-modules.ts'
 import { FileChanges } from '../hmr/file-changes.ts'
 import { KnownStates } from '../hmr/known-states.ts'
@@ -39,10 +39,11 @@ export function routeFileEvents(
   const states = new KnownStates()
   for (const name of ['add', 'change', 'unlink'] as const) {
     watcher.on(name, (path: string, stats?: unknown) => {
-      const event = { type: EVENT_TYPES[name], file: normalizePath(path) }
+      const event = { type: EVENT_TYPES[name], file: watching.fileOf(path) }
       // Chokidar's events carry stats. A plugin emits one without, to update a file that has not changed.
       const isForced = !stats && name !== 'unlink'
       if (!states.isNews(event) && !isForced) return
+      if (name === 'change' && !isForced && watching.isStartWrite(event.file)) return
       onFileEvent(event.file)
       changes.add(event)
     })

@@ -17,6 +17,9 @@ import { transformMiddleware } from './middlewares/transform.ts'
 import { createModuleApi } from './module-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
 
+/** A server that has not begun to listen by then may never do so, and must watch all the same. */
+const LISTEN_WAIT_MS = 250
+
 /** What outlives a restart, and so belongs to the owner of the instances. */
 export interface Lifecycle extends Pick<ViteDevServer, 'restart' | 'close' | 'bindCLIShortcuts'> {
   onFileEvent(file: string): void
@@ -46,7 +49,16 @@ export async function createInstance(
   const httpServer = http?.httpServer ?? null
   const core = await createCore(parts, httpServer)
   const { ws, watching, graph, container, pipeline, packer, errors } = core
-  const startUp = createStartUp(parts, core, httpServer)
+  const steps = createStartUp(parts, core, httpServer)
+  let isOpening = false
+  let listenWait: NodeJS.Timeout | undefined
+  const startUp: StartUp = {
+    ...steps,
+    prepare() {
+      isOpening = true
+      return steps.prepare()
+    },
+  }
   const transformHtml = lazy(() => parts.createHtmlTransform(server))
   let isClosed = false
 
@@ -106,6 +118,7 @@ export async function createInstance(
   let mounted: { close(): void } | undefined
   const close = lazy(async () => {
     isClosed = true
+    clearTimeout(listenWait)
     startUp.close()
     packer.close()
     changes.close()
@@ -152,6 +165,8 @@ export async function createInstance(
     await close()
     throw error
   }
+
+  if (!isClosed) listenWait = setTimeout(() => isOpening || watching.start(), LISTEN_WAIT_MS)
 
   return {
     server,

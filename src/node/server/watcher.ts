@@ -4,15 +4,9 @@ import colors from 'picocolors'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import { createFilter } from '../base/filter.ts'
-import {
-  isAbsolutePath,
-  isInNodeModules,
-  isInside,
-  normalizePath,
-  resolvePath,
-  statOf,
-} from '../base/paths.ts'
+import { isAbsolutePath, isInNodeModules, isInside, resolvePath, statOf } from '../base/paths.ts'
 import { toArray } from '../base/values.ts'
+import { StartWrites } from './start-writes.ts'
 
 const NEVER_WATCHED = /\/(?:\.git|node_modules|test-results)(?:\/|$)/
 const LIMIT_CODES = ['ENOSPC', 'EMFILE', 'ENFILE']
@@ -20,6 +14,12 @@ const POLL_MS = 500
 
 export interface Watching {
   watcher: FSWatcher
+  /** The disk path for a path in an event, which is spelled as whoever added it did. */
+  fileOf(path: string): string
+  /** Runs the `buildStart` hooks. */
+  runStart(start: () => Promise<void>): Promise<void>
+  /** Whether a plugin wrote the file while it started, which changes nothing. */
+  isStartWrite(file: string): boolean
   /** Covers a file that may lie outside the root. */
   cover(file: string): void
   /**
@@ -32,15 +32,22 @@ export interface Watching {
   close(): Promise<void>
 }
 
-/** `changedFiles` lists the files of compiled modules that differ on disk. */
+interface Modules {
+  /** The files of compiled modules that differ on disk. */
+  changedFiles(): Iterable<string>
+  isModule(file: string): boolean
+}
+
 export function createWatching(
   config: ResolvedConfig,
-  changedFiles: () => Iterable<string>,
+  { changedFiles, isModule }: Modules,
 ): Watching {
   const { root, logger } = config
   const options = config.server.watch
   const isIgnored = createIgnoreTest(config)
   const createdAt = Date.now()
+  const startWrites = new StartWrites(config)
+  const fileOf = (path: string): string => resolvePath(options?.cwd ?? '', path)
   const firstPaths = [root]
   const outsideRoot = new Set<string>()
   let missed: Map<string, 'add' | 'change' | 'unlink'> | undefined = new Map()
@@ -49,7 +56,7 @@ export function createWatching(
 
   // The scan passes each file's stats here, which shows what changed before it was watched.
   function ignored(path: string, stats?: Stats): boolean {
-    const file = normalizePath(path)
+    const file = fileOf(path)
     if (isIgnored(file, stats)) return true
     if (missed && stats?.isFile() && stats.ctimeMs > createdAt && !missed.has(file)) {
       missed.set(file, stats.birthtimeMs > createdAt ? 'add' : 'change')
@@ -70,6 +77,13 @@ export function createWatching(
     if (!isStarted) firstPaths.push(...toArray(paths))
     else if (!isOff) add(paths, ...rest)
     return watcher
+  }
+  const close = watcher.close.bind(watcher)
+  // A plugin that wants no watching closes it.
+  watcher.close = () => {
+    isOff = true
+    clearInterval(poller)
+    return close()
   }
 
   function reportChangedFiles(known: NonNullable<typeof missed> = new Map()): void {
@@ -100,6 +114,9 @@ export function createWatching(
 
   return {
     watcher,
+    fileOf,
+    runStart: (start) => startWrites.during(start, isStarted),
+    isStartWrite: (file) => startWrites.has(file),
     reportChangedFiles: () => reportChangedFiles(),
     cover(file) {
       if (
@@ -116,21 +133,24 @@ export function createWatching(
       if (isStarted || isOff) return
       isStarted = true
       const heard = new Set<string>()
-      const hear = (_: string, path: string): void => void heard.add(normalizePath(path))
+      const hear = (_: string, path: string): void => void heard.add(fileOf(path))
       watcher.on('all', hear).add(firstPaths)
       watcher.once('ready', () => {
         watcher.off('all', hear)
         // A file with an event of its own was watched by then, and is not reported twice.
         const found = new Map([...missed!].filter(([file]) => !heard.has(file)))
         missed = undefined
+        for (const [file, event] of found) {
+          if (!startWrites.has(file)) continue
+          found.delete(file)
+          // Other plugins may be waiting for a file that one has made.
+          if (event === 'add' && !isModule(file) && !startWrites.isSetting(file))
+            watcher.emit('add', file)
+        }
         if (!isOff) reportChangedFiles(found)
       })
     },
-    async close() {
-      isOff = true
-      clearInterval(poller)
-      await watcher.close()
-    },
+    close: watcher.close,
   }
 }
 

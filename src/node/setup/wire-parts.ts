@@ -9,9 +9,11 @@ import { clientPlugin } from '../plugins/client.ts'
 import { cssPlugins } from '../plugins/css/index.ts'
 import { definePlugin } from '../plugins/define.ts'
 import { htmlPlugins, type HtmlPlugins } from '../plugins/html/index.ts'
+import { dataUrlPlugin } from '../plugins/imports/data-url.ts'
 import { dynamicImportPlugin } from '../plugins/imports/dynamic-import.ts'
 import { globPlugin } from '../plugins/imports/glob.ts'
 import { jsonPlugin } from '../plugins/json.ts'
+import { prebuiltMapsPlugin } from '../plugins/prebuilt-maps.ts'
 import { resolvePlugin } from '../plugins/resolve.ts'
 import { scriptPlugin } from '../plugins/script/index.ts'
 import { wasmPlugin } from '../plugins/wasm.ts'
@@ -54,6 +56,7 @@ export async function wireParts(
     aliasPlugin(config),
     user.pre,
     isDev && preloadRuntimePlugin(),
+    !isDev && dataUrlPlugin(),
     resolvePlugin(config, resolver, isDev ? optimizer : undefined),
     html.inline,
     css.compile,
@@ -72,6 +75,7 @@ export async function wireParts(
     dynamicImportPlugin(config),
     globPlugin(config),
     user.post,
+    !isDev && prebuiltMapsPlugin(guard),
     build?.post,
   ]
   const plugins = order.flatMap((entry) => entry || [])

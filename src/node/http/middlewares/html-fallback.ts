@@ -42,7 +42,7 @@ export function htmlFallbackMiddleware({
 function acceptsPage({ headers }: IncomingMessage): boolean {
   const { accept = '*/*', 'sec-fetch-dest': destination = 'empty' } = headers
   if (/^(?:document|i?frame)$/.test(`${destination}`)) return true
-  return destination === 'empty' && /text\/html|^\*\/\*/.test(accept)
+  return destination === 'empty' && /^$|text\/html|(?:text|\*)\/\*/.test(accept)
 }
 
 /** A refresh on `/items/1.1` is one, and a request for a missing `/app.js` is not. */

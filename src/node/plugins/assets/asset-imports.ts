@@ -8,7 +8,7 @@ import { dropEmptyChunk } from '../../output/empty-chunk.ts'
 import { hasPlaceholder } from '../../output/placeholders.ts'
 
 const ASSET_META = 'vite:asset'
-const ASKS_FOR_ASSET = /[&?](?:raw|url)(?:$|[#&])/
+const ASKS_FOR_ASSET = /[&?](?:raw|url)(?:$|[#&?])/
 
 /** Turns an imported asset into a module that exports its URL, or its text for `?raw`. */
 export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
@@ -30,7 +30,7 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
     if (!isAbsolutePath(file) || !isFile(file)) return undefined
     if (hasQuery(written, 'raw')) return assets.readAsText(context, file)
     const [, query, fragment] = /^([^#]*)(.*)$/s.exec(written)!
-    const postfix = removeQuery(query, /^url$/) + fragment
+    const postfix = (hasQuery(query, 'url') ? removeQuery(query, /^url$/) : query) + fragment
     if (publicFile && !hasQuery(query, 'inline')) return assets.publicUrlOf(path, postfix)
     return assets.urlOf(context, file, { postfix, inline: isEntry ? false : undefined })
   }

@@ -12,7 +12,7 @@ const RELATIVE_URL = /(?:,|\*\/|\n)\s*import\.meta\.url/
 
 export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[] {
   const findReference = createReferenceFinder(config, assets)
-  const resolveAlias = lazy(() => config.createResolver())
+  const resolve = lazy(() => config.createResolver({ preferRelative: true, tryIndex: false }))
   const importMetaUrl: Plugin = {
     name: 'vite:asset-import-meta-url',
     transform: {
@@ -22,7 +22,7 @@ export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[]
         if (this.environment.config.consumer !== 'client' || !RELATIVE_URL.test(code)) return null
         const { rewriteAssetUrls } = await import('./rewrite-urls.ts')
         return rewriteAssetUrls(
-          { context: this, assets, findReference, resolveAlias: resolveAlias(), id },
+          { context: this, assets, findReference, resolve: resolve(), id },
           code,
         )
       },

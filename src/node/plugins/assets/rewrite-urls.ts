@@ -5,6 +5,7 @@ import type { ResolveFn } from '../../api/resolve-options.ts'
 import {
   displayPath,
   isDirectory,
+  isFile,
   isInNodeModules,
   isInside,
   normalizePath,
@@ -20,7 +21,7 @@ interface Rewrite {
   context: PluginContext
   assets: Assets
   findReference: FindReference
-  resolveAlias: ResolveFn
+  resolve: ResolveFn
   id: string
 }
 
@@ -55,7 +56,7 @@ function unescape(literal: string): string {
 }
 
 async function fixedUrlCode(
-  { context, assets, findReference, id }: Rewrite,
+  { context, assets, findReference, resolve, id }: Rewrite,
   url: string,
 ): Promise<string | undefined> {
   if (!isLocalReference(url) || hasPlaceholder(url) || hasQuery(url, 'worker_file'))
@@ -64,9 +65,11 @@ async function fixedUrlCode(
   const importer = withoutQuery(id)
   const found = await findReference(written, importer)
   if (found?.type === 'public') return JSON.stringify(assets.publicUrlOf(written, postfix))
-  if (found) {
-    assets.admit(found.file)
-    return JSON.stringify(assets.urlOf(context, found.file, { postfix }))
+  // As in an import, a script may go without its extension.
+  const file = found?.file ?? (await resolve(written, importer).catch(() => undefined))
+  if (file && isFile(file)) {
+    assets.admit(file)
+    return JSON.stringify(assets.urlOf(context, file, { postfix }))
   }
   const { config, logger } = context.environment
   const isFolder = isDirectory(path.posix.join(path.posix.dirname(importer), written))
@@ -106,12 +109,12 @@ async function lookUpCode(
 
 /** The folder as a glob's keys spell it: from the importer, by the shortest way. */
 async function globFolderOf(
-  { context, resolveAlias, id }: Rewrite,
+  { context, resolve, id }: Rewrite,
   written: string,
 ): Promise<string | undefined> {
   const { root } = context.environment.config
   const importerFolder = path.posix.dirname(withoutQuery(id))
-  const aliased = written && written[0] !== '.' ? await resolveAlias(written, id, true) : undefined
+  const aliased = written && written[0] !== '.' ? await resolve(written, id, true) : undefined
   const named = aliased ? normalizePath(aliased) : written
   const candidates = isInside(root, named)
     ? [named]

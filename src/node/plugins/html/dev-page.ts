@@ -14,6 +14,7 @@ import { attributeOf, isModuleScript, type HtmlElement } from '../../syntax/html
 import { addAttribute, editHtml, setValue } from '../../syntax/html-edits.ts'
 import { isInlineStyle } from '../../syntax/html-references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
+import { findClassicImports, setImportUrl } from './classic-imports.ts'
 import { replaceEnv } from './env.ts'
 import { finishPage } from './finish.ts'
 import { runLaterHooks, runPreHooks } from './hooks.ts'
@@ -86,6 +87,11 @@ async function processPage(page: DevPage): Promise<string> {
       if (url !== written) edits.push(setValue(src, url))
     } else if (hasContent && isModuleScript(element) && !element.isEnclosed) {
       edits.push(...moveScriptOut(page, element, counts.script++))
+    } else if (hasContent && element.name === 'script') {
+      for (const site of await findClassicImports(page.html, element)) {
+        const url = await (site.hasAttributes ? servedUrl : moduleScriptUrl)(page, site.url)
+        if (url !== site.url) edits.push(setImportUrl(site, url))
+      }
     } else if (hasContent && isInlineStyle(element)) {
       edits.push(await compileStyle(page, element, counts.style++))
     } else {

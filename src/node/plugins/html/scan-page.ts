@@ -18,6 +18,7 @@ import { editHtml, removeElement, setValue } from '../../syntax/html-edits.ts'
 import { isInlineStyle, needsFile } from '../../syntax/html-references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { compileToCss, joinsBundledCss, type SeparateSheet } from './build-styles.ts'
+import { scanClassicScript } from './build-classic-script.ts'
 import { replaceEnv } from './env.ts'
 import { runPreHooks } from './hooks.ts'
 import { inlineModuleId, type InlineModules } from './inline-modules.ts'
@@ -52,7 +53,7 @@ interface Scan extends BuildParts, Omit<ScannedPage, 'code'> {
   edits: TextEdit[]
   styleImports: string[]
   scriptImports: string[]
-  inlineCounts: { script: number; style: number }
+  inlineCounts: { script: number; style: number; loader: number }
 }
 
 export async function scanPage(
@@ -83,7 +84,7 @@ export async function scanPage(
     separateSheets: [],
     styleImports: [],
     scriptImports: [],
-    inlineCounts: { script: 0, style: 0 },
+    inlineCounts: { script: 0, style: 0, loader: 0 },
   }
   for (const element of processed) {
     if (element.name === 'script') await scanScript(scan, element)
@@ -146,7 +147,21 @@ async function scanScript(scan: Scan, element: HtmlElement): Promise<void> {
   const src = attributeOf(element, 'src')
   if (src) return scanScriptFile(scan, element, src)
   const { content } = element
-  if (!isModuleScript(element) || element.isEnclosed || content.start === content.end) return
+  if (!isModuleScript(element)) {
+    const registerModule = (code: string): string => {
+      // Numbered beyond the page's own inline modules.
+      const id = inlineModuleId(
+        scan.file,
+        scan.elements.length + scan.inlineCounts.loader++,
+        'script',
+      )
+      scan.inlineModules.set(id, code, { start: 0, end: code.length })
+      return id
+    }
+    scan.edits.push(...(await scanClassicScript({ ...scan, registerModule }, element)))
+    return
+  }
+  if (element.isEnclosed || content.start === content.end) return
   const id = inlineModuleId(scan.file, scan.inlineCounts.script++, 'script')
   scan.inlineModules.set(id, scan.html, content)
   scan.scripts.push(element)

@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { listingOf } from '../../base/glob.ts'
 import { toHookResult } from '../script/output.ts'
 import type { FileSet } from './file-set.ts'
 
@@ -15,7 +16,8 @@ export function globPlugin(config: ResolvedConfig): Plugin {
         const expansion = await expandGlobs(this, code, id, config.root)
         if (!expansion) return undefined
         fileSetsByModule.set(id, expansion.fileSets)
-        for (const folder of expansion.folders) this.addWatchFile(folder)
+        for (const folder of expansion.folders)
+          this.addWatchFile(config.command === 'serve' ? listingOf(folder) : folder)
         return toHookResult(expansion.output)
       },
     },

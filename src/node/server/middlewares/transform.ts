@@ -1,16 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import path from 'node:path'
-import { addQuery, encodePath, hasQuery, removeQuery, splitQuery } from '../../../shared/urls.ts'
+import { encodePath, hasQuery, splitQuery, withoutQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import type { ModuleGraph, ModuleNode } from '../../api/module-graph.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
-import { isCSSRequest, isScriptRequest } from '../../base/file-kinds.ts'
 import { decodePath } from '../../base/module-url.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { emptyMap } from '../../base/source-map.ts'
 import { IMMUTABLE, isReadRequest, send } from '../../http/send.ts'
 import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
+import { moduleUrlFor } from './module-request.ts'
+
+const MAX_LINK_PATHS = 16
 
 export interface TransformParts {
   config: ResolvedConfig
@@ -40,6 +42,7 @@ export function transformMiddleware({
     if (!compiled) return false
     const { node } = compiled
     if (node.type === 'css') {
+      noteLink(node, withoutQuery(url))
       const map = config.css.devSourcemap ? mapForBrowser(compiled, config) : null
       send(req, res, compiled.code, 'css', { etag: `W/"${compiled.hash}"`, headers, map })
       return true
@@ -87,20 +90,10 @@ export function transformMiddleware({
   }
 }
 
-/** The module that a request asks for, or undefined when it wants a page or a plain file. */
-function moduleUrlFor(req: IncomingMessage, url: string): string | undefined {
-  const { accept = '', 'sec-fetch-dest': destination, 'sec-fetch-mode': mode } = req.headers
-  if (hasQuery(url, 'import')) return url
-  if (isCSSRequest(url)) {
-    const wantsCss = destination === 'style' || accept.includes('text/css')
-    return wantsCss ? addQuery(removeQuery(url, /^direct=?$/), 'direct') : url
-  }
-  // A route such as `/about` is a page, also when there is an `about.js`.
-  if (accept.includes('text/html') && path.posix.extname(splitQuery(url)[0]) === '')
-    return undefined
-  // The second is `import(someVariable)`, which no rewriting could mark.
-  const isModule = isScriptRequest(url) || (destination === 'script' && mode === 'cors')
-  return isModule || hasQuery(url, 'html-proxy') ? url : undefined
+/** An update finds a `<link>` by its path, which an alias or a plugin may lead to another URL. */
+function noteLink(node: ModuleNode, urlPath: string): void {
+  if (urlPath === withoutQuery(node.url)) return
+  node.linkPaths = [...new Set([urlPath, ...(node.linkPaths ?? [])])].slice(0, MAX_LINK_PATHS)
 }
 
 /** The map is made only if DevTools follows this comment. */
