@@ -1,12 +1,10 @@
-// The benchmark's apps: a tree of components with four children each.
+// The benchmark's apps: a tree of components with four children each, or the dashboard.
 import fs from 'node:fs'
 import path from 'node:path'
+import { dashboardFiles } from './dashboard.js'
+import { FIRST_LABEL, LEAF_ID } from './leaf.js'
 
 const CHILDREN = 4
-
-/** The last component is a leaf. Its label is what the benchmark waits for, and edits. */
-export const LEAF_ID = 'leaf'
-export const FIRST_LABEL = 'label-0'
 
 function describe(index, count) {
   const children = Array.from({ length: CHILDREN }, (_, n) => index * CHILDREN + n + 1).filter(
@@ -77,27 +75,35 @@ ${children.map((child) => `    <${child} :depth="depth + 1" />\n`).join('')}  </
   },
 }
 
-/** Writes an app for a tool. Returns the path of its leaf component. */
-export function writeApp(folder, { framework, count }, tool) {
+function treeFiles(framework, count) {
   const { extension, entry, main, component } = FRAMEWORKS[framework]
+  const files = { [`src/${entry}`]: main }
+  for (let index = 0; index < count; index++) {
+    const parts = describe(index, count)
+    files[`src/components/${parts.name}.${extension}`] = component(parts)
+    if (parts.css) files[`src/components/${parts.name}.css`] = parts.css
+  }
+  return files
+}
+
+/** Writes an app for a tool. `kind` is a framework or `dashboard`. Returns the path of its leaf. */
+export function writeApp(folder, { kind, count }, tool) {
+  const framework = kind === 'dashboard' ? 'react' : kind
+  const { extension, entry } = FRAMEWORKS[framework]
   const script = tool.addsScriptTag ? '' : `<script type="module" src="/src/${entry}"></script>`
   const compilerOptions = { target: 'es2022', module: 'preserve', jsx: 'react-jsx', strict: true }
   const files = {
     'package.json': JSON.stringify({ private: true, type: 'module' }),
     'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
     'index.html': `<!doctype html>\n<html><head><link rel="icon" href="data:,"></head><body><div id="root"></div>${script}</body></html>\n`,
-    [`src/${entry}`]: main,
     ...tool.config(framework, `./src/${entry}`),
-  }
-  for (let index = 0; index < count; index++) {
-    const parts = describe(index, count)
-    files[`src/components/${parts.name}.${extension}`] = component(parts)
-    if (parts.css) files[`src/components/${parts.name}.css`] = parts.css
+    ...(kind === 'dashboard' ? dashboardFiles(count) : treeFiles(framework, count)),
   }
 
   fs.rmSync(folder, { recursive: true, force: true })
-  fs.mkdirSync(path.join(folder, 'src/components'), { recursive: true })
-  for (const [file, content] of Object.entries(files))
+  for (const [file, content] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true })
     fs.writeFileSync(path.join(folder, file), content)
+  }
   return path.join(folder, `src/components/C${count - 1}.${extension}`)
 }

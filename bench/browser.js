@@ -7,7 +7,7 @@ import os from 'node:os'
 import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import { findChromium } from '../scripts/chromium.js'
-import { LEAF_ID } from './apps.js'
+import { LEAF_ID } from './leaf.js'
 
 const FLAGS =
   '--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --remote-debugging-pipe'

@@ -6,12 +6,14 @@ import net from 'node:net'
 import os from 'node:os'
 import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
-import { FIRST_LABEL } from './apps.js'
 import { openBrowser } from './browser.js'
+import { FIRST_LABEL } from './leaf.js'
 import { median } from './statistics.js'
 
 const RELOADS = 3
 const EDITS = 7
+/** Tools put work off until the first page is up: other routes' packages, or writing a cache. */
+const PUT_OFF_MS = 2000
 
 /** Waits until the machine is nearly idle, so that no step pays for the one before it. */
 async function settle() {
@@ -81,6 +83,7 @@ async function withRenderedPage(tool, folder, use) {
     await waitForPort(port, server)
     await browser.navigate(`http://127.0.0.1:${port}/`)
     const startTime = (await browser.timeOfLabel(FIRST_LABEL, start)) - start
+    await delay(PUT_OFF_MS)
     await settle()
     return await use({ browser, startTime, group: server.child.pid })
   } finally {

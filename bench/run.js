@@ -12,7 +12,10 @@ import { install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
 
 const { values: options } = parseArgs({
   options: {
-    apps: { type: 'string', default: 'react:1,react:1000,react:10000,vue:1000,vue:10000' },
+    apps: {
+      type: 'string',
+      default: 'dashboard:300,react:1,react:1000,react:10000,vue:1000,vue:10000',
+    },
     tools: { type: 'string', default: Object.keys(TOOLS).join() },
     rounds: { type: 'string', default: '3' },
     only: { type: 'string' },
@@ -37,10 +40,9 @@ console.log('Medians of interleaved rounds, ± half the range\n')
 
 const apps = []
 for (const name of options.apps.split(',')) {
-  const [framework, size, rounds = options.rounds] = name.split(':')
-  const app = { framework, count: Number(size) }
-  const folderOf = (key) =>
-    path.join(WORK_FOLDER, TOOLS[key].install, `${key}-${framework}-${size}`)
+  const [kind, size, rounds = options.rounds] = name.split(':')
+  const app = { kind, count: Number(size) }
+  const folderOf = (key) => path.join(WORK_FOLDER, TOOLS[key].install, `${key}-${kind}-${size}`)
   const leaves = Object.fromEntries(
     keys.map((key) => [key, writeApp(folderOf(key), app, TOOLS[key])]),
   )
@@ -58,7 +60,7 @@ for (const name of options.apps.split(',')) {
       results[key].push({ ...dev, ...build })
     }
   }
-  const title = `${framework === 'react' ? 'React' : 'Vue'} ${app.count.toLocaleString('en')}`
+  const title = `${kind[0].toUpperCase()}${kind.slice(1)} ${app.count.toLocaleString('en')}`
   apps.push({ title, results })
   console.log(`Rounds: ${rounds}\n`)
   if (options.chart) fs.writeFileSync(options.chart, chart(apps))

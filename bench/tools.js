@@ -6,7 +6,23 @@ import path from 'node:path'
 
 export const WORK_FOLDER = path.join(os.tmpdir(), 'subito-bench')
 
-const LIBRARIES = { react: '19.3.1', 'react-dom': '19.3.1', vue: '3.5.48', 'lodash-es': '4.18.1' }
+const LIBRARIES = {
+  '@emotion/react': '11.14.0',
+  '@emotion/styled': '11.14.1',
+  '@mui/icons-material': '9.6.0',
+  '@mui/material': '9.6.0',
+  antd: '6.7.4',
+  'date-fns': '4.4.0',
+  echarts: '6.1.0',
+  'lodash-es': '4.18.1',
+  react: '19.3.1',
+  'react-dom': '19.3.1',
+  'react-is': '19.3.1',
+  'react-router': '7.18.8',
+  recharts: '3.11.3',
+  vue: '3.5.48',
+  zod: '4.6.7',
+}
 const VITE_PLUGINS = { '@vitejs/plugin-react': '6.3.1', '@vitejs/plugin-vue': '6.1.2' }
 
 const INSTALLS = {
@@ -70,6 +86,7 @@ export default defineConfig({
   plugins: [${plugin}()],
   source: { entry: { index: '${entry}' } },
   html: { template: './index.html' },
+  performance: { buildCache: process.env.NODE_ENV === 'development' },
 })
 `,
       }
