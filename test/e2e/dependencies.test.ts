@@ -251,7 +251,7 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
     expect(app.loads).toBe(1)
   })
 
-  test('a late one that shares code reloads once, says why, and old URLs stay valid', async () => {
+  test('so does one that shares code with what is loaded, and old URLs stay valid', async () => {
     const main = await (await fetch(new URL('main.js', app.url))).text()
     const urls = [...main.matchAll(/"([^"]+\?v=\w+)"/g)].map(([, url]) => new URL(url, app.url))
     const read = () =>
@@ -261,10 +261,8 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
         ),
       )
     const before = await read()
-    await afterReload(() => load('sharing'), '1 old first')
     expect(await load('sharing')).toBe(2)
-    expect(app.loads).toBe(2)
-    await expect.poll(app.output).toContain('sharing shares code')
+    expect(app.loads).toBe(1)
     expect(before.map(([status]) => status)).toEqual([200, 200, 200])
     expect(await read()).toEqual(before)
   })

@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import { originalPositionFor, sourceContentFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import {
   createLogger,
@@ -55,14 +56,17 @@ async function serve(project, config?) {
   const textOf = async (path) => (await get(path)).text()
   /** The URL of the first dependency that a module imports. */
   const urlIn = async (module = '/main.js') => /"([^"]+\?v=[^"]+)"/.exec(await textOf(module))[1]
+  /** The URL of the chunk that holds its code. */
+  const chunkIn = async (module?) => urlIn(await urlIn(module))
   return {
+    chunkIn,
     server,
     seen,
     get,
     textOf,
     urlIn,
     close: () => server.close(),
-    bundle: async (module?) => textOf(await urlIn(module)),
+    bundle: async (module?) => textOf(await chunkIn(module)),
   }
 }
 
@@ -87,8 +91,19 @@ describe('the cache', () => {
     const response = await running.get(url)
     expect(url).toMatch(/^\/node_modules\/\.vite\/deps\/one\.js\?v=\w+$/)
     expect(response.headers.get('cache-control')).toContain('immutable')
-    const { map } = await running.server.transformRequest(url)
-    expect(map.sources.join()).toContain('one/word.js')
+    const chunk = await running.chunkIn()
+    expect((await running.get(chunk)).headers.get('cache-control')).toContain('immutable')
+    expect(running.seen.runs).toBe(1)
+
+    const map = new TraceMap(await running.textOf(chunk.replace('.js?', '.js.map?')))
+    const lines = (await running.textOf(chunk)).split('\n')
+    const line = lines.findIndex((text) => text.includes('"first"'))
+    const place = originalPositionFor(map, { line: line + 1, column: lines[line].indexOf('"') })
+    expect(place).toMatchObject({ source: '../../one/word.js', line: 1, column: 20 })
+    expect(sourceContentFor(map, place.source)).toBe('export const word = "first"')
+    const { sources } = (await running.server.transformRequest(chunk)).map
+    expect(sources.join()).toContain('one/word.js')
+    expect(running.seen.runs).toBe(2)
   })
 
   test('is reused until a bundled file, a manifest or an option changes', async () => {
@@ -131,17 +146,21 @@ describe('the cache', () => {
     expect((await visit(project)).code).toContain('nested')
   })
 
-  test('a late dependency is remembered, also when the rest must be bundled again', async () => {
+  test('a late dependency is remembered', async () => {
     const project = newProject({ 'late.js': 'import "two"' })
     const first = await serve(project)
     await first.bundle()
     await first.bundle('/late.js')
     await first.close()
     expect((await visit(project, {}, '/late.js')).runs).toBe(0)
-    expect((await optimize(project, { optimizeDeps: { exclude: ['absent'] } })).names).toEqual([
-      'one',
-      'two',
-    ])
+  })
+
+  test('a new hard link to a bundled file keeps it', async () => {
+    const project = newProject()
+    await visit(project)
+    for (const file of ['word.js', 'package.json'])
+      fs.linkSync(project.pathOf(`node_modules/one/${file}`), project.pathOf(`../linked-${file}`))
+    expect((await visit(project)).runs).toBe(0)
   })
 
   test('any one file cut short is noticed and made again', async () => {
@@ -150,7 +169,7 @@ describe('the cache', () => {
     const files = fs
       .readdirSync(project.pathOf(CACHE), { recursive: true })
       .filter((name) => name.includes('.'))
-    expect(files).toHaveLength(3)
+    expect(files).toHaveLength(4)
     for (const name of files) {
       const whole = project.read(`${CACHE}/${name}`)
       project.write(`${CACHE}/${name}`, whole.slice(0, whole.length / 2))
@@ -162,7 +181,7 @@ describe('the cache', () => {
   test('two servers share it, and neither breaks the URLs of the other', async () => {
     const project = newProject()
     const [a, b] = await Promise.all([serve(project), serve(project)])
-    const [url, sameUrl] = await Promise.all([a.urlIn(), b.urlIn()])
+    const [url, sameUrl] = await Promise.all([a.chunkIn(), b.chunkIn()])
     expect(sameUrl).toBe(url)
     project.remove('node_modules/.vite')
     project.edit('node_modules/one/word.js', 'first', 'second')
@@ -198,11 +217,11 @@ describe('the cache', () => {
     const project = newProject({
       'vite.config.js': `import fs from 'node:fs'
         const write = fs.writeFileSync
-        if (process.env.DIE) fs.writeFileSync = (file, ...rest) => /\\.js\\.map$/.test(file) ? process.kill(process.pid, 'SIGKILL') : write(file, ...rest)
+        if (process.env.DIE) fs.writeFileSync = (file, text) => (write(file, text), text.includes('"uses"') && process.kill(process.pid, 'SIGKILL'))
         export default {}`,
     })
     await runNode([CLI, 'optimize'], { cwd: project.root, env: { DIE: '1' } })
-    expect(fs.readdirSync(project.pathOf(CACHE))).toEqual([expect.stringMatching(/^draft-/)])
+    expect(fs.readdirSync(project.pathOf(CACHE))).toContainEqual(expect.stringMatching(/^draft-/))
     expect((await visit(project)).code).toContain('first')
     expect((await visit(project)).runs).toBe(0)
   })

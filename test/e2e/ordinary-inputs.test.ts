@@ -170,14 +170,11 @@ describeApp('files as people save them', { files }, (app) => {
     await expect.poll(app.output).toContain('public/dangling is a link to nothing')
   })
 
-  test.runIf(app.isDev)(
-    'a package in UTF-16, which Node cannot read either, is explained',
-    async () => {
-      const wide = packageFiles('wide', { 'index.js': utf16('module.exports = 1') })
-      for (const [file, content] of Object.entries(wide)) app.write(file, content)
-      await app.connected()
-      app.write('main.js', 'import "wide"')
-      await expect.poll(app.overlay).toMatch(/saved as UTF-16.*wide\/index\.js/s)
-    },
-  )
+  test.runIf(app.isDev)('a package in UTF-16 runs', async () => {
+    const wide = packageFiles('wide', { 'index.js': utf16('module.exports = 1') })
+    for (const [file, content] of Object.entries(wide)) app.write(file, content)
+    await app.connected()
+    app.write('main.js', 'import one from "wide"; document.title = `wide ${one}`')
+    await expect.poll(() => app.page.title().catch(() => '')).toBe('wide 1')
+  })
 })

@@ -1,7 +1,6 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, test } from 'vitest'
-import { bundleToFunctionForm } from '../../src/node/syntax/function-form-bundle.ts'
-import { bundleFormMap, functionFormMap } from '../../src/node/syntax/function-form-map.ts'
+import { functionFormMap } from '../../src/node/syntax/function-form-map.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
 import { createEvaluator, linkAndEvaluate } from '../../src/shared/evaluator/evaluate.ts'
 import { namespaceOf } from '../../src/shared/evaluator/exports.ts'
@@ -13,8 +12,7 @@ async function run(sources) {
   const modules = new Map()
   const host = { resolve: (name) => modules.get(name), createMeta: ({ url }) => ({ url }) }
   for (const [name, source] of Object.entries(sources)) {
-    const { shape, code } =
-      (await bundleToFunctionForm(source, name)) ?? (await toFunctionForm(source, name))
+    const { shape, code } = await toFunctionForm(source, name)
     const body = new Function(`'use strict'; return ${code}`)()
     modules.set(name, new SourceModule(name, [...shape, body], host))
   }
@@ -120,42 +118,5 @@ describe('a chain of 10,000 imports', () => {
   test('passes a rejection on', async () => {
     const sources = chain((next) => `import ${next}`, 'await 0; throw new Error("deep")')
     await expect(run(sources)).rejects.toThrow('deep')
-  })
-})
-
-describe('a large file of a bundle', () => {
-  const PADDING = `// ${'x'.repeat(50_000)}\n`
-  const chunk = '/deps/chunk-A1.js'
-  const bundle = `import {\n  require_a\n} from "${chunk}";\nimport "${chunk}";\n${PADDING}var count = require_a()
-function add() { count++ }\nexport {\n  add,\n  count,\n  count as default\n};\n/*! licence */`
-
-  test('runs with live exports, and keeps each line and column', async () => {
-    const namespace = await run({ bundle, [chunk]: 'export var require_a = () => 1' })
-    namespace.add()
-    expect({ ...namespace }).toEqual({ add: expect.any(Function), count: 2, default: 2 })
-
-    const { code } = await bundleToFunctionForm(bundle, 'bundle')
-    const line = code.split('\n').findIndex((text) => text.includes('count++')) + 1
-    const column = code.split('\n')[line - 1].indexOf('count++')
-    const map = new TraceMap(bundleFormMap({ code: bundle, map: null }, 'bundle'))
-    const place = originalPositionFor(map, { line, column })
-    expect(bundle.split('\n')[place.line - 1].slice(place.column)).toBe('count++ }')
-  })
-
-  test.each([
-    `import { count } from "${chunk}";`,
-    `import { require_a as a } from "${chunk}";`,
-    `import * as all from "${chunk}";`,
-    'import "/style.css";',
-    `export * from "${chunk}";`,
-    'export const early = 1',
-    'import("a")',
-    'import.meta.url',
-    'await 1',
-  ])('is left to the parser when it has %s', async (statement) => {
-    const exports = '\nexport {\n  b\n};\n'
-    expect(await bundleToFunctionForm(`${PADDING}var b${exports}`, 'a')).toBeDefined()
-    for (const source of [`${statement}\nvar b${exports}`, `var b${exports}${statement}`])
-      expect(await bundleToFunctionForm(PADDING + source, 'a')).toBeUndefined()
   })
 })

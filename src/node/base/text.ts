@@ -8,7 +8,7 @@ const MIB = 1024 * 1024
 const MAX_MODULE_SIZE = 128 * MIB
 
 /** Decodes UTF-8 or UTF-16, and drops a byte-order mark. All of users' text comes through here. */
-function decodeText(bytes: Buffer): string {
+export function decodeText(bytes: Buffer): string {
   const encoding = encodingOf(bytes)
   return encoding === 'utf-8'
     ? stripBom(bytes.toString('utf8'))

@@ -12,11 +12,13 @@ import type { InspectorParts } from './parts.ts'
 export class Catalog {
   readonly #parts: InspectorParts
   /** Importers name a dependency without its version, and its code belongs to the id with one. */
-  readonly #dependencies: Map<string, { name: string; id: string }>
+  readonly #dependencies: Map<string, { name: string; id: string; bytes: number }>
 
   constructor(parts: InspectorParts) {
     this.#parts = parts
-    this.#dependencies = new Map(parts.optimizer.list().map((one) => [withoutQuery(one.id), one]))
+    this.#dependencies = new Map(
+      parts.optimizer.list().map((one) => [withoutQuery(one.id), { ...one, name: labelOf(one) }]),
+    )
   }
 
   all(): ModuleNode[] {
@@ -58,6 +60,13 @@ export class Catalog {
     return this.#parts.pipeline.cached(this.served(node))?.code
   }
 
+  /** A dependency's own module is a few lines, so it counts with its share of a chunk. */
+  bytesOf(node: ModuleNode): number | undefined {
+    const code = this.codeOf(node)
+    if (code === undefined) return undefined
+    return this.#dependencies.get(node.id!)?.bytes ?? Buffer.byteLength(code)
+  }
+
   stateOf(node: ModuleNode): ModuleState {
     if (this.#parts.pipeline.failed.has(this.served(node))) return 'failed'
     return this.codeOf(node) === undefined ? 'waiting' : 'compiled'
@@ -70,4 +79,8 @@ export class Catalog {
       return 'The server does not serve this file. See server.fs.allow and server.fs.deny.'
     return isSelfAccepting === undefined ? 'No page has asked for this module yet.' : undefined
   }
+}
+
+export function labelOf({ name, member }: { name: string; member?: string }): string {
+  return member ? `${name} { ${member} }` : name
 }

@@ -5,7 +5,7 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import { displayPath } from '../base/paths.ts'
 import { clientImportersOf } from '../graph/module-graph.ts'
-import { Catalog } from './catalog.ts'
+import { Catalog, labelOf } from './catalog.ts'
 import type { InspectorParts } from './parts.ts'
 import type { Timings } from './timings.ts'
 
@@ -29,11 +29,6 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
   const { config, graph, optimizer, packer, updater } = parts
   const catalog = new Catalog(parts)
 
-  function bytesOf(node: ModuleNode): number | undefined {
-    const code = catalog.codeOf(node)
-    return code === undefined ? undefined : Buffer.byteLength(code)
-  }
-
   function rowOf(node: ModuleNode): ModuleRow {
     const calls = timings.byModule.get(catalog.served(node).id!)
     return {
@@ -43,7 +38,7 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
       isBoundary: Boolean(
         node.isSelfAccepting || node.acceptedHmrExports || node.acceptedHmrDeps.size,
       ),
-      bytes: bytesOf(node),
+      bytes: catalog.bytesOf(node),
       milliseconds: calls?.reduce((sum, call) => sum + call.milliseconds, 0),
     }
   }
@@ -52,14 +47,14 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
     project: path.posix.basename(config.root),
     modules: catalog.all().map(rowOf),
     plugins: pluginTimes(timings, catalog, graph.idToModuleMap),
-    dependencies: optimizer.list().map(({ name, file, id }) => {
+    dependencies: optimizer.list().map(({ name, member, file, id }) => {
       const node = graph.idToModuleMap.get(withoutQuery(id))
       const packages = file.lastIndexOf('/node_modules/')
       return {
-        name,
+        name: labelOf({ name, member }),
         url: node?.url ?? '',
         file: packages < 0 ? displayPath(file, config.root) : file.slice(packages + 1),
-        bytes: node && bytesOf(node),
+        bytes: node && catalog.bytesOf(node),
         importers: node ? clientImportersOf(node).length : 0,
       }
     }),

@@ -7,18 +7,20 @@ import { envEntries } from '../config/defines.ts'
 import { depsFolderOf, type BundleRecord } from './bundle.ts'
 
 export interface BundleFile {
-  /** Such as `react.js`. */
-  script: string
+  /** A dependency's name, or `chunk-<hash>`. */
+  name: string
   /** Absent in the id that compiled modules hold, which means the bundle that is now in use. */
   version: string | undefined
+  /** For a chunk, the hash of its bundle. */
+  chunkOf: string | undefined
 }
 
 /** Ids of the form `<cacheDir>/deps/react.js?v=<version>`. */
 export interface BundleIds {
-  format(script: string, version?: string): string
+  format(name: string, version?: string): string
   parse(id: string): BundleFile | undefined
-  /** The id for a URL, an id, or an import by another file of the same bundle. */
-  resolve(source: string, importer: string | undefined): string | undefined
+  /** As `parse`, also for a URL and for an import by another file of the folder. */
+  resolve(source: string, importer: string | undefined): BundleFile | undefined
   versionOf(bundle: BundleRecord): string
 }
 
@@ -26,34 +28,23 @@ export function createBundleIds(config: ResolvedConfig): BundleIds {
   const prefix = lazy(() => `${depsFolderOf(config)}/`)
   const envDigest = lazy(() => shortHash(JSON.stringify(envEntries(config, false)), 6))
 
-  const format = (script: string, version?: string): string =>
-    prefix() + script + (version ? `?v=${version}` : '')
-
   function parse(id: string): BundleFile | undefined {
     if (!id.startsWith(prefix())) return undefined
     const [script, query] = splitQuery(id.slice(prefix().length))
-    return /^[\w@-]+\.js$/.test(script)
-      ? { script, version: /[?&]v=([\w-]+)/.exec(query)?.[1] }
-      : undefined
+    const [, name, chunkOf] = /^(chunk-([\da-f]{10})|[\w@-]+)\.js$/.exec(script) ?? []
+    return name ? { name, chunkOf, version: /[?&]v=([\w-]+)/.exec(query)?.[1] } : undefined
   }
 
   return {
-    format,
+    format: (name, version) => `${prefix()}${name}.js${version ? `?v=${version}` : ''}`,
     parse,
     resolve(source, importer) {
-      if (source.startsWith('./')) {
-        const from = importer && parse(importer)
-        const sibling = from && parse(prefix() + source.slice(2))
-        return from && sibling ? format(sibling.script, from.version) : undefined
-      }
-      const file =
-        parse(source) ??
-        parse(
-          source.startsWith(FS_PREFIX)
-            ? pathOfFsUrl(source)
-            : config.root.replace(/\/$/, '') + source,
-        )
-      return file && format(file.script, file.version)
+      if (source.startsWith('./'))
+        return importer && parse(importer) ? parse(prefix() + source.slice(2)) : undefined
+      const path = source.startsWith(FS_PREFIX)
+        ? pathOfFsUrl(source)
+        : config.root.replace(/\/$/, '') + source
+      return parse(source) ?? parse(path)
     },
     // Browsers keep these URLs for good, and `import.meta.env` is filled in after bundling.
     versionOf: ({ hash, readsEnv }) => (readsEnv ? `${hash}-${envDigest()}` : hash),

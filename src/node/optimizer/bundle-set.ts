@@ -1,216 +1,184 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { createDebug } from '../base/debug.ts'
-import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { fileSignature } from '../base/file-signature.ts'
 import { displayPath } from '../base/paths.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { findChange, type Bundle } from './bundle.ts'
-import type { Bundler } from './bundler.ts'
+import type { Bundle } from './bundle.ts'
+import { cacheKeyOf } from './cache/cache-key.ts'
+import { findChange } from './cache/stamps.ts'
+import { createBundleStore } from './cache/store.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
 
-export interface Placement {
-  bundle: Bundle
-  /** The dependency's script in it. */
-  script: string
-}
-
-/** The bundles in use. While any is being made, none is handed out, as it may be replaced. */
-export interface BundleSet {
-  current(): readonly Bundle[]
-  adopt(bundle: Bundle): void
-  /** Starts bundling it soon, unless a bundle has it. */
-  want(dependency: Dependency): void
-  /** Goes on bundling, but hands out nothing until `discovery` settles. */
-  holdFor(discovery: Promise<unknown>): void
-  handOut(dependency: Dependency): Placement | Promise<Placement>
-  /** A bundle that is in use, or was handed out at any time. */
-  find(isWanted: (bundle: Bundle) => boolean): Bundle | undefined
-  /** Bundles again whatever has changed on disk, and gives failed dependencies another chance. */
-  refresh(): void
-  failures(): Error[]
-  settled(): Promise<void>
-  close(): void
-}
-
 export interface BundleSetEvents {
-  /** The bundles in use have changed, and are about to be handed out. */
-  published(bundles: Bundle[]): void
-  /** A bundle that was handed out is no longer in use. */
-  outdated(reason: string): void
+  added(bundle: Bundle): void
+  /** `reason` is given when a page may hold the bundle. */
+  retired(reason: string | undefined): void
 }
 
-/** Dependencies turn up in bursts, such as the imports of one file. */
-const GATHER_MS = 5
-/** Long enough for the entry's imports to join those of `include`, which saves a pass. */
-const FIRST_GATHER_MS = 150
+/**
+ * The bundles in use, kept in step with the cache. A bundle is compared with the disk only when it
+ * is needed, so a page never waits for the files of packages that it does not load.
+ */
+export class BundleSet {
+  readonly #config: ResolvedConfig
+  readonly #resolver: Resolver
+  readonly #dependencies: Dependencies
+  readonly #events: BundleSetEvents
+  readonly #store
+  readonly #key: string
+  /** By hash, each after those that it uses. */
+  readonly #inUse = new Map<string, Bundle>()
+  /** They keep answering, in use or not. */
+  readonly #handedOut = new Map<string, Bundle>()
+  readonly #checked = new Set<Bundle>()
+  readonly #homes = new Map<Dependency, Bundle>()
+  readonly #entries = new WeakMap<Bundle, Map<Dependency, Bundle['entries'][number]>>()
+  #scanned: string | undefined
 
-export function createBundleSet(
-  config: ResolvedConfig,
-  resolver: Resolver,
-  dependencies: Dependencies,
-  events: BundleSetEvents,
-): BundleSet {
-  const debug = createDebug('deps')
-  /** By entry file. */
-  const placements = new Map<string, Placement>()
-  const bundles = new Set<Bundle>()
-  const handedOut = new Map<string, Bundle>()
-  /** Bundles that were handed out and have been taken out of use since, with the reason. */
-  const retired = new Map<Bundle, string>()
-  const wanted = new Set<Dependency>()
-  const failures = new Map<Dependency, Error>()
-  let bundler: Bundler | undefined
-  let running: Promise<void> | undefined
-  let isHeld = false
-  let hold: Promise<unknown> | undefined
-  let isClosed = false
-  let wake = (): void => {}
-  let abandon = (): void => {}
-
-  function adopt(bundle: Bundle): void {
-    bundles.add(bundle)
-    for (const { file, name } of bundle.entries)
-      placements.set(file, { bundle, script: `${name}.js` })
-  }
-
-  function retire(bundle: Bundle, reason: string): void {
-    bundles.delete(bundle)
-    for (const { file } of bundle.entries) placements.delete(file)
-    if (handedOut.has(bundle.hash)) retired.set(bundle, reason)
-  }
-
-  async function bundleWanted(): Promise<void> {
-    const [{ createBundler }, { extendBundles }] = await Promise.all([
-      import('./bundler.ts'),
-      import('./bundle-planner.ts'),
-    ])
-    if (isClosed) return
-    const batch = [...wanted].filter(({ file }) => !placements.has(file))
-    wanted.clear()
-    const startedAt = performance.now()
-    const plan = await extendBundles({
-      wanted: batch,
-      bundles: [...bundles],
-      isHandedOut: ({ hash }) => handedOut.has(hash),
-      bundler: (bundler ??= createBundler(config, resolver)),
-      dependencies,
-      resolver,
-    })
-    const names = batch.map(({ written }) => written).join(', ')
-    debug?.(`bundled ${names} in ${Math.round(performance.now() - startedAt)} ms`)
-    for (const bundle of plan.replaced)
-      retire(bundle, `the new dependency ${names} shares code with a loaded one`)
-    if (plan.added) adopt(plan.added)
-    for (const [dependency, error] of plan.failures) failures.set(dependency, error)
-  }
-
-  function publish(): void {
-    events.published([...bundles])
-    const inUse = new Set([...bundles].map(({ hash }) => hash))
-    const outdated = [...retired].find(([{ hash }]) => !inUse.has(hash))
-    retired.clear()
-    if (outdated) events.outdated(outdated[1])
-  }
-
-  async function run(): Promise<void> {
-    while (!isClosed && (wanted.size > 0 || isHeld)) {
-      if (wanted.size === 0) {
-        await new Promise<void>((resolve) => (wake = resolve))
-        continue
-      }
-      await (isHeld && bundles.size === 0
-        ? Promise.race([delay(FIRST_GATHER_MS), hold])
-        : delay(GATHER_MS))
-      const batch = [...wanted]
-      await bundleWanted().catch((error: unknown) => {
-        for (const dependency of batch) failures.set(dependency, toDiagnostic(error))
-        wanted.clear()
-      })
+  constructor(
+    { config, resolver, force }: { config: ResolvedConfig; resolver: Resolver; force: boolean },
+    dependencies: Dependencies,
+    events: BundleSetEvents,
+  ) {
+    this.#config = config
+    this.#resolver = resolver
+    this.#dependencies = dependencies
+    this.#events = events
+    this.#store = createBundleStore(config)
+    this.#key = cacheKeyOf(config)
+    const index = force ? undefined : this.#store.readIndex()
+    if (index?.key !== this.#key) return
+    for (const hash of index.bundles) {
+      const bundle = this.#store.open(hash)
+      if (bundle && this.#canUse(bundle)) this.#adopt(bundle)
     }
-    running = undefined
-    stopBundler()
-    if (!isClosed) publish()
+    if (this.#inUse.size === index.bundles.length) this.#scanned = index.scanned
   }
 
-  function stopBundler(): void {
-    bundler?.stop()
-    bundler = undefined
+  /** False when a bundle that it uses was retired while it was being made. */
+  add(bundle: Bundle): boolean {
+    if (!this.#canUse(bundle)) return false
+    this.#adopt(bundle)
+    this.#checked.add(bundle)
+    this.#store.saveBundle(bundle)
+    this.#saveIndex()
+    return true
   }
 
-  function schedule(): void {
-    wake()
-    if (isClosed || running) return
-    running = new Promise((resolve, reject) => {
-      abandon = resolve
-      run().then(resolve, reject)
-    })
-    running.catch((error: unknown) =>
-      config.logger.error(`Pre-bundling failed: ${toDiagnostic(error).stack}`),
+  /** The bundle with the dependency's module, if it is up to date. */
+  homeOf(dependency: Dependency): Bundle | undefined {
+    const bundle = this.#homes.get(dependency)
+    return bundle && this.#isCurrent(bundle) ? bundle : undefined
+  }
+
+  entryOf(dependency: Dependency, bundle: Bundle): Bundle['entries'][number] | undefined {
+    return this.#entries.get(bundle)?.get(dependency)
+  }
+
+  /** From here on it stays in memory, whatever happens to the cache. False when that is damaged. */
+  handOut(bundle: Bundle): boolean {
+    if (this.#handedOut.get(bundle.hash) === bundle) return true
+    if (bundle.chunk() === undefined || !bundle.files()) return this.#retire(bundle, 'the cache')
+    if (!this.usedBy(bundle).every((used) => this.handOut(used))) return false
+    this.#handedOut.set(bundle.hash, bundle)
+    return true
+  }
+
+  /** For a URL, which a browser may have from an earlier run of the server. */
+  find(hash: string): Bundle | undefined {
+    const bundle = this.#inUse.get(hash)
+    if (bundle && this.#isCurrent(bundle)) this.handOut(bundle)
+    return this.#handedOut.get(hash)
+  }
+
+  usedBy(bundle: Bundle): Bundle[] {
+    return bundle.uses.map((hash) => this.#inUse.get(hash) ?? this.#handedOut.get(hash)!)
+  }
+
+  /** Those that a new bundle may take files from. */
+  current(): Bundle[] {
+    for (const bundle of this.#inUse.values())
+      if (this.#isCurrent(bundle) && !bundle.files()) this.#retire(bundle, 'the cache')
+    return [...this.#inUse.values()]
+  }
+
+  homes(): [Dependency, Bundle][] {
+    return [...this.#homes]
+  }
+
+  hasRead(file: string): boolean {
+    return [...this.#inUse.values()].some(({ inputs }) => file in inputs)
+  }
+
+  /** Compares with the disk: now what a page may hold, and the rest when it is next needed. */
+  doubt(): void {
+    this.#checked.clear()
+    for (const bundle of this.#inUse.values())
+      if (this.#handedOut.has(bundle.hash)) this.#isCurrent(bundle)
+  }
+
+  /** Whether the bundles are known to have all that a scan would find. */
+  isComplete(): boolean {
+    for (const bundle of this.#inUse.values()) this.#isCurrent(bundle)
+    return this.#scanned === this.#manifestSignature()
+  }
+
+  markComplete(): void {
+    this.#scanned = this.#manifestSignature()
+    if (this.#inUse.size > 0) this.#saveIndex()
+  }
+
+  #manifestSignature(): string {
+    const { root } = this.#config
+    return fileSignature(`${this.#resolver.packages.around(root)?.folder ?? root}/package.json`)
+  }
+
+  #canUse({ uses }: Bundle): boolean {
+    return uses.every((hash) => this.#inUse.has(hash))
+  }
+
+  #adopt(bundle: Bundle): void {
+    const entries = new Map(
+      bundle.entries.map((entry) => [this.#dependencies.add(entry.dependency), entry]),
     )
+    for (const found of bundle.lazyImports) this.#dependencies.add(found)
+    for (const dependency of entries.keys()) this.#homes.set(dependency, bundle)
+    this.#entries.set(bundle, entries)
+    this.#inUse.set(bundle.hash, bundle)
+    this.#events.added(bundle)
   }
 
-  function want(dependency: Dependency): void {
-    if (placements.has(dependency.file) || failures.has(dependency)) return
-    wanted.add(dependency)
-    schedule()
+  #isCurrent(bundle: Bundle): boolean {
+    if (this.#inUse.get(bundle.hash) !== bundle) return false
+    if (this.#checked.has(bundle)) return true
+    if (!this.usedBy(bundle).every((used) => this.#isCurrent(used))) return false
+    const restamp = (): void => this.#store.saveRecord(bundle)
+    const changed = findChange(bundle, this.#config, this.#resolver, restamp)
+    if (changed)
+      return this.#retire(bundle, `the dependency ${displayPath(changed, this.#config.root)}`)
+    this.#checked.add(bundle)
+    return true
   }
 
-  function handOut(dependency: Dependency): Placement | Promise<Placement> {
-    if (isClosed) return Promise.reject(new ProjectError('SERVER_CLOSED', 'The server is closed.'))
-    if (!running) want(dependency)
-    if (running) return running.then(() => handOut(dependency))
-    const placement = placements.get(dependency.file)
-    if (!placement) return Promise.reject(failures.get(dependency))
-    handedOut.set(placement.bundle.hash, placement.bundle)
-    return placement
-  }
-
-  function refresh(): void {
-    if (isClosed) return
-    if (running) return void running.then(refresh, () => {})
-    for (const dependency of failures.keys()) dependencies.doubtFormat(dependency)
-    failures.clear()
-    resolver.packages.clear()
-    for (const bundle of bundles) {
-      const changed = findChange(bundle, config, resolver)
-      if (!changed) continue
-      retire(bundle, `the dependency ${displayPath(changed, config.root)} has changed`)
-      for (const dependency of dependencies.all()) {
-        if (!bundle.entries.some(({ file }) => file === dependency.file)) continue
-        dependencies.doubtFormat(dependency)
-        want(dependency)
+  /** Takes it out of use, with every bundle that takes files from it. */
+  #retire(outdated: Bundle, cause: string): false {
+    let isInPage = false
+    for (const bundle of this.#inUse.values()) {
+      if (bundle !== outdated && this.#canUse(bundle)) continue
+      this.#inUse.delete(bundle.hash)
+      this.#checked.delete(bundle)
+      isInPage ||= this.#handedOut.has(bundle.hash)
+      for (const dependency of this.#entries.get(bundle)!.keys()) {
+        this.#homes.delete(dependency)
+        this.#dependencies.doubtFormat(dependency)
       }
     }
+    this.#scanned = undefined
+    this.#events.retired(isInPage ? `${cause} has changed` : undefined)
+    return false
   }
 
-  return {
-    current: () => [...bundles],
-    adopt,
-    want,
-    holdFor(discovery) {
-      hold = discovery
-      isHeld = true
-      schedule()
-      const release = (): void => {
-        isHeld = false
-        wake()
-      }
-      discovery.then(release, release)
-    },
-    handOut,
-    find(isWanted) {
-      const bundle = [...handedOut.values(), ...bundles].find(isWanted)
-      if (bundle) handedOut.set(bundle.hash, bundle)
-      return bundle
-    },
-    refresh,
-    failures: () => [...failures.values()],
-    settled: async () => running,
-    close() {
-      isClosed = true
-      stopBundler()
-      wake()
-      abandon()
-    },
+  #saveIndex(): void {
+    const bundles = [...this.#inUse.keys()]
+    this.#store.saveIndex({ key: this.#key, scanned: this.#scanned, bundles })
   }
 }

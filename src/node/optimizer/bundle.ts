@@ -1,65 +1,62 @@
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { fileSignature } from '../base/file-signature.ts'
-import type { Resolver } from '../resolver/resolver.ts'
-import type { Dependency } from './dependencies.ts'
+import type { Dependency, ResolvedImport } from './dependencies.ts'
 
 /** An import of one package by another, and the file it led to. Null when it led nowhere. */
 export type Link = [specifier: string, importer: string, isRequire: boolean, file: string | null]
 
-/** What the cache keeps about a bundle. No two bundles in use share an input. */
+/** A file's signature, and a digest for when only the signature changes, as with a new hard link. */
+export type Stamp = [signature: string, digest: string]
+
+/** An export and where its value is: a variable of the chunk, or a property of one. */
+export type Binding = [name: string, variable?: string, property?: string]
+
+/** How to run one file of a chunk and read its exports. All names are exports of the chunk. */
+export interface HeldFile {
+  /** A function that runs the file once. For CommonJS it returns `module.exports`. */
+  run: string
+  isAsync?: boolean
+  /** Absent for CommonJS. */
+  exports?: Binding[]
+  /** Its re-exports of modules that the server serves. */
+  forwards?: [name: string, external: string, imported: string][]
+  /** The keys behind those of its `export *` whose names are known only at run time. */
+  stars?: string[]
+  /** It stands for a module that the server serves. This is what follows `from` in an import. */
+  external?: string
+  /** The keys of those imports through which it reaches such a module. */
+  needs?: string[]
+}
+
+/** By key: a file's path, or `namespace:path` for a module that is not on disk. */
+export type HeldFiles = Record<string, HeldFile>
+
+/** What the cache keeps about one run of esbuild. No two bundles in use hold the same file. */
 export interface BundleRecord {
-  /** A digest of the outputs, and the name of their folder. */
+  /** A digest of the outputs. It names the chunk and the bundle's folder. */
   hash: string
-  /** As they were when it was made. */
-  entries: Dependency[]
-  /** The stamp of each file that was bundled. */
-  inputs: Record<string, string>
-  /** The stamp of each `package.json` that governs an input. */
-  manifests: Record<string, string>
+  /** The earlier bundles whose files it takes. */
+  uses: string[]
+  /** As they were when it was made, each with its module's code and its share of the chunk. */
+  entries: { dependency: Dependency; code: string; bytes: number }[]
+  /** The files that its code loads with `import()`. They are bundled when that happens. */
+  lazyImports: ResolvedImport[]
+  /** The files that were read, and the `package.json` of each. */
+  inputs: Record<string, Stamp>
   links: Link[]
-  /** The digest of each script, by name. */
-  scripts: Record<string, string>
-  /** The size of each source map, by its script's name. */
-  mapSizes: Record<string, number>
+  /** It, or a bundle that it uses, reads `import.meta.env`. */
   readsEnv: boolean
 }
 
+/** The large parts are read from the cache on first use. They are undefined when it is damaged. */
 export interface Bundle extends BundleRecord {
-  /** In memory, so that a URL keeps working whatever happens to the cache folder. */
-  code: Map<string, Buffer | string>
-  /** Present until the bundle is in the cache. */
-  unsavedMaps?: Map<string, Uint8Array>
+  /** Defines a function for each file, and runs none. */
+  chunk(): string | undefined
+  files(): HeldFiles | undefined
 }
+
+export const chunkNameOf = (hash: string): string => `chunk-${hash}.js`
 
 /** The folder in ids and URLs. It is not on disk: the store keeps a folder for each bundle. */
 export function depsFolderOf(config: ResolvedConfig): string {
   return `${config.cacheDir}/deps`
-}
-
-/** A file that makes the bundle out of date, or undefined when bundling again would change nothing. */
-export function findChange(
-  bundle: BundleRecord,
-  config: ResolvedConfig,
-  resolver: Resolver,
-): string | undefined {
-  for (const stamps of [bundle.inputs, bundle.manifests]) {
-    for (const file in stamps) if (fileSignature(file) !== stamps[file]) return file
-  }
-  const entryLinks = bundle.entries.map(
-    ({ specifier, importer, file }) => [specifier, importer, false, file] as const,
-  )
-  for (const [specifier, importer, isRequire, file] of [...entryLinks, ...bundle.links]) {
-    try {
-      const now = resolver.resolve(specifier, importer, { ...config.resolve, isRequire }) ?? null
-      if (now !== file) return now ?? specifier
-    } catch {
-      // A manifest is broken, perhaps half written. Bundling again reports it.
-      return specifier
-    }
-  }
-  return undefined
-}
-
-export function sharesInputs(one: BundleRecord, other: BundleRecord): boolean {
-  return Object.keys(one.inputs).some((file) => file in other.inputs)
 }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { shortHash } from '../base/hash.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { isCommonJsEntry } from './entry-format.ts'
+import { entryFormatOf, type EntryFormat } from './entry-format.ts'
 
 /** An import that has been resolved to a file. */
 export interface ResolvedImport {
@@ -12,32 +12,43 @@ export interface ResolvedImport {
   specifier: string
   importer: string | undefined
   file: string
+  /** Only this export of the file is wanted. */
+  member?: string
+  /** A chunk loads it with `import()`, and so holds its name. */
+  isLazyImport?: boolean
 }
 
-/** One entry of a bundle. It outlives its `file`, which an upgrade can move. */
+/** What one module in the `deps` folder stands for. It outlives its `file`, which an upgrade can move. */
 export interface Dependency extends ResolvedImport {
-  /** Its file name in the bundle, without `.js`. Compiled modules hold it, so it never changes. */
+  /** Its file name, without `.js`. Compiled modules hold it, so it never changes. */
   name: string
-  /** The scan did not find it, so only the cache can tell the next start about it. */
-  isLate: boolean
-  needsInterop?: boolean
+  format?: EntryFormat
 }
 
 /** Every dependency that this server has met. There is one for each file, however it is spelled. */
 export interface Dependencies {
-  all(): Dependency[]
   named(name: string): Dependency | undefined
   at(file: string): Dependency | undefined
   add(found: ResolvedImport & Partial<Dependency>): Dependency
   /** Resolves it again. False when it is no longer installed. */
   relocate(dependency: Dependency): boolean
-  /** Whether its bundle holds `module.exports` as the default export. Read from its entry file. */
-  needsInterop(dependency: Dependency): boolean | Promise<boolean>
+  /** Unless it is `module`, the default export of its module is a `module.exports`. */
+  formatOf(dependency: Dependency): EntryFormat | Promise<EntryFormat>
   /** Its files have changed, so its format must be read again. */
   doubtFormat(dependency: Dependency): void
 }
 
 const MAX_NAME_LENGTH = 100
+
+const keyOf = ({ file, member = '', isLazyImport }: ResolvedImport): string =>
+  member || isLazyImport ? `${file}\0${member}` : file
+
+const toFileName = (text: string): string => text.replace(/[^\w@-]/g, '_').slice(-MAX_NAME_LENGTH)
+
+/** It follows from the file alone, so that a chunk from the cache can hold it. */
+export function lazyImportName(file: string): string {
+  return `${toFileName(path.posix.basename(file))}-${shortHash(file, 8)}`
+}
 
 /** `onFormatChange` hears of a dependency that went from CommonJS to an ES module, or back. */
 export function createDependencies(
@@ -45,54 +56,55 @@ export function createDependencies(
   resolver: Resolver,
   onFormatChange: () => void,
 ): Dependencies {
-  /** In lower case, because a file system may ignore case. */
   const byName = new Map<string, Dependency>()
-  const byFile = new Map<string, Dependency>()
-  const verdicts = new Map<Dependency, Promise<boolean>>()
+  const byKey = new Map<string, Dependency>()
+  const verdicts = new Map<Dependency, Promise<EntryFormat>>()
   const doubted = new Set<Dependency>()
 
-  function freeName({ written, file }: ResolvedImport): string {
+  function freeName(found: ResolvedImport): string {
+    const { written, file, member, isLazyImport } = found
+    if (isLazyImport && !member) return lazyImportName(file)
     const source = /^[\w@]/.test(written) ? written : path.posix.basename(file)
-    const name = source.replace(/[^\w@-]/g, '_').slice(-MAX_NAME_LENGTH)
-    return byName.has(name.toLowerCase()) ? `${name}-${shortHash(file + byName.size, 6)}` : name
+    const name = toFileName(member ? `${source}--${member}` : source)
+    const isTaken = byName.has(name) || name.startsWith('chunk-')
+    return isTaken ? `${name}-${shortHash(keyOf(found) + byName.size, 6)}` : name
   }
 
-  async function decideInterop(dependency: Dependency): Promise<boolean> {
+  async function decideFormat(dependency: Dependency): Promise<EntryFormat> {
     try {
-      const verdict = await isCommonJsEntry(dependency.file, config, resolver)
-      if (dependency.needsInterop === !verdict) onFormatChange()
+      const format = await entryFormatOf(dependency.file, config, resolver)
+      if (dependency.format && dependency.format !== format) onFormatChange()
       doubted.delete(dependency)
-      return (dependency.needsInterop = verdict)
+      return (dependency.format = format)
     } finally {
       verdicts.delete(dependency)
     }
   }
 
   return {
-    all: () => [...byName.values()],
-    named: (name) => byName.get(name.toLowerCase()),
-    at: (file) => byFile.get(file),
+    named: (name) => byName.get(name),
+    at: (file) => byKey.get(file),
     add(found) {
-      const known = byFile.get(found.file)
+      const known = byKey.get(keyOf(found))
       if (known) return known
-      const dependency = { isLate: false, ...found, name: freeName(found) }
-      byName.set(dependency.name.toLowerCase(), dependency)
-      byFile.set(dependency.file, dependency)
+      const dependency = { ...found, name: freeName(found) }
+      byName.set(dependency.name, dependency)
+      byKey.set(keyOf(dependency), dependency)
       return dependency
     },
     relocate(dependency) {
       const file = resolver.resolve(dependency.specifier, dependency.importer, config.resolve)
       if (!file) return false
-      if (byFile.get(dependency.file) === dependency) byFile.delete(dependency.file)
-      if (!byFile.has(file)) byFile.set(file, dependency)
+      if (byKey.get(keyOf(dependency)) === dependency) byKey.delete(keyOf(dependency))
       dependency.file = file
+      if (!byKey.has(keyOf(dependency))) byKey.set(keyOf(dependency), dependency)
       return true
     },
-    needsInterop(dependency) {
-      if (config.optimizeDeps.needsInterop?.includes(dependency.written)) return true
-      if (dependency.needsInterop !== undefined && !doubted.has(dependency))
-        return dependency.needsInterop
-      if (!verdicts.has(dependency)) verdicts.set(dependency, decideInterop(dependency))
+    formatOf(dependency) {
+      if (dependency.member) return 'module'
+      if (config.optimizeDeps.needsInterop?.includes(dependency.written)) return 'commonjs'
+      if (dependency.format && !doubted.has(dependency)) return dependency.format
+      if (!verdicts.has(dependency)) verdicts.set(dependency, decideFormat(dependency))
       return verdicts.get(dependency)!
     },
     doubtFormat: (dependency) => void doubted.add(dependency),

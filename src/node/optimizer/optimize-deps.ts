@@ -13,7 +13,7 @@ export async function optimizeDeps(
   const resolver = createResolver(config)
   const resolveAlias = createIdResolver(config, resolver)
   const optimizer = createOptimizer(config, resolver, force)
-  optimizer.start({
+  await optimizer.start({
     async resolveId(written, importer) {
       const specifier = (await resolveAlias(written, importer, true)) ?? written
       const preferRelative = isHtmlRequest(importer ?? '')
@@ -21,7 +21,7 @@ export async function optimizeDeps(
       return file ? { id: await optimizer.idFor({ written, specifier, importer, file }) } : null
     },
     knownImports: () => undefined,
-    crawl: Promise.resolve(),
+    untilLull: () => 0,
     reload() {},
   })
 
@@ -29,7 +29,8 @@ export async function optimizeDeps(
     const [failure] = await optimizer.settled()
     if (failure) throw failure
     const optimized: DepOptimizationMetadata['optimized'] = {}
-    for (const { name, file, id } of optimizer.list()) {
+    for (const { name, file, id, member } of optimizer.list()) {
+      if (member && name in optimized) continue
       optimized[name] = { id: name, src: file, needsInterop: await optimizer.needsInterop(id) }
     }
     const names = Object.keys(optimized)

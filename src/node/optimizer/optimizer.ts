@@ -1,44 +1,52 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { SourceMap } from '../api/source-map.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
-import { andThen, signal } from '../base/promises.ts'
-import { matchAlias } from '../resolver/aliases.ts'
+import { andThen } from '../base/promises.ts'
 import type { Resolver } from '../resolver/resolver.ts'
+import { createBarrels } from './barrels.ts'
 import { createBundleIds } from './bundle-ids.ts'
-import { createBundleSet, type Placement } from './bundle-set.ts'
+import { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
-import { createChangeWatch } from './change-watch.ts'
+import { createChangeWatch } from './cache/change-watch.ts'
 import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
-import { resolveIncludes } from './includes.ts'
-import { bundlePlugin, STAR_EXPORTS_PREFIX } from './plugin.ts'
-import { restoreCache, type Restored } from './restore.ts'
-import type { ScanHost } from './scan.ts'
-import { createSelection } from './selection.ts'
-import { createBundleStore } from './store.ts'
+import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
+import { createBundleQueue } from './queue.ts'
+import { resolveIncludes } from './scan/includes.ts'
+import type { ScanHost } from './scan/scan.ts'
+import { createSelection, isBundleable } from './selection.ts'
 
 export interface OptimizerHost extends ScanHost {
-  /** Settles when the first page's modules are compiled. The scan waits, and reuses that work. */
-  crawl: Promise<void>
+  /** How many milliseconds must still pass, with no page loading, before work that can wait starts. */
+  untilLull(): number
   reload(reason: string): void
 }
 
 export interface Optimizer {
   plugin: Plugin
-  start(host: OptimizerHost): void
+  /** Resolves once `include` is known. Bundling what no page has asked for goes on behind it. */
+  start(host: OptimizerHost): Promise<void>
   /** The id that a resolved import gets in the browser: a dependency's, with no version, or its file. */
   idFor(found: ResolvedImport): string | Promise<string>
-  /** Whether the id names a file of a bundle, with or without a version. */
+  /** Whether the id names a dependency's module or a chunk, with or without a version. */
   isDependency(id: string): boolean
+  isChunk(id: string): boolean
   /** Whether the module's default export is a `module.exports`. It never waits for a bundle. */
   needsInterop(id: string): boolean | Promise<boolean>
-  /** A module that exports by name what a CommonJS dependency holds, for `export *`. */
+  /** The module to import one name from, if that is better than the dependency's own. */
+  memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
   starExportsId(id: string): string
+  namespaceId(id: string): string
+  /** Starts bundling a dependency that a page is about to ask for. */
+  expect(id: string): void
   /** Adds the version of the bundle in use, and waits for it if need be. Rejects if it cannot be made. */
   currentId(id: string): string | Promise<string>
-  stopWaitingForCrawl(): void
-  /** Resolves to the errors, once all that is known has been bundled. */
+  /** Makes a chunk's source map. True when the chunk must be loaded again to have it. */
+  prepareMap(id: string): Promise<boolean>
+  /** Resolves to the errors, once all that the scan finds has been bundled. */
   settled(): Promise<Error[]>
-  list(): { name: string; file: string; id: string }[]
+  list(): { name: string; file: string; id: string; member?: string; bytes: number }[]
   close(): Promise<void>
 }
 
@@ -48,92 +56,123 @@ export function createOptimizer(
   force = false,
 ): Optimizer {
   const ids = createBundleIds(config)
-  const store = createBundleStore(config)
+  const barrels = createBarrels(config, resolver)
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => changes.invalidateModules())
   const isSelected = createSelection(config, resolver)
-  const crawlSkipped = signal()
-  const scanSkipped = signal()
+  const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
+  let background: Promise<void> | undefined
   let isOpen = false
-  let isScanning = false
   let isClosed = false
-  let saved: Bundle[] = []
-  const reload = (reason: string): void => host?.reload(reason)
-
-  const bundles = createBundleSet(config, resolver, dependencies, {
-    published(current) {
-      changes.watchInputs(current)
-      const isSaved =
-        current.length === saved.length && current.every((bundle) => saved.includes(bundle))
-      if (!isSaved) store.save({ ...open().header, bundles: current })
-      saved = current
-    },
-    outdated: reload,
-  })
-  const changes = createChangeWatch(bundles, resolver, reload)
 
   /** Plugins may set `force` as late as `buildStart`, so the cache is read at the last moment. */
-  const open = lazy((): Restored => {
-    const restored = restoreCache(
-      config,
-      resolver,
-      store,
-      force || Boolean(config.optimizeDeps.force),
-    )
+  const bundles = lazy((): BundleSet => {
     isOpen = true
-    if (!restored.needsScan) saved = restored.bundles
-    for (const bundle of restored.bundles) {
-      bundles.adopt(bundle)
-      for (const entry of bundle.entries) dependencies.add(entry)
-    }
-    changes.watchInputs(restored.bundles)
-    for (const dependency of dependencies.all()) bundles.want(dependency)
-    return restored
+    const isForced = force || Boolean(config.optimizeDeps.force)
+    return new BundleSet({ config, resolver, force: isForced }, dependencies, {
+      added: ({ inputs }) => changes.watch(Object.keys(inputs)),
+      retired(reason) {
+        barrels.clear()
+        if (!reason) return
+        // Importers are also compiled for what a barrel exports.
+        changes.invalidateModules()
+        host?.reload(reason)
+      },
+    })
+  })
+  const queue = createBundleQueue({
+    config,
+    resolver,
+    barrels,
+    dependencies,
+    bundles,
+    onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
+  })
+  const changes = createChangeWatch(resolver, {
+    refresh() {
+      resolver.packages.clear()
+      queue.retry()
+      if (isOpen) bundles().doubt()
+    },
+    hasFailures: () => queue.failures().length > 0,
+    reload: (reason) => host?.reload(reason),
   })
 
-  function add(found: ResolvedImport, isLate = isOpen && !isScanning): Dependency {
-    const dependency = dependencies.add({ ...found, isLate })
-    if (isOpen) bundles.want(dependency)
-    return dependency
-  }
-
-  async function addRemembered({ written, importer }: ResolvedImport): Promise<void> {
-    const specifier = matchAlias(config.resolve.alias, written)?.specifier ?? written
-    const file = resolver.resolve(specifier, importer, config.resolve)
-    const found = file && { written, specifier, importer, file }
-    if (found && (await isSelected(found))) add(found, true)
-  }
-
-  async function discover(from: OptimizerHost, { remembered, needsScan }: Restored): Promise<void> {
-    for (const found of await resolveIncludes(config, resolver)) add(found, false)
-    await Promise.allSettled(remembered.map(addRemembered))
-    if (!needsScan || config.optimizeDeps.noDiscovery) return
-    if (config.optimizeDeps.holdUntilCrawlEnd === false) crawlSkipped.give()
-    const { findEntries, scan } = await import('./scan.ts')
-    const [entries] = await Promise.all([
-      findEntries(config),
-      Promise.race([from.crawl.catch(() => {}), crawlSkipped.given]),
-    ])
-    await scan(config, entries, from, () => isClosed)
-  }
-
-  const idOf = ({ name }: Dependency): string => ids.format(`${name}.js`)
-  const versionedId = ({ bundle, script }: Placement): string =>
-    ids.format(script, ids.versionOf(bundle))
+  const idOf = ({ name }: Dependency): string => ids.format(name)
 
   function dependencyOf(id: string): Dependency | undefined {
+    if (id.startsWith(NAMESPACE_PREFIX))
+      return dependencies.named(id.slice(NAMESPACE_PREFIX.length))
     const file = ids.parse(id)
-    return file && dependencies.named(file.script.slice(0, -'.js'.length))
+    return file && dependencies.named(file.name)
   }
 
-  function currentId(id: string): string | Promise<string> {
-    if (id.includes('?v=') || !ids.parse(id)) return id
-    open()
-    const dependency = dependencyOf(id)
-    if (!dependency) return id
-    return andThen(bundles.handOut(dependency), versionedId)
+  /** A format from the cache holds only if its bundle is up to date. */
+  function formatOf(dependency: Dependency): ReturnType<typeof dependencies.formatOf> {
+    bundles().homeOf(dependency)
+    return dependencies.formatOf(dependency)
   }
+
+  async function memberOf(
+    whole: Dependency,
+    member: string,
+  ): Promise<{ dependency: Dependency; position: number } | undefined> {
+    if (whole.member || config.optimizeDeps.needsInterop?.includes(whole.written)) return undefined
+    const trace = (await barrels.isLarge(whole.file)) && (await barrels.trace(whole.file, member))
+    // Through `module.exports`, the bindings of a mixed entry would not be live.
+    if (!trace && (member === 'default' || (await formatOf(whole)) !== 'mixed')) return undefined
+    const dependency = dependencies.add({ ...whole, member, format: 'module' })
+    return { dependency, position: trace ? trace.position : 0 }
+  }
+
+  async function bundleTheRest(from: OptimizerHost, included: Dependency[]): Promise<void> {
+    async function waitForLull(): Promise<boolean> {
+      while (!isClosed && from.untilLull() > 0) await delay(from.untilLull(), 0, { ref: false })
+      return !isClosed
+    }
+    if (!(await waitForLull())) return
+    const isComplete = bundles().isComplete()
+    const found = new Set<Dependency>()
+    const [{ findEntries, scan }, { bundleInBackground }] = await Promise.all([
+      import('./scan/scan.ts'),
+      import('./scan/background.ts'),
+    ])
+    async function onImport(id: string, names?: string[]): Promise<void> {
+      const whole = dependencyOf(id)
+      if (!whole) return
+      const members = await Promise.all((names ?? []).map((name) => memberOf(whole, name)))
+      for (const member of members) if (member) found.add(member.dependency)
+      // A name that a barrel lacks is a type, which the scan cannot always tell.
+      if (!members.some(Boolean)) found.add(whole)
+    }
+    if (!isComplete && !config.optimizeDeps.noDiscovery)
+      await scan(config, await findEntries(config), from, { onImport, waitForLull })
+    for (const dependency of included) found.add(dependency)
+    const isDone = await bundleInBackground(found, { resolver, waitForLull, want: queue.want })
+    if (isDone && !isComplete) bundles().markComplete()
+  }
+
+  async function start(given: OptimizerHost): Promise<void> {
+    if (host || isClosed) return
+    host = given
+    bundles()
+    const included = resolveIncludes(config, resolver).then((all) => all.map(dependencies.add))
+    background = included
+      .then((all) => bundleTheRest(given, all))
+      .catch((error: unknown) =>
+        config.logger.warn(`The dependency scan stopped early: ${formatError(error)}`),
+      )
+    await included.catch(() => {})
+  }
+
+  /** A served file of a package, such as a component, shares the package's scripts with its chunk. */
+  const isHeldElsewhere = ({ importer, file }: ResolvedImport): boolean =>
+    isOpen &&
+    importer !== undefined &&
+    resolver.isInstalled(importer) &&
+    isBundleable(file, config.optimizeDeps) &&
+    bundles().hasRead(file)
 
   return {
     plugin: {
@@ -141,56 +180,67 @@ export function createOptimizer(
         config,
         resolver,
         ids,
-        store,
         dependencies,
-        findBundle: (version) =>
-          open() && bundles.find((bundle) => ids.versionOf(bundle) === version),
-        currentId(id) {
-          // A plugin that loads a dependency may be the very one that the crawl or scan waits for.
-          scanSkipped.give()
-          return currentId(id)
-        },
+        bundles,
+        maps,
+        handOut: queue.handOut,
       }),
       ...changes.hooks,
     },
-    start(given) {
-      if (host || isClosed) return
-      host = given
-      isScanning = true
-      const discovery = discover(given, open())
-        .catch((error: unknown) =>
-          config.logger.warn(`The dependency scan stopped early: ${formatError(error)}`),
-        )
-        .finally(() => (isScanning = false))
-      bundles.holdFor(Promise.race([discovery, scanSkipped.given]))
-    },
+    start,
     idFor(found) {
       const known = dependencies.at(found.file)
       // A file's own URL is no import of the package: a classic script or a worker may ask for it.
       if (known && (found.written[0] !== '/' || known.written[0] === '/')) return idOf(known)
-      return andThen(isSelected(found), (isBundled) => (isBundled ? idOf(add(found)) : found.file))
+      return andThen(isSelected(found), (isBundled) =>
+        isBundled || (found.written[0] === '.' && isHeldElsewhere(found))
+          ? idOf(dependencies.add(found))
+          : found.file,
+      )
     },
     isDependency: (id) => ids.parse(id) !== undefined,
+    isChunk: (id) => ids.parse(id)?.chunkOf !== undefined,
     needsInterop(id) {
-      const dependency = dependencyOf(id)
-      return dependency ? dependencies.needsInterop(dependency) : false
+      const dependency = ids.parse(id) && dependencyOf(id)
+      return dependency ? andThen(formatOf(dependency), (format) => format !== 'module') : false
     },
-    starExportsId: (id) => STAR_EXPORTS_PREFIX + dependencyOf(id)?.name,
-    currentId,
-    stopWaitingForCrawl: crawlSkipped.give,
-    settled: () => bundles.settled().then(bundles.failures),
+    async memberOf(id, name) {
+      const whole = dependencyOf(id)
+      const found = whole && (await memberOf(whole, name))
+      return found && { id: idOf(found.dependency), position: found.position }
+    },
+    starExportsId: (id) => STAR_EXPORTS_PREFIX + ids.parse(id)!.name,
+    namespaceId: (id) => NAMESPACE_PREFIX + ids.parse(id)!.name,
+    expect(id) {
+      const dependency = dependencyOf(id)
+      if (dependency) void queue.want(dependency)
+    },
+    currentId(id) {
+      const dependency = !id.includes('?v=') && ids.parse(id) && dependencyOf(id)
+      if (!dependency) return id
+      return andThen(queue.handOut(dependency), (bundle) =>
+        ids.format(dependency.name, ids.versionOf(bundle)),
+      )
+    },
+    async prepareMap(id) {
+      const hash = ids.parse(id)?.chunkOf
+      const bundle = hash && bundles().find(hash)
+      if (!bundle || maps.has(bundle)) return false
+      maps.set(bundle, await queue.mapOf(bundle))
+      return true
+    },
+    settled: async () => (await background, queue.failures()),
     list: () =>
-      bundles.current().flatMap((bundle) =>
-        bundle.entries.map(({ written, file, name }) => ({
-          name: written,
-          file,
-          id: versionedId({ bundle, script: `${name}.js` }),
-        })),
-      ),
+      (isOpen ? bundles().homes() : []).map(([dependency, bundle]) => ({
+        name: dependency.written,
+        member: dependency.member,
+        file: dependency.file,
+        id: ids.format(dependency.name, ids.versionOf(bundle)),
+        bytes: bundles().entryOf(dependency, bundle)!.bytes,
+      })),
     async close() {
       isClosed = true
-      crawlSkipped.give()
-      bundles.close()
+      queue.close()
     },
   }
 }

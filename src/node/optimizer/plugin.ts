@@ -1,74 +1,75 @@
 import type { LoadResult } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { SourceMap } from '../api/source-map.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import type { BundleIds } from './bundle-ids.ts'
+import type { BundleFile, BundleIds } from './bundle-ids.ts'
+import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
-import type { Dependencies } from './dependencies.ts'
+import type { Dependencies, Dependency } from './dependencies.ts'
 import { findExportNames } from './star-exports.ts'
-import type { BundleStore } from './store.ts'
 
+/** Before a dependency's name: a module that exports by name what its `module.exports` holds. */
 export const STAR_EXPORTS_PREFIX = '\0commonjs-names:'
+/** Before a dependency's name: a module whose export `namespace` is that of the dependency. */
+export const NAMESPACE_PREFIX = '\0dependency:'
 
 interface Parts {
   config: ResolvedConfig
   resolver: Resolver
   ids: BundleIds
-  store: BundleStore
   dependencies: Dependencies
-  findBundle(version: string): Bundle | undefined
-  currentId(id: string): string | Promise<string>
+  bundles(): BundleSet
+  handOut(dependency: Dependency): Bundle | Promise<Bundle>
+  /** Those that have been asked for. */
+  maps: WeakMap<Bundle, SourceMap | null>
 }
 
-const STAR_EXPORTS = new RegExp(`^${STAR_EXPORTS_PREFIX}`)
+const HELPER = new RegExp(`^(?:${STAR_EXPORTS_PREFIX}|${NAMESPACE_PREFIX})`)
 const BUNDLE_FILE = /\/deps\/[\w@-]+\.js(?:$|\?)/
 const SIBLING = /^\.\/[\w@-]+\.js$/
 
-/** Resolves and loads the files of dependency bundles. */
-export function bundlePlugin({
-  config,
-  resolver,
-  ids,
-  store,
-  dependencies,
-  findBundle,
-  currentId,
-}: Parts): Plugin {
-  function loadScript(id: string): LoadResult {
-    const { script, version } = ids.parse(id) ?? {}
-    const bundle = version && findBundle(version)
-    const stored = bundle && script && bundle.code.get(script)
-    if (!bundle || !script || stored === undefined) return null
-    // From here on one string serves both the bundle and the compiled module.
-    const code = stored.toString()
-    bundle.code.set(script, code)
-    return {
-      code,
-      get map() {
-        return store.mapOf(bundle, script) as Exclude<LoadResult, string | null | void>['map']
-      },
-    }
+/** Resolves and loads the files of the `deps` folder. */
+export function bundlePlugin(parts: Parts): Plugin {
+  const { config, resolver, ids, dependencies, bundles } = parts
+
+  function loadChunk(hash: string): LoadResult {
+    const bundle = bundles().find(hash)
+    if (!bundle) return null
+    const map = parts.maps.get(bundle) as Exclude<LoadResult, string | null | void>['map']
+    return { code: bundle.chunk()!, map }
+  }
+
+  async function loadEntry({ name, version }: BundleFile): Promise<LoadResult> {
+    const bundle = version ? bundles().find(version.replace(/-.*/, '')) : void bundles()
+    const dependency = dependencies.named(name)
+    if (!dependency || (version && !bundle)) return null
+    return bundles().entryOf(dependency, bundle ?? (await parts.handOut(dependency)))?.code
   }
 
   return {
     name: 'vite:optimized-deps',
     resolveId: {
-      filter: { id: [BUNDLE_FILE, SIBLING, STAR_EXPORTS] },
-      handler: (source, importer) =>
-        STAR_EXPORTS.test(source) ? source : ids.resolve(source, importer),
+      filter: { id: [BUNDLE_FILE, SIBLING, HELPER] },
+      handler(source, importer) {
+        if (HELPER.test(source)) return source
+        const file = ids.resolve(source, importer)
+        const bundle = file?.chunkOf && !file.version && bundles().find(file.chunkOf)
+        return file && ids.format(file.name, bundle ? ids.versionOf(bundle) : file.version)
+      },
     },
     load: {
-      filter: { id: [BUNDLE_FILE, STAR_EXPORTS] },
+      filter: { id: [BUNDLE_FILE, HELPER] },
       async handler(id) {
-        if (!STAR_EXPORTS.test(id)) {
-          const file = ids.parse(id)
-          return file && loadScript(file.version ? id : await currentId(id))
-        }
-        const dependency = dependencies.named(id.slice(STAR_EXPORTS_PREFIX.length))
+        const file = ids.parse(id)
+        if (file) return file.chunkOf ? loadChunk(file.chunkOf) : loadEntry(file)
+        bundles()
+        const dependency = HELPER.test(id) && dependencies.named(id.replace(HELPER, ''))
         if (!dependency) return null
+        const source = JSON.stringify(ids.format(dependency.name))
+        if (id.startsWith(NAMESPACE_PREFIX)) return `export * as namespace from ${source}`
         const { names, files } = await findExportNames(dependency.file, config, resolver)
-        for (const file of files) this.addWatchFile(file)
-        const list = names.map((name) => JSON.stringify(name)).join(', ')
-        return `export { ${list} } from ${JSON.stringify(ids.format(`${dependency.name}.js`))}`
+        for (const each of files) this.addWatchFile(each)
+        return `export { ${names.map((name) => JSON.stringify(name)).join(', ')} } from ${source}`
       },
     },
   }

@@ -17,7 +17,7 @@ import type { Pack, PackContent } from './packs.ts'
 export interface Archive {
   /** The ids of the packs that this entry had last time. The first call reads them from disk. */
   lastPacksOf(entry: string): string[]
-  /** The names in each of those packs that holds sources. */
+  /** The names in each of those packs. */
   groupsOf(entry: string): string[][]
   /** The function form of the compiled code with this hash, if an entry that was read has it. */
   formOf(hash: string): Form | undefined
@@ -32,10 +32,10 @@ type MemberEntry = [name: string, hash: string, digest: string, size: number, sh
 /** A file is a digest of the rest, a line with this as JSON, and the members' records. */
 interface Contents {
   version: string
-  packs: [id: string, holdsSources: boolean, members: MemberEntry[]][]
+  packs: [id: string, members: MemberEntry[]][]
 }
 
-const FORMAT = 3
+const FORMAT = 4
 const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
 const WRITE_DELAY_MS = 5000
@@ -45,7 +45,7 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
   const packIds = new Map<string, string[]>()
   // What was read stays for the server's life. Modules that did not change share its bytes.
   const forms = new Map<string, Form>()
-  const packs = new Map<string, PackContent & { holdsSources: boolean }>()
+  const packs = new Map<string, PackContent>()
   const unwritten = new Map<string, Pack[]>()
   let timer: NodeJS.Timeout | undefined
   const fileOf = (entry: string): string => `${folder}/${shortHash(entry)}`
@@ -63,13 +63,13 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     let offset = bytes.indexOf('\n') + 1
     const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
     if (contents.version !== version()) return []
-    for (const [id, holdsSources, entries] of contents.packs) {
+    for (const [id, entries] of contents.packs) {
       const members = entries.map(([name, hash, digest, size, shape]) => {
         const form = { shape, digest, record: bytes.subarray(offset, (offset += size)) }
         forms.set(hash, form)
         return { name, module: form }
       })
-      packs.set(id, { members, holdsSources })
+      packs.set(id, { members })
     }
     return contents.packs.map(([id]) => id)
   }
@@ -79,7 +79,6 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
       version: version(),
       packs: kept.map(({ id, members }) => [
         id,
-        members.some(({ module }) => !module.compiled.isDependency),
         members.map(({ name, module }) => [
           name,
           module.compiled.hash,
@@ -129,7 +128,6 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     groupsOf: (entry) =>
       lastPacksOf(entry)
         .flatMap((id) => packs.get(id) ?? [])
-        .filter(({ holdsSources }) => holdsSources)
         .map(({ members }) => members.map(({ name }) => name)),
     formOf: (hash) => forms.get(hash),
     findPack: (id) => packs.get(id),

@@ -2,7 +2,7 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import { andThen } from '../base/promises.ts'
 import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../pipeline/types.ts'
-import { importObstacle, importsClient } from './obstacles.ts'
+import { importObstacle, isNativeByDesign } from './obstacles.ts'
 import type { PackedModule, PackModule } from './packed-module.ts'
 import { withoutTimestamp, type PackContext } from './roots.ts'
 
@@ -64,7 +64,7 @@ export async function collect(
       url,
       JSON.stringify(resolveAgainst(url, importer)) + attributesOf(compiled, site),
     )
-    if (!importsClient(site, config.base)) found.obstacle ??= importObstacle(compiled, site)
+    if (!isNativeByDesign(site, config.base)) found.obstacle ??= importObstacle(compiled, site)
   }
 
   function admit(member: Member, add: (edge: Edge) => void): void {

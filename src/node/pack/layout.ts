@@ -27,8 +27,7 @@ export class Layout {
   }
 
   add(member: Member): void {
-    if (!this.#isOpen || member.module.compiled.isDependency || this.#placed.has(member.name))
-      return
+    if (!this.#isOpen || this.#placed.has(member.name)) return
     this.#placed.add(member.name)
     this.#waiting.push(member)
     if (this.#waiting.length < Math.max(MODULES_PER_PACK, this.#placed.size * GROWTH)) return

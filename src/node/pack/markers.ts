@@ -6,8 +6,13 @@ export const PACK_QUERY = 'subito-pack'
 /** In the pack folder: the script that brings an entry's packs ahead of its loader. */
 export const AHEAD_NAME = 'ahead'
 
-/** The HMR client runs once, from the browser's own loader, however the rest is delivered. */
+const CHUNK = /\/deps\/chunk-[\da-f]{10}\.js$/
+
+/**
+ * These come from the browser's own loader, however the rest is delivered. The HMR client runs
+ * first anyway, and a chunk of dependencies only defines functions, so neither has a turn to keep.
+ */
 export function staysNative(moduleUrl: string): boolean {
   const path = withoutQuery(moduleUrl)
-  return path === CLIENT_URL || path === ENV_URL
+  return path === CLIENT_URL || path === ENV_URL || CHUNK.test(path)
 }

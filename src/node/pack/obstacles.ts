@@ -3,8 +3,8 @@ import { keywordOf, parseElements } from '../syntax/html-document.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
 import { staysNative } from './markers.ts'
 
-/** Whether a static import names the HMR client, which a pack leaves to the browser by design. */
-export function importsClient({ node, specifier }: ImportSite, base: string): boolean {
+/** Whether a static import names a module that a pack leaves to the browser by design. */
+export function isNativeByDesign({ node, specifier }: ImportSite, base: string): boolean {
   return staysNative(node?.url ?? specifier.slice(base.length - 1))
 }
 

@@ -2,9 +2,8 @@ import type { ModuleShape } from '../../shared/evaluator/record.ts'
 import { shortHash } from '../base/hash.ts'
 import { andThen } from '../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { bundleToFunctionForm } from '../syntax/function-form-bundle.ts'
 import { toFunctionForm } from '../syntax/function-form.ts'
-import { importsClient, phaseObstacle } from './obstacles.ts'
+import { isNativeByDesign, phaseObstacle } from './obstacles.ts'
 
 /** What follows from a module's compiled code alone. */
 export interface Form {
@@ -48,10 +47,8 @@ export function createModulePacker(
   }
 }
 
-async function convert({ code: source, node, isDependency }: CompiledModule): Promise<Form> {
-  const file = node.id ?? node.url
-  const direct = isDependency ? await bundleToFunctionForm(source, file) : undefined
-  const { shape, code } = direct ?? (await toFunctionForm(source, file))
+async function convert({ code: source, node }: CompiledModule): Promise<Form> {
+  const { shape, code } = await toFunctionForm(source, node.id ?? node.url)
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
   return { shape, record, digest: shortHash(record) }
 }
@@ -62,7 +59,7 @@ function describe(
   base: string,
 ): PackedModule {
   const isNative = (site: ImportSite): boolean =>
-    !site.isDynamic && (!site.node || site.hasAttributes || importsClient(site, base))
+    !site.isDynamic && (!site.node || site.hasAttributes || isNativeByDesign(site, base))
   return {
     compiled,
     shape,

@@ -25,16 +25,11 @@ export const MODULES_PER_PACK = 600
 const MAX_SOURCE_PACKS = 16
 
 /**
- * Dependencies go apart from sources. A source's pack follows from `layout` or else from its URL,
- * so after an edit the browser keeps the other packs, and the code that it compiled from them.
+ * A member's pack follows from `layout` or else from its URL, so after an edit the browser keeps
+ * the other packs, and the code that it compiled from them.
  */
 export function splitIntoPacks(members: Iterable<Member>, layout: string[][] = []): Split {
-  const dependencies: Member[] = []
-  const unplaced = new Map<string, Member>()
-  for (const member of members) {
-    if (member.module.compiled.isDependency) dependencies.push(member)
-    else unplaced.set(member.name, member)
-  }
+  const unplaced = new Map([...members].map((member) => [member.name, member]))
   const laidOut = layout
     .map((names) => names.flatMap((name) => unplaced.get(name) ?? []))
     .filter((group) => sizeOf(group) >= INLINE_LIMIT)
@@ -45,7 +40,7 @@ export function splitIntoPacks(members: Iterable<Member>, layout: string[][] = [
   const buckets = Array.from({ length: count }, (): Member[] => [])
   for (const member of sources) buckets[member.module.bucket % count].push(member)
 
-  const groups = [dependencies, ...laidOut, ...buckets]
+  const groups = [...laidOut, ...buckets]
   const large = groups.filter((group) => sizeOf(group) >= INLINE_LIMIT)
   const small = groups.filter((group) => !large.includes(group))
   return { files: large.map(toPack), inline: toPack(small.flat()) }

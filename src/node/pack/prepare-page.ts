@@ -27,14 +27,6 @@ interface Entry {
   isInline?: boolean
 }
 
-/** How long the HTML may wait for plugins. Either delivery is right, so a guess does no harm. */
-const PATIENCE_MS = 3000
-const SLOW_VERDICT: Verdict = {
-  isPacked: true,
-  isLarge: true,
-  reason: 'its modules took too long to count',
-}
-
 /** What earlier loads of an entry showed. */
 export interface EntryHistory extends HeadStart {
   /** An obstacle was once found below it, past the threshold. */
@@ -51,7 +43,7 @@ export async function preparePage(
   const entries = found.map((entry) => entry.url)
   const isThorough = entries.some(history.isSuspect)
   const surveyed = survey(context, entries, isThorough)
-  let verdict = await (isThorough ? surveyed.verdict : patiently(surveyed.verdict, SLOW_VERDICT))
+  let verdict = await surveyed.verdict
   const obstacle = verdict.isPacked && (await importMapObstacle(html))
   if (obstacle) verdict = { isPacked: false, reason: obstacle, isObstructed: true }
   if (!verdict.isPacked) return { html, verdict, entries }
@@ -69,18 +61,6 @@ export async function preparePage(
       ...headStartEdits(history, { scripts, entries: marked, isLarge: verdict.isLarge === true }),
     )
   return { html: editHtml(html, edits), verdict, entries }
-}
-
-async function patiently<T>(work: Promise<T>, fallback: T): Promise<T> {
-  const timer = new AbortController()
-  try {
-    return await Promise.race([
-      work,
-      setTimeout(PATIENCE_MS, fallback, { signal: timer.signal, ref: false }),
-    ])
-  } finally {
-    timer.abort()
-  }
 }
 
 async function findEntries(

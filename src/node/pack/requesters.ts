@@ -3,11 +3,10 @@
  * from the headers of a request for a module, which way its page or worker gets them.
  */
 import type { IncomingMessage } from 'node:http'
-import { hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
+import { CLIENT_URL, hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { decodePath, moduleUrlOf } from '../base/module-url.ts'
+import { decodePath } from '../base/module-url.ts'
 import { authorityOf } from '../http/hosts.ts'
-import { staysNative } from './markers.ts'
 import type { PageLog } from './pages.ts'
 import type { PreparedPage } from './prepare-page.ts'
 
@@ -21,10 +20,7 @@ export interface Requesters {
   noteNative(url: string): void
 }
 
-export function createRequesters(
-  { base, root, cacheDir }: ResolvedConfig,
-  pages: PageLog,
-): Requesters {
+export function createRequesters({ base }: ResolvedConfig, pages: PageLog): Requesters {
   /** Paths of modules that went to native pages and to workers. Whatever those import is native. */
   const nativePaths = new Set<string>()
   const nativeEntries = new Set<string>()
@@ -33,10 +29,8 @@ export function createRequesters(
   function isNativeModule({ pathname, search }: URL): boolean {
     return (
       nativePaths.has(pathname) ||
-      // The browser keeps a dependency's files, so this server may never have been asked for them.
-      pathname.startsWith(`${toBrowserUrl(moduleUrlOf(cacheDir, root), base)}/`) ||
       hasQuery(search, 'worker_file') ||
-      staysNative(pathname.slice(base.length - 1))
+      pathname === toBrowserUrl(CLIENT_URL, base)
     )
   }
 

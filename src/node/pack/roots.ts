@@ -10,6 +10,8 @@ export interface PackContext {
   pipeline: Pipeline
   /** Whether a module id names a file of a dependency bundle. */
   isDependency(id: string): boolean
+  /** The ids that a module imports, read from its file without compiling it. */
+  scanImports(id: string): Promise<string[]>
 }
 
 /**

@@ -3,8 +3,7 @@ import { toBrowserUrl } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath, resolvePath } from '../base/paths.ts'
-import { bundleToFunctionForm } from '../syntax/function-form-bundle.ts'
-import { bundleFormMap, functionFormMap } from '../syntax/function-form-map.ts'
+import { functionFormMap } from '../syntax/function-form-map.ts'
 import { prepareSource } from '../syntax/function-form-repairs.ts'
 import type { Member } from './collect.ts'
 import type { Pack } from './packs.ts'
@@ -24,10 +23,7 @@ export async function packSourceMap(config: ResolvedConfig, { members }: Pack): 
 async function memberMap(config: ResolvedConfig, { name, module }: Member): Promise<object> {
   const { compiled } = module
   const id = compiled.node.id!
-  const map =
-    compiled.isDependency && (await bundleToFunctionForm(compiled.code, id))
-      ? bundleFormMap(compiled, id)
-      : functionFormMap((await prepareSource(compiled.code, id)).input, compiled, id)
+  const map = functionFormMap((await prepareSource(compiled.code, id)).input, compiled, id)
   const isOnDisk = isAbsolutePath(id)
   const sources = map.sources.map((source) =>
     isOnDisk && !isExternalUrl(source)

@@ -1,11 +1,10 @@
-import type { ModuleNode } from '../api/module-graph.ts'
 import { andThen } from '../base/promises.ts'
 import { traverse } from '../base/traverse.ts'
 import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { importObstacle, importsClient, phaseObstacle } from './obstacles.ts'
+import { importObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from './roots.ts'
 
-/** With `server.pack: 'auto'`, a page of this many source modules is packed. */
+/** With `server.pack: 'auto'`, a page of this many modules is packed. */
 const PACK_THRESHOLD = 100
 
 export interface Verdict {
@@ -39,8 +38,13 @@ export function survey(context: PackContext, roots: string[], isThorough: boolea
     foreignRoots: compiling.then((all) => new Set(roots.filter((_, at) => all[at] === null))),
     verdict: compiling.then(async (all) => {
       const compiled = all.filter((module) => !!module)
-      const { count, obstacle } = await countSources(context, compiled, isThorough)
-      return verdictOn(context, count, obstacle)
+      const { counted, lazy, obstacle } = await walkStatic(context, compiled, isThorough)
+      const isOpen = context.config.server.pack !== true && !obstacle
+      return verdictOn(
+        context,
+        isOpen ? await countLazy(context, counted, lazy) : counted.size,
+        obstacle,
+      )
     }),
   }
 }
@@ -48,28 +52,35 @@ export function survey(context: PackContext, roots: string[], isThorough: boolea
 function verdictOn({ config }: PackContext, count: number, obstacle?: string): Verdict {
   const isForced = config.server.pack === true
   if (!isForced && count < PACK_THRESHOLD) {
-    return { isPacked: false, reason: `it has fewer than ${PACK_THRESHOLD} source modules` }
+    return { isPacked: false, reason: `it has fewer than ${PACK_THRESHOLD} modules` }
   }
   if (obstacle) return { isPacked: false, reason: obstacle, isObstructed: true }
-  const reason = isForced
-    ? 'server.pack is true'
-    : `it has ${PACK_THRESHOLD} or more source modules`
+  const reason = isForced ? 'server.pack is true' : `it has ${PACK_THRESHOLD} or more modules`
   return { isPacked: true, reason, isLarge: count >= PACK_THRESHOLD }
 }
 
-function countSources(
+interface StaticGraph {
+  /** Ids. */
+  counted: Set<string>
+  /** What those modules load with `import()`. */
+  lazy: string[]
+  obstacle?: string
+}
+
+function walkStatic(
   { config, pipeline, isDependency }: PackContext,
   roots: CompiledModule[],
   isThorough: boolean,
-): Promise<{ count: number; obstacle?: string }> {
-  const seen = new Set<ModuleNode>(roots.map(({ node }) => node))
-  const found: { count: number; obstacle?: string } = { count: seen.size }
-  const isDone = (): boolean => !isThorough && found.count >= PACK_THRESHOLD
+): Promise<StaticGraph> {
+  const found: StaticGraph = { counted: new Set(roots.map(({ node }) => node.id!)), lazy: [] }
+  const isDone = (): boolean => !isThorough && found.counted.size >= PACK_THRESHOLD
 
   function edgesOf(compiled: CompiledModule): Edge[] {
     found.obstacle ??= phaseObstacle(compiled)
+    for (const { isDynamic, node } of compiled.imports)
+      if (isDynamic && node) found.lazy.push(node.id!)
     return compiled.imports
-      .filter((site) => !site.isDynamic && !importsClient(site, config.base))
+      .filter((site) => !site.isDynamic && !isNativeByDesign(site, config.base))
       .map((site) => [compiled, site])
   }
 
@@ -77,11 +88,10 @@ function countSources(
     const visit = ([importer, site]: Edge, add: (edge: Edge) => void): unknown => {
       const { node } = site
       if (!node || site.hasAttributes) found.obstacle ??= importObstacle(importer, site)
-      if (!node || site.hasAttributes || seen.has(node) || isDone()) return undefined
-      seen.add(node)
-      const isBundled = isDependency(node.id!)
-      if (!isBundled) found.count++
+      if (!node || site.hasAttributes || found.counted.has(node.id!) || isDone()) return undefined
+      found.counted.add(node.id!)
       if (isDone()) return resolve(found)
+      const isBundled = isDependency(node.id!)
       if (isBundled && !isThorough) return undefined
       const expand = (compiled: CompiledModule | null): void => {
         if (compiled) edgesOf(compiled).forEach((edge) => add(edge))
@@ -97,4 +107,18 @@ function countSources(
     const finish = (): void => resolve(found)
     traverse(roots.flatMap(edgesOf), visit).then(finish, finish)
   })
+}
+
+/** The page may never visit these routes, so no plugin is made to compile them for a count. */
+async function countLazy(
+  { scanImports }: PackContext,
+  counted: Set<string>,
+  lazy: string[],
+): Promise<number> {
+  const more = new Set(lazy.filter((id) => !counted.has(id)))
+  for (const id of more) {
+    if (counted.size + more.size >= PACK_THRESHOLD) break
+    for (const imported of await scanImports(id)) if (!counted.has(imported)) more.add(imported)
+  }
+  return counted.size + more.size
 }

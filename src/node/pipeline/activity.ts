@@ -15,6 +15,11 @@ export class Activity {
     work.then(end, end)
   }
 
+  /** The milliseconds since the last module was compiled. */
+  idleTime(): number {
+    return this.#running.size > 0 ? 0 : performance.now() - this.#lastEnd
+  }
+
   /** A hook that waits here passes its own module's id, or it would wait for itself. */
   async idle(ignoredId?: string): Promise<void> {
     for (const [work, id] of this.#running) if (id === ignoredId) this.#running.delete(work)

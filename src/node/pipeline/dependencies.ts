@@ -1,9 +1,20 @@
 /** What the pipeline asks about pre-bundled dependencies. The optimizer answers. */
 export interface Dependencies {
+  /** Whether the id names a dependency's module or a chunk. */
   isDependency(id: string): boolean
+  /** A chunk holds packages' files, and runs none until a dependency's module says so. */
+  isChunk(id: string): boolean
   needsInterop(id: string): boolean | Promise<boolean>
+  /** The module to import one name from, if that is better than the dependency's own. */
+  memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
   /** A module with the named exports of a CommonJS dependency, for `export *`. */
   starExportsId(id: string): string
+  /** A module whose export `namespace` is the dependency's, for `import()`. */
+  namespaceId(id: string): string
+  /** A page is about to ask for this dependency. */
+  expect(id: string): void
   /** The id with the version of its bundle. */
   currentId(id: string): string | Promise<string>
+  /** Makes a chunk's source map. True when the chunk must be loaded again to have it. */
+  prepareMap(id: string): Promise<boolean>
 }

@@ -6,11 +6,11 @@ import { isCSSRequest } from '../base/file-kinds.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
-import { INTEROP_NAMESPACE, interopImport } from '../syntax/commonjs-interop.ts'
 import { importedNames } from '../syntax/imported-names.ts'
 import { lexModule } from '../syntax/imports.ts'
 import type { TextEdit } from '../syntax/text-edits.ts'
 import type { Dependencies } from './dependencies.ts'
+import { importDependency } from './dependency-imports.ts'
 import { readImportMeta, type HotUsage } from './import-meta.ts'
 import type { ResolvedImport, ResolveImport } from './resolve-import.ts'
 import type { ImportSite } from './types.ts'
@@ -65,25 +65,25 @@ export async function link(
     if (entry.type === 'import-meta' || entry.specifier === undefined) continue
     if (entry.type === 'dynamic' && entry.glob) continue
     const plain = entry as PlainImport
-    const target = await resolveOrExplain(plain, run, context.resolveImport)
+    const target = await resolveOrExplain(plain, run, context)
     const statement = code.slice(plain.importStart, plain.importEnd)
     if (bindings && typeof target === 'object') {
       const names = plain.type === 'dynamic' ? ['*'] : importedNames(statement)
       bindings.set(target.id!, new Set([...(bindings.get(target.id!) ?? []), ...names]))
     }
-    const needsInterop =
+    const isPackage =
       typeof target === 'object' &&
       context.dependencies.isDependency(target.id!) &&
-      !context.dependencies.isDependency(id) &&
-      (await context.dependencies.needsInterop(target.id!))
-    if (!needsInterop) edits.push(rewriteImport(plain, target, context))
-    else if (plain.type === 'reexport-star') {
-      const names = context.graph.ensureNode(context.dependencies.starExportsId(target.id!))
-      edits.push(rewriteImport(plain, names, context))
-    } else {
-      const binding = `__subito_cjs${index}`
-      edits.push(rewriteCommonJsImport(plain, siteOf(plain, target, context), binding))
-      if (plain.type === 'static') prelude.push(interopImport(statement, binding))
+      !context.dependencies.isChunk(target.id!)
+    const imported =
+      isPackage && (await importDependency(plain, statement, target.id!, index, context))
+    if (!imported) edits.push(rewriteImport(plain, target, context))
+    for (const [at, { before, node: to, after = '', declarations }] of (imported || []).entries()) {
+      const site = siteOf(plain, to, context)
+      const text = before + JSON.stringify(site.specifier) + after
+      const start = at === 0 ? plain.importStart : plain.importEnd
+      edits.push({ start, end: plain.importEnd, text, site, offset: before.length })
+      if (declarations) prelude.push(declarations)
     }
   }
 
@@ -110,7 +110,7 @@ export async function link(
 async function resolveOrExplain(
   entry: PlainImport,
   run: ModuleRun,
-  resolveImport: ResolveImport,
+  { resolveImport, dependencies }: LinkContext,
 ): Promise<NonNullable<ResolvedImport>> {
   const { specifier } = entry
   try {
@@ -118,8 +118,9 @@ async function resolveOrExplain(
     if (target !== undefined) return target
     // A middleware may serve it, or an import map name it.
     const statement = run.code.slice(entry.importStart, entry.importEnd)
-    if (entry.type === 'dynamic' && (specifier[0] === '/' || statement.includes('@vite-ignore')))
-      return specifier
+    const isIgnored = specifier[0] === '/' || statement.includes('@vite-ignore')
+    // A chunk also holds other packages, so only that one call may fail.
+    if (entry.type === 'dynamic' && (isIgnored || dependencies.isChunk(run.id))) return specifier
     throw unresolvedImportError(specifier, run.id)
   } catch (thrown) {
     const error = toDiagnostic(thrown)
@@ -156,18 +157,6 @@ function rewriteImport(
   const dropsAttributes = entry.attributesStart >= 0 && !site.hasAttributes
   const end = dropsAttributes ? entry.importEnd - (site.isDynamic ? 1 : 0) : quoteEnd
   return { start, end, text: JSON.stringify(site.specifier), site, offset: 0 }
-}
-
-function rewriteCommonJsImport(
-  entry: PlainImport,
-  site: NonNullable<LinkEdit['site']>,
-  binding: string,
-): LinkEdit {
-  const [before, after] = site.isDynamic
-    ? ['import(', `).then((bundle) => (${INTEROP_NAMESPACE})(bundle.default))`]
-    : [`import ${binding} from `, '']
-  const text = before + JSON.stringify(site.specifier) + after
-  return { start: entry.importStart, end: entry.importEnd, text, site, offset: before.length }
 }
 
 function keepLines(edits: LinkEdit[], code: string): void {

@@ -91,6 +91,14 @@ export class ModulePipeline implements Pipeline {
     return !ssr && this.#lostAnImport(entry.compiled) ? this.#start(node, ssr) : entry.compiled
   }
 
+  async compileWithMap(url: string): Promise<CompiledModule | null> {
+    const { dependencies, graph } = this.#parts
+    const compiled = await this.compileUrl(url)
+    if (!compiled || !(await dependencies.prepareMap(compiled.node.id!))) return compiled
+    graph.invalidateModule(compiled.node)
+    return this.compile(compiled.node)
+  }
+
   targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget> {
     const { config, dependencies, graph } = this.#parts
     if (!dependencies.isDependency(node.id!)) {

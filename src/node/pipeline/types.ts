@@ -48,6 +48,8 @@ export interface Pipeline {
    * is there. For the browser, a file that may not be served rejects with the code `FILE_DENIED`.
    */
   compileUrl(url: string, ssr?: boolean): Promise<CompiledModule | null>
+  /** As `compileUrl`. A chunk of dependencies has its map only when it is asked for this way. */
+  compileWithMap(url: string): Promise<CompiledModule | null>
   /** A cached result is first checked against the disk. Null when nothing loads the module. */
   compile(node: ModuleNode, ssr?: boolean): CompiledModule | Promise<CompiledModule | null>
   /** The result for the browser, if there is one, without compiling or looking at the disk. */

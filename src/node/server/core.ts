@@ -66,6 +66,17 @@ export async function createCore(
     Promise.resolve(pipeline.compile(node)).catch(() => {})
   }
 
-  const packer = createPacker({ config, pipeline, isDependency: optimizer.isDependency })
+  async function scanImports(id: string): Promise<string[]> {
+    const { scanModule } = await import('../optimizer/scan/scan.ts')
+    const found = await scanModule(id, config, container.facade(false).resolveId).catch(() => [])
+    return found?.map((imported) => imported.id) ?? []
+  }
+
+  const packer = createPacker({
+    config,
+    pipeline,
+    isDependency: optimizer.isDependency,
+    scanImports,
+  })
   return { environments, ws, watching, graph, container, pipeline, packer, updater, errors, warmUp }
 }

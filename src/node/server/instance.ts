@@ -63,8 +63,8 @@ export async function createInstance(
   let isClosed = false
 
   const server: ViteDevServer = {
-    ...createModuleApi(parts, core, () => {
-      startUp.startDependencies()
+    ...createModuleApi(parts, core, async () => {
+      await startUp.startDependencies()
       if (!httpServer?.listening) startUp.proceed()
     }),
     config,

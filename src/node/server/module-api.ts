@@ -21,9 +21,9 @@ type ModuleApi = Pick<
 
 /** The server's methods that work on modules. `startDependencies` serves callers who never listen. */
 export function createModuleApi(
-  { config, optimizer, resolver }: SetUp,
+  { config, resolver }: SetUp,
   { pipeline, graph, updater }: Core,
-  startDependencies: () => void,
+  startDependencies: () => Promise<void>,
 ): ModuleApi {
   let loadedSsr: SsrLoader | undefined
   const ssrLoader = lazy(async () => {
@@ -35,13 +35,10 @@ export function createModuleApi(
     url: string,
     { ssr = false } = {},
   ): Promise<TransformResult | null> {
-    if (!ssr) startDependencies()
-    const compiled = await pipeline.compileUrl(url, ssr)
+    if (!ssr) await startDependencies()
+    const compiled = await (ssr ? pipeline.compileUrl(url, ssr) : pipeline.compileWithMap(url))
     if (!compiled) return null
     if (ssr) return (await ssrLoader()).transformResultOf(compiled)
-    // The caller may be a hook that the first crawl is waiting for.
-    if (compiled.imports.some(({ node }) => node && optimizer.isDependency(node.id!)))
-      optimizer.stopWaitingForCrawl()
     return pipeline.render(compiled)
   }
 
@@ -49,7 +46,7 @@ export function createModuleApi(
     transformRequest,
     async warmupRequest(url, { ssr = false } = {}) {
       try {
-        if (!ssr) startDependencies()
+        if (!ssr) await startDependencies()
         await pipeline.compileUrl(url, ssr)
       } catch (error) {
         config.logger.error(`Could not warm up ${splitQuery(url)[0]}: ${formatError(error)}`, {

@@ -1,7 +1,6 @@
 import type { HttpServer } from '../api/server-options.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
-import { signal } from '../base/promises.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
@@ -11,11 +10,14 @@ import { warmUpUrls } from './warm-up.ts'
 export interface StartUp {
   /** What must happen before the port opens: `buildStart`, and the start of pre-bundling. */
   prepare(): Promise<void>
-  startDependencies(): void
+  startDependencies(): Promise<void>
   /** What follows, beside the first requests: the crawl, and then the watcher's first scan. */
   proceed(): void
   close(): void
 }
+
+/** Longer than a page takes between getting its entry and asking for its first route. */
+const LULL_MS = 1500
 
 export function createStartUp(
   { config, optimizer }: SetUp,
@@ -25,13 +27,15 @@ export function createStartUp(
   const { container, graph, pipeline, updater, watching, ws } = core
   const traffic = watchTraffic(httpServer)
   let isClosed = false
-  const crawled = signal()
 
-  const startDependencies = lazy(() => {
+  const startDependencies = lazy(async () => {
     if (isClosed) return
-    optimizer.start({
+    const startedAt = performance.now()
+    const idleTime = (): number =>
+      Math.min(pipeline.activity.idleTime(), traffic.idleTime(), performance.now() - startedAt)
+    await optimizer.start({
       resolveId: container.facade(false).resolveId,
-      crawl: crawled.given,
+      untilLull: () => (config.optimizeDeps.holdUntilCrawlEnd === false ? 0 : LULL_MS - idleTime()),
       reload: (reason) => updater.reload(reason),
       knownImports(id) {
         const node = graph.getModuleById(id)
@@ -51,19 +55,17 @@ export function createStartUp(
     startDependencies,
     prepare: lazy(async () => {
       await container.facade(false).buildStart()
-      startDependencies()
+      await startDependencies()
       await ws.listen()
     }),
     proceed: lazy(() => {
       void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
-        .finally(crawled.give)
         .then(traffic.quiet)
         .then(watching.start)
     }),
     close() {
       isClosed = true
-      crawled.give()
     },
   }
 }

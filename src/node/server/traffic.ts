@@ -7,8 +7,15 @@ const QUIET_MS = 150
 /** An event stream never ends, and must not put work off for ever. */
 const PATIENCE_MS = 5000
 
-/** Follows the first requests, so that work which can wait does not slow the first page. */
-export function watchTraffic(httpServer: HttpServer | null): { quiet(): Promise<void> } {
+export interface Traffic {
+  /** Resolves at the first pause between requests. */
+  quiet(): Promise<void>
+  /** The milliseconds since a response last ended. */
+  idleTime(): number
+}
+
+/** Follows requests, so that work which can wait does not slow a page. */
+export function watchTraffic(httpServer: HttpServer | null): Traffic {
   const emitter = httpServer as NodeJS.EventEmitter | null
   let open = 0
   let lastEnd = -Infinity
@@ -28,7 +35,7 @@ export function watchTraffic(httpServer: HttpServer | null): { quiet(): Promise<
       while ((open > 0 || performance.now() - lastEnd < QUIET_MS) && performance.now() < deadline) {
         await delay(QUIET_MS / 3, undefined, { ref: false })
       }
-      emitter?.off('request', count)
     },
+    idleTime: () => performance.now() - lastEnd,
   }
 }

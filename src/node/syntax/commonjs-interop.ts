@@ -5,6 +5,7 @@
  *   of its own, and otherwise `module.exports`;
  * - the namespace holds that default and the module's own enumerable properties.
  */
+import { readClauses } from './import-clauses.ts'
 
 const defaultOf = (exports: string): string =>
   `${exports}?.__esModule && {}.hasOwnProperty.call(${exports}, "default") ? ${exports}.default : ${exports}`
@@ -21,22 +22,14 @@ export const interopNamespace = new Function(`return ${INTEROP_NAMESPACE}`)() as
   exports: unknown,
 ) => Record<string, unknown>
 
-/** Names are as they are spelled in the statement: identifiers, quoted strings or `*`. */
-interface Clause {
-  imported: string
-  local: string
-}
-
-const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[{},*]|[^\s{},*"'/;]+/g
-
 /**
  * The declarations, on one line, that stand in for an import or export-from statement when
  * `binding` holds `module.exports`. They are not hoisted, so they belong at the module's top.
  * `export *` names nothing, and gives an empty string.
  */
 export function interopImport(statement: string, binding: string): string {
-  const [keyword, ...tokens] = (statement.match(TOKEN) ?? []).filter((token) => token[0] !== '/')
-  return clausesOf(tokens)
+  const { keyword, clauses } = readClauses(statement)
+  return clauses
     .map(({ imported, local }, index) => {
       const value = valueOf(imported, binding)
       if (keyword === 'import') return `const ${local} = ${value};`
@@ -49,21 +42,4 @@ function valueOf(imported: string, binding: string): string {
   if (imported === '*') return `${INTEROP_NAMESPACE}(${binding})`
   if (/^(["']?)default\1$/.test(imported)) return defaultOf(binding)
   return /^["']/.test(imported) ? `${binding}[${imported}]` : `${binding}.${imported}`
-}
-
-function clausesOf(tokens: string[]): Clause[] {
-  const clauses: Clause[] = []
-  let isInBraces = false
-  for (let index = 0; index < tokens.length; index++) {
-    const token = tokens[index]
-    const isSource = /^["']/.test(token) || (token === 'from' && /^["']/.test(tokens[index + 1]))
-    if (isSource && !isInBraces) break
-    if (token === '{' || token === '}') isInBraces = token === '{'
-    else if (token === ',') continue
-    else if (!isInBraces && token !== '*') clauses.push({ imported: 'default', local: token })
-    else if (tokens[index + 1] === 'as')
-      clauses.push({ imported: token, local: tokens[(index += 2)] })
-    else if (isInBraces) clauses.push({ imported: token, local: token })
-  }
-  return clauses
 }

@@ -4,7 +4,6 @@ import { requireDependency } from '../base/require.ts'
 import { readHeader } from './function-form-header.ts'
 import { runOxcWithMap } from './function-form.ts'
 import { chainSourceMaps } from './source-maps.ts'
-import { mapOfEdits } from './text-edits.ts'
 
 /** The ES module that was converted, and the map from it to its original files. */
 interface Origin {
@@ -23,12 +22,6 @@ export function functionFormMap(input: string, origin: Origin, file: string): So
   const lines = decodedMappings(new TraceMap({ ...fields, mappings: map!.mappings }))
   const moved = presortedDecodedMap({ ...fields, mappings: [[], ...lines.slice(headerLines)] })
   return leadToOrigin({ names: fields.names, mappings: encodedMappings(moved) }, origin, file)
-}
-
-/** For the code of `bundleToFunctionForm`, which is the module itself, one line down. */
-export function bundleFormMap({ code, map }: Origin, file: string): SourceMap {
-  const own = map && 'sources' in map ? map : mapOfEdits(code, [], file)
-  return { ...own, mappings: `;${own.mappings}` }
 }
 
 /** For the code of `toRunnerForm`. */

@@ -38,7 +38,7 @@ type RunnerForm = PreparedSource &
   Pick<ModuleRunnerTransformResult, 'code' | 'deps' | 'dynamicDeps'>
 
 /** From this size on, the thread pool costs less than it saves. */
-export const LARGE_SOURCE = 50_000
+const LARGE_SOURCE = 50_000
 const META = '__vite_ssr_import_meta__'
 /** Tells oxc to read a module of plain JavaScript. */
 const FILE_NAME = 'module.mjs'
@@ -113,7 +113,7 @@ function exportsOf(header: Header): { exports: ExportEntry[]; locals: string[] }
 }
 
 /** A class's static block allows `await` only inside functions. Nothing here is run. */
-export async function hasTopLevelAwait(body: string): Promise<boolean> {
+async function hasTopLevelAwait(body: string): Promise<boolean> {
   if (!mayUseAwait(body)) return false
   try {
     void new Script(`(function(){class C{static{${body}\n}}})`)

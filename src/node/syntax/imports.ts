@@ -5,6 +5,8 @@ export interface LexedModule {
   imports: readonly Import[]
   exports: readonly Export[]
   hasModuleSyntax: boolean
+  /** It has no statements but imports and re-exports. */
+  onlyForwards: boolean
 }
 
 /** Lists the imports and exports of plain JavaScript. `file` names it in the error. */
@@ -12,8 +14,8 @@ export async function lexModule(code: string, file: string): Promise<LexedModule
   await init()
   try {
     // A byte-order mark would hide the first import. A space keeps the offsets.
-    const [imports, exports, , hasModuleSyntax] = parse(code.replace(/^\uFEFF/, ' '))
-    return { imports, exports, hasModuleSyntax }
+    const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(/^\uFEFF/, ' '))
+    return { imports, exports, hasModuleSyntax, onlyForwards }
   } catch (error) {
     throw new ProjectError('PARSE_ERROR', `This is not valid JavaScript. ${likelyFix(file)}`, {
       file,

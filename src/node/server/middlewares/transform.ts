@@ -64,7 +64,7 @@ export function transformMiddleware({
     // Only a module that was served has a map. Any other `.map` is a file like the rest.
     const node = await graph.getModuleByUrl(moduleUrl)
     if (node?.isSelfAccepting === undefined) return false
-    const compiled = await pipeline.compileUrl(moduleUrl)
+    const compiled = await pipeline.compileWithMap(moduleUrl)
     if (!compiled) return false
     const map = mapForBrowser(compiled, config) ?? emptyMap()
     send(req, res, JSON.stringify(map), 'json', { headers })

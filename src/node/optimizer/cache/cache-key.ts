@@ -1,10 +1,10 @@
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { shortHash } from '../base/hash.ts'
-import { dependencyVersion, subitoVersion } from '../base/package-info.ts'
-import { nodeEnvCode } from '../config/defines.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { shortHash } from '../../base/hash.ts'
+import { dependencyVersion, subitoVersion } from '../../base/package-info.ts'
+import { nodeEnvCode } from '../../config/defines.ts'
 
 /** Raise it when the cache's format or the way of bundling changes. */
-const CACHE_VERSION = 1
+const CACHE_VERSION = 2
 
 /** A digest of all that shapes a bundle apart from its input files. */
 export function cacheKeyOf(config: ResolvedConfig): string {

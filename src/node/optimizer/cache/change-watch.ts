@@ -1,15 +1,12 @@
-import type { Plugin } from '../api/plugin-api.ts'
-import { CLIENT_URL } from '../../shared/urls.ts'
-import type { Diagnostic } from '../base/diagnostics.ts'
-import type { Resolver } from '../resolver/resolver.ts'
-import type { BundleSet } from './bundle-set.ts'
-import type { Bundle } from './bundle.ts'
+import type { Plugin } from '../../api/plugin-api.ts'
+import { CLIENT_URL } from '../../../shared/urls.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
 import type { FSWatcher } from 'chokidar'
 
 export interface ChangeWatch {
   hooks: Pick<Plugin, 'configureServer' | 'watchChange'>
-  /** Watches the inputs that a user may edit: those outside `node_modules`. */
-  watchInputs(bundles: readonly Bundle[]): void
+  /** Watches those of the files that a user may edit: the ones outside `node_modules`. */
+  watch(files: string[]): void
   /** Makes every module compile again. */
   invalidateModules(): void
 }
@@ -22,9 +19,8 @@ const LOCKFILE =
  * edited. Nothing watches `node_modules`, so the first is what makes a refresh show an install.
  */
 export function createChangeWatch(
-  bundles: BundleSet,
   resolver: Resolver,
-  reload: (reason: string) => void,
+  bundles: { refresh(): void; hasFailures(): boolean; reload(reason: string): void },
 ): ChangeWatch {
   const watched = new Set<string>()
   let watcher: FSWatcher | undefined
@@ -59,14 +55,13 @@ export function createChangeWatch(
       },
       watchChange(file) {
         if (!watched.has(file) && !LOCKFILE.test(file)) return
-        const hadFailed = bundles.failures().length > 0
+        const hadFailed = bundles.hasFailures()
         bundles.refresh()
-        if (hadFailed) reload('a dependency that could not be bundled has changed')
+        if (hadFailed) bundles.reload('a dependency that could not be bundled has changed')
       },
     },
-    watchInputs(current) {
-      const broken = bundles.failures().flatMap((error) => (error as Diagnostic).id ?? [])
-      for (const file of [...current.flatMap(({ inputs }) => Object.keys(inputs)), ...broken]) {
+    watch(files) {
+      for (const file of files) {
         if (resolver.isInstalled(file) || watched.has(file)) continue
         watched.add(file)
         watcher?.add(file)

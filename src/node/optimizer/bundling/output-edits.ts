@@ -1,11 +1,11 @@
 import path from 'node:path'
-import { toBrowserUrl } from '../../shared/urls.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { moduleUrlOf } from '../base/module-url.ts'
-import { isDirectory, isFile, resolvePath } from '../base/paths.ts'
-import { lexModule } from '../syntax/imports.ts'
-import { applyEdits, type TextEdit } from '../syntax/text-edits.ts'
-import { depsFolderOf } from './bundle.ts'
+import { toBrowserUrl } from '../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { moduleUrlOf } from '../../base/module-url.ts'
+import { isDirectory, isFile, resolvePath } from '../../base/paths.ts'
+import { lexModule } from '../../syntax/imports.ts'
+import { applyEdits, type TextEdit } from '../../syntax/text-edits.ts'
+import { depsFolderOf } from '../bundle.ts'
 
 // These edits keep every line in its place, so esbuild's source maps stay true.
 

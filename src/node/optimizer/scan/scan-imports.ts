@@ -1,11 +1,13 @@
-import { isHtmlRequest } from '../base/file-kinds.ts'
-import { decodePath } from '../base/module-url.ts'
-import { findModuleScripts } from '../syntax/html-scripts.ts'
-import { lexModule } from '../syntax/imports.ts'
+import { isHtmlRequest } from '../../base/file-kinds.ts'
+import { decodePath } from '../../base/module-url.ts'
+import { findModuleScripts } from '../../syntax/html-scripts.ts'
+import { readClauses } from '../../syntax/import-clauses.ts'
+import { lexModule } from '../../syntax/imports.ts'
 
 /** What a source file may load. It is a guess made without plugins: a miss only comes late. */
 export interface ScannedImports {
-  specifiers: string[]
+  /** `names` is absent when the import takes the whole module. */
+  imports: { specifier: string; names?: string[] }[]
   /** The patterns of each `import.meta.glob`, and of each dynamic import with a variable. */
   globs: string[][]
 }
@@ -21,7 +23,7 @@ const WORKER_URL =
 const LONGEST_GLOB_CALL = 2000
 
 export async function scanImports(text: string, file: string): Promise<ScannedImports> {
-  const found: ScannedImports = { specifiers: [], globs: [] }
+  const found: ScannedImports = { imports: [], globs: [] }
 
   async function scanScript(
     source: string,
@@ -36,21 +38,26 @@ export async function scanImports(text: string, file: string): Promise<ScannedIm
           found.globs.push([...patterns.matchAll(/(["'`])(.*?)\1/g)].map((match) => match[2]))
       } else if (item.type === 'dynamic' && item.glob) {
         if (item.specifier?.[0] === '.') found.globs.push([item.specifier])
-      } else if (item.specifier) found.specifiers.push(item.specifier)
+      } else if (item.specifier) {
+        const statement = item.type === 'static' ? code.slice(item.importStart, item.importEnd) : ''
+        const names = readClauses(statement).clauses.map(({ imported }) => imported)
+        const isWhole = names.length === 0 || names.includes('*')
+        found.imports.push({ specifier: item.specifier, names: isWhole ? undefined : names })
+      }
     }
-    for (const [, , url] of code.matchAll(WORKER_URL)) found.specifiers.push(url)
+    for (const [, , url] of code.matchAll(WORKER_URL)) found.imports.push({ specifier: url })
   }
 
   if (isHtmlRequest(file)) {
     for (const { src, content = '' } of await findModuleScripts(text)) {
-      if (src) found.specifiers.push(decodePath(src) ?? src)
+      if (src) found.imports.push({ specifier: decodePath(src) ?? src })
       else await scanScript(content, 'js', true)
     }
   } else if (COMPONENT.test(file)) {
     for (const [, attributes, content] of text.matchAll(COMMENT_OR_SCRIPT)) {
       if (attributes === undefined || /\btype=["']?[\w/+]*json/.test(attributes)) continue
       const src = /\bsrc=["']([^"']+)/.exec(attributes)?.[1]
-      if (src) found.specifiers.push(src)
+      if (src) found.imports.push({ specifier: src })
       const language = /\blang=["']?([jt]sx?)\b/.exec(attributes)?.[1] as Language | undefined
       // The template may be all that uses an import.
       await scanScript(content, language ?? 'js', true)

@@ -1,14 +1,14 @@
 import path from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { escapePath } from 'tinyglobby'
-import { hasQuery, splitQuery } from '../../shared/urls.ts'
-import type { PluginContainer, ResolvedConfig } from '../api/plugin-api.ts'
-import { createDebug } from '../base/debug.ts'
-import { globFiles } from '../base/glob.ts'
-import { isAbsolutePath, isFile, isInside, normalizePath, resolvePath } from '../base/paths.ts'
-import { readText } from '../base/text.ts'
-import { isPlainObject, toArray } from '../base/values.ts'
-import { matchAlias } from '../resolver/aliases.ts'
+import { hasQuery, withoutQuery } from '../../../shared/urls.ts'
+import type { PluginContainer, ResolvedConfig } from '../../api/plugin-api.ts'
+import { createDebug } from '../../base/debug.ts'
+import { globFiles } from '../../base/glob.ts'
+import { isAbsolutePath, isFile, isInside, normalizePath, resolvePath } from '../../base/paths.ts'
+import { readText } from '../../base/text.ts'
+import { isPlainObject, toArray } from '../../base/values.ts'
+import { matchAlias } from '../../resolver/aliases.ts'
 import { SCANNABLE, scanImports } from './scan-imports.ts'
 
 export interface ScanHost {
@@ -54,38 +54,64 @@ export async function findEntries(config: ResolvedConfig): Promise<string[]> {
   ]
 }
 
+/** These ask for a file's text or URL, not for what it imports. */
+const AS_DATA = ['raw', 'url', 'inline']
+
+/** What a module may load, read from its file with no plugin's transform. Undefined if it has no such file. */
+export async function scanModule(
+  id: string,
+  config: ResolvedConfig,
+  resolveId: ScanHost['resolveId'],
+): Promise<{ id: string; names?: string[] }[] | undefined> {
+  // Any other query names a part of the file, as with routers that split one into several modules.
+  const file = withoutQuery(id)
+  const isWorker = hasQuery(id, 'worker') || hasQuery(id, 'sharedworker')
+  if (!isWorker && AS_DATA.some((name) => hasQuery(id, name))) return []
+  if (!isAbsolutePath(file) || !SCANNABLE.test(file) || !isFile(file)) return undefined
+  const { imports, globs } = await scanImports(readText(file), file)
+  const found: { id: string; names?: string[] }[] = []
+  for (const patterns of globs)
+    for (const match of await expand(patterns, file, config)) found.push({ id: match })
+  for (const { specifier, names } of imports) {
+    const resolved = await resolveId(specifier, file, { scan: true }).catch(() => null)
+    if (resolved && !resolved.external) found.push({ id: resolved.id, names })
+  }
+  return found
+}
+
+export interface ScanEvents {
+  /** `names` is absent when the import takes the whole module. */
+  onImport(id: string, names?: string[]): Promise<void>
+  /** Resolves to false when the scan is to stop. */
+  waitForLull(): Promise<boolean>
+}
+
 /** Resolves every import that the entries can reach, lazy ones too. It reports no fault: a request does. */
 export async function scan(
   config: ResolvedConfig,
   entries: string[],
   host: ScanHost,
-  isStopped: () => boolean,
+  { onImport, waitForLull }: ScanEvents,
 ): Promise<void> {
   const debug = createDebug('deps')
   const ids = new Set(entries)
 
   async function follow(id: string): Promise<void> {
-    const known = host.knownImports(id)
-    if (known) return known.forEach((imported) => ids.add(imported))
-    const [file, query] = splitQuery(id)
-    const isWorker = ['worker', 'sharedworker', 'worker_file'].some((name) => hasQuery(id, name))
-    if ((query && !isWorker) || !isAbsolutePath(file) || !SCANNABLE.test(file) || !isFile(file))
-      return
-    const { specifiers, globs } = await scanImports(readText(file), file)
-    for (const patterns of globs)
-      for (const match of await expand(patterns, file, config)) ids.add(match)
-    for (const specifier of specifiers) {
-      const resolved = await host.resolveId(specifier, file, { scan: true }).catch(() => null)
-      if (resolved && !resolved.external) ids.add(resolved.id)
+    const imports: { id: string; names?: string[] }[] | undefined =
+      host.knownImports(id)?.map((imported) => ({ id: imported })) ??
+      (await scanModule(id, config, host.resolveId))
+    for (const imported of imports ?? []) {
+      ids.add(imported.id)
+      await onImport(imported.id, imported.names)
     }
   }
 
   let turnStart = performance.now()
   for (const id of ids) {
-    if (isStopped()) return
     await follow(id).catch((error: unknown) => debug?.(`the scan skips ${id}: ${String(error)}`))
     if (performance.now() - turnStart < TURN_MS) continue
     await nextTurn()
+    if (!(await waitForLull())) return
     turnStart = performance.now()
   }
 }

@@ -1,0 +1,97 @@
+/** The small modules through which the page, and later bundles, reach a file that a chunk holds. */
+import { chunkNameOf, type HeldFile } from '../bundle.ts'
+
+/** A file with the hash of the bundle that holds it. */
+export interface Holding {
+  hash: string
+  file: HeldFile
+}
+export type FindHolding = (key: string) => Holding | undefined
+
+/** Each chunk exports this object. It takes the namespaces of the modules that the server serves. */
+export const EXTERNALS = '__subito_externals__'
+/** Before a key, a specifier for the file that has it. */
+export const HELD_PREFIX = 'subito:held:'
+
+const quote = (text: string): string => JSON.stringify(text)
+const chunkOf = (hash: string): string => quote(`./${chunkNameOf(hash)}`)
+
+/** Takes the place of a file in a later bundle, so that the file keeps its one instance. */
+export function stubCode(holding: Holding): string {
+  const { hash, file } = holding
+  if (!file.exports)
+    return `import { ${file.run} as run } from ${chunkOf(hash)}; module.exports = run()`
+  const stars = (file.stars ?? []).map((key) => `export * from ${quote(HELD_PREFIX + key)};`)
+  return [...runAndExport(holding, (key) => quote(HELD_PREFIX + key)), ...stars].join('\n')
+}
+
+/**
+ * What the page imports for a dependency. It has no state of its own. Stylesheets and other modules
+ * of the server are imported here and not by the chunk, which also holds files that the page may never run.
+ */
+export function entryCode(key: string, find: FindHolding): string {
+  const externals = (edgesOf: (file: HeldFile) => string[] | undefined): Holding[] =>
+    reachedFrom(key, find, edgesOf).filter(({ file }) => file.external)
+  const provided = externals(({ needs }) => needs).flatMap(({ hash, file }, index) => [
+    `import * as external${index} from ${file.external};`,
+    `import { ${EXTERNALS} as table${index} } from ${chunkOf(hash)};`,
+    `table${index}[${quote(file.external!)}] = external${index};`,
+  ])
+  return [
+    ...provided,
+    ...runAndExport(find(key)!, (external) => find(external)!.file.external!),
+    ...externals(({ stars }) => stars).map(({ file }) => `export * from ${file.external};`),
+    '',
+  ].join('\n')
+}
+
+/** Depth first, which is the order in which imports run. */
+function reachedFrom(
+  start: string,
+  find: FindHolding,
+  edgesOf: (file: HeldFile) => string[] | undefined,
+): Holding[] {
+  const reached = new Map<string, Holding>()
+  for (const pending = [start]; pending.length > 0;) {
+    const key = pending.pop()!
+    const holding = !reached.has(key) && find(key)
+    if (!holding) continue
+    reached.set(key, holding)
+    pending.push(...(edgesOf(holding.file) ?? []).toReversed())
+  }
+  return [...reached.values()]
+}
+
+function runAndExport({ hash, file }: Holding, sourceOf: (external: string) => string): string[] {
+  const imports = [`${file.run} as run`]
+  const live: string[] = []
+  const rest = (file.forwards ?? []).map(
+    ([name, external, imported]) =>
+      `export { ${quote(imported)} as ${quote(name)} } from ${sourceOf(external)};`,
+  )
+  for (const [index, [name, variable, property]] of (file.exports ?? []).entries()) {
+    if (variable && property === undefined) {
+      live.push(`${variable} as ${quote(name)}`)
+      continue
+    }
+    // A name that comes from CommonJS is read once, after that module has run.
+    if (variable) imports.push(`${variable} as from${index}`)
+    const value = variable ? `from${index}[${quote(property!)}]` : 'undefined'
+    rest.push(`const value${index} = ${value}; export { value${index} as ${quote(name)} };`)
+  }
+  return [
+    `import { ${imports.join(', ')} } from ${chunkOf(hash)};`,
+    `${file.isAsync ? 'await ' : ''}run();`,
+    live.length > 0 ? `export { ${live.join(', ')} } from ${chunkOf(hash)};` : 'export {};',
+    ...rest,
+  ]
+}
+
+/** Stands in a chunk for a module of the server. `source` is what follows `from` in its import. */
+export function externalCode(source: string): string {
+  return `const all = ${EXTERNALS}[${quote(source)}] ?? {};
+Object.defineProperty(exports, "__esModule", { value: true });
+for (const key of Reflect.ownKeys(all))
+  if (typeof key === "string" && key !== "__esModule")
+    Object.defineProperty(exports, key, { enumerable: true, get: () => all[key] });`
+}

@@ -1,0 +1,60 @@
+import path from 'node:path'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { isPlainObject } from '../../base/values.ts'
+import { createIdResolver } from '../../resolver/id-resolver.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
+import { EMPTY_MODULE_ID } from '../../resolver/settings.ts'
+import type { Link } from '../bundle.ts'
+import { isExcluded } from '../selection.ts'
+
+export interface PackageImport {
+  /** With any alias applied. */
+  specifier: string
+  id: string | undefined
+  /** For a package that `optimizeDeps.exclude` names: how the server is to import it. */
+  keptOutAs?: string
+}
+
+/** Resolves imports as the dev server does, for one run of esbuild. */
+export interface PackageImports {
+  resolve(written: string, importer: string, isRequire: boolean): Promise<PackageImport>
+  isMappedToNothing(file: string): boolean
+  /** Where each import of another package led. */
+  links(): Link[]
+}
+
+export const NOT_A_PATH = /^[^./]/
+
+export function createPackageImports(config: ResolvedConfig, resolver: Resolver): PackageImports {
+  const resolveAlias = createIdResolver(config, resolver)
+  /** All files of a package find another package in the same place. */
+  const links = new Map<string, Link>()
+
+  function lookUp(specifier: string, importer: string, isRequire: boolean): Link {
+    const id = resolver.resolve(specifier, importer, { ...config.resolve, isRequire })
+    return [specifier, importer, isRequire, id ?? null]
+  }
+
+  function linkOf(specifier: string, importer: string, isRequire: boolean): Link {
+    const owner = resolver.packages.around(path.posix.dirname(importer))?.folder
+    const key = `${specifier} ${isRequire} ${owner ?? importer}`
+    if (!links.has(key)) links.set(key, lookUp(specifier, importer, isRequire))
+    return links.get(key)!
+  }
+
+  return {
+    async resolve(written, importer, isRequire) {
+      const specifier = (await resolveAlias(written, importer, true)) ?? written
+      const isKeptOut = isExcluded(written, config.optimizeDeps)
+      const find = NOT_A_PATH.test(written) && specifier[0] !== '.' ? linkOf : lookUp
+      const id = find(specifier, importer, isRequire && !isKeptOut)[3] ?? undefined
+      if (!isKeptOut) return { specifier, id }
+      const isSameFromRoot = id === resolver.resolve(specifier, undefined, config.resolve)
+      return { specifier, id, keptOutAs: id && !isSameFromRoot ? id : written }
+    },
+    isMappedToNothing: (file) =>
+      isPlainObject(resolver.packages.around(path.posix.dirname(file))?.manifest.browser) &&
+      lookUp(`./${path.posix.basename(file)}`, file, false)[3] === EMPTY_MODULE_ID,
+    links: () => [...links.values()],
+  }
+}

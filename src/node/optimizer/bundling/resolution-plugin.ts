@@ -1,0 +1,114 @@
+import path from 'node:path'
+import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
+import { withoutQuery } from '../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { isCSSRequest } from '../../base/file-kinds.ts'
+import { isBareSpecifier, isDataUrl, isExternalUrl } from '../../base/module-url.ts'
+import { displayPath, normalizePath } from '../../base/paths.ts'
+import { isNodeBuiltin } from '../../base/specifiers.ts'
+import { isOptionalPeer } from '../../resolver/optional-peers.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
+import { EMPTY_MODULE_ID } from '../../resolver/settings.ts'
+import { builtinMessage, missingPackageCode } from '../../resolver/unavailable.ts'
+import { isBundleable } from '../selection.ts'
+import { externalModule, generated, GENERATED } from './generated.ts'
+import { NOT_A_PATH, type PackageImports } from './package-imports.ts'
+
+/** Before an id, a specifier for a module that the server serves. */
+const SERVED_PREFIX = 'subito:served:'
+/** A query, or an extension other than `.js`, `.mjs` and `.cjs`. Go's expressions cannot look ahead. */
+const MAY_NOT_BE_SCRIPT = /\?|\.[^./]*(?:[^s./]|[^j./]s)$/
+
+/**
+ * Resolves packages as the dev server does, and leaves to the server whatever is no script.
+ * Relative scripts stay with esbuild, because each call into this process costs a round trip.
+ */
+export function resolutionPlugin(
+  config: ResolvedConfig,
+  resolver: Resolver,
+  imports: PackageImports,
+): Plugin {
+  function leaveToServer(id: string, args: OnResolveArgs): OnResolveResult {
+    if (args.kind !== 'require-call') return externalModule(id, args.with)
+    const source = JSON.stringify(SERVED_PREFIX + id)
+    const isPlainStyle = isCSSRequest(id) && !/\.module\.|\?/.test(id)
+    const isValue =
+      !isPlainStyle && (isCSSRequest(id) || id.includes('?') || config.assetsInclude(id))
+    if (!isValue) return externalModule(id, args.with)
+    return generated(`require ${id}`, { code: `module.exports = require(${source}).default` })
+  }
+
+  function standIn(
+    specifier: string,
+    importer: string,
+    args: OnResolveArgs,
+  ): OnResolveResult | undefined {
+    const shown = displayPath(importer, config.root)
+    const name = `${specifier} for ${shown}`
+    if (isNodeBuiltin(specifier))
+      return generated(name, { code: warningModule(builtinMessage(specifier, shown)) })
+    // Packages try `require` inside a `try`, so the failure must wait until it runs.
+    if (args.kind === 'require-call' || isOptionalPeer(resolver, specifier, importer)) {
+      const code = `module.exports = {}; ${missingPackageCode(specifier, shown)}`
+      return generated(name, { code })
+    }
+    // A plugin of the dev server may know it. If none does, the server reports it.
+    return isBareSpecifier(specifier) ? leaveToServer(specifier, args) : undefined
+  }
+
+  async function resolve(
+    args: OnResolveArgs,
+    loaders: object,
+  ): Promise<OnResolveResult | undefined> {
+    const { path: written, kind, namespace } = args
+    if (isDataUrl(written)) return undefined
+    if (written.startsWith(SERVED_PREFIX))
+      return externalModule(written.slice(SERVED_PREFIX.length), {})
+    // An entry's file is resolved already.
+    if (namespace === GENERATED) return { path: path.resolve(written) }
+    if (isExternalUrl(written)) return leaveToServer(written, args)
+
+    const importer = normalizePath(
+      namespace === 'file' ? args.importer : path.join(args.resolveDir || config.root, 'index.js'),
+    )
+    const isRequire = kind === 'require-call' || kind === 'require-resolve'
+    const { specifier, id, keptOutAs } = await imports.resolve(written, importer, isRequire)
+    if (keptOutAs) return leaveToServer(keptOutAs, args)
+    if (!id) return standIn(specifier, importer, args)
+    if (id === EMPTY_MODULE_ID) return generated('empty', { code: 'module.exports = {}' })
+    const extension = path.extname(withoutQuery(id))
+    if (extension === '.node')
+      return standIn(specifier, importer, { ...args, kind: 'require-call' })
+    const isOurs =
+      isBundleable(id, config.optimizeDeps) ||
+      ['', '.json'].includes(extension) ||
+      extension in loaders
+    if (!isOurs || id.includes('?')) return leaveToServer(id, args)
+    return { path: path.resolve(id) }
+  }
+
+  return {
+    name: 'subito:resolve',
+    setup(build) {
+      const loaders = build.initialOptions.loader ?? {}
+      // esbuild would not know to leave `./App` to the server when it finds `App.vue`.
+      const triesOtherKinds = config.resolve.extensions.some(
+        (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
+      )
+      const filter = triesOtherKinds
+        ? /^/
+        : new RegExp(`${NOT_A_PATH.source}|${MAY_NOT_BE_SCRIPT.source}`)
+      build.onResolve({ filter }, (args) => resolve(args, loaders))
+      build.onResolve({ filter: /^/, namespace: GENERATED }, (args) => resolve(args, loaders))
+    },
+  }
+}
+
+/** Packages probe built-ins to learn where they run, so a use warns and gives undefined. */
+function warningModule(message: string): string {
+  return `module.exports = Object.create(new Proxy({}, { get(_, key) {
+  if (typeof key === "string" && !["__esModule", "__proto__", "constructor", "then"].includes(key)) {
+    console.warn(${JSON.stringify(message)}, "It reads:", key)
+  }
+} }))`
+}

@@ -1,0 +1,213 @@
+/** What esbuild reads in one run: new files with a marker, and stubs for those that a bundle holds. */
+import path from 'node:path'
+import type {
+  Loader,
+  OnLoadArgs,
+  OnLoadResult,
+  OnResolveArgs,
+  OnResolveResult,
+  Plugin,
+  PluginBuild,
+} from 'esbuild'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { normalizePath, resolvePath } from '../../base/paths.ts'
+import { decodeText } from '../../base/text.ts'
+import type { Barrels, Trace } from '../barrels.ts'
+import type { Stamp } from '../bundle.ts'
+import { readStamped } from '../cache/stamps.ts'
+import { lazyImportName, type Dependency, type ResolvedImport } from '../dependencies.ts'
+import { isBundleable } from '../selection.ts'
+import { generated, GENERATED, type Generated } from './generated.ts'
+import { HELD_PREFIX, stubCode, type FindHolding } from './module-code.ts'
+import type { PackageImports } from './package-imports.ts'
+import { markerCode, ROOT, rootCode, SELF } from './read-chunk.ts'
+import { LAZY_PREFIX, rewriteImports } from './rewrite-imports.ts'
+import { adaptUserPlugins } from './user-plugins.ts'
+
+export interface SourcesInput {
+  config: ResolvedConfig
+  barrels: Barrels
+  imports: PackageImports
+  /** Each has its format decided. */
+  entries: Dependency[]
+  findHeld: FindHolding
+  /** The keys of files that an earlier attempt could not bundle. They are left empty. */
+  broken: ReadonlyMap<string, unknown>
+  userPlugins: Plugin[]
+}
+
+export interface Sources {
+  plugins: Plugin[]
+  /** The key of each marker's number. */
+  keys: string[]
+  /** The key of each entry's module. */
+  entryKeys: string[]
+  /** For each key that was stubbed, the hash of the bundle that holds it. */
+  stubbed: Map<string, string>
+  /** For each key that stands for a module of the server, what follows `from` in its import. */
+  externals: Map<string, string>
+  lazyImports: Map<string, ResolvedImport>
+  /** Of every file that was read. */
+  stamps: Map<string, Stamp>
+}
+
+/** The namespace of stubs that are asked for by key. */
+const HELD = 'subito-held'
+const ENTRY_PREFIX = 'subito:entry:'
+const SCRIPT_LOADERS = /^[jt]sx?$/
+
+export function createSources(input: SourcesInput): Sources {
+  const { config, barrels, imports, entries, findHeld, broken } = input
+  const sources: Omit<Sources, 'plugins'> = {
+    keys: [],
+    entryKeys: [],
+    stubbed: new Map(),
+    externals: new Map(),
+    lazyImports: new Map(),
+    stamps: new Map(),
+  }
+  const users = adaptUserPlugins(input.userPlugins, prepare)
+  /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
+  const unclaimed = new Map<string, Buffer>()
+  let loaders: Record<string, Loader> = {}
+
+  const mark = (code: string, key: string): string => code + markerCode(sources.keys.push(key) - 1)
+
+  async function traceExport(file: string, name: string): Promise<Trace | undefined> {
+    const trace = await barrels.trace(file, name)
+    if (!trace || trace.skipped.some(users.mayAlter)) return undefined
+    for (const { barrel } of trace.skipped)
+      if (!sources.stamps.has(barrel)) sources.stamps.set(barrel, readStamped(barrel).stamp)
+    return trace
+  }
+
+  async function entryModule(index: number): Promise<OnResolveResult> {
+    const { file, member, format } = entries[index]
+    const name = `entry ${path.posix.relative(config.root, file)} ${member ?? ''}`
+    const quote = (text: string): string => JSON.stringify(text)
+    let found: OnResolveResult = { path: path.resolve(file), namespace: 'file' }
+    if (member) {
+      const source = (await traceExport(file, member)) ?? { file, name: member }
+      const code = `export { ${quote(source.name)} as ${quote(member)} } from ${quote(source.file)}`
+      found = generated(name, { code })
+    } else if (format !== 'module')
+      found = generated(name, { code: `export default require(${quote(file)})` })
+    sources.entryKeys[index] = keyOf({ path: found.path!, namespace: found.namespace! })
+    return found
+  }
+
+  /** The file becomes a dependency of its own, so that no page waits for what it may never load. */
+  async function lazyImport(build: PluginBuild, args: OnResolveArgs): Promise<OnResolveResult> {
+    const { path: marked, ...rest } = args
+    const { external, ...found } = await build.resolve(marked.slice(LAZY_PREFIX.length), rest)
+    if (found.errors.length > 0) return { errors: found.errors }
+    const servedId = found.namespace === GENERATED && (found.pluginData as Generated).id
+    if (external || servedId) return { path: servedId || found.path, external: true }
+    const file = normalizePath(found.path)
+    const isOwnModule = isBundleable(file, config.optimizeDeps) || file.endsWith('.json')
+    if (found.namespace !== 'file' || found.suffix || !isOwnModule) return found
+    const dependency = { written: file, specifier: file, importer: undefined, file }
+    sources.lazyImports.set(file, { ...dependency, isLazyImport: true })
+    return { path: `./${lazyImportName(file)}.js`, external: true }
+  }
+
+  function resolveOwn(
+    build: PluginBuild,
+    args: OnResolveArgs,
+  ): OnResolveResult | Promise<OnResolveResult> | undefined {
+    const { path: written, importer, namespace } = args
+    if (written === SELF) return { path: importer, namespace }
+    if (written === ROOT) {
+      const code = rootCode(entries.map((_, index) => ENTRY_PREFIX + index))
+      return generated('root', { code })
+    }
+    if (written.startsWith(ENTRY_PREFIX))
+      return entryModule(Number(written.slice(ENTRY_PREFIX.length)))
+    if (written.startsWith(HELD_PREFIX))
+      return { path: written.slice(HELD_PREFIX.length), namespace: HELD }
+    if (written.startsWith(LAZY_PREFIX)) return lazyImport(build, args)
+    return sources.stubbed.has(keyOf({ path: importer, namespace }))
+      ? { path: written, external: true }
+      : undefined
+  }
+
+  function loadOwn(args: OnLoadArgs): OnLoadResult | undefined {
+    const key = keyOf(args)
+    if (broken.has(key)) return { contents: 'module.exports = {}', loader: 'js' }
+    // esbuild also offers a file that `browser` maps to false, and leaves it empty if nobody answers.
+    if (args.namespace === 'file' && imports.isMappedToNothing(key)) return undefined
+    const holding = findHeld(key)
+    if (holding) {
+      sources.stubbed.set(key, holding.hash)
+      return { contents: mark(stubCode(holding), key), loader: 'js' }
+    }
+    if (args.namespace === GENERATED) {
+      const { code, external } = args.pluginData as Generated
+      if (external) sources.externals.set(key, external)
+      return { contents: key === ROOT ? code : mark(code, key), resolveDir: config.root }
+    }
+    if (args.namespace !== 'file') return undefined
+    const { bytes, stamp } = readStamped(normalizePath(args.path))
+    sources.stamps.set(normalizePath(args.path), stamp)
+    if (bytes) unclaimed.set(key, bytes)
+    return undefined
+  }
+
+  function loaderOf(file: string): Loader | undefined {
+    const extension = path.extname(file)
+    const own = /^\.[cm]?([jt]sx?|json)$/.exec(extension)?.[1] as Loader | undefined
+    return loaders[extension] ?? own ?? (extension ? undefined : 'js')
+  }
+
+  /** Other loaders give plain values, of which a second copy does no harm. */
+  async function prepare(args: OnLoadArgs, loaded: OnLoadResult): Promise<OnLoadResult> {
+    const key = keyOf(args)
+    unclaimed.delete(key)
+    const loader = loaded.loader === 'default' ? loaderOf(args.path) : (loaded.loader ?? 'js')
+    if (loader !== 'json' && !SCRIPT_LOADERS.test(loader ?? '')) return loaded
+    const { contents } = loaded
+    const text = typeof contents === 'string' ? contents : decodeText(Buffer.from(contents!))
+    if (loader === 'json')
+      return { ...loaded, contents: mark(`module.exports = ${text}`, key), loader: 'js' }
+    const code = await rewriteImports(text, async (specifier, name) => {
+      if (args.namespace !== 'file' || users.mayAlter({ barrel: '', specifier })) return undefined
+      const { id, keptOutAs } = await imports.resolve(specifier, normalizePath(args.path), false)
+      return id && !keptOutAs ? traceExport(id, name) : undefined
+    })
+    return { ...loaded, contents: mark(code, key), loader }
+  }
+
+  const first: Plugin = {
+    name: 'subito:held',
+    setup(build) {
+      loaders = build.initialOptions.loader ?? {}
+      build.onResolve(
+        { filter: /^subito:(?:self|\(root|entry|held|lazy)|^\.\/chunk-[\da-f]{10}\.js$/ },
+        (args) => resolveOwn(build, args),
+      )
+      build.onLoad({ filter: /^/ }, loadOwn)
+    },
+  }
+  const last: Plugin = {
+    name: 'subito:files',
+    setup(build) {
+      build.onLoad({ filter: /^/, namespace: 'file' }, (args) => {
+        const contents = unclaimed.get(keyOf(args))
+        return contents && prepare(args, { contents, loader: 'default' })
+      })
+    },
+  }
+  return { ...sources, plugins: [first, ...users.plugins, last] }
+}
+
+function keyOf({ path: name, namespace }: { path: string; namespace: string }): string {
+  if (namespace === 'file') return normalizePath(name)
+  return namespace === HELD ? name : `${namespace}:${name}`
+}
+
+/** For a name in esbuild's metafile or errors: a path from the root, or `namespace:path`. */
+export function keyOfInput(input: string, root: string): string {
+  if (input.startsWith(`${HELD}:`)) return input.slice(HELD.length + 1)
+  // One letter before a colon is a drive.
+  return /^[^/:]{2,}:/.test(input) ? input : resolvePath(root, input.replace(/ with \{.*/, ''))
+}

@@ -1,0 +1,105 @@
+import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { shortHash } from '../../base/hash.ts'
+import { lazy } from '../../base/lazy.ts'
+import { statOf } from '../../base/paths.ts'
+import type { Bundle, BundleRecord, HeldFiles } from '../bundle.ts'
+
+export interface CacheIndex {
+  /** From `cacheKeyOf`. */
+  key: string
+  /** The signature of the project's `package.json` when all that a scan found was last bundled. */
+  scanned?: string
+  /** Their hashes, each after those that it uses. */
+  bundles: string[]
+}
+
+/**
+ * The cache on disk: one index, and a folder for each bundle, named by its hash. Each file starts
+ * with a digest of the rest and appears by rename, so servers can share them and a kill leaves no
+ * half state. A file that cannot be read counts as absent, and a failed write costs a warning.
+ */
+export interface BundleStore {
+  readIndex(): CacheIndex | undefined
+  open(hash: string): Bundle | undefined
+  /** Also deletes the folders that have long been out of use. */
+  saveIndex(index: CacheIndex): void
+  saveBundle(bundle: Bundle): void
+  saveRecord(bundle: Bundle): void
+}
+
+/** Until then another server may be about to read the folder. */
+const UNUSED_LIFETIME_MS = 60 * 60 * 1000
+const INDEX = 'index.json'
+const DIGEST_LENGTH = 16
+
+export function createBundleStore(config: ResolvedConfig): BundleStore {
+  const pathOf = (...names: string[]): string => [config.cacheDir, 'bundles', ...names].join('/')
+
+  function read(...names: string[]): string | undefined {
+    const bytes = attempt(() => fs.readFileSync(pathOf(...names)))
+    const content = bytes?.subarray(DIGEST_LENGTH)
+    const isWhole = content && bytes!.toString('latin1', 0, DIGEST_LENGTH) === shortHash(content)
+    return isWhole ? content.toString() : undefined
+  }
+
+  function readJson<T>(...names: string[]): T | undefined {
+    const text = read(...names)
+    return text === undefined ? undefined : (JSON.parse(text) as T)
+  }
+
+  function write(folder: string[], name: string, text: string): void {
+    const draft = pathOf(`draft-${randomUUID()}`)
+    try {
+      fs.mkdirSync(pathOf(), { recursive: true })
+      fs.writeFileSync(draft, shortHash(text) + text)
+      fs.mkdirSync(pathOf(...folder), { recursive: true })
+      fs.renameSync(draft, pathOf(...folder, name))
+    } catch (error) {
+      attempt(() => fs.rmSync(draft, { force: true }))
+      const cause = (error as NodeJS.ErrnoException).code ?? String(error)
+      config.logger.warnOnce(
+        `Cannot write to the cache folder ${config.cacheDir} (${cause}), so dependencies will be bundled again at each start. Free it, or set cacheDir to another folder.`,
+      )
+    }
+  }
+
+  const saveRecord = (bundle: Bundle): void =>
+    write([bundle.hash], 'record.json', JSON.stringify(bundle))
+
+  return {
+    readIndex: () => readJson<CacheIndex>(INDEX),
+    open(hash) {
+      const record = readJson<BundleRecord>(hash, 'record.json')
+      const chunk = lazy(() => read(hash, 'chunk.js'))
+      return (
+        record && { ...record, chunk, files: lazy(() => readJson<HeldFiles>(hash, 'files.json')) }
+      )
+    },
+    saveIndex(index) {
+      write([], INDEX, JSON.stringify(index))
+      for (const name of attempt(() => fs.readdirSync(pathOf())) ?? []) {
+        if (name === INDEX || index.bundles.includes(name)) continue
+        // Both times are the disk's, whose clock may differ from ours.
+        const age = (statOf(pathOf(INDEX))?.mtimeMs ?? 0) - (statOf(pathOf(name))?.mtimeMs ?? 0)
+        if (age > UNUSED_LIFETIME_MS)
+          attempt(() => fs.rmSync(pathOf(name), { recursive: true, force: true }))
+      }
+    },
+    saveBundle(bundle) {
+      write([bundle.hash], 'chunk.js', bundle.chunk()!)
+      write([bundle.hash], 'files.json', JSON.stringify(bundle.files()))
+      saveRecord(bundle)
+    },
+    saveRecord,
+  }
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action()
+  } catch {
+    return undefined
+  }
+}
