@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest'
-import { Layout } from '../../src/node/pack/layout.ts'
-import { createShipper } from '../../src/node/pack/shipper.ts'
+import { Layout } from '../../src/node/pack/split/layout.ts'
+import { createShipper } from '../../src/node/pack/ship/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
 
 vi.mock('../../src/node/syntax/function-form.ts', { spy: true })

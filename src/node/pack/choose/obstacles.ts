@@ -1,7 +1,7 @@
 /** What keeps a page from being packed faithfully. Each reason reads well after "because". */
-import { keywordOf, parseElements } from '../syntax/html-document.ts'
-import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { staysNative } from './markers.ts'
+import { keywordOf, parseElements } from '../../syntax/html-document.ts'
+import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
+import { staysNative } from '../markers.ts'
 
 /** Whether a static import names a module that a pack leaves to the browser by design. */
 export function isNativeByDesign({ node, specifier }: ImportSite, base: string): boolean {

@@ -1,14 +1,14 @@
 import { setTimeout } from 'node:timers/promises'
-import { addQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
-import { isLocalReference } from '../base/url-reference.ts'
-import { editHtml, quoteAttribute } from '../syntax/html-edits.ts'
-import { findModuleScripts, type ModuleScript } from '../syntax/html-scripts.ts'
-import { lexModule } from '../syntax/imports.ts'
+import { addQuery, toBrowserUrl, withoutQuery } from '../../../shared/urls.ts'
+import { isLocalReference } from '../../base/url-reference.ts'
+import { editHtml, quoteAttribute } from '../../syntax/html-edits.ts'
+import { findModuleScripts, type ModuleScript } from '../../syntax/html-scripts.ts'
+import { lexModule } from '../../syntax/imports.ts'
 import { headStartEdits, type HeadStart } from './head-start.ts'
-import { PACK_QUERY } from './markers.ts'
-import { importMapObstacle } from './obstacles.ts'
-import type { PackContext } from './roots.ts'
-import { survey, type Verdict } from './survey.ts'
+import { PACK_QUERY } from '../markers.ts'
+import { importMapObstacle } from '../choose/obstacles.ts'
+import type { PackContext } from '../context.ts'
+import { survey, type Verdict } from '../choose/survey.ts'
 
 export interface PreparedPage {
   html: string

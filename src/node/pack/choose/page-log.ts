@@ -1,6 +1,6 @@
-import { withoutQuery } from '../../shared/urls.ts'
-import type { Logger } from '../base/logger.ts'
-import { createDebug } from '../base/debug.ts'
+import { withoutQuery } from '../../../shared/urls.ts'
+import type { Logger } from '../../base/logger.ts'
+import { createDebug } from '../../base/debug.ts'
 import type { Verdict } from './survey.ts'
 
 export interface PageDelivery {

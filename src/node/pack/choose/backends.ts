@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
-import type { PageLog } from './pages.ts'
-import type { PackContext } from './roots.ts'
+import type { PageLog } from './page-log.ts'
+import type { PackContext } from '../context.ts'
 import { survey } from './survey.ts'
 
 /** `reload` when the origin turns to packs, and its page may already hold native modules. */

@@ -3,12 +3,12 @@
  * from the headers of a request for a module, which way its page or worker gets them.
  */
 import type { IncomingMessage } from 'node:http'
-import { CLIENT_URL, hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { decodePath } from '../base/module-url.ts'
-import { authorityOf } from '../http/hosts.ts'
-import type { PageLog } from './pages.ts'
-import type { PreparedPage } from './prepare-page.ts'
+import { CLIENT_URL, hasQuery, toBrowserUrl, withoutQuery } from '../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { decodePath } from '../../base/module-url.ts'
+import { authorityOf } from '../../http/hosts.ts'
+import type { PageLog } from './page-log.ts'
+import type { PreparedPage } from '../page/prepare-page.ts'
 
 /** An origin stands for pages that some other server makes. */
 export type Requester = 'native' | 'packed' | { origin: string }

@@ -1,16 +1,16 @@
 import fs from 'node:fs'
-import { PACK_PREFIX } from '../../shared/pack-protocol.ts'
-import { toBrowserUrl } from '../../shared/urls.ts'
-import { shortHash } from '../base/hash.ts'
-import { lazy } from '../base/lazy.ts'
-import { CLIENT_FOLDER } from '../base/package-info.ts'
-import type { CompiledModule } from '../pipeline/types.ts'
+import { PACK_PREFIX } from '../../../shared/pack-protocol.ts'
+import { toBrowserUrl } from '../../../shared/urls.ts'
+import { shortHash } from '../../base/hash.ts'
+import { lazy } from '../../base/lazy.ts'
+import { CLIENT_FOLDER } from '../../base/package-info.ts'
+import type { CompiledModule } from '../../pipeline/types.ts'
 import type { Archive } from './archive.ts'
-import { collect, isUnchanged } from './collect.ts'
-import type { Layout } from './layout.ts'
-import { createModulePacker } from './packed-module.ts'
-import { packCode, splitIntoPacks } from './packs.ts'
-import { compileRoot, type PackContext } from './roots.ts'
+import { collect, isUnchanged } from '../collect/collect.ts'
+import type { Layout } from '../split/layout.ts'
+import { createModulePacker } from '../collect/packed-module.ts'
+import { packCode, splitIntoPacks } from '../split/packs.ts'
+import { compileRoot, type PackContext } from '../context.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
 
 /** A script's name holds a hash of its content, so it never changes. A map may. */
@@ -114,7 +114,7 @@ export function createShipper(
         return { script: packCode('export default ', found, `//# sourceMappingURL=${id}.map`) }
       }
       if (!pack) return undefined
-      const { packSourceMap } = await import('./source-map.ts')
+      const { packSourceMap } = await import('../serve/source-map.ts')
       return { map: JSON.stringify(await packSourceMap(config, pack)) }
     },
   }

@@ -1,12 +1,12 @@
 import path from 'node:path'
-import { toBrowserUrl } from '../../shared/urls.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
-import { isAbsolutePath, resolvePath } from '../base/paths.ts'
-import { functionFormMap } from '../syntax/function-form-map.ts'
-import { prepareSource } from '../syntax/function-form-repairs.ts'
-import type { Member } from './collect.ts'
-import type { Pack } from './packs.ts'
+import { toBrowserUrl } from '../../../shared/urls.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { isExternalUrl, moduleUrlOf } from '../../base/module-url.ts'
+import { isAbsolutePath, resolvePath } from '../../base/paths.ts'
+import { functionFormMap } from '../../syntax/function-form-map.ts'
+import { prepareSource } from '../../syntax/function-form-repairs.ts'
+import type { Member } from '../collect/collect.ts'
+import type { Pack } from '../split/packs.ts'
 
 /** An index map, with a section for each member. It is made only when DevTools asks for it. */
 export async function packSourceMap(config: ResolvedConfig, { members }: Pack): Promise<object> {

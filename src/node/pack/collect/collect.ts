@@ -1,10 +1,10 @@
-import type { ModuleNode } from '../api/module-graph.ts'
-import { andThen } from '../base/promises.ts'
-import { traverse } from '../base/traverse.ts'
-import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../pipeline/types.ts'
-import { importObstacle, isNativeByDesign } from './obstacles.ts'
+import type { ModuleNode } from '../../api/module-graph.ts'
+import { andThen } from '../../base/promises.ts'
+import { traverse } from '../../base/traverse.ts'
+import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../../pipeline/types.ts'
+import { importObstacle, isNativeByDesign } from '../choose/obstacles.ts'
 import type { PackedModule, PackModule } from './packed-module.ts'
-import { withoutTimestamp, type PackContext } from './roots.ts'
+import { withoutTimestamp, type PackContext } from '../context.ts'
 
 export interface Member {
   /** Its name in a pack, which stays the same when the module's URL gets a new stamp. */

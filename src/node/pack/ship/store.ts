@@ -1,5 +1,5 @@
-import type { Collection } from './collect.ts'
-import { sizeOf, type Pack, type Split } from './packs.ts'
+import type { Collection } from '../collect/collect.ts'
+import { sizeOf, type Pack, type Split } from '../split/packs.ts'
 
 /** What one loader brings to a page. */
 export interface Shipment extends Split {

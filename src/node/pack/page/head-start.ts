@@ -1,9 +1,9 @@
 /** Tags that let the browser compile a page's packs while the server is still at work. */
-import { addQuery } from '../../shared/urls.ts'
-import { insertAt, quoteAttribute } from '../syntax/html-edits.ts'
-import type { ModuleScript } from '../syntax/html-scripts.ts'
-import type { TextEdit } from '../syntax/text-edits.ts'
-import { PACK_QUERY } from './markers.ts'
+import { addQuery } from '../../../shared/urls.ts'
+import { insertAt, quoteAttribute } from '../../syntax/html-edits.ts'
+import type { ModuleScript } from '../../syntax/html-scripts.ts'
+import type { TextEdit } from '../../syntax/text-edits.ts'
+import { PACK_QUERY } from '../markers.ts'
 
 /** All are browser URLs. */
 export interface HeadStart {

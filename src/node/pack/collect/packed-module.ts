@@ -1,9 +1,9 @@
-import type { ModuleShape } from '../../shared/evaluator/record.ts'
-import { shortHash } from '../base/hash.ts'
-import { andThen } from '../base/promises.ts'
-import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
-import { toFunctionForm } from '../syntax/function-form.ts'
-import { isNativeByDesign, phaseObstacle } from './obstacles.ts'
+import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import { shortHash } from '../../base/hash.ts'
+import { andThen } from '../../base/promises.ts'
+import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
+import { toFunctionForm } from '../../syntax/function-form.ts'
+import { isNativeByDesign, phaseObstacle } from '../choose/obstacles.ts'
 
 /** What follows from a module's compiled code alone. */
 export interface Form {

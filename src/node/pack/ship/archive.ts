@@ -5,14 +5,14 @@
  */
 import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
-import type { ModuleShape } from '../../shared/evaluator/record.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { fileSignature } from '../base/file-signature.ts'
-import { shortHash } from '../base/hash.ts'
-import { CLIENT_FOLDER, subitoVersion } from '../base/package-info.ts'
-import { packArchiveIn } from '../http/file-guard.ts'
-import type { Form } from './packed-module.ts'
-import type { Pack, PackContent } from './packs.ts'
+import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { fileSignature } from '../../base/file-signature.ts'
+import { shortHash } from '../../base/hash.ts'
+import { CLIENT_FOLDER, subitoVersion } from '../../base/package-info.ts'
+import { packArchiveIn } from '../../http/file-guard.ts'
+import type { Form } from '../collect/packed-module.ts'
+import type { Pack, PackContent } from '../split/packs.ts'
 
 export interface Archive {
   /** The ids of the packs that this entry had last time. The first call reads them from disk. */

@@ -1,8 +1,8 @@
-import { andThen } from '../base/promises.ts'
-import { traverse } from '../base/traverse.ts'
-import type { CompiledModule, ImportSite } from '../pipeline/types.ts'
+import { andThen } from '../../base/promises.ts'
+import { traverse } from '../../base/traverse.ts'
+import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
 import { importObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
-import { compileRoot, type PackContext } from './roots.ts'
+import { compileRoot, type PackContext } from '../context.ts'
 
 /** With `server.pack: 'auto'`, a page of this many modules is packed. */
 const PACK_THRESHOLD = 100

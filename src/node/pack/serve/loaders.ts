@@ -3,11 +3,11 @@
  * script's graph runs before `DOMContentLoaded`. Inline members can see a loader's variables, and
  * so those have reserved names.
  */
-import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../shared/evaluator/record.ts'
-import { RELOAD_NOTE_KEY, type ReloadNote } from '../../shared/hmr-protocol.ts'
-import type { Collection } from './collect.ts'
-import { packCode } from './packs.ts'
-import type { Shipment } from './store.ts'
+import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
+import { RELOAD_NOTE_KEY, type ReloadNote } from '../../../shared/hmr-protocol.ts'
+import type { Collection } from '../collect/collect.ts'
+import { packCode } from '../split/packs.ts'
+import type { Shipment } from '../ship/store.ts'
 
 const quote = (text: string): string => JSON.stringify(text)
 
