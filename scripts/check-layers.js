@@ -5,7 +5,7 @@ import { globSync } from 'tinyglobby'
 
 const ROWS = [
   ['cli', 'index.ts', 'internal.ts'],
-  ['server', 'build', 'preview'],
+  ['server', 'build', 'preview', 'switch'],
   ['setup', 'inspector', 'scaffold'],
   ['plugins', 'ssr', 'pack'],
   ['optimizer', 'pipeline', 'hmr', 'output'],

@@ -1,6 +1,6 @@
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
-import { runBuild, runCreate, runDev, runOptimize, runPreview } from './run-commands.ts'
+import { runBuild, runCreate, runDev, runOptimize, runPreview, runSwitch } from './run-commands.ts'
 
 export interface Command {
   usage: string
@@ -84,5 +84,15 @@ export const COMMANDS: readonly Command[] = [
     },
     createsFolder: true,
     run: runCreate,
+  },
+  {
+    usage: 'switch [root]',
+    description: 'Move a Vite project to Subito',
+    flags: {
+      '--undo': 'Move it back',
+      '--manager <name>': 'npm, pnpm, yarn or bun (default: the one that the project uses)',
+      '--no-install': 'Change the files, and leave the install to you',
+    },
+    run: runSwitch,
   },
 ]

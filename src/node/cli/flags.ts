@@ -22,6 +22,9 @@ export interface Flags extends Omit<BuildOptions, 'watch'> {
   force?: boolean
   watch?: boolean
   template?: string
+  undo?: boolean
+  manager?: string
+  install?: boolean
 }
 
 const NUMERIC = new Set(['port', 'assetsInlineLimit'])

@@ -81,6 +81,11 @@ export async function runCreate({ root, template }: Flags): Promise<void> {
   await createFromCommandLine(root, template)
 }
 
+export async function runSwitch(flags: Flags): Promise<void> {
+  const { switchFromCommandLine } = await import('./switch.ts')
+  await switchFromCommandLine(flags)
+}
+
 function projectOptions({ config, root, base, mode, logLevel, clearScreen }: Flags): InlineConfig {
   return given({ configFile: config, root, base, mode, logLevel, clearScreen }) ?? {}
 }

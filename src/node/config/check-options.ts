@@ -113,6 +113,7 @@ const EXPECTATIONS: Expectation[] = [
   },
   oneOf('appType', 'spa', 'mpa', 'custom'),
   oneOf('logLevel', 'info', 'warn', 'error', 'silent'),
+  oneOf('build.bundler', 'rollup', 'rolldown'),
   oneOf('build.minify', true, false, 'esbuild', 'terser', 'oxc'),
   oneOf('build.sourcemap', true, false, 'inline', 'hidden'),
   oneOf('css.transformer', 'postcss', 'lightningcss'),

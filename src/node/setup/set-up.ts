@@ -6,6 +6,7 @@ import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
 import { createIntake } from '../config/intake.ts'
 import { loadConfigFromFile } from '../config/load-file.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
+import { projectBundler } from '../config/project-bundler.ts'
 import { resolveOptions, type ResolvedOptions } from '../config/resolve-options.ts'
 import { workerOptionsOf } from '../config/worker-options.ts'
 import { createConfigContext } from '../container/context.ts'
@@ -52,6 +53,9 @@ export async function setUp(
     configFile === false ? null : await loadConfigFromFile(envOf(inline), configFile, root)
   const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
   assertValidOptions(given)
+  // Before the hooks, as the bundler decides how `rolldownOptions` are read.
+  const bundler = given.build?.bundler ?? projectBundler(given.root ?? '')
+  if (bundler) given.build = { ...given.build, bundler }
 
   let logger = loggerFor(given)
   const warn = (message: string): void => logger.warn(message, { timestamp: true })

@@ -1,0 +1,138 @@
+/** What a project's files must say for its package manager to install Subito as `vite`. */
+import path from 'node:path'
+import { PACKAGE_ROOT } from '../base/package-info.ts'
+import { fieldOf } from '../config/workspace-root.ts'
+import type { Setting } from './changes.ts'
+import type { Draft } from './draft.ts'
+import type { Manager } from './managers.ts'
+import { installedVite, PNPM_SETTINGS, type Workspace } from './workspace.ts'
+
+const ROOT_MANIFEST = 'package.json'
+const GROUPS = ['dependencies', 'devDependencies', 'optionalDependencies']
+/** Keys that override `vite` for every dependent. One that names a dependent is the user's choice. */
+const OTHER_VITE_KEY = /^(?:\*\*\/vite$|vite@(?!.*[^ @|]>))/
+
+export interface Project extends Workspace {
+  draft: Draft
+  manager: Manager
+}
+
+/** The manifests that depend on a package. */
+export function dependentsOf({ draft, manifests }: Project, name: string): string[] {
+  return manifests.filter((file) => groupsWith(draft, file, name).length > 0)
+}
+
+export function settingsFor(project: Project, tarball: string): Setting[] {
+  return [
+    ...dependencySettings(project, tarball),
+    ...overrideSettings(project, tarball),
+    ...dependentsOf(project, 'vite').flatMap((file) => rolldownSettings(project, file)),
+    ...managerSettings(project),
+  ]
+}
+
+function groupsWith(draft: Draft, file: string, name: string): string[] {
+  return GROUPS.filter((group) => draft.valueAt(file, [group, name]) !== undefined)
+}
+
+function specIn(manifest: string, tarball: string): string {
+  const way = path.posix.relative(path.posix.dirname(manifest), tarball)
+  return `file:${way.startsWith('../') ? '' : './'}${way}`
+}
+
+function dependencySettings({ draft, manifests, manager }: Project, tarball: string): Setting[] {
+  return manifests.flatMap((file) => {
+    const groups = groupsWith(draft, file, 'vite')
+    // npm's `$vite` refers to the root's own dependency.
+    if (groups.length === 0 && file === ROOT_MANIFEST && manager.name === 'npm') {
+      groups.push('devDependencies')
+    }
+    // A catalog cannot hold a file. The override outranks it, so it stays as it is.
+    return groups
+      .filter((group) => !String(draft.valueAt(file, [group, 'vite'])).startsWith('catalog:'))
+      .map((group) => ({ file, path: [group, 'vite'], value: specIn(file, tarball) }))
+  })
+}
+
+function overrideSettings(project: Project, tarball: string): Setting[] {
+  const value = project.manager.name === 'npm' ? '$vite' : specIn(ROOT_MANIFEST, tarball)
+  return overrideTables(project).flatMap(([file, ...table]) => {
+    const keys = Object.keys(project.draft.valueAt(file, table) ?? {})
+    return ['vite', ...keys.filter((key) => OTHER_VITE_KEY.test(key))].map((key) => ({
+      file,
+      path: [...table, key],
+      value,
+    }))
+  })
+}
+
+/**
+ * Each is a file and the path in it. Where a manager reads several, one may hide another, so the
+ * override joins those in use and never starts a second.
+ */
+function overrideTables({ draft, manager }: Project): string[][] {
+  const overrides = [ROOT_MANIFEST, 'overrides']
+  const resolutions = [ROOT_MANIFEST, 'resolutions']
+  const inManifest = [ROOT_MANIFEST, 'pnpm', 'overrides']
+  const inSettings = [PNPM_SETTINGS, 'overrides']
+  const usedOrFirst = (...tables: string[][]): string[][] => {
+    const used = tables.filter(([file, ...table]) => draft.valueAt(file, table))
+    return used.length > 0 ? used : [tables[0]]
+  }
+  const { name, major, minor } = manager
+  if (name === 'npm') return [overrides]
+  if (name === 'yarn') return [resolutions]
+  if (name === 'bun') return usedOrFirst(overrides, resolutions)
+  if (major >= 11) return [inSettings]
+  return major === 10 && minor >= 5 && draft.bytes(PNPM_SETTINGS)
+    ? usedOrFirst(inSettings, inManifest, resolutions)
+    : usedOrFirst(inManifest, resolutions)
+}
+
+function rolldownSettings(project: Project, file: string): Setting[] {
+  const { draft } = project
+  const has = (name: string): boolean => groupsWith(draft, file, name).length > 0
+  const key = ['subito', 'bundler']
+  // The legacy plugin needs the `system` format, which Rolldown lacks.
+  if (!buildsWithRolldown(project, file) || has('@vitejs/plugin-legacy')) return []
+  if (draft.valueAt(file, key) !== undefined) return []
+  const selection = { file, path: key, value: 'rolldown', reason: 'its Vite built with Rolldown' }
+  if (has('rolldown')) return [selection]
+  const peers = fieldOf(`${PACKAGE_ROOT}/package.json`, 'peerDependencies') as { rolldown: string }
+  const [group] = groupsWith(draft, file, 'vite')
+  return [{ file, path: [group, 'rolldown'], value: peers.rolldown }, selection]
+}
+
+function buildsWithRolldown({ root, draft }: Project, file: string): boolean {
+  const installed = installedVite(root, file)
+  const spec = installed ? `${installed.name}@${installed.version}` : declaredVite(draft, file)
+  return /rolldown-vite|^latest$/.test(spec) || Number(/^[^/\d]*(\d+)/.exec(spec)?.[1]) >= 8
+}
+
+function declaredVite(draft: Draft, file: string): string {
+  const spec = String(draft.valueAt(file, [groupsWith(draft, file, 'vite')[0], 'vite']))
+  const catalog = /^catalog:(.*)/.exec(spec)?.[1]
+  if (catalog === undefined) return spec
+  const places = [[PNPM_SETTINGS], ['.yarnrc.yml'], [ROOT_MANIFEST], [ROOT_MANIFEST, 'workspaces']]
+  const tables = [['catalogs', catalog || 'default'], ...(catalog ? [] : [['catalog']])]
+  const specs = places.flatMap(([holder, ...keys]) =>
+    tables.map((table) => draft.valueAt(holder, [...keys, ...table, 'vite'])),
+  )
+  return String(specs.find(Boolean))
+}
+
+function managerSettings({ draft, manager: { name, major } }: Project): Setting[] {
+  if (name === 'yarn' && major > 1) {
+    const [file, key] = ['.yarnrc.yml', ['nodeLinker']]
+    if ((draft.valueAt(file, key) ?? 'pnp') !== 'pnp') return []
+    return [{ file, path: key, value: 'node-modules', reason: "Subito has no Plug'n'Play" }]
+  }
+  if (name === 'pnpm' && major >= 11) {
+    const [file, key] = [PNPM_SETTINGS, ['allowBuilds', 'esbuild']]
+    if (typeof draft.valueAt(file, key) === 'boolean') return []
+    if (draft.valueAt(file, ['dangerouslyAllowAllBuilds'])) return []
+    const reason = 'pnpm wants a decision, and esbuild runs without its install script'
+    return [{ file, path: key, value: false, reason }]
+  }
+  return []
+}

@@ -1,0 +1,154 @@
+import fs from 'node:fs'
+import { gunzipSync } from 'node:zlib'
+import { ProjectError } from '../base/diagnostics.ts'
+import { subitoVersion } from '../base/package-info.ts'
+import { isFile } from '../base/paths.ts'
+import { packOwnTarball } from '../scaffold/own-tarball.ts'
+import { applySetting, mergeChanges, revertChange, type Change } from './changes.ts'
+import { createDraft } from './draft.ts'
+import { install } from './install.ts'
+import { managerOf } from './managers.ts'
+import {
+  digestOf,
+  keepLockfile,
+  keptLockfile,
+  lockDigestOf,
+  readRecord,
+  RECORD_FILE,
+  removeRecord,
+  writeRecord,
+  type SwitchRecord,
+} from './record.ts'
+import { dependentsOf, settingsFor, type Project } from './settings.ts'
+import { installedVite, PNPM_SETTINGS, workspaceAround } from './workspace.ts'
+
+export interface SwitchOptions {
+  manager?: string
+  install: boolean
+}
+
+export interface Outcome {
+  root: string
+  manager: string
+  tarball: string
+  changes: Change[]
+  notes: string[]
+}
+
+/** Installs this Subito as the `vite` of the workspace around `folder`, or changes no file. */
+export async function switchProject(folder: string, options: SwitchOptions): Promise<Outcome> {
+  const { project, record } = open(folder, options)
+  const { root, draft, manager } = project
+  const users = dependentsOf(project, 'vite')
+  if (users.length === 0) {
+    const message = `No package.json in ${root} depends on vite, so there is nothing to switch.`
+    throw new ProjectError('NO_VITE', message)
+  }
+
+  // Managers know a tarball by its path, so other content needs another name.
+  const packed = packOwnTarball()
+  const tarball = `vendor/subito-${subitoVersion()}-${digestOf(gunzipSync(packed))}.tgz`
+  if (!draft.bytes(tarball)) draft.set(tarball, packed)
+  const changes = settingsFor(project, tarball).flatMap((each) => applySetting(draft, each) ?? [])
+
+  const lockfile = draft.bytes(manager.lockfile)
+  if (!record) keepLockfile(draft, lockfile)
+  else if (changes.length > 0 && !keptLockfile(draft, record, lockfile))
+    keepLockfile(draft, undefined)
+  const next: SwitchRecord = {
+    manager: manager.name,
+    tarball,
+    changes: mergeChanges(record?.changes ?? [], changes),
+    lockDigest: record?.lockDigest,
+  }
+  writeRecord(draft, next)
+
+  await commit(project, options, { isLockfileStale: changes.length > 0, subitoUsers: users })
+  const locked = `${root}/${manager.lockfile}`
+  if (changes.length > 0 && isFile(locked)) {
+    writeRecord(draft, { ...next, lockDigest: lockDigestOf(fs.readFileSync(locked)) })
+  }
+  // Only now, as a manager may read the tarball that it replaces.
+  if (record && record.tarball !== tarball) draft.set(record.tarball, undefined)
+  draft.save()
+
+  const notes = dependentsOf(project, 'vitest').length > 0 ? [VITEST_NOTE] : []
+  return { root, manager: manager.name, tarball, changes, notes }
+}
+
+const VITEST_NOTE =
+  'Vitest does not run on Subito. With npm or Yarn 1 it can keep a Vite of its own: see "Keeping Vite for Vitest" in the manual.'
+
+/** Takes back what `switchProject` did, and keeps the edits made since. */
+export async function undoSwitch(folder: string, options: SwitchOptions): Promise<Outcome> {
+  const { project, record } = open(folder, options)
+  const { root, draft, manager } = project
+  if (!record) {
+    const message = `There is no switch to undo: ${root} has no ${RECORD_FILE}.`
+    throw new ProjectError('NOT_SWITCHED', message)
+  }
+  const editable = new Set([...project.manifests, PNPM_SETTINGS, '.yarnrc.yml'])
+  const changes = record.changes
+    .toReversed()
+    .filter((change) => editable.has(change.file) && revertChange(draft, change))
+    .reverse()
+  const notes = record.changes
+    .filter((change) => !changes.includes(change))
+    .map(({ file, path }) => `${path.join('.')} in ${file} has changed since, and stays as it is.`)
+
+  const present = draft.bytes(manager.lockfile)
+  const earlier = keptLockfile(draft, record, present)
+  if (earlier) {
+    draft.set(manager.lockfile, earlier)
+    notes.push(`${manager.lockfile} is back as it was before the switch.`)
+  } else if (present) {
+    notes.push(`${manager.lockfile} has changed since, so Vite's version is chosen anew.`)
+  }
+
+  await commit(project, options, { isLockfileStale: !earlier, subitoUsers: [] })
+  // A new draft, since the install may have written to the lockfile after ours.
+  const rest = createDraft(root)
+  removeRecord(rest, record)
+  const name = record.tarball.replace('vendor/', '')
+  const user = [...editable].find((file) => rest.text(file).includes(name))
+  if (user) {
+    rest.set(record.tarball, draft.bytes(record.tarball))
+    notes.push(`${record.tarball} stays, because ${user} still names it.`)
+  }
+  rest.save()
+  return { root, manager: manager.name, tarball: record.tarball, changes, notes }
+}
+
+function open(folder: string, options: SwitchOptions): { project: Project; record?: SwitchRecord } {
+  const workspace = workspaceAround(folder)
+  const draft = createDraft(workspace.root)
+  // A broken manifest is reported here, with its place. An install may write to pnpm's settings.
+  for (const file of [...workspace.manifests, PNPM_SETTINGS]) draft.valueAt(file, [])
+  const record = readRecord(draft)
+  const manager = managerOf(workspace.root, options.manager, record?.manager)
+  return { project: { ...workspace, draft, manager }, record }
+}
+
+/** Saves and installs. On any failure the files are put back. */
+async function commit(
+  { root, draft, manager }: Project,
+  options: SwitchOptions,
+  { isLockfileStale, subitoUsers }: { isLockfileStale: boolean; subitoUsers: string[] },
+): Promise<void> {
+  const command = `${manager.name} install`
+  const failure = (what: string): ProjectError =>
+    new ProjectError(
+      'INSTALL_FAILED',
+      `\`${command}\` ${what}. The project's files are back as they were. Run it again to make node_modules match them.`,
+    )
+  try {
+    draft.save()
+    if (!options.install) return
+    if (!(await install(root, manager, isLockfileStale))) throw failure('failed')
+    const unswitched = subitoUsers.find((file) => installedVite(root, file)?.name !== 'subito')
+    if (unswitched) throw failure(`did not install Subito for ${unswitched}`)
+  } catch (error) {
+    draft.revert()
+    throw error
+  }
+}
