@@ -16,7 +16,7 @@ const pins = JSON.parse(fs.readFileSync(path.join(PLAYGROUND, 'package.json'), '
 const npmInstall = (cwd) =>
   execSync('npm install --prefer-offline --loglevel error', { cwd, stdio: 'pipe' })
 
-/** Installs Subito as `vite` in the way that the README gives. */
+/** Installs Subito as `vite`, with the lines that `switch` writes for npm. */
 function install(name, spec, packages) {
   const folder = path.join(outside, name)
   const devDependencies = {

@@ -23,7 +23,7 @@ interface PnpmLockfile {
 /** For each `name@version`, the version of each dependency from a registry. */
 type Pins = Record<string, Record<string, string>>
 
-const CHECKSUM = /^pnpmfileChecksum: .*\r?\n(?:\r?\n)?/m
+const HOOK_TRACES = /(?:^\w*pnpmfile\w*: .*\r?\n(?:\r?\n)?)+/im
 
 const HOOK = `const pins = require('./pins.json')
 exports.hooks = {
@@ -51,12 +51,14 @@ export async function withPinningHook<Result>(
     const pnpmfile = path.join(folder, 'pnpmfile.cjs')
     fs.writeFileSync(path.join(folder, 'pins.json'), JSON.stringify(pinsOf(lockfile)))
     fs.writeFileSync(pnpmfile, HOOK)
+    // An earlier Subito's tarball is no longer an override, and pnpm 11 refuses a lockfile that uses it.
+    fs.writeFileSync(file, before.replace(/^ {6}vite: '?subito@file:.*\r?\n/gm, ''))
     const result = await use(pnpmfile)
     // The lockfile notes the hook, and a later install without it would count as a change.
-    const checksum = CHECKSUM.exec(before)?.[0] ?? ''
+    const traces = HOOK_TRACES.exec(before)?.[0] ?? ''
     fs.writeFileSync(
       file,
-      readText(file).replace(CHECKSUM, () => checksum),
+      readText(file).replace(HOOK_TRACES, () => traces),
     )
     return result
   } finally {

@@ -25,7 +25,7 @@ export function sourceAt(text: string, path: string[]): string | undefined {
 }
 
 export function sourceOf(value: string | boolean, format: DataFormat): string {
-  const isPlain = format === 'yaml' && /^[a-z][\w./:-]*\w$/i.test(String(value))
+  const isPlain = format === 'yaml' && /^[a-z][\w./:-]*(?<!:)$/i.test(String(value))
   return isPlain ? String(value) : JSON.stringify(value)
 }
 
@@ -52,7 +52,9 @@ export function withEntry(
   const lines = keys.map((key, depth) => `${indent}${step.repeat(depth)}${key}:`)
   const entry = `${lines.join(newline)} ${source}`
   if (!anchor) return text + (/[^\n]$/.test(text) ? newline : '') + entry + newline
-  const end = lineEnd(text, valueSpan(text, anchor)[1])
+  const line = lineEnd(text, valueSpan(text, anchor)[1])
+  // Comments that are indented further belong to the entry above.
+  const end = line + new RegExp(`^(?:\\r?\\n${indent} +#.*)*`).exec(text.slice(line))![0].length
   return splice(text, [end, end], newline + entry)
 }
 
