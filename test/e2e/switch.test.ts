@@ -75,7 +75,7 @@ test('undoing keeps the edits made since', async () => {
     devDependencies: { vite: '^8', rolldown: '1.2.3' },
     overrides: { ms: '2' },
   })
-  expect(project.read('package-lock.json')).toBe('{"more": 1}')
+  expect(project.json('package-lock.json')).toEqual({ more: 1 })
 })
 
 const SPOIL = `require('fs').writeFileSync('package-lock.json', 'half');`

@@ -36,6 +36,7 @@ function mergeOptions(defaults: Options, overrides: Options, prefix: string): Op
 
 function mergeValues(base: unknown, override: unknown, path: string): unknown {
   if (ALIAS.test(path)) return mergeAlias(base as AliasOptions, override as AliasOptions)
+  if (path.endsWith('.nameCache')) return override
   if (path === 'worker.plugins') {
     return () => [base, override].flatMap((list) => (typeof list === 'function' ? list() : list))
   }
@@ -76,7 +77,7 @@ export function aliasList(aliases: AliasOptions = []): Alias[] {
 }
 
 /** These hold live objects, whose owners count on their identity. */
-const KEPT_AS_THEY_ARE = new Set(['customLogger', 'customResolver', 'cache'])
+const KEPT_AS_THEY_ARE = new Set(['customLogger', 'customResolver', 'cache', 'nameCache'])
 
 /** A copy that hooks may change without harm to the original, which a restart reads again. */
 export function copyOptions<T>(value: T, copies = new Map<unknown, unknown>()): T {

@@ -22,6 +22,8 @@ const SILENT_CODES = new Set([
   'THIS_IS_UNDEFINED',
   'EMPTY_BUNDLE',
   'COMMONJS_VARIABLE_IN_ESM',
+  // Rolldown's twin of the warning in plugins/build/unsplit-imports.ts.
+  'INEFFECTIVE_DYNAMIC_IMPORT',
 ])
 const SILENT_IN_DEPENDENCIES = new Set(['MODULE_LEVEL_DIRECTIVE', 'INVALID_ANNOTATION'])
 
@@ -34,8 +36,7 @@ export function createLogHandler(
     const log = toLog(given)
     if (level === 'error') throw toDiagnostic(log)
     if (log.code === 'UNRESOLVED_IMPORT' && log.exporter) {
-      // A `require` may stand in a branch that never runs.
-      if (!log.id?.endsWith('?commonjs-external')) throw unresolved(log.exporter, log.id ?? '')
+      throw unresolved(log.exporter, log.id ?? '')
     }
     if (SILENT_CODES.has(log.code ?? '') || level === 'debug') return
     if (SILENT_IN_DEPENDENCIES.has(log.code ?? '') && isInNodeModules(log.id ?? '')) return

@@ -18,10 +18,12 @@ export interface BuiltinStubs {
     importer: string | undefined,
     isRequire: boolean,
   ): string | undefined
+  /** A module that throws when the `require` runs. */
+  idForMissingRequire(specifier: string, importer: string): string
   load(id: string): LoadResult
 }
 
-/** A build would run a required ES module up front, and give `require` its namespace. */
+/** Any name can be imported from it, and `require` gets a plain object and not a namespace. */
 export const EMPTY_COMMONJS_ID = `${EMPTY_MODULE_ID}.cjs`
 
 const EMPTY_MODULE = 'export default {}'
@@ -47,13 +49,20 @@ export function createBuiltinStubs(config: ResolvedConfig, resolver: Resolver): 
       config.logger.warnOnce(message)
       if (config.command === 'serve')
         return register(builtin, shown, throwingModule(message, exportsOf(builtin)))
-      // Packages probe built-ins to learn where they run. A named import stops the build.
-      if (isRequire) return EMPTY_COMMONJS_ID
-      return register(
-        builtin,
-        shown,
-        resolver.isInstalled(importer) ? EMPTY_MODULE : throwingModule(message, []),
-      )
+      // Packages probe built-ins to learn where they run. In the project's own source, a named
+      // import stops the build.
+      if (isRequire || resolver.isInstalled(importer)) return EMPTY_COMMONJS_ID
+      return register(builtin, shown, throwingModule(message, []))
+    },
+    idForMissingRequire(specifier, importer) {
+      const shown = displayPath(importer, config.root)
+      if (!resolver.isInstalled(importer)) {
+        config.logger.warnOnce(
+          `${shown} requires "${specifier}", which cannot be found. The call will throw if it runs.`,
+        )
+      }
+      const code = `${EMPTY_COMMONJS}; ${missingPackageCode(specifier, shown)}`
+      return register(shortHash(specifier, 8), shown, code, '.cjs')
     },
     idForMissingPeer(specifier, importer, isRequire) {
       if (!importer || !isOptionalPeer(resolver, specifier, importer)) return undefined

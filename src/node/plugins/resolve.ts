@@ -43,7 +43,10 @@ export function resolvePlugin(
         isServer &&
         (importer ? isSsrExternal(resolver, config, source, importer) : isRuntimeModule(source))
       ) {
-        return { id: isBuild ? spellForNode(resolver, config, source) : source, external: true }
+        if (!isBuild) return { id: source, external: true }
+        // Loading a built-in has no effect, so an unused import of one can go.
+        const moduleSideEffects = isNodeBuiltin(source) ? false : undefined
+        return { id: spellForNode(resolver, config, source), external: true, moduleSideEffects }
       }
 
       const isRequire = isRequireCall(custom)
@@ -64,7 +67,7 @@ export function resolvePlugin(
           )
         : lookUp()
       if (!id) return null
-      if (id === EMPTY_MODULE_ID) return isRequire ? EMPTY_COMMONJS_ID : id
+      if (id === EMPTY_MODULE_ID) return isRequire || isBuild ? EMPTY_COMMONJS_ID : id
       if (isBuild)
         return {
           id,
@@ -87,11 +90,17 @@ export function resolvePlugin(
     name: 'vite:resolve-last',
     resolveId: {
       order: 'post',
-      filter: { id: /^[\w@]/ },
+      filter: { id: config.command === 'build' ? /^[\w@.#]/ : /^[\w@]/ },
       handler(source, importer, { custom }) {
         if (custom?.[GLOB_KEY]) return null
         const isRequire = isRequireCall(custom)
         if (isNodeBuiltin(source)) return stubs.idFor(source, importer, isRequire)
+        // A `require` may stand in a branch that never runs, or in a `try`. Left to the bundler,
+        // it would become an import that stops the whole chunk.
+        if (isRequire && importer && config.command === 'build') {
+          return stubs.idForMissingRequire(source, importer)
+        }
+        if (!/^[\w@]/.test(source)) return null
         const error = resolver.explainMiss(source, importer, {
           ...this.environment.config.resolve,
           isRequire,

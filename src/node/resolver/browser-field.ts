@@ -16,20 +16,27 @@ export function replacementOfPackage(
   return isReplacement(replacement) ? replacement : undefined
 }
 
-/** What the package's `browser` map puts in the place of one of its own files. */
+/**
+ * What the package's `browser` map puts in the place of one of its own files.
+ * The key `./a` holds for `./a.js` inside the package, but another
+ * package that asks for `a.js` gets that file.
+ */
 export function replacementOfFile(
   owner: Package | undefined,
   file: string,
   settings: ResolveSettings,
+  isFromOutside = false,
 ): Replacement | undefined {
   const map = mapOf(owner, settings)
   if (!owner || !map) return undefined
-  const wanted = stem(file)
   // A key without `./` or a slash or an extension names a package.
-  const key = Object.keys(map).find(
-    (candidate) =>
-      /[./]/.test(candidate) && stem(path.posix.join(owner.folder, candidate)) === wanted,
-  )
+  const keys = Object.keys(map).filter((candidate) => /[./]/.test(candidate))
+  const paths = keys.map((candidate) => withoutEndSlash(path.posix.join(owner.folder, candidate)))
+  const names = [withoutEndSlash(file), ...(isFromOutside ? [] : [stem(file)])]
+  const spelling = names
+    .flatMap((name) => spellingsOf(name, settings))
+    .find((each) => paths.includes(each))
+  const key = spelling && keys[paths.indexOf(spelling)]
   const replacement = key && map[key]
   return key && isReplacement(replacement) ? replacement : undefined
 }
@@ -45,5 +52,10 @@ function mapOf(
 const isReplacement = (value: unknown): value is Replacement =>
   value === false || typeof value === 'string'
 
-/** `./a`, `./a.js` and `./a/index.js` are spellings of one module. */
 const stem = (file: string): string => file.replace(/(?:\/index)?(?:\.js)?\/?$/, '')
+const withoutEndSlash = (file: string): string => file.replace(/\/$/, '')
+
+/** `./a` also finds the keys `./a.js` and `./a/index.js`. */
+function spellingsOf(file: string, { extensions }: ResolveSettings): string[] {
+  return [file, `${file}/index`].flatMap((name) => [name, ...extensions.map((end) => name + end)])
+}

@@ -3,6 +3,7 @@ import { readText } from '../base/text.ts'
 import { hasModuleStatements } from '../syntax/commonjs-detection.ts'
 import { replacementOfFile } from './browser-field.ts'
 import type { FileFinder } from './file-finder.ts'
+import { LEGACY_FIELDS, supersededEntryOf } from './legacy-entry.ts'
 import type { Package, Packages } from './packages.ts'
 import { EMPTY_MODULE_ID, type ResolveSettings } from './settings.ts'
 import { matchExports, type HasCondition } from './subpath-map.ts'
@@ -59,7 +60,7 @@ export function createPathResolver(
     }
     for (const field of [...settings.mainFields, 'main']) {
       const file = byField(field)
-      if (!file) continue
+      if (!file || (LEGACY_FIELDS.includes(field) && supersededEntryOf(owner))) continue
       // A `browser` file is often a UMD build for script tags, and then `module` serves better.
       const hasRival =
         field === 'browser' && !settings.isRequire && settings.mainFields.includes('module')

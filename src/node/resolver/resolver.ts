@@ -14,6 +14,7 @@ import {
 import { isRelativeSpecifier, splitPackageName } from '../base/specifiers.ts'
 import { replacementOfFile, replacementOfPackage, type Replacement } from './browser-field.ts'
 import { createFileFinder } from './file-finder.ts'
+import { besideMain } from './legacy-entry.ts'
 import { packageEntryError } from './package-errors.ts'
 import { createPackages, type Package, type Packages } from './packages.ts'
 import { createPathResolver } from './path-resolver.ts'
@@ -102,8 +103,9 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
     owner: Package | undefined,
     target: string,
     settings: ResolveSettings,
+    isFromOutside = false,
   ): string | undefined {
-    const replacement = replacementOfFile(owner, target, settings)
+    const replacement = replacementOfFile(owner, target, settings, isFromOutside)
     if (owner && replacement !== undefined) return resolveReplacement(replacement, owner, settings)
     return paths.resolve(target, settings)
   }
@@ -123,7 +125,9 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
     // A stylesheet asks for the `style` field of a package whose `exports` know only scripts.
     if (subpath === '.' || subpath === './') return paths.mainOf(found, settings)
     if (exports != null) return undefined
-    return resolveWithin(found, path.posix.join(found.folder, subpath), settings)
+    const target = path.posix.join(found.folder, subpath)
+    const twin = settings.mainFields.includes('jsnext:main') && besideMain(found, target)
+    return (twin && paths.resolve(twin, settings)) || resolveWithin(found, target, settings, true)
   }
 
   function resolvePrivate(

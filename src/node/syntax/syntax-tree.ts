@@ -64,3 +64,17 @@ export function propertyName(property: ESTree.Property | ESTree.SpreadElement): 
   const { key, computed } = property
   return key.type === 'Identifier' && !computed ? key.name : literalValue(key)?.toString()
 }
+
+/** Whether a program reads `this` outside every function and class. */
+export function usesTopLevelThis(root: object): boolean {
+  const pending = [root]
+  for (let value; (value = pending.pop());) {
+    const { type = '' } = value as { type?: string }
+    if (type === 'ThisExpression') return true
+    if (/^(?:Function(?:Expression|Declaration)|ClassBody)$/.test(type)) continue
+    for (const child of Object.values(value)) {
+      if (typeof child === 'object' && child !== null) pending.push(child)
+    }
+  }
+  return false
+}

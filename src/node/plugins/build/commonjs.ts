@@ -13,17 +13,23 @@ import { pinOrigin } from '../../container/error-origin.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { usesRolldown, wantsSourceMaps } from './bundler.ts'
+import { computedNamesPlugin } from './computed-names.ts'
 import { mixedModulesPlugin } from './mixed-modules.ts'
+import { thisExportsPlugin } from './this-exports.ts'
 
 const COMMONJS_WORDS = /\b(?:require|module|exports)\b/
+const STATIC_REQUIRE = /(?<![\w$.])require\s*\(\s*["'`]/
 
 export function commonjsPlugin(resolver: Resolver): Plugin {
   return {
     name: 'commonjs',
-    applyToEnvironment: ({ config }) =>
-      usesRolldown(config)
-        ? keepSourcesEsm(config, resolver)
-        : [mixedModulesPlugin(createScope(config, resolver)), createCommonjs(config, resolver)],
+    applyToEnvironment({ config }) {
+      const isInScope = createScope(config, resolver)
+      const converting = usesRolldown(config)
+        ? [keepSourcesEsm(config, resolver)]
+        : [mixedModulesPlugin(isInScope), createCommonjs(config, resolver)]
+      return [computedNamesPlugin(), thisExportsPlugin(isInScope), ...converting]
+    },
   }
 }
 
@@ -41,14 +47,16 @@ function keepSourcesEsm(config: ResolvedConfig, resolver: Resolver): Plugin {
 
 async function createCommonjs(config: ResolvedConfig, resolver: Resolver): Promise<Plugin> {
   const { include: _, exclude: __, ...options } = config.build.commonjsOptions
-  const extensions = [...(options.extensions ?? ['.js']), '.cjs']
+  const extensions = [...(options.extensions ?? ['.js']), '.cjs', '.mjs']
   const hasExtension = new RegExp(`(?:${extensions.map(escapeRegExp).join('|')})$`)
   const isInScope = createScope(config, resolver)
   const isPlainlyEsm = createEsmCheck()
   const { default: create } = await import('@rollup/plugin-commonjs')
   const commonjs = (create as unknown as (options: object) => Rollup.Plugin)({
     sourceMap: wantsSourceMaps(config),
+    transformMixedEsModules: true,
     ...options,
+    extensions,
   }) as Rollup.Plugin & Pick<Rollup.FunctionPluginHooks, 'options' | 'load' | 'transform'>
 
   return {
@@ -77,8 +85,10 @@ async function createCommonjs(config: ResolvedConfig, resolver: Resolver): Promi
       async handler(code, id) {
         if (!isInScope(id)) return null
         // The plugin would parse every ES module only to leave it alone.
-        const mayBeMixed = options.transformMixedEsModules && COMMONJS_WORDS.test(code)
-        if (!mayBeMixed && (await isEsModule(code, id))) return null
+        const mayBeMixed = options.transformMixedEsModules
+          ? COMMONJS_WORDS.test(code)
+          : options.transformMixedEsModules !== false && STATIC_REQUIRE.test(code)
+        if (!mayBeMixed && (id.endsWith('.mjs') || (await isEsModule(code, id)))) return null
         return commonjs.transform.call(this, code, id, { attributes: {} })
       },
     },

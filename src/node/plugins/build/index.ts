@@ -3,14 +3,17 @@ import type { Resolver } from '../../resolver/resolver.ts'
 import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
+import { htmlCheckPlugin } from './html-check.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
+import { namespaceCallsPlugin } from './namespace-calls.ts'
 import { preloadRuntimePlugin } from './preload-runtime.ts'
 import { preloadPlugin } from './preload.ts'
 import { reportPlugins } from './report.ts'
 import { ssrManifestPlugin } from './ssr-manifest.ts'
 import { targetPlugin } from './target.ts'
 import { terserPlugin } from './terser.ts'
+import { unsplitImportsPlugin } from './unsplit-imports.ts'
 
 /** The plugins that only a build has. Each decides whether it applies once the config is final. */
 export function buildPlugins(
@@ -24,11 +27,13 @@ export function buildPlugins(
   }
   const summaries = config.isWorker
     ? []
-    : [manifestPlugin(), ssrManifestPlugin(), ...reportPlugins()]
+    : [manifestPlugin(), ssrManifestPlugin(), unsplitImportsPlugin(), ...reportPlugins()]
   return {
     pre: [commonjsPlugin(resolver), rollupOptionsPlugins],
     post: [
       preloadRuntimePlugin(),
+      htmlCheckPlugin(config),
+      namespaceCallsPlugin(),
       preloadPlugin(),
       barrelsPlugin(),
       externalInteropPlugin(resolver),
