@@ -11,16 +11,17 @@ export const SELF = 'subito:self'
 /** The comment that esbuild puts before the code of the run's entry point. */
 export const ROOT = 'subito:(root)'
 
+/** The number is text, since esbuild would print 1000 as `1e3`. */
 export const markerCode = (index: number): string =>
-  `\n;__subito_file__(${index}, () => import("${SELF}"));`
-export const MARKER_IN_SOURCE = /\n;__subito_file__\(\d+, .*$/
+  `\n;__subito_file__("${index}", () => import("${SELF}"));`
+export const MARKER_IN_SOURCE = /\n;__subito_file__\("\d+", .*$/
 
 export const rootCode = (specifiers: string[]): string =>
   specifiers.map((each) => `__subito_root__(() => import(${JSON.stringify(each)}));`).join('\n')
 
 const NAME = String.raw`[^\s(),.;[\]]+`
 const MARKER = new RegExp(
-  String.raw`__subito_file__\((\d+), \(\) => (?:Promise\.resolve\(\)\.then\(\(\) => (?:\((${NAME})\(\), (${NAME})\)|__toESM\d*\((${NAME})\(\)(?:, 1)?\))\)|(${NAME})\(\)\.then\(\(\) => (${NAME})\))\);`,
+  String.raw`__subito_file__\("(\d+)", \(\) => (?:Promise\.resolve\(\)\.then\(\(\) => (?:\((${NAME})\(\), (${NAME})\)|__toESM\d*\((${NAME})\(\)(?:, 1)?\))\)|(${NAME})\(\)\.then\(\(\) => (${NAME})\))\);`,
   'g',
 )
 const NAMESPACE = new RegExp(
