@@ -186,6 +186,22 @@ test('files that buildStart writes again with the same bytes change nothing', as
   expect(app.loads).toBe(1)
 })
 
+test('a file that a plugin writes while the first page loads updates only what it changes', async () => {
+  const hooks = `transform(_, id) {
+      if (id.endsWith('/text.js') && !fs.existsSync('report.json')) fs.writeFileSync('report.json', '{}')
+    },
+    handleHotUpdate({ file, server }) {
+      console.log('heard of ' + file.split('/').pop())
+      if (file.endsWith('.json')) return [...server.moduleGraph.idToModuleMap.values()].filter(({ url }) => url.endsWith('.js'))
+    }`
+  const app = await startApp({ files: { ...showsText, 'vite.config.js': configWith(hooks) } })
+  await expect.poll(app.output).toContain('heard of report.json')
+  await app.connected()
+  app.edit('text.js', 'one', 'two')
+  await expect.poll(() => app.text('p')).toBe('two')
+  expect([app.loads, app.output()]).toEqual([1, expect.not.stringContaining('reload')])
+})
+
 test('an env file that buildStart changes restarts the server once', async () => {
   const hooks = `buildStart: () => fs.writeFileSync('.env', 'VITE_A=2')`
   const app = await startApp({ files: { ...showsText, 'vite.config.js': configWith(hooks) } })

@@ -35,6 +35,8 @@ export interface FileChangeParts {
   reportChangedFiles(): void
   /** Compiles again the modules that failed. */
   retryFailed(): Promise<{ mended: ModuleNode[]; remaining: unknown[] }>
+  /** Gives a test of whether a module still compiles to the code that pages have now. */
+  rememberCode(): (node: ModuleNode) => Promise<boolean>
   /** Compiles a module while the update is still on its way to the page. */
   warmUp(node: ModuleNode): void
 }
@@ -45,6 +47,7 @@ interface Batch {
   start: number
   /** The latest change on disk to a file that a module or page comes from. */
   editedAt: number
+  isUnchanged?: (node: ModuleNode) => Promise<boolean>
 }
 
 /** Turns the watcher's events into invalidations at once, and into one update for each burst. */
@@ -71,11 +74,13 @@ export class FileChanges {
     this.#hasSeenLargeBurst ||= this.#burst.isLarge()
   }
 
-  add(event: FileEvent): void {
+  /** A change that `isLate` may be older than the modules, so it updates only those that differ. */
+  add(event: FileEvent, isLate = false): void {
     if (this.#isClosed) return
     this.noteActivity(event.file)
     const batch = (this.#batch ??= this.#openBatch())
-    this.#enqueue(() => this.#absorb(event, batch))
+    if (isLate) batch.isUnchanged ??= this.#parts.rememberCode()
+    this.#enqueue(() => this.#absorb(event, batch, isLate))
   }
 
   close(): void {
@@ -121,7 +126,7 @@ export class FileChanges {
       .catch(this.#parts.errors.report)
   }
 
-  async #absorb(event: FileEvent, batch: Batch): Promise<void> {
+  async #absorb(event: FileEvent, batch: Batch, isLate: boolean): Promise<void> {
     const { graph, errors, updater, root, extensions, isHmrOn } = this.#parts
     const { type, file } = event
     if (type !== 'delete' && graph.getModulesByFile(file)) await waitForContent(file)
@@ -147,7 +152,7 @@ export class FileChanges {
       (node) => node.file !== file || !hasQuery(node.url, 'html-proxy'),
     )
     for (const node of [...withFileDependents(imported, event), ...importers])
-      batch.modules.add(node)
+      if (!isLate || !(await batch.isUnchanged!(node))) batch.modules.add(node)
     const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'
     if (
       isPage ||

@@ -148,6 +148,17 @@ export class ModulePipeline implements Pipeline {
     return files
   }
 
+  /** Gives a test of whether a module that has had one result so far still compiles to it. */
+  rememberFirstResults(): (node: ModuleNode) => Promise<boolean> {
+    const hashes = new Map<ModuleNode, string | undefined>()
+    for (const node of this.#parts.graph.idToModuleMap.values())
+      if (node.lastInvalidationTimestamp === 0) hashes.set(node, this.cached(node)?.hash)
+    return async (node) => {
+      const now = hashes.get(node) && (await Promise.resolve(this.compile(node)).catch(() => null))
+      return Boolean(now && now.hash === hashes.get(node))
+    }
+  }
+
   #createSide(ssr: boolean): Side {
     const { config, container, graph, dependencies } = this.#parts
     const hooks = container.hooksFor(ssr)

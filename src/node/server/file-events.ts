@@ -22,6 +22,7 @@ export function routeFileEvents(
     updater,
     errors,
     warmUp,
+    rememberCode: () => pipeline.rememberFirstResults(),
     reportChangedFiles: watching.reportChangedFiles,
     watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
     runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, container.stalls),
@@ -45,7 +46,7 @@ export function routeFileEvents(
       if (!states.isNews(event) && !isForced) return
       if (name === 'change' && !isForced && watching.isStartWrite(event.file)) return
       onFileEvent(event.file)
-      changes.add(event)
+      changes.add(event, watching.isCatchingUp())
     })
   }
   // The system's own events come before chokidar has looked at the files, and show a burst sooner.

@@ -20,6 +20,8 @@ export interface Watching {
   runStart(start: () => Promise<void>): Promise<void>
   /** Whether a plugin wrote the file while it started, which changes nothing. */
   isStartWrite(file: string): boolean
+  /** Whether the event that is being emitted is for a change from before the first scan. */
+  isCatchingUp(): boolean
   /** Covers a file that may lie outside the root. */
   cover(file: string): void
   /**
@@ -52,6 +54,7 @@ export function createWatching(
   const outsideRoot = new Set<string>()
   let missed: Map<string, 'add' | 'change' | 'unlink'> | undefined = new Map()
   let isStarted = false
+  let isCatchingUp = false
   let poller: NodeJS.Timeout | undefined
 
   // The scan passes each file's stats here, which shows what changed before it was watched.
@@ -117,6 +120,7 @@ export function createWatching(
     fileOf,
     runStart: (start) => startWrites.during(start, isStarted),
     isStartWrite: (file) => startWrites.has(file),
+    isCatchingUp: () => isCatchingUp,
     reportChangedFiles: () => reportChangedFiles(),
     cover(file) {
       if (
@@ -147,7 +151,12 @@ export function createWatching(
           if (event === 'add' && !isModule(file) && !startWrites.isSetting(file))
             watcher.emit('add', file)
         }
-        if (!isOff) reportChangedFiles(found)
+        isCatchingUp = true
+        try {
+          if (!isOff) reportChangedFiles(found)
+        } finally {
+          isCatchingUp = false
+        }
       })
     },
     close: watcher.close,

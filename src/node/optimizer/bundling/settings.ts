@@ -1,0 +1,91 @@
+import path from 'node:path'
+import type { BuildOptions, Plugin } from 'esbuild'
+import type { DepOptimizationOptions } from '../../api/optimizer-options.ts'
+import type { PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
+import { toArray } from '../../base/values.ts'
+import { toEsbuildBundleOptions } from '../../compat/rolldown-pre-bundling.ts'
+import { nodeEnvCode } from '../../config/defines.ts'
+import { depsFolderOf } from '../bundle.ts'
+import { cacheKeyOf } from '../cache/cache-key.ts'
+import { ROOT } from './read-chunk.ts'
+import { asEsbuildPlugin } from './rollup-plugins.ts'
+
+/** Reading the output depends on these, so `esbuildOptions` cannot change them. */
+const FIXED = {
+  bundle: true,
+  format: 'esm',
+  metafile: true,
+  write: false,
+  minify: false,
+  minifyWhitespace: false,
+  minifyIdentifiers: false,
+  minifySyntax: false,
+  lineLimit: 0,
+  entryNames: '[name]',
+  outExtension: {},
+} satisfies BuildOptions
+
+/** What the bundler needs of the config. */
+export interface BundlerSettings
+  extends Pick<ResolvedConfig, 'root' | 'base' | 'cacheDir' | 'isProduction' | 'resolve'> {
+  optimizeDeps: Pick<DepOptimizationOptions, 'exclude' | 'extensions'>
+  cacheKey: string
+  /** With users' plugins, and none of ours. */
+  esbuild: BuildOptions & { plugins: Plugin[] }
+}
+
+export function bundlerSettingsOf(config: ResolvedConfig): BundlerSettings {
+  const { root, base, cacheDir, isProduction, resolve } = config
+  const { exclude, extensions } = config.optimizeDeps
+  const [cacheKey, esbuild] = [cacheKeyOf(config), esbuildOptionsOf(config)]
+  return { root, base, cacheDir, isProduction, resolve, optimizeDeps: { exclude, extensions }, cacheKey, esbuild }
+}
+
+function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plugin[] } {
+  const { esbuildOptions = {}, rolldownOptions = {} } = config.optimizeDeps
+  const unsupported = (option: string): void =>
+    config.logger.warnOnce(`optimizeDeps.${option} is not supported, and has no effect.`)
+  const translated = toEsbuildBundleOptions(rolldownOptions, (key) =>
+    unsupported(`rolldownOptions.${key}`),
+  )
+  const rollupPlugins = toArray(rolldownOptions.plugins as PluginOption[])
+  const given = { ...translated, ...esbuildOptions }
+  // What they ask for happens by other means: shared files have one instance, and maps are made on demand.
+  const fixed = { ...FIXED, splitting: true, sourcemap: 'external', chunkNames: undefined }
+  for (const [key, value] of Object.entries(fixed)) {
+    const wanted = given[key as keyof BuildOptions]
+    if (wanted !== undefined && wanted !== value) unsupported(`esbuildOptions.${key}`)
+  }
+  const { mainFields, extensions, preserveSymlinks } = config.resolve
+  return {
+    platform: 'browser',
+    target: 'es2022',
+    charset: 'utf8',
+    logLevel: 'silent',
+    legalComments: 'none',
+    mainFields: [...mainFields, 'main'],
+    resolveExtensions: [...new Set([...extensions, '.js', '.json'])],
+    preserveSymlinks,
+    ...given,
+    ...FIXED,
+    splitting: false,
+    sourcemap: false,
+    supported: {
+      ...given.supported,
+      'dynamic-import': true,
+      'arbitrary-module-namespace-names': true,
+    },
+    absWorkingDir: path.resolve(config.root),
+    outdir: depsFolderOf(config),
+    entryPoints: [{ in: ROOT, out: 'chunk' }],
+    define: {
+      'process.env.NODE_ENV': nodeEnvCode(config),
+      ...translated.define,
+      ...esbuildOptions.define,
+    },
+    plugins: [
+      ...(esbuildOptions.plugins ?? []),
+      ...(rollupPlugins.length > 0 ? [asEsbuildPlugin(rollupPlugins, config.logger)] : []),
+    ],
+  }
+}
