@@ -93,7 +93,11 @@ export function writeApp(folder, { kind, count }, tool) {
   const script = tool.addsScriptTag ? '' : `<script type="module" src="/src/${entry}"></script>`
   const compilerOptions = { target: 'es2022', module: 'preserve', jsx: 'react-jsx', strict: true }
   const files = {
-    'package.json': JSON.stringify({ private: true, type: 'module' }),
+    'package.json': JSON.stringify({
+      private: true,
+      type: 'module',
+      dependencies: { [framework]: '*' },
+    }),
     'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
     'index.html': `<!doctype html>\n<html><head><link rel="icon" href="data:,"></head><body><div id="root"></div>${script}</body></html>\n`,
     ...tool.config(framework, `./src/${entry}`),

@@ -1,10 +1,15 @@
-// Builds dist/node as one CommonJS file behind three small ES modules. Node spends most of a start
+// Builds dist/node as one CommonJS file behind a few small ES modules. Node spends most of a start
 // on finding and linking files, and in CommonJS a part that is imported on first use stays lazy.
 import fs from 'node:fs'
 import path from 'node:path'
 import { build } from 'esbuild'
 
-const ENTRIES = { index: 'index.ts', internal: 'internal.ts', cli: 'cli/index.ts' }
+const ENTRIES = {
+  index: 'index.ts',
+  internal: 'internal.ts',
+  'module-runner': 'module-runner.ts',
+  cli: 'cli/index.ts',
+}
 
 /** Needed on every start, and so inlined although users install them too: for types, or on demand. */
 const INLINED_DEPENDENCIES = ['chokidar', 'magic-string', 'picomatch']
@@ -25,14 +30,14 @@ export async function buildNode(root) {
   // The bundle sits directly in dist/node: base/package-info.ts counts on that depth.
   const outdir = path.join(root, 'dist/node')
   const loaders = Object.entries(ENTRIES).map(
-    ([name, file]) => `exports.${name} = () => require('./${file}')`,
+    ([name, file]) => `exports['${name}'] = () => require('./${file}')`,
   )
 
-  const [bundle, listing] = await Promise.all([
+  const buildCommonJs = (name, contents) =>
     build({
       ...common,
-      stdin: { contents: loaders.join('\n'), resolveDir: path.join(root, 'src/node') },
-      outfile: path.join(outdir, 'subito.cjs'),
+      stdin: { contents, resolveDir: path.join(root, 'src/node') },
+      outfile: path.join(outdir, name),
       format: 'cjs',
       mainFields: ['module', 'main'],
       // The last two are optional helpers of ws.
@@ -45,7 +50,12 @@ export async function buildNode(root) {
       banner: {
         js: `'use strict';const bundleUrl = require('node:url').pathToFileURL(__filename).href;`,
       },
-    }),
+    })
+
+  const [bundle, , listing] = await Promise.all([
+    buildCommonJs('subito.cjs', loaders.join('\n')),
+    // A thread starts sooner from a file that holds only what it needs. That is a part of the above.
+    buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
     build({
       ...common,
       entryPoints: Object.fromEntries(
@@ -71,7 +81,7 @@ export async function buildNode(root) {
     // An `import` would have Node scan the whole bundle for export names.
     const code = `import { createRequire } from 'node:module'
 
-export const { ${names} } = createRequire(import.meta.url)('./subito.cjs').${name}()
+export const { ${names} } = createRequire(import.meta.url)('./subito.cjs')['${name}']()
 `
     fs.writeFileSync(path.join(outdir, `${name}.js`), code)
   }
@@ -94,5 +104,5 @@ function licencesOf(root, inputs) {
     if (!licence) throw new Error(`${name} has no licence file, so it cannot be inlined.`)
     return `== ${name} ${version}\n\n${read(licence)}\n`
   })
-  return `subito.cjs holds code of these packages.\n\n${notices.join('\n')}`
+  return `The files in this folder hold code of these packages.\n\n${notices.join('\n')}`
 }

@@ -4,7 +4,7 @@ import path from 'node:path'
 import { globSync } from 'tinyglobby'
 
 const ROWS = [
-  ['cli', 'index.ts', 'internal.ts'],
+  ['cli', 'index.ts', 'internal.ts', 'module-runner.ts'],
   ['server', 'build', 'preview', 'switch'],
   ['setup', 'inspector', 'scaffold'],
   ['plugins', 'ssr', 'pack'],

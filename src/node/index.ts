@@ -51,6 +51,7 @@ export {
 } from './config/defaults.ts'
 export { defineConfig } from './config/define-config.ts'
 export { loadEnv, resolveEnvPrefix } from './config/env.ts'
+export { fetchModule, isRunnableDevEnvironment } from './compat/absent-runner.ts'
 export { loadConfigFromFile } from './config/load-file.ts'
 export { mergeAlias, mergeConfig } from './config/merge.ts'
 export { searchForWorkspaceRoot } from './config/workspace-root.ts'

@@ -159,7 +159,7 @@ describeApp('dependencies', { files }, (app) => {
   test('real packages load, with named imports from CommonJS', async () => {
     expect((await results()).real).toEqual([[[1, 2], [3]], true, true])
     if (app.mode === 'native')
-      expect(app.requests.filter((url) => url.includes('lodash'))).toHaveLength(1)
+      expect(app.requests.filter((url) => url.includes('lodash'))).toHaveLength(2)
   })
 
   test('a package has one instance however it is reached, and each version its own', async () => {

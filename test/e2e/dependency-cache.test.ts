@@ -55,7 +55,7 @@ async function serve(project, config?) {
   const get = (path) => fetch(new URL(path, server.resolvedUrls.local[0]))
   const textOf = async (path) => (await get(path)).text()
   /** The URL of the first dependency that a module imports. */
-  const urlIn = async (module = '/main.js') => /"([^"]+\?v=[^"]+)"/.exec(await textOf(module))[1]
+  const urlIn = async (module = '/main.js') => /"([^"]+[?&]v=[^"]+)"/.exec(await textOf(module))[1]
   /** The URL of the chunk that holds its code. */
   const chunkIn = async (module?) => urlIn(await urlIn(module))
   return {

@@ -29,7 +29,7 @@ test('a plugin and its state can be made for each environment', async () => {
 
 test.each([
   ['import { createBuilder } from "vite"', '`createBuilder` from "vite"'],
-  ['import "vite/module-runner"', '"vite/module-runner"'],
+  ['import "vite/runtime"', '"vite/runtime"'],
 ])('a plugin that needs more of Vite is named, with what it needs: %s', async (code, needed) => {
   const project = createProject({
     files: {
@@ -42,4 +42,24 @@ test.each([
   expect(result.code).toBe(1)
   expect(result.output).toContain(`"demanding" needs ${needed}, which Subito does not provide.`)
   expect(result.output).not.toMatch(/^\s+at /m)
+})
+
+test('a config may import a tool that needs the module runner, as long as it does not run it', async () => {
+  const tool = `import { fetchModule, isRunnableDevEnvironment } from 'vite'
+    import { EvaluatedModules, ModuleRunner } from 'vite/module-runner'
+    export class Runner extends ModuleRunner {}`
+  const project = createProject({
+    files: {
+      'index.html': '<p>text</p>',
+      'vite.config.js':
+        'import { Runner } from "tool"\nif (process.env.RUN) new Runner()\nexport default {}',
+      ...packageFiles('tool', { 'index.js': tool }, { type: 'module', main: 'index.js' }),
+    },
+  })
+  onTestFinished(project.dispose)
+  expect((await runNode([CLI, 'build'], { cwd: project.root })).code).toBe(0)
+  expect(await runNode([CLI, 'build'], { cwd: project.root, env: { RUN: '1' } })).toEqual({
+    code: 1,
+    output: expect.stringContaining("ModuleRunner needs Vite's module runner"),
+  })
 })

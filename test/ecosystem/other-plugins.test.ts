@@ -12,7 +12,7 @@ describeInstalledApp('svelte-library', { install: 'templates' }, (app) => {
     expect(await app.style('[data-sonner-toaster]', 'position')).toBe('fixed')
     if (app.mode !== 'native') return
     expect(app.requests.filter((url) => url.includes('sonner') && !url.includes('/apps/'))).toEqual(
-      [expect.stringContaining('/.vite/deps/svelte-sonner.js')],
+      ['v', 'chunk'].map((key) => expect.stringContaining(`/.vite/deps/svelte-sonner.js?${key}=`)),
     )
   })
 })

@@ -49,7 +49,10 @@ interface Exports {
 
 const LARGE_WIDTH = 24
 
-export function createBarrels(config: ResolvedConfig, resolver: Resolver): Barrels {
+export function createBarrels(
+  config: Pick<ResolvedConfig, 'resolve' | 'optimizeDeps'>,
+  resolver: Resolver,
+): Barrels {
   const sideEffectsOf = createSideEffectsReader(resolver.packages)
   const lexed = new Map<string, Promise<Exports | undefined>>()
   const largeness = new Map<string, Promise<boolean>>()

@@ -7,7 +7,7 @@ import { envEntries } from '../config/defines.ts'
 import { depsFolderOf, type BundleRecord } from './bundle.ts'
 
 export interface BundleFile {
-  /** A dependency's name, or `chunk-<hash>`. */
+  /** A dependency's name, or a chunk's label. */
   name: string
   /** Absent in the id that compiled modules hold, which means the bundle that is now in use. */
   version: string | undefined
@@ -15,9 +15,9 @@ export interface BundleFile {
   chunkOf: string | undefined
 }
 
-/** Ids of the form `<cacheDir>/deps/react.js?v=<version>`. */
+/** Ids of the form `<cacheDir>/deps/react.js?v=<version>`, with `chunk=<hash>&` before `v` for a chunk. */
 export interface BundleIds {
-  format(name: string, version?: string): string
+  format(name: string, version?: string, chunkOf?: string): string
   parse(id: string): BundleFile | undefined
   /** As `parse`, also for a URL and for an import by another file of the folder. */
   resolve(source: string, importer: string | undefined): BundleFile | undefined
@@ -31,12 +31,18 @@ export function createBundleIds(config: ResolvedConfig): BundleIds {
   function parse(id: string): BundleFile | undefined {
     if (!id.startsWith(prefix())) return undefined
     const [script, query] = splitQuery(id.slice(prefix().length))
-    const [, name, chunkOf] = /^(chunk-([\da-f]{10})|[\w@-]+)\.js$/.exec(script) ?? []
-    return name ? { name, chunkOf, version: /[?&]v=([\w-]+)/.exec(query)?.[1] } : undefined
+    const name = /^([\w@-]+)\.js$/.exec(script)?.[1]
+    const [version, chunkOf] = [/[?&]v=([\w-]+)/, /[?&]chunk=(\w+)/].map(
+      (key) => key.exec(query)?.[1],
+    )
+    return name ? { name, version, chunkOf } : undefined
   }
 
   return {
-    format: (name, version) => `${prefix()}${name}.js${version ? `?v=${version}` : ''}`,
+    format(name, version, chunkOf) {
+      const query = [chunkOf && `chunk=${chunkOf}`, version && `v=${version}`].filter(Boolean)
+      return `${prefix()}${name}.js${query.length > 0 ? `?${query.join('&')}` : ''}`
+    },
     parse,
     resolve(source, importer) {
       if (source.startsWith('./'))

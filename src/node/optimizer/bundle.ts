@@ -34,6 +34,8 @@ export type HeldFiles = Record<string, HeldFile>
 export interface BundleRecord {
   /** A digest of the outputs. It names the chunk and the bundle's folder. */
   hash: string
+  /** Its chunk's file name, without `.js`. Plugins that patch a package look for it there. */
+  label: string
   /** The earlier bundles whose files it takes. */
   uses: string[]
   /** As they were when it was made, each with its module's code and its share of the chunk. */
@@ -54,9 +56,7 @@ export interface Bundle extends BundleRecord {
   files(): HeldFiles | undefined
 }
 
-export const chunkNameOf = (hash: string): string => `chunk-${hash}.js`
-
 /** The folder in ids and URLs. It is not on disk: the store keeps a folder for each bundle. */
-export function depsFolderOf(config: ResolvedConfig): string {
+export function depsFolderOf(config: Pick<ResolvedConfig, 'cacheDir'>): string {
   return `${config.cacheDir}/deps`
 }

@@ -43,7 +43,8 @@ const MAX_NAME_LENGTH = 100
 const keyOf = ({ file, member = '', isLazyImport }: ResolvedImport): string =>
   member || isLazyImport ? `${file}\0${member}` : file
 
-const toFileName = (text: string): string => text.replace(/[^\w@-]/g, '_').slice(-MAX_NAME_LENGTH)
+export const toFileName = (text: string): string =>
+  text.replace(/[^\w@-]/g, '_').slice(-MAX_NAME_LENGTH)
 
 /** It follows from the file alone, so that a chunk from the cache can hold it. */
 export function lazyImportName(file: string): string {
@@ -66,8 +67,7 @@ export function createDependencies(
     if (isLazyImport && !member) return lazyImportName(file)
     const source = /^[\w@]/.test(written) ? written : path.posix.basename(file)
     const name = toFileName(member ? `${source}--${member}` : source)
-    const isTaken = byName.has(name) || name.startsWith('chunk-')
-    return isTaken ? `${name}-${shortHash(keyOf(found) + byName.size, 6)}` : name
+    return byName.has(name) ? `${name}-${shortHash(keyOf(found) + byName.size, 6)}` : name
   }
 
   async function decideFormat(dependency: Dependency): Promise<EntryFormat> {

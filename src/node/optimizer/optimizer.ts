@@ -84,7 +84,6 @@ export function createOptimizer(
   const queue = createBundleQueue({
     config,
     resolver,
-    barrels,
     dependencies,
     bundles,
     onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
@@ -92,6 +91,7 @@ export function createOptimizer(
   const changes = createChangeWatch(resolver, {
     refresh() {
       resolver.packages.clear()
+      if (queue.failures().length > 0) barrels.clear()
       queue.retry()
       if (isOpen) bundles().doubt()
     },
@@ -105,7 +105,7 @@ export function createOptimizer(
     if (id.startsWith(NAMESPACE_PREFIX))
       return dependencies.named(id.slice(NAMESPACE_PREFIX.length))
     const file = ids.parse(id)
-    return file && dependencies.named(file.name)
+    return file && !file.chunkOf ? dependencies.named(file.name) : undefined
   }
 
   /** A format from the cache holds only if its bundle is up to date. */
@@ -126,40 +126,25 @@ export function createOptimizer(
     return { dependency, position: trace ? trace.position : 0 }
   }
 
-  async function bundleTheRest(from: OptimizerHost, included: Dependency[]): Promise<void> {
-    async function waitForLull(): Promise<boolean> {
-      while (!isClosed && from.untilLull() > 0) await delay(from.untilLull(), 0, { ref: false })
-      return !isClosed
-    }
-    if (!(await waitForLull())) return
-    const isComplete = bundles().isComplete()
-    const found = new Set<Dependency>()
-    const [{ findEntries, scan }, { bundleInBackground }] = await Promise.all([
-      import('./scan/scan.ts'),
-      import('./scan/background.ts'),
-    ])
-    async function onImport(id: string, names?: string[]): Promise<void> {
-      const whole = dependencyOf(id)
-      if (!whole) return
-      const members = await Promise.all((names ?? []).map((name) => memberOf(whole, name)))
-      for (const member of members) if (member) found.add(member.dependency)
-      // A name that a barrel lacks is a type, which the scan cannot always tell.
-      if (!members.some(Boolean)) found.add(whole)
-    }
-    if (!isComplete && !config.optimizeDeps.noDiscovery)
-      await scan(config, await findEntries(config), from, { onImport, waitForLull })
-    for (const dependency of included) found.add(dependency)
-    const isDone = await bundleInBackground(found, { resolver, waitForLull, want: queue.want })
-    if (isDone && !isComplete) bundles().markComplete()
-  }
-
   async function start(given: OptimizerHost): Promise<void> {
     if (host || isClosed) return
     host = given
-    bundles()
+    const { dependencies: plain, devDependencies } =
+      resolver.packages.around(config.root)?.manifest ?? {}
+    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp()
     const included = resolveIncludes(config, resolver).then((all) => all.map(dependencies.add))
     background = included
-      .then((all) => bundleTheRest(given, all))
+      .then(async (all) => {
+        const waitForLull = async (): Promise<boolean> => {
+          while (!isClosed && given.untilLull() > 0)
+            await delay(given.untilLull(), 0, { ref: false })
+          return !isClosed
+        }
+        if (!(await waitForLull())) return
+        const { bundleTheRest } = await import('./scan/background.ts')
+        const parts = { config, resolver, queue, dependencyOf, memberOf, waitForLull }
+        await bundleTheRest(all, given, { ...parts, bundles: bundles() })
+      })
       .catch((error: unknown) =>
         config.logger.warn(`The dependency scan stopped early: ${formatError(error)}`),
       )
@@ -216,7 +201,7 @@ export function createOptimizer(
       if (dependency) void queue.want(dependency)
     },
     currentId(id) {
-      const dependency = !id.includes('?v=') && ids.parse(id) && dependencyOf(id)
+      const dependency = !id.includes('?') && ids.parse(id) && dependencyOf(id)
       if (!dependency) return id
       return andThen(queue.handOut(dependency), (bundle) =>
         ids.format(dependency.name, ids.versionOf(bundle)),

@@ -26,7 +26,7 @@ interface Parts {
 
 const HELPER = new RegExp(`^(?:${STAR_EXPORTS_PREFIX}|${NAMESPACE_PREFIX})`)
 const BUNDLE_FILE = /\/deps\/[\w@-]+\.js(?:$|\?)/
-const SIBLING = /^\.\/[\w@-]+\.js$/
+const SIBLING = /^\.\/[\w@-]+\.js(?:$|\?chunk=)/
 
 /** Resolves and loads the files of the `deps` folder. */
 export function bundlePlugin(parts: Parts): Plugin {
@@ -54,7 +54,9 @@ export function bundlePlugin(parts: Parts): Plugin {
         if (HELPER.test(source)) return source
         const file = ids.resolve(source, importer)
         const bundle = file?.chunkOf && !file.version && bundles().find(file.chunkOf)
-        return file && ids.format(file.name, bundle ? ids.versionOf(bundle) : file.version)
+        return (
+          file && ids.format(file.name, bundle ? ids.versionOf(bundle) : file.version, file.chunkOf)
+        )
       },
     },
     load: {

@@ -1,18 +1,24 @@
+import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import type { SourceMap } from '../api/source-map.ts'
 import { createDebug } from '../base/debug.ts'
-import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { formatError, ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { displayPath } from '../base/paths.ts'
 import { signal } from '../base/promises.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import type { Barrels } from './barrels.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
+import type { Assembled } from './bundling/assemble.ts'
 import type { Bundler } from './bundling/bundler.ts'
+import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
+import { groupByPackage } from './package-groups.ts'
 
-/** Runs esbuild, one bundle at a time, since each must know what the others hold. */
+/** Has bundles made, one at a time, since each must know what the others hold. */
 export interface BundleQueue {
+  /** Starts the bundler ahead of its first task. */
+  warmUp(): void
   /** Starts on it soon, together with whatever else is wanted by then. Never rejects. */
   want(dependency: Dependency): Promise<void>
   /** Rejects when it cannot be bundled. */
@@ -27,52 +33,109 @@ export interface BundleQueue {
 export interface QueueParts {
   config: ResolvedConfig
   resolver: Resolver
-  barrels: Barrels
   dependencies: Dependencies
   bundles(): BundleSet
   onFailure(error: Error): void
 }
 
+interface Session {
+  bundler: Promise<Bundler>
+  /** The hashes of the bundles whose files it knows. */
+  known: Set<string>
+}
+
 /** Dependencies turn up in bursts, such as the imports of one file. */
 const GATHER_MS = 5
-/** A page's next route often follows within this time. Ending esbuild then gives its memory back. */
-const LINGER_MS = 1500
+/** A page's next route often follows within this time. Ending the bundler then gives its memory back. */
+const LINGER_MS = 1000
 
 export function createBundleQueue(parts: QueueParts): BundleQueue {
-  const { config, resolver, barrels, dependencies, bundles } = parts
+  const { config, resolver, dependencies, bundles } = parts
   const debug = createDebug('deps')
   const failures = new Map<Dependency, Error>()
-  const pending = new Map<Dependency, Promise<void>>()
+  const pending = new Map<Dependency, ReturnType<typeof signal>>()
   const closed = signal()
-  let next: { members: Dependency[]; done: Promise<void> } | undefined
+  let gathering: Dependency[] | undefined
   let last: Promise<unknown> = Promise.resolve()
-  let bundler: Bundler | undefined
+  let session: Session | undefined
   let linger: NodeJS.Timeout | undefined
+  let lastResultAt = 0
   let isClosed = false
 
-  function stopBundler(): void {
+  function startSession(): Session {
+    const events = { isAsset: (id: string) => config.assetsInclude(id), onFault, onBundled }
+    const starting = import('./bundling/start-bundler.ts')
+    return {
+      bundler: starting.then(({ startBundler }) => startBundler(config, events)),
+      known: new Set(),
+    }
+  }
+
+  function endSession(): void {
     clearTimeout(linger)
-    bundler?.stop()
-    bundler = undefined
+    session?.bundler.then((bundler) => bundler.stop()).catch(() => {})
+    session = undefined
   }
 
   /** Gives undefined when the server closes first. */
-  function enqueue<T>(task: (bundler: Bundler) => Promise<T>): Promise<T | void> {
+  function enqueue<T>(task: (session: Session) => Promise<T>): Promise<T | void> {
     const running = last.then(async () => {
-      const { createBundler } = await import('./bundling/bundler.ts')
       if (isClosed) return undefined
       clearTimeout(linger)
-      return task((bundler ??= createBundler(config, resolver, barrels))).finally(() => {
-        linger = setTimeout(stopBundler, LINGER_MS).unref()
-      })
+      const result = await task((session ??= startSession()))
+      linger = setTimeout(endSession, LINGER_MS).unref()
+      return result
     })
-    last = running.catch(() => {})
+    last = running.catch(endSession)
     return Promise.race([running, closed.given])
   }
 
-  function fail(dependency: Dependency, error: unknown): void {
-    failures.set(dependency, toDiagnostic(error))
-    parts.onFailure(failures.get(dependency)!)
+  async function bundlerThatKnows(
+    earlier: Bundle[],
+    { bundler, known }: Session,
+  ): Promise<Bundler> {
+    const news = earlier.filter(({ hash }) => !known.has(hash))
+    for (const { hash } of news) known.add(hash)
+    const ready = await bundler
+    if (news.length > 0)
+      await ready.learn(
+        news.map(({ hash, label, readsEnv, files }) => [{ hash, label, readsEnv }, files()!]),
+      )
+    return ready
+  }
+
+  function settle(dependency: Dependency, error?: unknown): void {
+    if (error) {
+      failures.set(dependency, toDiagnostic(error))
+      parts.onFailure(failures.get(dependency)!)
+    }
+    pending.get(dependency)?.give()
+    pending.delete(dependency)
+  }
+
+  /** No page may ask for the package for a while, or at all, so the terminal is told at once. */
+  function onFault(fault: Fault): void {
+    const file = fileOf(fault, config.root)
+    if (!file) return
+    const name = resolver.packages.around(path.posix.dirname(file))?.manifest.name
+    const shown = typeof name === 'string' ? name : displayPath(file, config.root)
+    config.logger.warnOnce(formatError(explainFault(fault, shown, config.root)))
+  }
+
+  function onBundled({ made, failed }: Assembled): void {
+    if (isClosed) return
+    for (const [name, fault] of failed) {
+      const dependency = dependencies.named(name)!
+      settle(dependency, explainFault(fault, dependency.written, config.root))
+    }
+    if (!made) return
+    const { record, chunk, files } = made
+    session?.known.add(record.hash)
+    bundles().add({ ...record, chunk: () => chunk, files: () => files })
+    for (const { dependency } of record.entries) settle(dependencies.named(dependency.name)!)
+    const names = new Set(record.entries.map(({ dependency }) => dependency.written))
+    const time = Math.round(-lastResultAt + (lastResultAt = performance.now()))
+    debug?.(`bundled ${[...names].join(', ')}: ${Object.keys(files).length} files in ${time} ms`)
   }
 
   async function prepare(dependency: Dependency): Promise<Dependency[]> {
@@ -84,48 +147,42 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
       dependency.format = await dependencies.formatOf(dependency)
       return [dependency]
     } catch (error) {
-      fail(dependency, error)
+      settle(dependency, error)
       return []
     }
   }
 
-  async function bundle(members: Dependency[], using: Bundler): Promise<void> {
-    const startedAt = performance.now()
-    const entries = (await Promise.all(members.map(prepare))).flat()
-    if (entries.length === 0) return
-    entries.sort((a, b) => (a.name < b.name ? -1 : 1))
-    const made = await using.bundle(entries, bundles().current())
-    for (const [dependency, error] of made.failures) fail(dependency, error)
-    if (made.bundle && !isClosed) bundles().add(made.bundle)
-    const names = [...new Set(entries.map(({ written }) => written))].join(', ')
-    const count = Object.keys(made.bundle?.files() ?? {}).length
-    debug?.(`bundled ${names}: ${count} files in ${Math.round(performance.now() - startedAt)} ms`)
-  }
-
-  function startBatch(): NonNullable<typeof next> {
+  function startBatch(): Dependency[] {
     const members: Dependency[] = []
     const gathered = delay(GATHER_MS)
-    const done = enqueue(async (using) => {
+    enqueue(async (current) => {
       await gathered
-      next = undefined
-      await bundle(members, using)
+      gathering = undefined
+      lastResultAt = performance.now()
+      const groups = groupByPackage(
+        (await Promise.all(members.map(prepare))).flat(),
+        resolver.packages,
+      )
+      const earlier = bundles().current()
+      await (
+        await bundlerThatKnows(earlier, current)
+      ).bundle(
+        groups,
+        earlier.map(({ hash }) => hash),
+      )
+    }).catch((error: unknown) => {
+      for (const member of members) if (pending.has(member)) settle(member, error)
     })
-      .catch((error: unknown) => members.forEach((member) => fail(member, error)))
-      .finally(() => {
-        if (next?.members === members) next = undefined
-        for (const member of members) pending.delete(member)
-      })
-    return { members, done }
+    return members
   }
 
   function want(dependency: Dependency): Promise<void> {
     const isSettled = isClosed || failures.has(dependency) || bundles().homeOf(dependency)
     if (!isSettled && !pending.has(dependency)) {
-      next ??= startBatch()
-      next.members.push(dependency)
-      pending.set(dependency, next.done)
+      pending.set(dependency, signal())
+      ;(gathering ??= startBatch()).push(dependency)
     }
-    return pending.get(dependency) ?? Promise.resolve()
+    return pending.get(dependency)?.given ?? Promise.resolve()
   }
 
   function handOut(dependency: Dependency): Bundle | Promise<Bundle> {
@@ -137,20 +194,26 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   }
 
   return {
+    warmUp: () => void enqueue(({ bundler }) => bundler).catch(() => {}),
     want,
     handOut,
-    mapOf: async (made) =>
-      (await enqueue((using) => using.mapOf(made, bundles().usedBy(made))).catch(() => {})) ?? null,
+    async mapOf(bundle) {
+      const { hash, uses, entries } = bundle
+      const map = enqueue(async (current) =>
+        (await bundlerThatKnows(bundles().usedBy(bundle), current)).mapOf({ hash, uses, entries }),
+      )
+      return (await map.catch(() => {})) ?? null
+    },
     failures: () => [...failures.values()],
     retry() {
       for (const dependency of failures.keys()) dependencies.doubtFormat(dependency)
-      if (failures.size > 0) barrels.clear()
       failures.clear()
     },
     close() {
       isClosed = true
-      stopBundler()
+      endSession()
       closed.give()
+      for (const dependency of pending.keys()) settle(dependency)
     },
   }
 }

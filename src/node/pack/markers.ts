@@ -6,7 +6,7 @@ export const PACK_QUERY = 'subito-pack'
 /** In the pack folder: the script that brings an entry's packs ahead of its loader. */
 export const AHEAD_NAME = 'ahead'
 
-const CHUNK = /\/deps\/chunk-[\da-f]{10}\.js$/
+const CHUNK = /\/deps\/[\w@-]+\.js\?chunk=\w+&v=/
 
 /**
  * These come from the browser's own loader, however the rest is delivered. The HMR client runs
@@ -14,5 +14,5 @@ const CHUNK = /\/deps\/chunk-[\da-f]{10}\.js$/
  */
 export function staysNative(moduleUrl: string): boolean {
   const path = withoutQuery(moduleUrl)
-  return path === CLIENT_URL || path === ENV_URL || CHUNK.test(path)
+  return path === CLIENT_URL || path === ENV_URL || CHUNK.test(moduleUrl)
 }

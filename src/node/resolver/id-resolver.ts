@@ -16,20 +16,30 @@ export function createIdResolver(
   return async (id, importer, aliasOnly = false, ssr = false) => {
     const settings = { ...(ssr ? config.environments.ssr : config).resolve, ...overrides }
     const alias = matchAlias(config.resolve.alias, id)
-    if (!alias) return aliasOnly ? undefined : resolver.resolve(id, importer, settings)
-    if (!alias.customResolver) {
-      return aliasOnly ? alias.specifier : resolver.resolve(alias.specifier, importer, settings)
-    }
-    const context = {
-      async resolve(source: string, from?: string) {
-        const file = resolver.resolve(source, from, settings)
-        return file ? { id: file } : null
-      },
-    } as PluginContext
-    const result = await alias.customResolver.call(context, alias.specifier, importer, {
-      attributes: {},
-      isEntry: false,
-    })
-    return (typeof result === 'object' ? result?.id : result) || undefined
+    if (alias?.customResolver || aliasOnly)
+      return applyAliases(id, importer, { ...settings, alias: config.resolve.alias }, resolver)
+    return resolver.resolve(alias?.specifier ?? id, importer, settings)
   }
+}
+
+/** What an alias makes of the id, its `customResolver` included. Undefined when none matches. */
+export async function applyAliases(
+  id: string,
+  importer: string | undefined,
+  settings: ResolvedConfig['resolve'],
+  resolver: Resolver,
+): Promise<string | undefined> {
+  const alias = matchAlias(settings.alias, id)
+  if (!alias?.customResolver) return alias?.specifier
+  const context = {
+    async resolve(source: string, from?: string) {
+      const file = resolver.resolve(source, from, settings)
+      return file ? { id: file } : null
+    },
+  } as PluginContext
+  const result = await alias.customResolver.call(context, alias.specifier, importer, {
+    attributes: {},
+    isEntry: false,
+  })
+  return (typeof result === 'object' ? result?.id : result) || undefined
 }

@@ -1,19 +1,18 @@
 /** From one run of esbuild to a bundle. */
 import path from 'node:path'
 import type { Metafile } from 'esbuild'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { shortHash } from '../../base/hash.ts'
 import { postOrder } from '../../base/traverse.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
-import { chunkNameOf, type Bundle, type HeldFile, type Link, type Stamp } from '../bundle.ts'
-import { cacheKeyOf } from '../cache/cache-key.ts'
+import type { BundleRecord, HeldFile, HeldFiles, Link, Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
-import type { Dependency } from '../dependencies.ts'
+import { toFileName, type Dependency } from '../dependencies.ts'
 import type { Fault } from './failures.ts'
-import { entryCode, EXTERNALS, type FindHolding } from './module-code.ts'
+import { chunkOf, entryCode, EXTERNALS, type FindHolding } from './module-code.ts'
 import { applyInteropRule, restoreModuleUrls } from './output-edits.ts'
 import { readChunk } from './read-chunk.ts'
 import { keyOfInput, type Sources } from './sources.ts'
+import type { BundlerSettings } from './settings.ts'
 
 export interface Run {
   entries: Dependency[]
@@ -27,21 +26,18 @@ export interface Run {
 }
 
 export interface Assembled {
-  /** Its `readsEnv` says nothing yet about the bundles that it uses. */
-  bundle: Bundle
-  /** The entries that reach a broken file. */
-  failed: Map<Dependency, Fault>
+  /** Absent when every entry failed. */
+  made?: { record: BundleRecord; chunk: string; files: HeldFiles }
+  /** The names of the entries that reach a broken file. */
+  failed: [name: string, fault: Fault][]
 }
-
-/** Stands for the bundle's hash in the code that goes into it. */
-const OWN_HASH = 'own'
 
 export async function assemble(
   { entries, sources, links, output, metafile, findHeld, broken }: Run,
-  config: ResolvedConfig,
+  settings: BundlerSettings,
   resolver: Resolver,
 ): Promise<Assembled> {
-  const imports = importsByKey(metafile, config.root)
+  const imports = importsByKey(metafile, settings.root)
   const faults = spreadToImporters(imports, broken)
   const externalOf = (key: string): string | undefined =>
     sources.externals.get(key) ?? findHeld(key)?.file.external
@@ -59,63 +55,71 @@ export async function assemble(
   }
 
   const inputs = Object.keys(metafile.inputs)
-  const edited = await restoreModuleUrls(applyInteropRule(chunk.code, inputs), inputs, config)
+  const edited = await restoreModuleUrls(applyInteropRule(chunk.code, inputs), inputs, settings)
   const code = `${edited}var ${EXTERNALS} = {};\nexport { ${[...exportsOf(held)].join(', ')} };\n`
-  const uses = new Set(sources.stubbed.values())
-  const find: FindHolding = (key) => {
-    if (held.has(key)) return { hash: OWN_HASH, file: held.get(key)! }
-    return findHeld(key)
-  }
-  const sizes = Object.entries(
-    Object.values(metafile.outputs).find((each) => each.entryPoint)!.inputs,
-  )
-  const bytes = new Map(
-    sizes.map(([input, size]) => [keyOfInput(input, config.root), size.bytesInOutput]),
-  )
-  const claimed = new Set<string>()
-  /** A file counts for the first entry that reaches it. */
-  const bytesOf = (entry: string): number =>
-    postOrder([entry], (key) => imports.get(key) ?? [], claimed).reduce(
-      (sum, key) => sum + (bytes.get(key) ?? 0),
-      0,
-    )
-  const failed: Assembled['failed'] = new Map()
-  const modules: Bundle['entries'] = []
+  const used = [...new Set(sources.stubbed.values())]
+  const failed: Assembled['failed'] = []
+  const working: [Dependency, key: string][] = []
   for (const [index, dependency] of entries.entries()) {
     const key = sources.entryKeys[index]
-    if (faults.has(key)) failed.set(dependency, faults.get(key)!)
-    else
-      modules.push({
-        dependency: { ...dependency },
-        code: entryCode(key, find),
-        bytes: bytesOf(key),
-      })
+    if (faults.has(key)) failed.push([dependency.name, faults.get(key)!])
+    else working.push([dependency, key])
   }
+  if (working.length === 0) return { failed }
 
-  const digests = [cacheKeyOf(config), shortHash(code), ...modules.map((each) => each.code)]
-  const hash = shortHash([...digests, ...modules.map((each) => each.dependency.name)].join(), 10)
-  for (const module of modules)
-    module.code = module.code.replaceAll(`"./${chunkNameOf(OWN_HASH)}"`, `"./${chunkNameOf(hash)}"`)
-  const files = Object.fromEntries(held)
-  const bundle: Bundle = {
-    hash,
-    uses: [...uses],
-    entries: modules,
+  // The entries' code goes into the hash, and then holds it.
+  const readsEnv = code.includes('import.meta.env') || used.some((holder) => holder.readsEnv)
+  const draft = { hash: '', label: labelOf(working[0][0]), readsEnv }
+  const find: FindHolding = (key) =>
+    held.has(key) ? { holder: draft, file: held.get(key)! } : findHeld(key)
+  const codes = working.map(([, key]) => entryCode(key, find))
+  const names = working.map(([{ name }]) => name)
+  const holder = {
+    ...draft,
+    hash: shortHash([settings.cacheKey, shortHash(code), names, codes].join(), 10),
+  }
+  const bytesOf = createSizer(metafile, imports, settings.root)
+  const record: BundleRecord = {
+    ...holder,
+    uses: used.map(({ hash }) => hash),
+    entries: working.map(([dependency, key], index) => ({
+      dependency: { ...dependency },
+      code: codes[index].replaceAll(chunkOf(draft), chunkOf(holder)),
+      bytes: bytesOf(key),
+    })),
     lazyImports: [...sources.lazyImports.values()],
     inputs: withManifests(
       [...sources.stamps].filter(([file]) => !faults.has(file)),
-      config.root,
+      settings.root,
       resolver,
     ),
     links: [
-      ...modules.map(({ dependency }) => linkOf(dependency)),
+      ...working.map(([entry]) => linkOf(entry)),
       ...links.filter(([, importer]) => !faults.has(importer)),
     ],
-    readsEnv: code.includes('import.meta.env'),
-    chunk: () => code,
-    files: () => files,
   }
-  return { bundle, failed }
+  return { made: { record, chunk: code, files: Object.fromEntries(held) }, failed }
+}
+
+const labelOf = ({ name, member, written }: Dependency): string =>
+  member ? toFileName(written) : name
+
+/** Gives an entry's share of the chunk. A file counts for the first entry that reaches it. */
+function createSizer(
+  { outputs }: Metafile,
+  imports: Map<string, string[]>,
+  root: string,
+): (entry: string) => number {
+  const { inputs } = Object.values(outputs).find(({ entryPoint }) => entryPoint)!
+  const sizes = new Map(
+    Object.entries(inputs).map(([input, size]) => [keyOfInput(input, root), size.bytesInOutput]),
+  )
+  const counted = new Set<string>()
+  return (entry) =>
+    postOrder([entry], (key) => imports.get(key) ?? [], counted).reduce(
+      (sum, key) => sum + (sizes.get(key) ?? 0),
+      0,
+    )
 }
 
 const linkOf = ({ specifier, importer = '', file }: Dependency): Link => [
@@ -169,7 +173,7 @@ function withManifests(
   stamps: [string, Stamp][],
   root: string,
   { packages }: Resolver,
-): Bundle['inputs'] {
+): BundleRecord['inputs'] {
   const inputs = Object.fromEntries(stamps)
   // The project's own manifest changes with every install, and says nothing about a bundle.
   const project = packages.around(root)

@@ -1,67 +1,82 @@
+/** Makes bundles. All that goes in and out is plain data, so it can run on another thread. */
 import path from 'node:path'
 import type { BuildOptions } from 'esbuild'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
-import { formatError } from '../../base/diagnostics.ts'
-import { displayPath } from '../../base/paths.ts'
-import type { Resolver } from '../../resolver/resolver.ts'
-import type { Barrels } from '../barrels.ts'
-import type { Bundle } from '../bundle.ts'
+import { createResolver } from '../../resolver/resolver.ts'
+import { createBarrels } from '../barrels.ts'
+import type { BundleRecord, HeldFiles } from '../bundle.ts'
 import type { Dependency } from '../dependencies.ts'
-import { assemble, type Run } from './assemble.ts'
+import { assemble, type Assembled, type Run } from './assemble.ts'
 import { loadPrivateEsbuild } from './esbuild-service.ts'
-import { explainFault, faultsOf, fileOf, isUtf16, type Fault } from './failures.ts'
-import type { FindHolding } from './module-code.ts'
-import { esbuildOptionsOf } from './options.ts'
+import { faultsOf, fileOf, isUtf16, type Fault } from './failures.ts'
+import type { FindHolding, Holder } from './module-code.ts'
 import { createPackageImports } from './package-imports.ts'
 import { MARKER_IN_SOURCE } from './read-chunk.ts'
 import { resolutionPlugin } from './resolution-plugin.ts'
+import type { BundlerSettings } from './settings.ts'
 import { createSources, keyOfInput } from './sources.ts'
 
-export interface Bundled {
-  /** Absent when every entry failed. */
-  bundle?: Bundle
-  failures: Map<Dependency, Error>
+export interface BundlerEvents {
+  isAsset(id: string): boolean | Promise<boolean>
+  /** esbuild has failed on a file. Which entries that concerns is not known yet. */
+  onFault(fault: Fault): void
+  onBundled(result: Assembled): void
 }
 
 export interface Bundler {
-  /** Each entry has its format decided. The files of `earlier` are imported, not bundled again. */
-  bundle(entries: Dependency[], earlier: Bundle[]): Promise<Bundled>
-  /** Runs esbuild again for the map. Null when that no longer gives the same chunk. */
-  mapOf(bundle: Bundle, used: Bundle[]): Promise<SourceMap | null>
+  /** Tells it what these bundles hold. It knows that of its own already. */
+  learn(tables: [holder: Holder, files: HeldFiles][]): Promise<void>
+  /**
+   * Makes a bundle of each group in turn. Each entry has its format decided. The files of the
+   * bundles with the hashes in `earlier` are imported, not bundled again.
+   */
+  bundle(groups: Dependency[][], earlier: string[]): Promise<void>
+  /** Runs esbuild again for the map. Null when that no longer gives the same bundle. */
+  mapOf(bundle: Pick<BundleRecord, 'hash' | 'uses' | 'entries'>): Promise<SourceMap | null>
   /** Ends esbuild's process. A bundle that is under way never settles. */
-  stop(): void
+  stop(): Promise<void>
 }
 
-export function createBundler(
-  config: ResolvedConfig,
-  resolver: Resolver,
-  barrels: Barrels,
-): Bundler {
+export function createBundler(settings: BundlerSettings, events: BundlerEvents): Bundler {
   const esbuild = loadPrivateEsbuild()
-  const { root } = config
+  const { root } = settings
+  const tables = new Map<string, [Holder, HeldFiles]>()
   /** tsc reads a tsconfig in UTF-16. esbuild cannot, and installed packages need none. */
   let withoutTsconfig: BuildOptions | undefined
+  // Its process starts while the first modules are still being compiled.
+  esbuild.transform('').catch(() => {})
 
-  async function run(
-    input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
-    sourcemap: BuildOptions['sourcemap'] = false,
-  ): Promise<Run & { map?: string }> {
-    const options = esbuildOptionsOf(config)
-    const imports = createPackageImports(config, resolver)
-    const sources = createSources({
-      ...input,
-      config,
-      barrels,
-      imports,
-      userPlugins: options.plugins,
-    })
-    const plugins = [...sources.plugins, resolutionPlugin(config, resolver, imports)]
-    const result = await esbuild.build({ ...options, ...withoutTsconfig, sourcemap, plugins })
-    const textOf = (name: string): string | undefined =>
-      result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
-    const [output, map] = [textOf('chunk.js')!, textOf('chunk.js.map')]
-    return { ...input, sources, links: imports.links(), output, map, metafile: result.metafile! }
+  function finderOf(hashes: string[]): FindHolding {
+    const known = hashes.map((hash) => tables.get(hash)!)
+    return (key) => {
+      const table = known.find(([, files]) => Object.hasOwn(files, key))
+      return table && { holder: table[0], file: table[1][key] }
+    }
+  }
+
+  /** Its view of the disk lasts for one request, as packages may change between two. */
+  function createRunner(sourcemap: BuildOptions['sourcemap']) {
+    const resolver = createResolver(settings)
+    const barrels = createBarrels(settings, resolver)
+    return async (
+      input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
+    ): Promise<Assembled & { map?: string }> => {
+      const imports = createPackageImports(settings, resolver)
+      const sources = createSources({ ...input, settings, barrels, imports })
+      const resolution = resolutionPlugin(settings, { resolver, imports, isAsset: events.isAsset })
+      const plugins = [...sources.plugins, resolution]
+      const result = await esbuild.build({
+        ...settings.esbuild,
+        ...withoutTsconfig,
+        sourcemap,
+        plugins,
+      })
+      const textOf = (name: string): string | undefined =>
+        result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
+      const run = { ...input, sources, links: imports.links(), metafile: result.metafile! }
+      const assembled = await assemble({ ...run, output: textOf('chunk.js')! }, settings, resolver)
+      return { ...assembled, map: textOf('chunk.js.map') }
+    }
   }
 
   /** Notes the files that esbuild's errors name. False when another attempt would go the same way. */
@@ -75,49 +90,47 @@ export function createBundler(
       }
       const key = fault.location && keyOfInput(fault.location.file, root)
       if (!key || broken.has(key)) continue
+      if (broken.size === countBefore) events.onFault(fault)
       broken.set(key, fault)
-      // The page may not ask for it for a while, or at all.
-      if (broken.size === countBefore + 1 && file) warnOf(fault, file)
     }
     return broken.size > countBefore
   }
 
-  function warnOf(fault: Fault, file: string): void {
-    const name = resolver.packages.around(path.posix.dirname(file))?.manifest.name
-    const shown = typeof name === 'string' ? name : displayPath(file, root)
-    config.logger.warnOnce(formatError(explainFault(fault, shown, root)))
-  }
-
   return {
-    async bundle(entries, earlier) {
-      const input = { entries, findHeld: finderOf(earlier), broken: new Map<string, Fault>() }
-      const explain = (failed: Iterable<[Dependency, Fault]>): Bundled['failures'] =>
-        new Map([...failed].map(([one, fault]) => [one, explainFault(fault, one.written, root)]))
-      let finished: Run | undefined
-      // With the broken files left empty, the next attempt shows which entries reach them.
-      while (!finished) {
-        try {
-          finished = await run(input)
-        } catch (error) {
-          const faults = faultsOf(error)
-          if (!learnFrom(faults, input.broken))
-            return { failures: explain(entries.map((entry) => [entry, faults[0]])) }
+    async learn(given) {
+      for (const table of given) tables.set(table[0].hash, table)
+    },
+
+    async bundle(groups, earlier) {
+      const run = createRunner(false)
+      const hashes = [...earlier]
+      for (const entries of groups) {
+        const input = { entries, findHeld: finderOf(hashes), broken: new Map<string, Fault>() }
+        let result: Assembled | undefined
+        // With the broken files left empty, the next attempt shows which entries reach them.
+        while (!result) {
+          result = await run(input).catch((error: unknown) => {
+            const faults = faultsOf(error)
+            if (learnFrom(faults, input.broken)) return undefined
+            return { failed: entries.map(({ name }) => [name, faults[0]]) } satisfies Assembled
+          })
         }
-      }
-      const { bundle, failed } = await assemble(finished, config, resolver)
-      bundle.readsEnv ||= earlier.some(
-        ({ hash, readsEnv }) => readsEnv && bundle.uses.includes(hash),
-      )
-      return {
-        bundle: failed.size < entries.length ? bundle : undefined,
-        failures: explain(failed),
+        if (result.made) {
+          const { hash, label, readsEnv } = result.made.record
+          tables.set(hash, [{ hash, label, readsEnv }, result.made.files])
+          hashes.push(hash)
+        }
+        events.onBundled(result)
       }
     },
 
-    async mapOf(bundle, used) {
-      const entries = bundle.entries.map(({ dependency }) => dependency)
-      const again = await run({ entries, findHeld: finderOf(used), broken: new Map() }, 'external')
-      if ((await assemble(again, config, resolver)).bundle.chunk() !== bundle.chunk()) return null
+    async mapOf({ hash, uses, entries }) {
+      const again = await createRunner('external')({
+        entries: entries.map(({ dependency }) => dependency),
+        findHeld: finderOf(uses),
+        broken: new Map(),
+      })
+      if (again.made?.record.hash !== hash) return null
       const map = JSON.parse(again.map!) as SourceMap
       map.sourcesContent = map.sourcesContent?.map(
         (text) => text && text.replace(MARKER_IN_SOURCE, ''),
@@ -125,14 +138,6 @@ export function createBundler(
       return map
     },
 
-    stop: () => void esbuild.stop(),
-  }
-}
-
-function finderOf(bundles: Bundle[]): FindHolding {
-  const tables = bundles.map((bundle) => ({ hash: bundle.hash, files: bundle.files() ?? {} }))
-  return (key) => {
-    const table = tables.find(({ files }) => Object.hasOwn(files, key))
-    return table && { hash: table.hash, file: table.files[key] }
+    stop: () => esbuild.stop(),
   }
 }

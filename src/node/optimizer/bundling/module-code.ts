@@ -1,9 +1,11 @@
 /** The small modules through which the page, and later bundles, reach a file that a chunk holds. */
-import { chunkNameOf, type HeldFile } from '../bundle.ts'
+import type { BundleRecord, HeldFile } from '../bundle.ts'
 
-/** A file with the hash of the bundle that holds it. */
+export type Holder = Pick<BundleRecord, 'hash' | 'label' | 'readsEnv'>
+
+/** A file with the bundle that holds it. */
 export interface Holding {
-  hash: string
+  holder: Holder
   file: HeldFile
 }
 export type FindHolding = (key: string) => Holding | undefined
@@ -14,13 +16,13 @@ export const EXTERNALS = '__subito_externals__'
 export const HELD_PREFIX = 'subito:held:'
 
 const quote = (text: string): string => JSON.stringify(text)
-const chunkOf = (hash: string): string => quote(`./${chunkNameOf(hash)}`)
+export const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
 
 /** Takes the place of a file in a later bundle, so that the file keeps its one instance. */
 export function stubCode(holding: Holding): string {
-  const { hash, file } = holding
+  const { holder, file } = holding
   if (!file.exports)
-    return `import { ${file.run} as run } from ${chunkOf(hash)}; module.exports = run()`
+    return `import { ${file.run} as run } from ${chunkOf(holder)}; module.exports = run()`
   const stars = (file.stars ?? []).map((key) => `export * from ${quote(HELD_PREFIX + key)};`)
   return [...runAndExport(holding, (key) => quote(HELD_PREFIX + key)), ...stars].join('\n')
 }
@@ -32,9 +34,9 @@ export function stubCode(holding: Holding): string {
 export function entryCode(key: string, find: FindHolding): string {
   const externals = (edgesOf: (file: HeldFile) => string[] | undefined): Holding[] =>
     reachedFrom(key, find, edgesOf).filter(({ file }) => file.external)
-  const provided = externals(({ needs }) => needs).flatMap(({ hash, file }, index) => [
+  const provided = externals(({ needs }) => needs).flatMap(({ holder, file }, index) => [
     `import * as external${index} from ${file.external};`,
-    `import { ${EXTERNALS} as table${index} } from ${chunkOf(hash)};`,
+    `import { ${EXTERNALS} as table${index} } from ${chunkOf(holder)};`,
     `table${index}[${quote(file.external!)}] = external${index};`,
   ])
   return [
@@ -62,7 +64,7 @@ function reachedFrom(
   return [...reached.values()]
 }
 
-function runAndExport({ hash, file }: Holding, sourceOf: (external: string) => string): string[] {
+function runAndExport({ holder, file }: Holding, sourceOf: (external: string) => string): string[] {
   const imports = [`${file.run} as run`]
   const live: string[] = []
   const rest = (file.forwards ?? []).map(
@@ -80,9 +82,9 @@ function runAndExport({ hash, file }: Holding, sourceOf: (external: string) => s
     rest.push(`const value${index} = ${value}; export { value${index} as ${quote(name)} };`)
   }
   return [
-    `import { ${imports.join(', ')} } from ${chunkOf(hash)};`,
+    `import { ${imports.join(', ')} } from ${chunkOf(holder)};`,
     `${file.isAsync ? 'await ' : ''}run();`,
-    live.length > 0 ? `export { ${live.join(', ')} } from ${chunkOf(hash)};` : 'export {};',
+    live.length > 0 ? `export { ${live.join(', ')} } from ${chunkOf(holder)};` : 'export {};',
     ...rest,
   ]
 }

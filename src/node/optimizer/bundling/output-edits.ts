@@ -1,11 +1,11 @@
 import path from 'node:path'
 import { toBrowserUrl } from '../../../shared/urls.ts'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { moduleUrlOf } from '../../base/module-url.ts'
 import { isDirectory, isFile, resolvePath } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { applyEdits, type TextEdit } from '../../syntax/text-edits.ts'
 import { depsFolderOf } from '../bundle.ts'
+import type { BundlerSettings } from './settings.ts'
 
 // These edits keep every line in its place, so esbuild's source maps stay true.
 
@@ -33,7 +33,7 @@ const LONGEST_ARGUMENT = 500
 export async function restoreModuleUrls(
   code: string,
   inputs: string[],
-  config: ResolvedConfig,
+  settings: BundlerSettings,
 ): Promise<string> {
   if (!code.includes('import.meta.url')) return code
   const sections = sectionsOf(code, inputs)
@@ -41,20 +41,21 @@ export async function restoreModuleUrls(
   for (const { type, start, end } of (await lexModule(code, 'a dependency bundle')).imports) {
     if (type !== 'import-meta' || !/^\.url\b/.test(code.slice(end, end + 5))) continue
     const input = sections.findLast((section) => section.start < start)?.input
-    const file = input && resolvePath(config.root, input)
+    const file = input && resolvePath(settings.root, input)
     if (!file || !isFile(file)) continue
 
     const argument = URL_ARGUMENT.exec(
       code.slice(Math.max(edits.at(-1)?.end ?? 0, start - LONGEST_ARGUMENT), start),
     )
-    const rebased = argument && rebase(argument[2], path.posix.dirname(file), depsFolderOf(config))
+    const rebased =
+      argument && rebase(argument[2], path.posix.dirname(file), depsFolderOf(settings))
     if (argument && rebased) {
       // It stays a literal, so that the asset and worker plugins treat it as they do in a source.
       const [, quote, reference, comma] = argument
       const referenceEnd = start - comma.length - quote.length
       edits.push({ start: referenceEnd - reference.length, end: referenceEnd, text: rebased })
     } else {
-      const url = JSON.stringify(toBrowserUrl(moduleUrlOf(file, config.root), config.base))
+      const url = JSON.stringify(toBrowserUrl(moduleUrlOf(file, settings.root), settings.base))
       edits.push({
         start,
         end: end + '.url'.length,

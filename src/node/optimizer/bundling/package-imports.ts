@@ -1,11 +1,11 @@
 import path from 'node:path'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isPlainObject } from '../../base/values.ts'
-import { createIdResolver } from '../../resolver/id-resolver.ts'
+import { applyAliases } from '../../resolver/id-resolver.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../../resolver/settings.ts'
 import type { Link } from '../bundle.ts'
 import { isExcluded } from '../selection.ts'
+import type { BundlerSettings } from './settings.ts'
 
 export interface PackageImport {
   /** With any alias applied. */
@@ -25,13 +25,15 @@ export interface PackageImports {
 
 export const NOT_A_PATH = /^[^./]/
 
-export function createPackageImports(config: ResolvedConfig, resolver: Resolver): PackageImports {
-  const resolveAlias = createIdResolver(config, resolver)
+export function createPackageImports(
+  settings: BundlerSettings,
+  resolver: Resolver,
+): PackageImports {
   /** All files of a package find another package in the same place. */
   const links = new Map<string, Link>()
 
   function lookUp(specifier: string, importer: string, isRequire: boolean): Link {
-    const id = resolver.resolve(specifier, importer, { ...config.resolve, isRequire })
+    const id = resolver.resolve(specifier, importer, { ...settings.resolve, isRequire })
     return [specifier, importer, isRequire, id ?? null]
   }
 
@@ -44,12 +46,13 @@ export function createPackageImports(config: ResolvedConfig, resolver: Resolver)
 
   return {
     async resolve(written, importer, isRequire) {
-      const specifier = (await resolveAlias(written, importer, true)) ?? written
-      const isKeptOut = isExcluded(written, config.optimizeDeps)
+      const specifier =
+        (await applyAliases(written, importer, settings.resolve, resolver)) ?? written
+      const isKeptOut = isExcluded(written, settings.optimizeDeps)
       const find = NOT_A_PATH.test(written) && specifier[0] !== '.' ? linkOf : lookUp
       const id = find(specifier, importer, isRequire && !isKeptOut)[3] ?? undefined
       if (!isKeptOut) return { specifier, id }
-      const isSameFromRoot = id === resolver.resolve(specifier, undefined, config.resolve)
+      const isSameFromRoot = id === resolver.resolve(specifier, undefined, settings.resolve)
       return { specifier, id, keptOutAs: id && !isSameFromRoot ? id : written }
     },
     isMappedToNothing: (file) =>

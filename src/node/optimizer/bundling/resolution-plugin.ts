@@ -1,7 +1,6 @@
 import path from 'node:path'
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
 import { withoutQuery } from '../../../shared/urls.ts'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
 import { isBareSpecifier, isDataUrl, isExternalUrl } from '../../base/module-url.ts'
 import { displayPath, normalizePath } from '../../base/paths.ts'
@@ -13,27 +12,32 @@ import { builtinMessage, missingPackageCode } from '../../resolver/unavailable.t
 import { isBundleable } from '../selection.ts'
 import { externalModule, generated, GENERATED } from './generated.ts'
 import { NOT_A_PATH, type PackageImports } from './package-imports.ts'
+import type { BundlerSettings } from './settings.ts'
 
 /** Before an id, a specifier for a module that the server serves. */
 const SERVED_PREFIX = 'subito:served:'
 /** A query, or an extension other than `.js`, `.mjs` and `.cjs`. Go's expressions cannot look ahead. */
 const MAY_NOT_BE_SCRIPT = /\?|\.[^./]*(?:[^s./]|[^j./]s)$/
 
+interface Parts {
+  resolver: Resolver
+  imports: PackageImports
+  isAsset(id: string): boolean | Promise<boolean>
+}
+
 /**
  * Resolves packages as the dev server does, and leaves to the server whatever is no script.
  * Relative scripts stay with esbuild, because each call into this process costs a round trip.
  */
 export function resolutionPlugin(
-  config: ResolvedConfig,
-  resolver: Resolver,
-  imports: PackageImports,
+  settings: BundlerSettings,
+  { resolver, imports, isAsset }: Parts,
 ): Plugin {
-  function leaveToServer(id: string, args: OnResolveArgs): OnResolveResult {
+  async function leaveToServer(id: string, args: OnResolveArgs): Promise<OnResolveResult> {
     if (args.kind !== 'require-call') return externalModule(id, args.with)
     const source = JSON.stringify(SERVED_PREFIX + id)
     const isPlainStyle = isCSSRequest(id) && !/\.module\.|\?/.test(id)
-    const isValue =
-      !isPlainStyle && (isCSSRequest(id) || id.includes('?') || config.assetsInclude(id))
+    const isValue = !isPlainStyle && (isCSSRequest(id) || id.includes('?') || (await isAsset(id)))
     if (!isValue) return externalModule(id, args.with)
     return generated(`require ${id}`, { code: `module.exports = require(${source}).default` })
   }
@@ -42,8 +46,8 @@ export function resolutionPlugin(
     specifier: string,
     importer: string,
     args: OnResolveArgs,
-  ): OnResolveResult | undefined {
-    const shown = displayPath(importer, config.root)
+  ): OnResolveResult | Promise<OnResolveResult> | undefined {
+    const shown = displayPath(importer, settings.root)
     const name = `${specifier} for ${shown}`
     if (isNodeBuiltin(specifier))
       return generated(name, { code: warningModule(builtinMessage(specifier, shown)) })
@@ -69,7 +73,9 @@ export function resolutionPlugin(
     if (isExternalUrl(written)) return leaveToServer(written, args)
 
     const importer = normalizePath(
-      namespace === 'file' ? args.importer : path.join(args.resolveDir || config.root, 'index.js'),
+      namespace === 'file'
+        ? args.importer
+        : path.join(args.resolveDir || settings.root, 'index.js'),
     )
     const isRequire = kind === 'require-call' || kind === 'require-resolve'
     const { specifier, id, keptOutAs } = await imports.resolve(written, importer, isRequire)
@@ -80,7 +86,7 @@ export function resolutionPlugin(
     if (extension === '.node')
       return standIn(specifier, importer, { ...args, kind: 'require-call' })
     const isOurs =
-      isBundleable(id, config.optimizeDeps) ||
+      isBundleable(id, settings.optimizeDeps) ||
       ['', '.json'].includes(extension) ||
       extension in loaders
     if (!isOurs || id.includes('?')) return leaveToServer(id, args)
@@ -92,7 +98,7 @@ export function resolutionPlugin(
     setup(build) {
       const loaders = build.initialOptions.loader ?? {}
       // esbuild would not know to leave `./App` to the server when it finds `App.vue`.
-      const triesOtherKinds = config.resolve.extensions.some(
+      const triesOtherKinds = settings.resolve.extensions.some(
         (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
       )
       const filter = triesOtherKinds

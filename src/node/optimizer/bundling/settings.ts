@@ -26,8 +26,10 @@ const FIXED = {
 } satisfies BuildOptions
 
 /** What the bundler needs of the config. */
-export interface BundlerSettings
-  extends Pick<ResolvedConfig, 'root' | 'base' | 'cacheDir' | 'isProduction' | 'resolve'> {
+export interface BundlerSettings extends Pick<
+  ResolvedConfig,
+  'root' | 'base' | 'cacheDir' | 'isProduction' | 'resolve'
+> {
   optimizeDeps: Pick<DepOptimizationOptions, 'exclude' | 'extensions'>
   cacheKey: string
   /** With users' plugins, and none of ours. */
@@ -38,7 +40,16 @@ export function bundlerSettingsOf(config: ResolvedConfig): BundlerSettings {
   const { root, base, cacheDir, isProduction, resolve } = config
   const { exclude, extensions } = config.optimizeDeps
   const [cacheKey, esbuild] = [cacheKeyOf(config), esbuildOptionsOf(config)]
-  return { root, base, cacheDir, isProduction, resolve, optimizeDeps: { exclude, extensions }, cacheKey, esbuild }
+  return {
+    root,
+    base,
+    cacheDir,
+    isProduction,
+    resolve,
+    optimizeDeps: { exclude, extensions },
+    cacheKey,
+    esbuild,
+  }
 }
 
 function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plugin[] } {

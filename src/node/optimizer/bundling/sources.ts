@@ -9,7 +9,6 @@ import type {
   Plugin,
   PluginBuild,
 } from 'esbuild'
-import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { normalizePath, resolvePath } from '../../base/paths.ts'
 import { decodeText } from '../../base/text.ts'
 import type { Barrels, Trace } from '../barrels.ts'
@@ -18,14 +17,15 @@ import { readStamped } from '../cache/stamps.ts'
 import { lazyImportName, type Dependency, type ResolvedImport } from '../dependencies.ts'
 import { isBundleable } from '../selection.ts'
 import { generated, GENERATED, type Generated } from './generated.ts'
-import { HELD_PREFIX, stubCode, type FindHolding } from './module-code.ts'
+import { HELD_PREFIX, stubCode, type FindHolding, type Holder } from './module-code.ts'
 import type { PackageImports } from './package-imports.ts'
 import { markerCode, ROOT, rootCode, SELF } from './read-chunk.ts'
 import { LAZY_PREFIX, rewriteImports } from './rewrite-imports.ts'
 import { adaptUserPlugins } from './user-plugins.ts'
+import type { BundlerSettings } from './settings.ts'
 
 export interface SourcesInput {
-  config: ResolvedConfig
+  settings: BundlerSettings
   barrels: Barrels
   imports: PackageImports
   /** Each has its format decided. */
@@ -33,7 +33,6 @@ export interface SourcesInput {
   findHeld: FindHolding
   /** The keys of files that an earlier attempt could not bundle. They are left empty. */
   broken: ReadonlyMap<string, unknown>
-  userPlugins: Plugin[]
 }
 
 export interface Sources {
@@ -42,8 +41,8 @@ export interface Sources {
   keys: string[]
   /** The key of each entry's module. */
   entryKeys: string[]
-  /** For each key that was stubbed, the hash of the bundle that holds it. */
-  stubbed: Map<string, string>
+  /** For each key that was stubbed, the bundle that holds it. */
+  stubbed: Map<string, Holder>
   /** For each key that stands for a module of the server, what follows `from` in its import. */
   externals: Map<string, string>
   lazyImports: Map<string, ResolvedImport>
@@ -57,7 +56,7 @@ const ENTRY_PREFIX = 'subito:entry:'
 const SCRIPT_LOADERS = /^[jt]sx?$/
 
 export function createSources(input: SourcesInput): Sources {
-  const { config, barrels, imports, entries, findHeld, broken } = input
+  const { settings, barrels, imports, entries, findHeld, broken } = input
   const sources: Omit<Sources, 'plugins'> = {
     keys: [],
     entryKeys: [],
@@ -66,7 +65,7 @@ export function createSources(input: SourcesInput): Sources {
     lazyImports: new Map(),
     stamps: new Map(),
   }
-  const users = adaptUserPlugins(input.userPlugins, prepare)
+  const users = adaptUserPlugins(settings.esbuild.plugins, prepare)
   /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
   const unclaimed = new Map<string, Buffer>()
   let loaders: Record<string, Loader> = {}
@@ -83,7 +82,7 @@ export function createSources(input: SourcesInput): Sources {
 
   async function entryModule(index: number): Promise<OnResolveResult> {
     const { file, member, format } = entries[index]
-    const name = `entry ${path.posix.relative(config.root, file)} ${member ?? ''}`
+    const name = `entry ${path.posix.relative(settings.root, file)} ${member ?? ''}`
     const quote = (text: string): string => JSON.stringify(text)
     let found: OnResolveResult = { path: path.resolve(file), namespace: 'file' }
     if (member) {
@@ -104,7 +103,7 @@ export function createSources(input: SourcesInput): Sources {
     const servedId = found.namespace === GENERATED && (found.pluginData as Generated).id
     if (external || servedId) return { path: servedId || found.path, external: true }
     const file = normalizePath(found.path)
-    const isOwnModule = isBundleable(file, config.optimizeDeps) || file.endsWith('.json')
+    const isOwnModule = isBundleable(file, settings.optimizeDeps) || file.endsWith('.json')
     if (found.namespace !== 'file' || found.suffix || !isOwnModule) return found
     const dependency = { written: file, specifier: file, importer: undefined, file }
     sources.lazyImports.set(file, { ...dependency, isLazyImport: true })
@@ -138,13 +137,13 @@ export function createSources(input: SourcesInput): Sources {
     if (args.namespace === 'file' && imports.isMappedToNothing(key)) return undefined
     const holding = findHeld(key)
     if (holding) {
-      sources.stubbed.set(key, holding.hash)
+      sources.stubbed.set(key, holding.holder)
       return { contents: mark(stubCode(holding), key), loader: 'js' }
     }
     if (args.namespace === GENERATED) {
       const { code, external } = args.pluginData as Generated
       if (external) sources.externals.set(key, external)
-      return { contents: key === ROOT ? code : mark(code, key), resolveDir: config.root }
+      return { contents: key === ROOT ? code : mark(code, key), resolveDir: settings.root }
     }
     if (args.namespace !== 'file') return undefined
     const { bytes, stamp } = readStamped(normalizePath(args.path))
@@ -181,9 +180,8 @@ export function createSources(input: SourcesInput): Sources {
     name: 'subito:held',
     setup(build) {
       loaders = build.initialOptions.loader ?? {}
-      build.onResolve(
-        { filter: /^subito:(?:self|\(root|entry|held|lazy)|^\.\/chunk-[\da-f]{10}\.js$/ },
-        (args) => resolveOwn(build, args),
+      build.onResolve({ filter: /^subito:(?:self|\(root|entry|held|lazy)|\.js\?chunk=/ }, (args) =>
+        resolveOwn(build, args),
       )
       build.onLoad({ filter: /^/ }, loadOwn)
     },

@@ -1,36 +1,45 @@
-/** Bundles what the first page did not need, while the server has nothing else to do. */
-import path from 'node:path'
-import { isPlainObject } from '../../base/values.ts'
+import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
+import type { BundleSet } from '../bundle-set.ts'
 import type { Dependency } from '../dependencies.ts'
+import { groupByPackage } from '../package-groups.ts'
+import type { BundleQueue } from '../queue.ts'
+import { findEntries, scan, type ScanHost } from './scan.ts'
 
-export interface BackgroundParts {
+interface Parts {
+  config: ResolvedConfig
   resolver: Resolver
+  bundles: Pick<BundleSet, 'isComplete' | 'markComplete'>
+  queue: Pick<BundleQueue, 'want'>
+  dependencyOf(id: string): Dependency | undefined
+  memberOf(whole: Dependency, name: string): Promise<{ dependency: Dependency } | undefined>
   /** Resolves to false when the server has closed. */
   waitForLull(): Promise<boolean>
-  want(dependency: Dependency): Promise<void>
 }
 
-/**
- * One bundle for each package, so a route loads few files that it does not run, and a request never
- * waits long for its turn. Packages with fewer dependencies go first, and so hold their own files.
- */
-export async function bundleInBackground(
-  found: Iterable<Dependency>,
-  { resolver, waitForLull, want }: BackgroundParts,
-): Promise<boolean> {
-  const groups = new Map<string, { weight: number; members: Dependency[] }>()
-  for (const dependency of found) {
-    const owner = resolver.packages.around(path.posix.dirname(dependency.file))
-    const lists = [owner?.manifest.dependencies, owner?.manifest.peerDependencies]
-    const weight = lists.flatMap((list) => (isPlainObject(list) ? Object.keys(list) : [])).length
-    const key = owner?.folder ?? dependency.file
-    if (!groups.has(key)) groups.set(key, { weight, members: [] })
-    groups.get(key)!.members.push(dependency)
+/** Bundles what no page has asked for yet. Between two packages, it gives way to any page that loads. */
+export async function bundleTheRest(
+  included: Dependency[],
+  host: ScanHost,
+  { config, resolver, bundles, queue, dependencyOf, memberOf, waitForLull }: Parts,
+): Promise<void> {
+  const isComplete = bundles.isComplete()
+  const found = new Set(included)
+
+  async function onImport(id: string, names: string[] = []): Promise<void> {
+    const whole = dependencyOf(id)
+    if (!whole) return
+    const members = await Promise.all(names.map((name) => memberOf(whole, name)))
+    for (const member of members) if (member) found.add(member.dependency)
+    // A name that a barrel lacks is a type, which the scan cannot always tell.
+    if (!members.some(Boolean)) found.add(whole)
   }
-  for (const { members } of [...groups.values()].sort((a, b) => a.weight - b.weight)) {
-    if (!(await waitForLull())) return false
-    await Promise.all(members.map(want))
+
+  if (!isComplete && !config.optimizeDeps.noDiscovery)
+    await scan(config, await findEntries(config), host, { onImport, waitForLull })
+  for (const members of groupByPackage(found, resolver.packages)) {
+    if (!(await waitForLull())) return
+    await Promise.all(members.map(queue.want))
   }
-  return true
+  if (!isComplete && (await waitForLull())) bundles.markComplete()
 }
