@@ -24,6 +24,7 @@ await Promise.all([
       env: 'src/client/env.ts',
       inspector: 'src/client/inspector/main.ts',
       pack: 'src/client/pack/runtime.ts',
+      'native-claim': 'src/client/pack/native-claim.ts',
       preload: 'src/client/build/preload.ts',
       'modulepreload-polyfill': 'src/client/build/modulepreload-polyfill.ts',
     },

@@ -8,9 +8,11 @@ import {
   type Update,
   type UpdatePayload,
 } from '../shared/hmr-protocol.ts'
+import { TURNED_TO_PACKS_EVENT } from '../shared/pack-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from './hot-modules.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
+import { isClaimedNative, packedImportOf } from './pack/realm.ts'
 import { pageStart, scriptsHaveRun } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
@@ -20,6 +22,7 @@ declare const __SUBITO_SETTINGS__: ClientSettings
 
 const settings = __SUBITO_SETTINGS__
 const clientUrl = new URL(import.meta.url)
+const server = new URL(settings.base, clientUrl).href
 // Modules in workers use `import.meta.hot` too, and there is no document.
 const styles = 'document' in globalThis ? new Styles() : undefined
 
@@ -47,10 +50,8 @@ const modules: HotModules = new HotModules({
     const marked = explicitImportRequired ? addQuery(acceptedPath, 'import') : acceptedPath
     const url = toBrowserUrl(addQuery(marked, `t=${timestamp}`), settings.base)
     // A packed page keeps its modules in the pack runtime's registry, not in the browser's.
-    const { __subito_import__: importPacked } = globalThis as {
-      __subito_import__?(url: string): Promise<never>
-    }
-    return importPacked ? importPacked(url) : import(/* @vite-ignore */ url)
+    const importPacked = packedImportOf(server)
+    return importPacked ? (importPacked(url) as Promise<never>) : import(/* @vite-ignore */ url)
   },
 })
 
@@ -88,6 +89,8 @@ async function handle(payload: HotPayload): Promise<void> {
     case 'update':
       return applyUpdates(payload)
     case 'custom':
+      if (payload.event === TURNED_TO_PACKS_EVENT && isClaimedNative(server))
+        return reloadPage('the server has turned to packs')
       return modules.emit(payload.event, payload.data)
     case 'full-reload':
       await modules.emit('vite:beforeFullReload', payload)

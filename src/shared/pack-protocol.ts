@@ -1,16 +1,20 @@
 /** What the server's packer and the page's pack runtime agree on. URLs stand after the base. */
 import type { ModuleRecord } from './evaluator/record.ts'
 
-/** The folder of the runtime, of packs and of their source maps. */
-export const PACK_PREFIX = '/@pack/'
-/** `?url=…&have=…`: a module whose default export is a `Delivery`, or null for a URL that is not ours. */
+/** The folder of the runtime, of packs and of their source maps. Backends forward all of `/@id/`. */
+export const PACK_PREFIX = '/@id/@pack/'
+/** The script that native modules import while the server's delivery can change. */
+export const NATIVE_CLAIM_URL = '/@vite/native'
+/** The event at which a page that holds native modules reloads. */
+export const TURNED_TO_PACKS_EVENT = 'subito:turned-to-packs'
+/** `?url=…&have=…`: a module whose default export is a `Shipment`, or null for a URL that is not ours. */
 export const LOAD_NAME = 'load'
 
 /** A pack's default export. A name is a browser URL without `t` and `v`. */
 export type Pack = [name: string, record: ModuleRecord][]
 
 /** A module with everything below it that the page may lack. */
-export interface Delivery {
+export interface Shipment {
   /** The page sends it back in `have`, so that these modules are not sent again. */
   id: string
   /** The URL of the module that was asked for. */

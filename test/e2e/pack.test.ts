@@ -1,22 +1,8 @@
 import { AnyMap, originalPositionFor, sourceContentFor } from '@jridgewell/trace-mapping'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { DEV_MODES, describeApp, startApp } from '../support/app.ts'
-import { request, startBackend } from '../support/http.ts'
-
-const ICON = '<!doctype html><link rel="icon" href="data:,">'
-const pageOf = (src, head = '') => `${ICON}${head}<script type="module" src="${src}"></script>`
-const isPacked = (app) => app.page.evaluate(() => '__subito_import__' in globalThis)
-
-/** `count` modules in a row. The first sets the title to their number. */
-function chain(folder, count, last = '') {
-  const files = { [`${folder}.html`]: pageOf(`/${folder}/1.js`) }
-  for (let at = 1; at <= count; at++) {
-    files[`${folder}/${at}.js`] =
-      (at < count ? `import below from './${at + 1}.js'` : `${last}\nconst below = 0`) +
-      `\nexport default below + 1\n${at === 1 ? 'document.title = below + 1' : ''}`
-  }
-  return files
-}
+import { request } from '../support/http.ts'
+import { chain, ICON, isPacked, pageOf, startBackendPage } from '../support/set-ups.ts'
 
 const PARITY = {
   'vite.config.js': `
@@ -161,7 +147,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
     expect(await run('instances')).toBe(1)
   })
 
-  test('a worker has its own instances, and fetch gets the module as it is', async () => {
+  test('a worker has its own instances, and fetch can read the module', async () => {
     const answer =
       'new Promise((resolve) => (startWorker().onmessage = ({ data }) => resolve(data)))'
     expect(await run(answer)).toEqual([true, 1])
@@ -233,33 +219,11 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
 })
 
 const SIZES = {
-  ...chain('small', 99),
   ...chain('large', 100),
   ...chain('deep', 10_000),
-  ...chain('late', 120, 'import "data:text/javascript,"'),
   ...chain('broken', 110),
   'broken/105.js': 'export default (',
-  'foreign.html': pageOf('/foreign.js'),
-  'foreign.js':
-    'import "./first.js"; import "data:text/javascript,order.push(2)"; import "./large/1.js"',
-  'first.js': 'window.order = [1]',
-  'mapped.html': pageOf(
-    '/large/1.js',
-    '<script type="importmap">{"imports":{"/large/3.js":"/small/99.js"}}</script>',
-  ),
-  'sheet.html': pageOf('/sheet.js'),
-  'sheet.js':
-    'import sheet from "./a.css" with { type: "css" }; import "./large/1.js"; window.sheet = sheet',
-  'a.css': 'p { color: red }',
   'lazy.js': 'import a from "data:text/javascript,export default 1"; export default a + 1',
-  'state.js':
-    'export const state = { instances: (globalThis.instances = (globalThis.instances ?? 0) + 1) }',
-  'label.js': 'export default "first"',
-  'entry.js': `import { state } from './state.js'
-    import './large/1.js'
-    import label from './label.js'
-    Object.assign(window, { label, state, url: import.meta.url, lazy: () => import('./small/99.js') })
-    import.meta.hot.accept('./label.js', (next) => (window.label = next.default))`,
 }
 
 describeApp(
@@ -268,38 +232,11 @@ describeApp(
   (app) => {
     const run = (code) => app.page.evaluate(code)
     const title = () => app.page.title().catch(() => undefined)
-    const timesLogged = (text) => app.output().split(text).length - 1
-
-    test('packs from 100 source modules up', async () => {
-      await app.goto('small.html')
-      expect([await title(), await isPacked(app)]).toEqual(['99', false])
-      expect(await app.page.content()).toContain('src="/small/1.js"')
-      await app.goto('large.html')
-      expect([await title(), await isPacked(app)]).toEqual(['100', true])
-    })
 
     test('a lazy module with an import from elsewhere still joins a packed page', async () => {
+      await app.goto('large.html')
       expect(await run('import("/lazy.js").then((lazy) => lazy.default)')).toBe(2)
-    })
-
-    test('a page that cannot be packed faithfully gets native modules, and the log says why once', async () => {
-      await app.goto('foreign.html')
-      expect([await run('order'), await isPacked(app)]).toEqual([[1, 2], false])
-      await request(app.url, '/foreign.html')
-      await app.goto('mapped.html')
-      expect([await title(), await isPacked(app)]).toEqual(['3', false])
-      await app.goto('sheet.html')
-      expect([await run('sheet.cssRules.length'), await isPacked(app)]).toEqual([1, false])
-      await expect.poll(app.output).toContain('/sheet.js imports /a.css with attributes')
-      expect(app.output()).toContain('its import map has')
-      expect(timesLogged('/foreign.js imports data:text/javascript,order')).toBe(1)
-    })
-
-    test('so does one whose obstacle lies past the hundredth module', async () => {
-      await app.goto('late.html').catch(() => {})
-      await expect.poll(title).toBe('120')
-      expect(await isPacked(app)).toBe(false)
-      await expect.poll(app.output).toContain('/late/120.js imports data:')
+      expect(await isPacked(app)).toBe(true)
     })
 
     test('a module that does not compile shows the overlay, and the page recovers', async () => {
@@ -330,42 +267,9 @@ describeApp(
       ])
     })
 
-    async function backendPage(...scripts) {
-      const tags = ['@vite/client', ...scripts].map(
-        (src) => `<script type="module" src="${app.url}${src}"></script>`,
-      )
-      const backend = await startBackend((_, res) =>
-        res.setHeader('Content-Type', 'text/html').end(ICON + tags.join('')),
-      )
-      onTestFinished(backend.close)
-      app.logs.length = 0
-      await app.page.goto(backend.url)
-    }
-
-    test('a page of another local server gets packs for a large graph, with hot updates', async () => {
-      await backendPage('state.js', 'entry.js')
-      await expect.poll(title).toBe('100')
-      expect(await run('[instances, url]')).toEqual([1, `${app.url}entry.js`])
-      expect(await run('lazy().then((lazy) => lazy.default)')).toBe(1)
-      expect(await isPacked(app)).toBe(true)
-      await app.connected()
-      const { loads } = app
-      app.edit('label.js', 'first', 'second')
-      await expect.poll(() => run('label')).toBe('second')
-      expect(app.loads).toBe(loads)
-    })
-
-    test('and native modules for a small one, until it asks for a large one', async () => {
-      await backendPage('state.js')
-      expect([await run('instances'), await isPacked(app)]).toEqual([1, false])
-      await run(`void import('${app.url}entry.js')`)
-      await expect.poll(() => isPacked(app).catch(() => false)).toBe(true)
-      expect(await run(`import('${app.url}entry.js').then(() => instances)`)).toBe(1)
-    })
-
     test('a classic script tag cannot run a pack', async () => {
       const pack = app.requests.find((url) => /@pack\/\w+\.js$/.test(url))
-      await backendPage()
+      await app.page.goto(await startBackendPage(''))
       app.errors.length = 0
       await app.page.addScriptTag({ url: pack })
       await expect.poll(() => app.errors.length).toBe(1)

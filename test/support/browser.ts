@@ -2,13 +2,20 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { afterAll } from 'vitest'
 import { launchChromium } from '../../scripts/chromium.js'
 
+export const IS_FIREFOX = process.env.SUBITO_TEST_BROWSER === 'firefox'
+
+async function launch() {
+  if (IS_FIREFOX) return (await import('../firefox/browser.ts')).launchFirefox()
+  return launchChromium(['--host-resolver-rules=MAP myapp.test 127.0.0.1'])
+}
+
 // One browser for each test file.
 let launching
 afterAll(async () => (await launching)?.close())
 
 /** A new tab with an empty cache, and a record of what it logs, throws and requests. */
 export async function openTab() {
-  const browser = await (launching ??= launchChromium())
+  const browser = await (launching ??= launch())
   const context = await browser.newContext({ ignoreHTTPSErrors: true })
   const page = await context.newPage()
   const tab = {

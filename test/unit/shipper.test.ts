@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest'
+import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
 import { Layout } from '../../src/node/pack/split/layout.ts'
 import { createShipper } from '../../src/node/pack/ship/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
@@ -28,7 +29,10 @@ function treeOf(size) {
   }
   return {
     pipeline,
-    shipper: createShipper({ config: { base: '/' }, pipeline }, { formOf() {}, findPack() {} }),
+    shipper: createShipper(
+      { config: { base: '/' }, pipeline, plainScripts: new PlainScripts() },
+      { formOf() {}, findPack() {} },
+    ),
     edit(at) {
       nodes[at].stamp++
       compiled[at] = compile(nodes[at])

@@ -1,4 +1,4 @@
-/** The page's registry of packed modules. Loader modules import it, so a page has exactly one. */
+/** The registry of one server's packed modules. Loaders import it, so a realm has exactly one. */
 import { createEvaluator, linkAndEvaluate } from '../../shared/evaluator/evaluate.ts'
 import { namespaceOf } from '../../shared/evaluator/exports.ts'
 import { link } from '../../shared/evaluator/link.ts'
@@ -9,33 +9,35 @@ import {
   type ModuleHost,
 } from '../../shared/evaluator/module.ts'
 import { createNamespace } from '../../shared/evaluator/namespace.ts'
-import { LOAD_NAME, PACK_PREFIX, type Delivery } from '../../shared/pack-protocol.ts'
+import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
+import { claimPacked, serverOf } from './realm.ts'
 
-const MAX_REPORTED_DELIVERIES = 32
+const MAX_REPORTED_SHIPMENTS = 32
 const URL_LIKE = /^(?:\.{0,2}\/|[a-z][a-z\d+.-]*:)/i
 
-const { origin, pathname } = new URL(import.meta.url)
-const base = pathname.slice(0, pathname.lastIndexOf(PACK_PREFIX) + 1)
+// Worklets have no `URL`, so only `import()` and `import.meta.resolve` may count on it.
+const server = serverOf(import.meta.url, PACK_PREFIX)
+const origin = server.slice(0, server.indexOf('/', server.indexOf('//') + 2))
 /** By browser URL without the origin: the key that the browser's own module map would have. */
 const modules = new Map<string, Module>()
 /** Largest first. Leaving one out only makes the server send its modules again. */
-const deliveries: { id: string; size: number }[] = []
+const shipments: { id: string; size: number }[] = []
 const evaluate = createEvaluator()
 const facadeCopiers: (() => void)[] = []
 
-Object.assign(globalThis, { __subito_import__: (url: string) => importUrl(new URL(url, origin)) })
+claimPacked(server, (url) => importUrl(new URL(url, origin)))
 
 /** Runs a script's graph, which has no top-level await, before anything else can run. */
-export function run(delivery: Delivery, url: string): { namespace: object } {
-  const module = receive(delivery, url)
+export function run(shipment: Shipment, url: string): { namespace: object } {
+  const module = receive(shipment, url)
   link(module)
   void evaluate(module)
   return { namespace: namespaceOf(module) }
 }
 
 /** The namespace is wrapped, because a promise would call a `then` that the module exports. */
-export async function runAsync(delivery: Delivery, url: string): Promise<{ namespace: object }> {
-  const module = receive(delivery, url)
+export async function runAsync(shipment: Shipment, url: string): Promise<{ namespace: object }> {
+  const module = receive(shipment, url)
   await linkAndEvaluate(evaluate, module)
   return { namespace: namespaceOf(module) }
 }
@@ -58,14 +60,14 @@ export function unwrapFacade(native: object, live: object): object {
 }
 
 /** Gives the module for the URL that was asked for. An instance that the page has comes first. */
-function receive(delivery: Delivery, url: string): SourceModule {
-  register(delivery)
-  const module = (modules.get(url) ?? modules.get(delivery.root)) as SourceModule
+function receive(shipment: Shipment, url: string): SourceModule {
+  register(shipment)
+  const module = (modules.get(url) ?? modules.get(shipment.root)) as SourceModule
   modules.set(url, module)
   return module
 }
 
-function register({ id, packs, urls, natives }: Delivery): void {
+function register({ id, packs, urls, natives }: Shipment): void {
   const currentUrls = new Map(urls)
   const host = createHost(currentUrls)
   for (const [specifier, namespace] of natives) {
@@ -80,9 +82,9 @@ function register({ id, packs, urls, natives }: Delivery): void {
       if (!modules.has(url)) modules.set(url, new SourceModule(url, record, host))
     }
   }
-  if (deliveries.some((known) => known.id === id)) return
-  deliveries.unshift({ id, size })
-  deliveries.sort((a, b) => b.size - a.size).splice(MAX_REPORTED_DELIVERIES)
+  if (shipments.some((known) => known.id === id)) return
+  shipments.unshift({ id, size })
+  shipments.sort((a, b) => b.size - a.size).splice(MAX_REPORTED_SHIPMENTS)
 }
 
 function createHost(currentUrls: Map<string, string>): ModuleHost {
@@ -103,7 +105,10 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
     createMeta: (module) => ({
       __proto__: null,
       // The server has escaped the path. Only a query may hold what a URL spells otherwise.
-      url: module.url.includes('?') ? new URL(module.url, origin).href : origin + module.url,
+      url:
+        module.url.includes('?') && 'URL' in globalThis
+          ? new URL(module.url, origin).href
+          : origin + module.url,
       resolve: (specifier: unknown) => resolveUrl(`${specifier}`, module),
     }),
   }
@@ -117,25 +122,25 @@ function resolveUrl(specifier: string, importer: SourceModule): string {
 }
 
 async function importUrl({ href }: URL): Promise<object> {
-  if (!href.startsWith(origin + base)) return import(href)
+  if (!href.startsWith(server)) return import(href)
   const url = href.slice(origin.length)
   let module = modules.get(url)
   // Even a module that is here waits for a task, as it does natively.
   if (module) await nextTask()
   else {
-    const delivery = await fetchDelivery(url)
-    if (!delivery) return import(href)
-    module = receive(delivery, url)
+    const shipment = await fetchShipment(url)
+    if (!shipment) return import(href)
+    module = receive(shipment, url)
   }
   if (module instanceof SourceModule) await linkAndEvaluate(evaluate, module)
   return namespaceOf(module)
 }
 
-async function fetchDelivery(url: string): Promise<Delivery | null> {
-  const query = new URLSearchParams({ url, have: deliveries.map(({ id }) => id).join('.') })
+async function fetchShipment(url: string): Promise<Shipment | null> {
+  const query = new URLSearchParams({ url, have: shipments.map(({ id }) => id).join('.') })
   const loader = new URL(`${LOAD_NAME}?${query}`, import.meta.url).href
   try {
-    return ((await import(loader)) as { default: Delivery | null }).default
+    return ((await import(loader)) as { default: Shipment | null }).default
   } catch (error) {
     // Apps read the URL out of "Failed to fetch dynamically imported module: …".
     if (error instanceof TypeError)

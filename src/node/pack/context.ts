@@ -3,6 +3,7 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { decodePath } from '../base/module-url.ts'
 import { isFile } from '../base/paths.ts'
 import type { CompiledModule, Pipeline } from '../pipeline/types.ts'
+import type { PlainScripts } from './collect/plain-scripts.ts'
 import { staysNative } from './markers.ts'
 
 export interface PackContext {
@@ -12,6 +13,9 @@ export interface PackContext {
   isDependency(id: string): boolean
   /** The ids that a module imports, read from its file without compiling it. */
   scanImports(id: string): Promise<string[]>
+  /** Shows an error in the terminal and the overlay. */
+  reportError(error: unknown): void
+  plainScripts: PlainScripts
 }
 
 /**

@@ -3,8 +3,9 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { createFileGuard } from '../http/file-guard.ts'
 import { baseMiddleware } from '../http/middlewares/base.ts'
-import { crossOriginMiddleware } from '../http/middlewares/cors.ts'
+import { crossOriginMiddlewares } from '../http/middlewares/cors.ts'
 import { errorsMiddleware } from '../http/middlewares/errors.ts'
+import { hostCheck } from '../http/middlewares/host-check.ts'
 import { htmlFallbackMiddleware } from '../http/middlewares/html-fallback.ts'
 import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
 import { urlCheckMiddleware } from '../http/middlewares/url-check.ts'
@@ -16,19 +17,24 @@ interface PreviewParts {
   config: ResolvedConfig
   outDir: string
   proxy: Proxy
-  runPostHooks(): Promise<void>
+  /** Runs the `configurePreviewServer` hooks. The result runs the functions that they returned. */
+  runHooks(): Promise<() => Promise<void>>
 }
 
 export async function mountPreviewMiddlewares(
   app: Connect.Server,
-  { config, outDir, proxy, runPostHooks }: PreviewParts,
+  { config, outDir, proxy, runHooks }: PreviewParts,
 ): Promise<void> {
   const { appType, logger } = config
   const hasPages = appType !== 'custom'
   const files = outputFilesMiddleware(config, outDir)
   const reportError = (error: Error): void => logger.error(formatError(error), { error })
+  const crossOrigin = crossOriginMiddlewares(config.preview.cors, proxy.matches)
 
-  app.use(crossOriginMiddleware(config.preview.cors, proxy.matches))
+  app.use(hostCheck(config, 'preview'))
+  app.use(crossOrigin.allow)
+  const runPostHooks = await runHooks()
+  app.use(crossOrigin.refuse)
   app.use(proxy.middleware)
   app.use(baseMiddleware(config.base))
   app.use(urlCheckMiddleware())

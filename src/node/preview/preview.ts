@@ -5,7 +5,6 @@ import { createStallWatch } from '../container/stall-watch.ts'
 import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
-import { hostCheck } from '../http/middlewares/host-check.ts'
 import { openBrowser } from '../http/open-browser.ts'
 import { createProxy } from '../http/proxy.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
@@ -50,13 +49,12 @@ export async function preview(inline: InlineConfig = {}): Promise<PreviewServer>
     },
   }
 
-  app.use(hostCheck(config, 'preview'))
-  const runPostHooks = await runServerHooks(
-    'configurePreviewServer',
-    server,
-    createStallWatch(logger),
-  )
-  await mountPreviewMiddlewares(app, { config, outDir, proxy, runPostHooks })
+  await mountPreviewMiddlewares(app, {
+    config,
+    outDir,
+    proxy,
+    runHooks: () => runServerHooks('configurePreviewServer', server, createStallWatch(logger)),
+  })
   await listen(httpServer, options, logger)
   server.resolvedUrls = resolveServerUrls(httpServer, options, config.base)
   if (options.open) void openBrowser(server.resolvedUrls, options.open, logger)

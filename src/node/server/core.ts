@@ -72,11 +72,15 @@ export async function createCore(
     return found?.map((imported) => imported.id) ?? []
   }
 
-  const packer = createPacker({
-    config,
-    pipeline,
-    isDependency: optimizer.isDependency,
-    scanImports,
-  })
+  const packer = createPacker(
+    {
+      config,
+      pipeline,
+      isDependency: optimizer.isDependency,
+      scanImports,
+      reportError: errors.report,
+    },
+    ws,
+  )
   return { environments, ws, watching, graph, container, pipeline, packer, updater, errors, warmUp }
 }

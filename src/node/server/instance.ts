@@ -11,7 +11,7 @@ import { setUp } from '../setup/set-up.ts'
 import { createCore } from './core.ts'
 import { connectEnvironments } from './environments.ts'
 import { routeFileEvents } from './file-events.ts'
-import { hostCheck, mountMiddlewares } from './middlewares/index.ts'
+import { mountMiddlewares } from './middlewares/index.ts'
 import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
 import { createModuleApi } from './module-api.ts'
@@ -137,8 +137,6 @@ export async function createInstance(
   })
 
   try {
-    app.use(hostCheck(config))
-    const runPostHooks = await runServerHooks('configureServer', server, container.stalls)
     mounted = await mountMiddlewares(app, {
       config,
       httpServer,
@@ -147,7 +145,7 @@ export async function createInstance(
         config,
         graph,
         pipeline,
-        packs: packer.middleware,
+        packer,
         warmUp: core.warmUp,
       }),
       inspector: inspectorMiddleware({
@@ -159,7 +157,7 @@ export async function createInstance(
       }),
       transformIndexHtml: (...args) => server.transformIndexHtml(...args),
       reportError: errors.report,
-      runPostHooks,
+      runHooks: () => runServerHooks('configureServer', server, container.stalls),
     })
   } catch (error) {
     await close()

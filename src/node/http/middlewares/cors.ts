@@ -5,25 +5,39 @@ import type { CorsOptions } from '../../api/server-options.ts'
 import { isFromTrustedPage } from '../origins.ts'
 import { isReadRequest, sendStatus } from '../send.ts'
 
-/** Keeps foreign pages from reading responses: by CORS, and by loading them as classic scripts. */
-export function crossOriginMiddleware(
+export interface CrossOriginMiddlewares {
+  /** Before plugins' middlewares: adds the CORS headers, and answers an allowed origin's preflight. */
+  allow: Connect.NextHandleFunction
+  /** After them, so they may let others in: ends other preflights, and stops foreign classic scripts. */
+  refuse: Connect.NextHandleFunction
+}
+
+export function crossOriginMiddlewares(
   option: CorsOptions | boolean,
   isAnsweredElsewhere: (url: string) => boolean,
-): Connect.NextHandleFunction {
+): CrossOriginMiddlewares {
   // The library's own default is to allow every origin.
   const options = option === true ? {} : { origin: false, ...(option || undefined) }
   const addHeaders = cors({ ...options, preflightContinue: true } as cors.CorsOptions)
   const answerPreflight = cors(options as cors.CorsOptions)
+  const isOurPreflight = ({ method, headers, url }: IncomingMessage): boolean =>
+    method === 'OPTIONS' && 'access-control-request-method' in headers && !isAnsweredElsewhere(url!)
 
-  return function corsMiddleware(req, res, next) {
-    if (req.method === 'OPTIONS') {
-      const isOurs = req.headers['access-control-request-method'] && !isAnsweredElsewhere(req.url!)
-      return isOurs ? answerPreflight(req, res, next) : addHeaders(req, res, next)
-    }
-    if (!escapesCors(req)) return addHeaders(req, res, next)
-    return isFromTrustedPage(req, option).then((isTrusted) => {
-      if (isTrusted || admitUntrusted(req, res)) addHeaders(req, res, next)
-    })
+  return {
+    allow: function corsMiddleware(req, res, next) {
+      addHeaders(req, res, (error) => {
+        const isAllowed = !error && res.hasHeader('Access-Control-Allow-Origin')
+        if (isAllowed && isOurPreflight(req)) answerPreflight(req, res, next)
+        else next(error)
+      })
+    },
+    refuse: function foreignPagesMiddleware(req, res, next) {
+      if (isOurPreflight(req)) return answerPreflight(req, res, next)
+      if (!escapesCors(req)) return next()
+      return isFromTrustedPage(req, option).then((isTrusted) => {
+        if (isTrusted || admitUntrusted(req, res)) next()
+      })
+    },
   }
 }
 

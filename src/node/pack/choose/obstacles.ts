@@ -19,7 +19,7 @@ export function phaseObstacle({ node, hasImportPhase }: CompiledModule): string 
 }
 
 /** The server resolves bare specifiers, so only entries for URLs and scopes would be passed over. */
-export async function importMapObstacle(html: string): Promise<string | undefined> {
+export async function importMapObstacle(url: string, html: string): Promise<string | undefined> {
   if (!/importmap/i.test(html)) return undefined
   const applies = (await parseElements(html)).some(
     (element) =>
@@ -27,7 +27,7 @@ export async function importMapObstacle(html: string): Promise<string | undefine
       keywordOf(element, 'type') === 'importmap' &&
       remapsUrls(html.slice(element.content.start, element.content.end)),
   )
-  return applies ? 'its import map has scopes or entries for URLs' : undefined
+  return applies ? `${url} has an import map with scopes or entries for URLs` : undefined
 }
 
 function remapsUrls(json: string): boolean {

@@ -1,10 +1,7 @@
-import { withoutQuery } from '../../../shared/urls.ts'
-import type { Logger } from '../../base/logger.ts'
-import { createDebug } from '../../base/debug.ts'
-import type { Verdict } from './survey.ts'
+import type { Delivery } from './delivery.ts'
 
 export interface PageDelivery {
-  /** A page's path without the base or, for the pages of another server, their origin. */
+  /** A page's path without the base or, for the pages of another server, an entry's URL. */
   url: string
   delivery: 'packed' | 'native'
   /** Reads well after "because". */
@@ -12,36 +9,28 @@ export interface PageDelivery {
 }
 
 export interface PageLog {
-  record(url: string, verdict: Verdict): void
-  find(url: string): PageDelivery | undefined
-  /** The newest comes last. */
+  record(url: string): void
+  /** What each page would get now. The newest comes last. */
   list(): PageDelivery[]
 }
 
 /** A server-rendered app has a page for each route, so only the newest are kept. */
 const MAX_PAGES = 200
 
-export function createPageLog(logger: Logger): PageLog {
-  const debug = createDebug('pack')
-  const pages = new Map<string, PageDelivery>()
-  const loggedReasons = new Set<string>()
-  const keyOf = (url: string): string => withoutQuery(url).replace(/\/index\.html$/, '/')
-
+export function createPageLog(delivery: Delivery): PageLog {
+  const urls = new Map<string, string>()
   return {
-    record(fullUrl, { isPacked, reason, isObstructed }) {
-      const url = withoutQuery(fullUrl)
-      const delivery = isPacked ? 'packed' : 'native'
-      pages.delete(keyOf(url))
-      pages.set(keyOf(url), { url, delivery, reason })
-      if (pages.size > MAX_PAGES) pages.delete(pages.keys().next().value!)
-      debug?.(`${url} is ${delivery}, because ${reason}`)
-      if (!isObstructed || loggedReasons.has(reason)) return
-      loggedReasons.add(reason)
-      logger.info(`${url} gets native modules and not packs, because ${reason}.`, {
-        timestamp: true,
-      })
+    record(url) {
+      const key = url.replace(/\/index\.html$/, '/')
+      urls.delete(key)
+      urls.set(key, url)
+      if (urls.size > MAX_PAGES) urls.delete(urls.keys().next().value!)
     },
-    find: (url) => pages.get(keyOf(url)),
-    list: () => [...pages.values()],
+    list: () =>
+      [...urls.values()].map((url) => ({
+        url,
+        delivery: delivery.phase === 'packed' ? 'packed' : 'native',
+        reason: delivery.reasonFor(url),
+      })),
   }
 }

@@ -5,58 +5,44 @@ import { importObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 
 /** With `server.pack: 'auto'`, a page of this many modules is packed. */
-const PACK_THRESHOLD = 100
+export const PACK_THRESHOLD = 100
 
-export interface Verdict {
-  isPacked: boolean
-  /** Reads well after "because". */
-  reason: string
-  /** It would be packed, but for `reason`. */
-  isObstructed?: boolean
-  /** It would be packed without being forced. */
+export interface Findings {
+  /** It can load `PACK_THRESHOLD` modules or more. */
   isLarge?: boolean
+  obstacle?: string
 }
 
 export interface Survey {
   /** The roots that something other than the pipeline serves. */
   foreignRoots: Promise<Set<string>>
-  verdict: Promise<Verdict>
+  findings: Promise<Findings>
 }
 
 type Edge = [importer: CompiledModule, site: ImportSite]
 
 /**
- * Decides how a set of entries is delivered. A quick survey stops at the threshold and leaves
+ * Looks at what lies below a set of entries. A quick survey stops at the threshold and leaves
  * dependencies alone, as their bundle may not be ready. A thorough one sees every obstacle.
  * Modules that do not compile are passed over: their errors surface when they are requested.
  */
-export function survey(context: PackContext, roots: string[], isThorough: boolean): Survey {
+export function survey(
+  context: PackContext,
+  roots: string[],
+  { isThorough, countsLazy }: { isThorough: boolean; countsLazy: boolean },
+): Survey {
   const compiling = Promise.all(
     roots.map((url) => compileRoot(context, url).catch(() => undefined)),
   )
   return {
     foreignRoots: compiling.then((all) => new Set(roots.filter((_, at) => all[at] === null))),
-    verdict: compiling.then(async (all) => {
+    findings: compiling.then(async (all) => {
       const compiled = all.filter((module) => !!module)
       const { counted, lazy, obstacle } = await walkStatic(context, compiled, isThorough)
-      const isOpen = context.config.server.pack !== true && !obstacle
-      return verdictOn(
-        context,
-        isOpen ? await countLazy(context, counted, lazy) : counted.size,
-        obstacle,
-      )
+      const count = countsLazy && !obstacle ? await countLazy(context, counted, lazy) : counted.size
+      return { isLarge: count >= PACK_THRESHOLD, obstacle }
     }),
   }
-}
-
-function verdictOn({ config }: PackContext, count: number, obstacle?: string): Verdict {
-  const isForced = config.server.pack === true
-  if (!isForced && count < PACK_THRESHOLD) {
-    return { isPacked: false, reason: `it has fewer than ${PACK_THRESHOLD} modules` }
-  }
-  if (obstacle) return { isPacked: false, reason: obstacle, isObstructed: true }
-  const reason = isForced ? 'server.pack is true' : `it has ${PACK_THRESHOLD} or more modules`
-  return { isPacked: true, reason, isLarge: count >= PACK_THRESHOLD }
 }
 
 interface StaticGraph {

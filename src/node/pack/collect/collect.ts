@@ -32,7 +32,7 @@ type Edge = [importer: Member, site: ImportSite]
 
 /** The walk stops at a module that the page has, because the page then has all below it too. */
 export async function collect(
-  { config, pipeline }: PackContext,
+  { config, pipeline, plainScripts }: PackContext,
   packModule: PackModule,
   request: {
     url: string
@@ -103,6 +103,7 @@ export async function collect(
     if (request.has(url)) return undefined
     return andThen(pipeline.compile(node), (compiled) => {
       if (!compiled) return leaveToBrowser(edge, url)
+      if (plainScripts.has(compiled)) return void found.natives.set(url, JSON.stringify(url))
       return andThen(packModule(compiled), (module) => admit({ name: specifier, url, module }, add))
     })
   }

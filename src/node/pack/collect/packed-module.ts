@@ -1,4 +1,5 @@
 import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
 import { shortHash } from '../../base/hash.ts'
 import { andThen } from '../../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
@@ -47,8 +48,17 @@ export function createModulePacker(
   }
 }
 
+/** Whether the conversion found a syntax error, which the pipeline's lexer had let through. */
+export function isMalformedModule(error: unknown): error is Error {
+  return error instanceof ProjectError && error.code === 'PARSE_ERROR' && 'isOfConversion' in error
+}
+
 async function convert({ code: source, node }: CompiledModule): Promise<Form> {
-  const { shape, code } = await toFunctionForm(source, node.id ?? node.url)
+  const { shape, code } = await toFunctionForm(source, node.id ?? node.url).catch(
+    (error: Error) => {
+      throw Object.assign(error, { isOfConversion: true })
+    },
+  )
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
   return { shape, record, digest: shortHash(record) }
 }

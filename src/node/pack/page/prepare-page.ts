@@ -1,21 +1,16 @@
 import { setTimeout } from 'node:timers/promises'
-import { addQuery, toBrowserUrl, withoutQuery } from '../../../shared/urls.ts'
+import { addQuery, toBrowserUrl } from '../../../shared/urls.ts'
 import { isLocalReference } from '../../base/url-reference.ts'
 import { editHtml, quoteAttribute } from '../../syntax/html-edits.ts'
 import { findModuleScripts, type ModuleScript } from '../../syntax/html-scripts.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import { headStartEdits, type HeadStart } from './head-start.ts'
+import { headStartEdits } from './head-start.ts'
 import { PACK_QUERY } from '../markers.ts'
 import { importMapObstacle } from '../choose/obstacles.ts'
 import type { PackContext } from '../context.ts'
-import { survey, type Verdict } from '../choose/survey.ts'
-
-export interface PreparedPage {
-  html: string
-  verdict: Verdict
-  /** The browser URLs that its scripts load. */
-  entries: string[]
-}
+import type { Delivery } from '../choose/delivery.ts'
+import { survey } from '../choose/survey.ts'
+import type { Entries } from '../ship/entries.ts'
 
 /** A script's `src`, or a static import of an inline script. */
 interface Entry {
@@ -27,40 +22,34 @@ interface Entry {
   isInline?: boolean
 }
 
-/** What earlier loads of an entry showed. */
-export interface EntryHistory extends HeadStart {
-  /** An obstacle was once found below it, past the threshold. */
-  isSuspect(entry: string): boolean
-}
-
+/** `url` is the page's path. Resolves to its HTML, with the scripts marked if the delivery is packed. */
 export async function preparePage(
-  context: PackContext,
-  { url, html }: { url: string; html: string },
-  history: EntryHistory,
-): Promise<PreparedPage> {
+  { context, delivery, entries }: { context: PackContext; delivery: Delivery; entries: Entries },
+  url: string,
+  html: string,
+): Promise<string> {
   const scripts = await findModuleScripts(html)
   const found = await findEntries(context, { url, html }, scripts)
-  const entries = found.map((entry) => entry.url)
-  const isThorough = entries.some(history.isSuspect)
-  const surveyed = survey(context, entries, isThorough)
-  let verdict = await surveyed.verdict
-  const obstacle = verdict.isPacked && (await importMapObstacle(html))
-  if (obstacle) verdict = { isPacked: false, reason: obstacle, isObstructed: true }
-  if (!verdict.isPacked) return { html, verdict, entries }
+  const urls = found.map((entry) => entry.url)
+  const surveyed = survey(context, urls, {
+    isThorough: false,
+    countsLazy: delivery.phase === 'open',
+  })
+  const { isLarge = false, obstacle } = await surveyed.findings
+  delivery.consider(url, { isLarge, obstacle: obstacle ?? (await importMapObstacle(url, html)) })
+  if (delivery.phase !== 'packed') return html
 
-  // Scripts that stay unmarked are told apart by their requests, as those added later are.
-  const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(entries))])
+  // A script that stays unmarked gets a facade all the same, as one that is added later does.
+  const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(urls))])
   const marked = found.filter((entry) => entry.marked && !foreign.has(entry.url))
   const edits = marked.map(({ start, end, marked: text }) => ({ start, end, text: text! }))
   // A policy could refuse tags of ours.
   const hasPolicy = /nonce|content-security-policy/i.test(
     html + JSON.stringify(context.config.server.headers),
   )
-  if (!hasPolicy)
-    edits.push(
-      ...headStartEdits(history, { scripts, entries: marked, isLarge: verdict.isLarge === true }),
-    )
-  return { html: editHtml(html, edits), verdict, entries }
+  if (!hasPolicy) edits.push(...headStartEdits(entries, { scripts, entries: marked, isLarge }))
+  urls.forEach(entries.shipper.anticipate)
+  return editHtml(html, edits)
 }
 
 async function findEntries(
@@ -68,7 +57,7 @@ async function findEntries(
   { url: pageUrl, html }: { url: string; html: string },
   scripts: ModuleScript[],
 ): Promise<Entry[]> {
-  const page = `http://host${toBrowserUrl(withoutQuery(pageUrl), config.base)}`
+  const page = `http://host${toBrowserUrl(pageUrl, config.base)}`
   const resolve = (reference: string): string =>
     new URL(reference, page).href.slice('http://host'.length)
   const mark = (reference: string): string => addQuery(reference, PACK_QUERY)

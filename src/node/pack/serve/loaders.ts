@@ -4,7 +4,6 @@
  * so those have reserved names.
  */
 import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
-import { RELOAD_NOTE_KEY, type ReloadNote } from '../../../shared/hmr-protocol.ts'
 import type { Collection } from '../collect/collect.ts'
 import { packCode } from '../split/packs.ts'
 import type { Shipment } from '../ship/store.ts'
@@ -12,8 +11,8 @@ import type { Shipment } from '../ship/store.ts'
 const quote = (text: string): string => JSON.stringify(text)
 
 /** For the runtime's own requests: dynamic imports and hot updates. */
-export function deliveryCode(shipment: Shipment): Buffer {
-  return loaderCode(shipment, ['export default __subito_delivery__;'])
+export function shipmentCode(shipment: Shipment): Buffer {
+  return loaderCode(shipment, ['export default __subito_shipment__;'])
 }
 
 /**
@@ -30,7 +29,7 @@ export function facadeCode(
   const { names, nativeStars } = exportsOf(shipment.collection)
   const lines = [
     `import * as __subito__ from ${quote(runtimeUrl)};`,
-    `const __subito_live__ = (${run}(__subito_delivery__, ${quote(url)})).namespace;`,
+    `const __subito_live__ = (${run}(__subito_shipment__, ${quote(url)})).namespace;`,
     ...nativeStars.map((source) => `export * from ${source};`),
     ...[...names].map(
       (name, index) => `let __subito_${index}__; export { __subito_${index}__ as ${quote(name)} };`,
@@ -51,11 +50,20 @@ export function aheadCode(urls: string[]): string {
   return urls.map((url) => `import ${quote(url)};\n`).join('')
 }
 
-/** Sent in place of a facade when the page has to start again with the other kind of delivery. */
-export function reloadCode(reason: string): string {
-  const note = quote(JSON.stringify({ reason } satisfies ReloadNote))
-  const leaveNote = `try { sessionStorage.setItem(${quote(RELOAD_NOTE_KEY)}, ${note}) } catch {}`
-  return `${leaveNote}\nlocation.reload();\nawait new Promise(() => {});\n`
+/** Sent in place of a loader when the module at `url` is the browser's to load. */
+export function forwardingCode(url: string, hasDefault: boolean): string {
+  const rest = hasDefault ? `export { default } from ${quote(url)};\n` : ''
+  return `export * from ${quote(url)};\n${rest}`
+}
+
+export function syntaxErrorCode(message: string): string {
+  return `throw new SyntaxError(${quote(message)});\n`
+}
+
+/** Follows a facade, for whoever reads it. The last pragma counts, so the module's own are spoiled. */
+export function sourceComment(code: string): string {
+  const text = code.replaceAll('*/', '*\\/').replace(/[#@](?= source(?:Mapping)?URL=)/g, '')
+  return `\n/* The code above runs this module from a pack. Ask with "Accept: text/javascript" for it alone.\n${text}\n*/\n`
 }
 
 function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
@@ -73,7 +81,7 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
     ...files.map(
       (pack, index) => `import ${packs[index]} from ${quote(`${folder}${pack.id}.js`)};`,
     ),
-    `const __subito_delivery__ = { ${fields.join(', ')} };`,
+    `const __subito_shipment__ = { ${fields.join(', ')} };`,
     ...rest,
     `//# sourceMappingURL=${folder}${inline.id}.map`,
   ]

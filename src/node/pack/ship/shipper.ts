@@ -20,7 +20,7 @@ export interface Shipper {
   runtimeUrl(): string
   /** Undefined when the pack is no longer at hand. */
   packUrl(id: string): string | undefined
-  /** Null when the pipeline does not serve this browser URL. `have` holds ids of deliveries. */
+  /** Null when the pipeline does not serve this browser URL. `have` holds ids of shipments. */
   ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
@@ -47,7 +47,7 @@ export function createShipper(
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
   })
 
-  /** The root's last shipment, if it still holds. It uses up a look at the disk that is younger than `maxAge`. */
+  /** The root's last shipment, if it still holds. A disk check made within `maxAge` ms is reused, once. */
   function unchangedWhole(root: CompiledModule, url: string, maxAge = 0): Shipment | undefined {
     const last = lastWhole.get(root)
     if (last?.url !== url) return undefined
@@ -59,7 +59,8 @@ export function createShipper(
 
   async function ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null> {
     const compiled = await compileRoot(context, url)
-    if (!compiled) return null
+    if (!compiled || context.plainScripts.has(compiled)) return null
+    context.plainScripts.noteModule(compiled.node)
     const kept = have ? undefined : unchangedWhole(compiled, url, ANTICIPATION_MS)
     if (kept) return kept
 

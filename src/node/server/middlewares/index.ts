@@ -5,8 +5,9 @@ import type { HttpServer } from '../../api/server-options.ts'
 import type { Diagnostic } from '../../base/diagnostics.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import { baseMiddleware } from '../../http/middlewares/base.ts'
-import { crossOriginMiddleware } from '../../http/middlewares/cors.ts'
+import { crossOriginMiddlewares } from '../../http/middlewares/cors.ts'
 import { errorsMiddleware } from '../../http/middlewares/errors.ts'
+import { hostCheck } from '../../http/middlewares/host-check.ts'
 import { htmlFallbackMiddleware } from '../../http/middlewares/html-fallback.ts'
 import { notFoundMiddleware } from '../../http/middlewares/not-found.ts'
 import { urlCheckMiddleware } from '../../http/middlewares/url-check.ts'
@@ -18,8 +19,6 @@ import { openInEditorMiddleware } from './open-in-editor.ts'
 import { pingMiddleware } from './ping.ts'
 import { timingMiddleware } from './timing.ts'
 
-export { hostCheck } from '../../http/middlewares/host-check.ts'
-
 export interface MiddlewareParts {
   config: ResolvedConfig
   httpServer: HttpServer | null
@@ -28,11 +27,11 @@ export interface MiddlewareParts {
   inspector: Connect.NextHandleFunction
   transformIndexHtml: ViteDevServer['transformIndexHtml']
   reportError(error: Diagnostic): void
-  /** Runs the functions that `configureServer` hooks returned. */
-  runPostHooks(): Promise<void>
+  /** Runs the `configureServer` hooks. The result runs the functions that they returned. */
+  runHooks(): Promise<() => Promise<void>>
 }
 
-/** The dev server's middlewares, in order. The host check and plugins' own stand before them. */
+/** The dev server's middlewares, in order. Plugins add theirs where the hooks run. */
 export async function mountMiddlewares(
   app: Connect.Server,
   parts: MiddlewareParts,
@@ -43,9 +42,13 @@ export async function mountMiddlewares(
   const hasHost = Boolean(middlewareMode)
   const hasPages = appType !== 'custom'
 
+  const isAnsweredElsewhere = (url: string): boolean => hasHost || proxy.matches(url)
+  const crossOrigin = crossOriginMiddlewares(cors, isAnsweredElsewhere)
+  app.use(hostCheck(config)).use(crossOrigin.allow)
+  const runPostHooks = await parts.runHooks()
+
   const hostServer = typeof middlewareMode === 'object' ? middlewareMode.server : null
   const proxy = createProxy(config, 'server', parts.httpServer ?? hostServer)
-  const isAnsweredElsewhere = (url: string): boolean => hasHost || proxy.matches(url)
   // A host may have taken the base off already, and tools call these URLs without it.
   const passesWithoutBase = (path: string): boolean =>
     hasHost || path === PING_URL || path === OPEN_IN_EDITOR_URL || isInspectorUrl(path)
@@ -60,7 +63,7 @@ export async function mountMiddlewares(
 
   mount(
     timingMiddleware(),
-    crossOriginMiddleware(cors, isAnsweredElsewhere),
+    crossOrigin.refuse,
     proxy.middleware,
     baseMiddleware(base, passesWithoutBase),
     openInEditorMiddleware(config, guard),
@@ -75,7 +78,7 @@ export async function mountMiddlewares(
     hasPages && htmlFallbackMiddleware(pages),
   )
   try {
-    await parts.runPostHooks()
+    await runPostHooks()
   } catch (error) {
     proxy.close()
     throw error

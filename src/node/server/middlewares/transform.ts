@@ -5,10 +5,12 @@ import type { Connect } from '../../api/connect.ts'
 import type { ModuleGraph, ModuleNode } from '../../api/module-graph.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
+import { shortHash } from '../../base/hash.ts'
 import { decodePath } from '../../base/module-url.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { emptyMap } from '../../base/source-map.ts'
 import { IMMUTABLE, isReadRequest, send } from '../../http/send.ts'
+import type { Packer } from '../../pack/packer.ts'
 import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
 import { moduleUrlFor } from './module-request.ts'
 
@@ -18,8 +20,7 @@ export interface TransformParts {
   config: ResolvedConfig
   graph: Pick<ModuleGraph, 'getModuleByUrl'>
   pipeline: Pipeline
-  /** Answers for packs and for packed pages, and passes the rest on. */
-  packs: Connect.NextHandleFunction
+  packer: Pick<Packer, 'middleware' | 'serveModule'>
   warmUp(node: ModuleNode): void
 }
 
@@ -28,7 +29,7 @@ export function transformMiddleware({
   config,
   graph,
   pipeline,
-  packs,
+  packer,
   warmUp,
 }: TransformParts): Connect.NextHandleFunction {
   const { headers } = config.server
@@ -47,9 +48,12 @@ export function transformMiddleware({
       send(req, res, compiled.code, 'css', { etag: `W/"${compiled.hash}"`, headers, map })
       return true
     }
-    const { code, etag } = await pipeline.render(compiled)
+    const ending = await packer.serveModule(req, res, compiled)
+    if (ending === true) return true
+    const { code, etag: plainEtag } = await pipeline.render(compiled)
+    const etag = ending ? `W/"${shortHash(plainEtag + ending)}"` : plainEtag
     const cacheControl = compiled.isDependency && hasQuery(url, 'v') ? IMMUTABLE : undefined
-    send(req, res, code + mapComment(node), 'js', { etag, cacheControl, headers })
+    send(req, res, code + ending + mapComment(node), 'js', { etag, cacheControl, headers })
     if (config.server.preTransformRequests) {
       for (const site of compiled.imports) if (site.node && !site.isDynamic) warmUp(site.node)
     }
@@ -82,7 +86,7 @@ export function transformMiddleware({
   }
 
   return function viteTransformMiddleware(req, res, next) {
-    packs(req, res, (error) => {
+    packer.middleware(req, res, (error) => {
       const serving = error ? undefined : serve(req, res)
       if (serving) serving.then((isServed) => isServed || next(), next)
       else next(error)

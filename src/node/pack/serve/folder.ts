@@ -1,0 +1,37 @@
+/** The pack folder: the runtime, packs, their source maps, and the loaders that have no module URL. */
+import type { ServerResponse } from 'node:http'
+import { LOAD_NAME } from '../../../shared/pack-protocol.ts'
+import { splitQuery } from '../../../shared/urls.ts'
+import type { Connect } from '../../api/connect.ts'
+import { IMMUTABLE, send, sendPieces, sendStatus } from '../../http/send.ts'
+import type { PackContext } from '../context.ts'
+import { AHEAD_NAME } from '../markers.ts'
+import type { Entries } from '../ship/entries.ts'
+import { shipmentCode } from './loaders.ts'
+import { sendLoader } from './send-loader.ts'
+
+/** It answers in any delivery, so a page that is packed goes on working after the server has turned. */
+export async function serveFolder(
+  { context, entries }: { context: PackContext; entries: Entries },
+  req: Connect.IncomingMessage,
+  res: ServerResponse,
+  urlInFolder: string,
+): Promise<boolean> {
+  const [name, query] = splitQuery(urlInFolder)
+  const parameters = new URLSearchParams(query)
+  if (name === AHEAD_NAME) return sendLoader(context, req, res, () => entries.nextAhead(parameters))
+  if (name === LOAD_NAME) {
+    return sendLoader(context, req, res, async () => {
+      const have = parameters.get('have')?.split('.')
+      const shipment = await entries.shipper.ship(parameters.get('url') ?? '', have)
+      return shipment ? shipmentCode(shipment) : 'export default null'
+    })
+  }
+  const file = await entries.shipper.read(name)
+  const { headers } = context.config.server
+  const options = { cacheControl: IMMUTABLE, etag: `"${name}"`, headers }
+  if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
+  else if ('map' in file) send(req, res, file.map, 'json', { headers })
+  else sendPieces(req, res, 'js', options, () => file.script)
+  return true
+}
