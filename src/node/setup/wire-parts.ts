@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { withCallableTransform } from '../container/callable-transform.ts'
 import { createFileGuard, type FileGuard } from '../http/file-guard.ts'
 import { createOptimizer, type Optimizer } from '../optimizer/optimizer.ts'
 import { createAssets, type Assets } from '../output/assets.ts'
@@ -59,15 +60,15 @@ export async function wireParts(
     !isDev && dataUrlPlugin(),
     resolvePlugin(config, resolver, isDev ? optimizer : undefined),
     html.inline,
-    css.compile,
+    withCallableTransform(css.compile),
     scriptPlugin(config),
-    jsonPlugin(config),
+    withCallableTransform(jsonPlugin(config)),
     wasmPlugin(config, assets),
     workers.worker,
     assetPlugin(config, assets),
     user.normal,
     definePlugin(config),
-    css.post,
+    withCallableTransform(css.post),
     html.build,
     workers.workerUrl,
     assetUrlPlugin(config, assets),
