@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { noteAssignments } from '../../src/node/syntax/function-form-assignments.ts'
+import { noteAssignments } from '../../src/node/syntax/function-form/assignments.ts'
 
 test.each([
   ['let n = 0;\nn = n = 2;', 'let n = 0;\n$a$(n = $a$(n = 2));'],

@@ -5,15 +5,15 @@ import { readHtmlHook } from '../../src/node/compat/html-hook.ts'
 import { replaceEnv } from '../../src/node/plugins/html/env.ts'
 import { finishPage } from '../../src/node/plugins/html/finish.ts'
 import { injectTags } from '../../src/node/plugins/html/tags.ts'
-import { attributeOf, parseElements } from '../../src/node/syntax/html-document.ts'
+import { attributeOf, parseElements } from '../../src/node/syntax/html/document.ts'
 import {
   addAttribute,
   editHtml,
   removeAttribute,
   setValue,
-} from '../../src/node/syntax/html-edits.ts'
-import { replaceUrls } from '../../src/node/syntax/html-references.ts'
-import { findModuleScripts } from '../../src/node/syntax/html-scripts.ts'
+} from '../../src/node/syntax/html/edits.ts'
+import { replaceUrls } from '../../src/node/syntax/html/references.ts'
+import { findModuleScripts } from '../../src/node/syntax/html/scripts.ts'
 
 const RUNS = { seed: 20261, numRuns: 400 }
 const PLACES = ['head-prepend', 'head', 'body-prepend', 'body']

@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest'
 import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
 import { Layout } from '../../src/node/pack/split/layout.ts'
 import { createShipper } from '../../src/node/pack/ship/shipper.ts'
-import { toFunctionForm } from '../../src/node/syntax/function-form.ts'
+import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 
 vi.mock('../../src/node/syntax/function-form.ts', { spy: true })
 

@@ -6,7 +6,7 @@ import { globFiles } from '../base/glob.ts'
 import { decodePath, isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
 import { isFile } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
-import { findModuleScripts } from '../syntax/html-scripts.ts'
+import { findModuleScripts } from '../syntax/html/scripts.ts'
 
 /** The module URLs to compile before anyone asks: the main page's scripts, and `server.warmup`. */
 export async function warmUpUrls(

@@ -5,8 +5,8 @@ import type { TransformResult } from '../api/module-graph.ts'
 import { lazy } from '../base/lazy.ts'
 import { inlineMapComment, type SourceMap } from '../base/source-map.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
-import { functionFormMap } from '../syntax/function-form-map.ts'
-import { toFunctionForm } from '../syntax/function-form.ts'
+import { functionFormMap } from '../syntax/function-form/map.ts'
+import { toFunctionForm } from '../syntax/function-form/convert.ts'
 import { lazyTransformResult } from './transform.ts'
 
 /** A compiled module as a function of this process. One script serves all of its instances. */

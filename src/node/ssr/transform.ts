@@ -1,8 +1,8 @@
 import type { TransformResult } from '../api/module-graph.ts'
 import { lazy } from '../base/lazy.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
-import { runnerFormMap } from '../syntax/function-form-map.ts'
-import { runOxcWithMap, toRunnerForm, type FunctionForm } from '../syntax/function-form.ts'
+import { runnerFormMap } from '../syntax/function-form/map.ts'
+import { runOxcWithMap, toRunnerForm, type FunctionForm } from '../syntax/function-form/convert.ts'
 
 /** A module in the format that other tools expect of Vite: `__vite_ssr_import__` and its kin. */
 export async function toTransformResult(

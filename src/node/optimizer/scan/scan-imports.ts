@@ -1,6 +1,6 @@
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { decodePath } from '../../base/module-url.ts'
-import { findModuleScripts } from '../../syntax/html-scripts.ts'
+import { findModuleScripts } from '../../syntax/html/scripts.ts'
 import { readClauses } from '../../syntax/import-clauses.ts'
 import { lexModule } from '../../syntax/imports.ts'
 

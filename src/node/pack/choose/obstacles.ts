@@ -1,5 +1,5 @@
 /** What keeps a page from being packed faithfully. Each reason reads well after "because". */
-import { keywordOf, parseElements } from '../../syntax/html-document.ts'
+import { keywordOf, parseElements } from '../../syntax/html/document.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
 import { staysNative } from '../markers.ts'
 

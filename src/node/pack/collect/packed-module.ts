@@ -3,7 +3,7 @@ import { ProjectError } from '../../base/diagnostics.ts'
 import { shortHash } from '../../base/hash.ts'
 import { andThen } from '../../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
-import { toFunctionForm } from '../../syntax/function-form.ts'
+import { toFunctionForm } from '../../syntax/function-form/convert.ts'
 import { isNativeByDesign, phaseObstacle } from '../choose/obstacles.ts'
 
 /** What follows from a module's compiled code alone. */

@@ -1,7 +1,7 @@
 /** Tags that let the browser compile a page's packs while the server is still at work. */
 import { addQuery } from '../../../shared/urls.ts'
-import { insertAt, quoteAttribute } from '../../syntax/html-edits.ts'
-import type { ModuleScript } from '../../syntax/html-scripts.ts'
+import { insertAt, quoteAttribute } from '../../syntax/html/edits.ts'
+import type { ModuleScript } from '../../syntax/html/scripts.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { PACK_QUERY } from '../markers.ts'
 

@@ -1,6 +1,6 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { formatDiagnostic } from '../../base/diagnostics.ts'
-import { firstFaultIn } from '../../syntax/html-faults.ts'
+import { firstFaultIn } from '../../syntax/html/faults.ts'
 
 /** It is the last of the `pre` hooks, so that it sees a template after a plugin has filled it. */
 export function htmlCheckPlugin(config: ResolvedConfig): Plugin {

@@ -3,8 +3,8 @@ import { addQuery, hasQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isLocalReference, splitReference } from '../../base/url-reference.ts'
 import type { Assets } from '../../output/assets.ts'
-import { attributeOf, keywordOf, type HtmlElement } from '../../syntax/html-document.ts'
-import { isInlineStyle, relationsOf } from '../../syntax/html-references.ts'
+import { attributeOf, keywordOf, type HtmlElement } from '../../syntax/html/document.ts'
+import { isInlineStyle, relationsOf } from '../../syntax/html/references.ts'
 import { expectedFileName, nameOfSheet } from '../css/bundle/style-files.ts'
 
 const PLAIN_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])

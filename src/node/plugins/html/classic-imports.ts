@@ -1,5 +1,5 @@
 import { isScriptType } from '../../base/file-kinds.ts'
-import { keywordOf, type HtmlElement, type Span } from '../../syntax/html-document.ts'
+import { keywordOf, type HtmlElement, type Span } from '../../syntax/html/document.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 

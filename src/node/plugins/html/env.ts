@@ -3,8 +3,8 @@ import { displayPath } from '../../base/paths.ts'
 import { escapeHtml } from '../../base/text.ts'
 import { envEntries } from '../../config/defines.ts'
 import { resolveEnvPrefix } from '../../config/env.ts'
-import { parseElements } from '../../syntax/html-document.ts'
-import { editHtml } from '../../syntax/html-edits.ts'
+import { parseElements } from '../../syntax/html/document.ts'
+import { editHtml } from '../../syntax/html/edits.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 
 /** Replaces each `%NAME%` that is a member of `import.meta.env`. */

@@ -4,9 +4,9 @@ import {
   keywordOf,
   parseElements,
   type HtmlElement,
-} from '../../syntax/html-document.ts'
-import { addAttribute, editHtml, insertAt, removeElement } from '../../syntax/html-edits.ts'
-import { relationsOf } from '../../syntax/html-references.ts'
+} from '../../syntax/html/document.ts'
+import { addAttribute, editHtml, insertAt, removeElement } from '../../syntax/html/edits.ts'
+import { relationsOf } from '../../syntax/html/references.ts'
 import { injectTags } from './tags.ts'
 
 const FETCHING_RELATIONS = new Set(['stylesheet', 'modulepreload', 'preload'])

@@ -3,7 +3,7 @@ import type { Plugin } from '../../api/plugin-api.ts'
 import { positionAt } from '../../base/code-frame.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isInside } from '../../base/paths.ts'
-import type { Span } from '../../syntax/html-document.ts'
+import type { Span } from '../../syntax/html/document.ts'
 
 const INLINE_ID = /\?html-proxy&(?:[\w-]+&)*index=\d+\.(?:js|css)$/
 /** A host server can render any number of pages. */

@@ -1,6 +1,6 @@
-import { attributeOf, parseElements, type HtmlElement } from '../../syntax/html-document.ts'
-import { removeAttribute, setValue } from '../../syntax/html-edits.ts'
-import { assetAttributesOf, replaceUrls } from '../../syntax/html-references.ts'
+import { attributeOf, parseElements, type HtmlElement } from '../../syntax/html/document.ts'
+import { removeAttribute, setValue } from '../../syntax/html/edits.ts'
+import { assetAttributesOf, replaceUrls } from '../../syntax/html/references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 
 /** A page's elements, split by `vite-ignore`, and the edits that take that attribute away. */

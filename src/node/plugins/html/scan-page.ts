@@ -13,9 +13,9 @@ import {
   isModuleScript,
   type HtmlAttribute,
   type HtmlElement,
-} from '../../syntax/html-document.ts'
-import { editHtml, removeElement, setValue } from '../../syntax/html-edits.ts'
-import { isInlineStyle, needsFile } from '../../syntax/html-references.ts'
+} from '../../syntax/html/document.ts'
+import { editHtml, removeElement, setValue } from '../../syntax/html/edits.ts'
+import { isInlineStyle, needsFile } from '../../syntax/html/references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { compileToCss, joinsBundledCss, type SeparateSheet } from './build-styles.ts'
 import { scanClassicScript } from './build-classic-script.ts'

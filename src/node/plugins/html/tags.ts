@@ -1,6 +1,6 @@
 import type { HtmlTagDescriptor } from '../../api/html.ts'
-import { editHtml, insertAt, quoteAttribute } from '../../syntax/html-edits.ts'
-import { findPlaces, type HtmlPlace } from '../../syntax/html-places.ts'
+import { editHtml, insertAt, quoteAttribute } from '../../syntax/html/edits.ts'
+import { findPlaces, type HtmlPlace } from '../../syntax/html/places.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 
 const PLACES: HtmlPlace[] = ['head-prepend', 'head', 'body-prepend', 'body']

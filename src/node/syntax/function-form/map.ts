@@ -1,9 +1,9 @@
 /** Source maps for converted modules. They convert again, so ask only when somebody looks. */
-import type { SourceMap } from '../base/source-map.ts'
-import { requireDependency } from '../base/require.ts'
-import { readHeader } from './function-form-header.ts'
-import { runOxcWithMap } from './function-form.ts'
-import { chainSourceMaps } from './source-maps.ts'
+import type { SourceMap } from '../../base/source-map.ts'
+import { requireDependency } from '../../base/require.ts'
+import { readHeader } from './header.ts'
+import { runOxcWithMap } from './convert.ts'
+import { chainSourceMaps } from '../source-maps.ts'
 
 /** The ES module that was converted, and the map from it to its original files. */
 interface Origin {

@@ -2,9 +2,9 @@
  * Mends the places where oxc's module runner transform departs from the language. Every edit keeps
  * lines and columns, so oxc's source map stays true.
  */
-import { DEFAULT_VARIABLE } from '../../shared/evaluator/record.ts'
-import { GAP, STRING, type HeaderImport } from './function-form-header.ts'
-import { lexModule } from './imports.ts'
+import { DEFAULT_VARIABLE } from '../../../shared/evaluator/record.ts'
+import { GAP, STRING, type HeaderImport } from './header.ts'
+import { lexModule } from '../imports.ts'
 
 const IDENTIFIER = String.raw`[\w$\\\u0080-\uffff]+`
 const DEFAULT_BESIDE_STAR = String.raw`import\b(${GAP}${IDENTIFIER}${GAP}),(?=${GAP}\*)`

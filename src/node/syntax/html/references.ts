@@ -1,4 +1,4 @@
-import { attributeOf, keywordOf, type HtmlAttribute, type HtmlElement } from './html-document.ts'
+import { attributeOf, keywordOf, type HtmlAttribute, type HtmlElement } from './document.ts'
 
 const URL_ATTRIBUTES = new Map([
   ['audio', ['src']],

@@ -3,10 +3,10 @@
  * module that assigns to an exported variable says so each time. Few modules do, and only they are parsed.
  */
 import type * as ESTree from 'estree'
-import { requireDependency } from '../base/require.ts'
-import { escapeRegExp } from '../base/text.ts'
-import { visitNodes, type Located } from './syntax-tree.ts'
-import { applyEdits, type TextEdit } from './text-edits.ts'
+import { requireDependency } from '../../base/require.ts'
+import { escapeRegExp } from '../../base/text.ts'
+import { visitNodes, type Located } from '../syntax-tree.ts'
+import { applyEdits, type TextEdit } from '../text-edits.ts'
 
 /** Short, because it moves the rest of its line away from the source map. */
 export const NOTE_ASSIGNMENT = '$a$'

@@ -1,6 +1,6 @@
-import type { HtmlAttribute, HtmlElement, Span } from './html-document.ts'
-import { matchAt } from './match-at.ts'
-import { applyEdits, type TextEdit } from './text-edits.ts'
+import type { HtmlAttribute, HtmlElement, Span } from './document.ts'
+import { matchAt } from '../match-at.ts'
+import { applyEdits, type TextEdit } from '../text-edits.ts'
 
 /** Takes edits in any order. Insertions at one place keep theirs, and of two that overlap the first wins. */
 export function editHtml(html: string, edits: readonly TextEdit[]): string {

@@ -1,4 +1,4 @@
-import { ProjectError } from '../base/diagnostics.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
 
 /** The parse errors after which a page is not what its author meant. Browsers mend the rest well. */
 const FAULTS: Record<string, string> = {

@@ -1,4 +1,4 @@
-import { attributeOf, isModuleScript, parseElements } from './html-document.ts'
+import { attributeOf, isModuleScript, parseElements } from './document.ts'
 
 /** A `<script type="module">`. It has `src` or `content`, never both. */
 export interface ModuleScript {

@@ -12,19 +12,14 @@ import {
   type ExportEntry,
   type ImportEntry,
   type ModuleShape,
-} from '../../shared/evaluator/record.ts'
-import { ProjectError } from '../base/diagnostics.ts'
-import { lazy } from '../base/lazy.ts'
-import { requireDependency } from '../base/require.ts'
-import { oxcFault } from './compiler-errors.ts'
-import { NOTE_ASSIGNMENT, noteAssignments } from './function-form-assignments.ts'
-import { readHeader, type Header } from './function-form-header.ts'
-import {
-  hoistDefault,
-  prepareSource,
-  unbindTags,
-  type PreparedSource,
-} from './function-form-repairs.ts'
+} from '../../../shared/evaluator/record.ts'
+import { ProjectError } from '../../base/diagnostics.ts'
+import { lazy } from '../../base/lazy.ts'
+import { requireDependency } from '../../base/require.ts'
+import { oxcFault } from '../compiler-errors.ts'
+import { NOTE_ASSIGNMENT, noteAssignments } from './assignments.ts'
+import { readHeader, type Header } from './header.ts'
+import { hoistDefault, prepareSource, unbindTags, type PreparedSource } from './repairs.ts'
 
 export interface FunctionForm {
   shape: ModuleShape

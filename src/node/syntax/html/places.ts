@@ -1,5 +1,5 @@
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
-import { parseTree } from './html-document.ts'
+import { parseTree } from './document.ts'
 
 export type HtmlPlace = 'head-prepend' | 'head' | 'body-prepend' | 'body'
 

@@ -1,5 +1,5 @@
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
-import { matchAt } from './match-at.ts'
+import { matchAt } from '../match-at.ts'
 
 /** Offsets into the page's text. */
 export interface Span {
