@@ -143,7 +143,7 @@ describe.each(MODES)('guards (%s)', (mode) => {
   async function gather(path) {
     const { text } = await get(path, { Accept: 'text/html,*/*' })
     const links = text.matchAll(
-      /(?:from "|sourceMappingURL=)(\/@pack\/[\w.-]+)|sourceMappingURL=\.\/(\S+)/g,
+      /(?:from "|sourceMappingURL=)(\/@id\/@pack\/[\w.-]+)|sourceMappingURL=\.\/(\S+)/g,
     )
     const linked = [...links].map(([, pack, map]) =>
       gather(pack ?? path.replace(/[^/?]*(?:\?.*)?$/, () => map)),
@@ -158,9 +158,9 @@ describe.each(MODES)('guards (%s)', (mode) => {
   function routesTo(path) {
     if (mode !== 'packed') return isDev ? QUERIES.map((query) => path + query) : [path]
     const loads = ['', '?import&raw'].map(
-      (query) => `/@pack/load?url=${encodeURIComponent(path + query)}`,
+      (query) => `/@id/@pack/load?url=${encodeURIComponent(path + query)}`,
     )
-    return [...loads, `${path}?subito-pack`, `${path}?subito-pack&import&raw`, `/@pack${path}`]
+    return [...loads, `${path}?subito-pack`, `${path}?subito-pack&import&raw`, `/@id/@pack${path}`]
   }
 
   async function routesThatShow(text, paths) {
@@ -292,7 +292,7 @@ describe.each(MODES)('guards (%s)', (mode) => {
         await page.addScriptTag({ type: 'module', url: `${server.url}main.js` })
         await expect.poll(() => page.textContent('h1')).toMatch(/^shared/)
       })
-      expect(urls.some((url) => url.startsWith('/@pack/'))).toBe(mode === 'packed')
+      expect(urls.some((url) => url.startsWith('/@id/@pack/'))).toBe(mode === 'packed')
       const headers = {
         'Sec-Fetch-Site': 'cross-site',
         'Sec-Fetch-Mode': 'no-cors',

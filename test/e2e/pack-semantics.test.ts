@@ -3,10 +3,13 @@ import http from 'node:http'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
 import { randomGraph, TRACER } from '../support/random-graph.ts'
+import { randomSetUp, SET_UP_KINDS, setUpFiles } from '../support/random-set-up.ts'
+import { startProxy, startServiceWorker } from '../support/set-ups.ts'
 
 // PACK_GRAPHS=2000 searches further.
 const GRAPHS = Number(process.env.PACK_GRAPHS ?? 80)
 const AS_SCRIPTS = Math.ceil(GRAPHS / 4)
+const IN_SET_UPS = Math.max(SET_UP_KINDS, AS_SCRIPTS)
 const seeds = Array.from({ length: GRAPHS }, (_, seed) => seed)
 
 const page = (body) =>
@@ -21,8 +24,13 @@ for (const seed of seeds) {
     <script type="module" src="./m0.js"></script>
     <script type="module" src="./m1.js"></script>`)
 }
+for (let seed = 0; seed < IN_SET_UPS; seed++) {
+  const own = { ...randomGraph(GRAPHS + seed), ...setUpFiles(randomSetUp(seed)) }
+  for (const [name, code] of Object.entries(own)) files[`s${seed}/${name}`] = code
+}
+const config = { server: { allowedHosts: ['myapp.test'] } }
 
-describeApp('random module graphs', { modes: ['packed'], files, path: null }, (app) => {
+describeApp('random module graphs', { modes: ['packed'], files, config, path: null }, (app) => {
   const plain = http.createServer((req, res) => {
     res.setHeader('Content-Type', req.url.endsWith('.js') ? 'text/javascript' : 'text/html')
     res.end(fs.readFileSync(app.pathOf(req.url)))
@@ -71,5 +79,28 @@ describeApp('random module graphs', { modes: ['packed'], files, path: null }, (a
     ]) {
       expect(all).toContain(outcome)
     }
+  }, 600_000)
+
+  test('run in any set-up just as they do from a static server', async () => {
+    const routes = {
+      name: (origin) => origin.replace('127.0.0.1', 'myapp.test'),
+      proxy: (origin) => startProxy(origin),
+    }
+    for (let seed = 0; seed < IN_SET_UPS; seed++) {
+      const setUp = randomSetUp(seed)
+      const traces = []
+      for (const origin of origins()) {
+        const folder = `${await (routes[setUp.route]?.(origin) ?? origin)}s${seed}/`
+        if (setUp.route.startsWith('sw-')) {
+          await app.page.goto(`${folder}blank.html`)
+          await startServiceWorker(app.page, setUp.route)
+        }
+        await app.page.goto(`${folder}start.html`)
+        traces.push(await app.page.evaluate('result'))
+      }
+      expect(traces[0].length).toBeGreaterThan(0)
+      expect(traces[1], `seed ${seed}: ${JSON.stringify(setUp)}`).toEqual(traces[0])
+    }
+    expect(app.output()).not.toContain('not packs')
   }, 600_000)
 })

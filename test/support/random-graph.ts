@@ -1,6 +1,6 @@
 /** Small module graphs that log all that they can observe of how they are loaded. */
 
-function seededRandom(seed) {
+export function seededRandom(seed) {
   let state = Math.imul(seed + 1, 2654435761) >>> 0
   const next = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32
   const below = (count) => Math.floor(next() * count)
