@@ -11,6 +11,7 @@ export interface SocketEvents {
 }
 
 const LONGEST_RETRY_MS = 1000
+const GOING_AWAY = 1001
 
 /** Connects to the HMR socket. Returns the function that sends, which queues until it is open. */
 export function connect(
@@ -29,6 +30,8 @@ export function connect(
   const queued: string[] = []
   let connected: WebSocket | undefined
   let isLeaving = false
+  let mayLeave = false
+  globalThis.addEventListener('beforeunload', () => (mayLeave = true))
   globalThis.addEventListener('pagehide', () => (isLeaving = true))
   globalThis.addEventListener('pageshow', (event) => {
     isLeaving = false
@@ -36,7 +39,7 @@ export function connect(
     if (event.persisted) events.onServerBack()
   })
 
-  function attempt([url, ...others]: string[]): void {
+  function attempt([url, ...others]: string[], isRejoining = false): void {
     const socket = new WebSocket(`${url}?token=${settings.token}`, HMR_PROTOCOL)
     let heartbeat: ReturnType<typeof setInterval> | undefined
     socket.addEventListener('open', () => {
@@ -44,12 +47,15 @@ export function connect(
       for (const message of queued.splice(0)) socket.send(message)
       // Proxies close connections that stay quiet.
       heartbeat = setInterval(() => socket.send('{"type":"ping"}'), settings.heartbeatMs)
-      events.onOpen(socket)
+      if (!isRejoining) events.onOpen(socket)
     })
     socket.addEventListener('message', ({ data }) => events.onMessage(JSON.parse(data)))
-    socket.addEventListener('close', async () => {
+    socket.addEventListener('close', async ({ code }) => {
       clearInterval(heartbeat)
       if (isLeaving) return
+      // Firefox closes the socket when a navigation starts, which a reload would cancel. The page
+      // may yet stay, as it does for a download.
+      if (mayLeave && code === GOING_AWAY && connected === socket) return attempt([url], true)
       if (!connected && others.length > 0) return attempt(others)
       if (!connected) {
         console.error(
