@@ -12,7 +12,7 @@ import { TURNED_TO_PACKS_EVENT } from '../shared/pack-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from './hot-modules.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
-import { isClaimedNative, packedImportOf } from './pack/realm.ts'
+import { isClaimedNative, packedImportOf, reloadForTurn } from './pack/realm.ts'
 import { pageStart, scriptsHaveRun } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
@@ -90,7 +90,7 @@ async function handle(payload: HotPayload): Promise<void> {
       return applyUpdates(payload)
     case 'custom':
       if (payload.event === TURNED_TO_PACKS_EVENT && isClaimedNative(server))
-        return reloadPage('the server has turned to packs')
+        return void reloadForTurn(server, 'packs')
       return modules.emit(payload.event, payload.data)
     case 'full-reload':
       await modules.emit('vite:beforeFullReload', payload)

@@ -12,13 +12,30 @@ export function reloadPage(reason: string | undefined, isLoggedByServer = false)
 }
 
 export function logReasonOfLastReload(tellServer: (reason: string) => void): void {
-  withStorage((storage) => {
-    const note = JSON.parse(storage.getItem(RELOAD_NOTE_KEY) ?? 'null') as ReloadNote | null
-    if (!note) return
-    storage.removeItem(RELOAD_NOTE_KEY)
-    console.info(`[vite] page reloaded: ${note.reason}`)
-    if (!note.isLoggedByServer) tellServer(note.reason)
-  })
+  const note = lastNote()
+  if (!note || note.isShown) return
+  note.isShown = true
+  console.info(`[vite] page reloaded: ${note.reason}`)
+  if (!note.isLoggedByServer) tellServer(note.reason)
+}
+
+/** Why this document was loaded, if `reloadPage` did that. */
+export function reasonOfLastReload(): string | undefined {
+  return lastNote()?.reason
+}
+
+/** Moves the note from storage to the document, where each of our scripts can find it. */
+function lastNote(): (ReloadNote & { isShown?: boolean }) | null {
+  const key = Symbol.for(RELOAD_NOTE_KEY)
+  const holder = globalThis as { [key]?: ReloadNote | null }
+  if (holder[key] === undefined) {
+    holder[key] = null
+    withStorage((storage) => {
+      holder[key] = JSON.parse(storage.getItem(RELOAD_NOTE_KEY) ?? 'null') as ReloadNote | null
+      storage.removeItem(RELOAD_NOTE_KEY)
+    })
+  }
+  return holder[key]
 }
 
 /** Whether an edit to the HTML file at this path, without the base, concerns the open page. */

@@ -1,14 +1,22 @@
 // A turn is for good, so each test has a server of its own.
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { startApp } from '../support/app.ts'
-import { request } from '../support/http.ts'
-import { chain, isPacked, pageOf, scriptOf, startBackendPage } from '../support/set-ups.ts'
+import { request, startBackend } from '../support/http.ts'
+import {
+  chain,
+  isPacked,
+  pageOf,
+  scriptOf,
+  startBackendPage,
+  startServiceWorker,
+} from '../support/set-ups.ts'
 
+// After a top-level await, packs cannot keep its place in the order.
 const FOREIGN = 'import "data:text/javascript,order.push(2)"'
 const files = {
   ...chain('small', 99),
   ...chain('large', 100),
-  ...chain('late', 120, 'import "data:text/javascript,"'),
+  ...chain('late', 120, `import "../first.js"; ${FOREIGN}`),
   // It outlives a reload, so no second run goes unseen.
   'state.js': `if (globalThis.state) sessionStorage.ranTwice = true
     export const state = (globalThis.state = {})`,
@@ -21,17 +29,22 @@ const files = {
     import label from './label.js'
     Object.assign(window, { label, url: import.meta.url, lazy: () => import('./uses-state.js') })
     import.meta.hot.accept('./label.js', (next) => (window.label = next.default))`,
-  'first.js': 'globalThis.order = [1]',
+  'first.js': 'globalThis.order = [1]; await 0',
   'foreign.html': pageOf('/foreign.js'),
   'foreign.js': `import "./first.js"; ${FOREIGN}; import "./large/1.js"`,
   'foreign-worker.js': `import "./first.js"; ${FOREIGN}; postMessage(order)`,
+  'cycle.html': pageOf('/cycle.js'),
+  'cycle.js': `import "./in-cycle.js"; ${FOREIGN}; import "./large/1.js"`,
+  'in-cycle.js': 'import "./cycle.js"; globalThis.order = [1]',
+  'kept.html': pageOf('/state.js', '<script>import("/label.js")</script>'),
+  'keeper.js': `onactivate = (event) => event.waitUntil(clients.claim())
+    onfetch = (event) => void (event.request.url.endsWith('/label.js') && event.respondWith(
+      caches.open('old').then(async (cache) =>
+        (await cache.match(event.request)) ?? cache.add(event.request).then(() => cache.match(event.request)))))`,
   'mapped.html': pageOf(
     '/large/1.js',
     '<script type="importmap">{"imports":{"/large/3.js":"/small/99.js"}}</script>',
   ),
-  'sheet.html': pageOf('/sheet.js'),
-  'sheet.js':
-    'import sheet from "./a.css" with { type: "css" }; import "./large/1.js"; window.sheet = sheet',
   'a.css': 'p { color: red }',
   'node_modules/counted/package.json': { name: 'counted', version: '1.0.0' },
   'node_modules/counted/index.js': 'exports.runs = globalThis.runs = (globalThis.runs ?? 0) + 1',
@@ -39,8 +52,9 @@ const files = {
   'package.js': 'import { runs } from "counted"; document.title = runs',
 }
 
-async function start(server = {}) {
-  const app = await startApp({ files, config: { server: { pack: 'auto', ...server } }, path: null })
+async function start(server = {}, build = {}) {
+  const config = { server: { pack: 'auto', ...server }, build }
+  const app = await startApp({ files, config, path: null })
   return Object.assign(app, {
     run: (code) => app.page.evaluate(code),
     title: () => app.page.title().catch(() => undefined),
@@ -81,7 +95,7 @@ test('a small page with a large frame reloads once', async () => {
   )
   await expect.poll(() => isPacked(app)).toBe(true)
   await expectOneState(app)
-  await expect.poll(app.output).toContain('the server has turned to packs')
+  await expect.poll(app.output).toContain(`${app.url} has turned to packs`)
 })
 
 test('a native page that hears of no turn reloads before a module could run twice', async () => {
@@ -93,11 +107,33 @@ test('a native page that hears of no turn reloads before a module could run twic
   await expectOneState(app)
 })
 
+test('a page whose service worker keeps a native module reloads once, and then says so', async () => {
+  const app = await start({ ws: false })
+  await app.goto('kept.html')
+  await startServiceWorker(app.page, '/keeper.js')
+  await app.goto('kept.html')
+  await app.touch('/large.html')
+  await app.page.goto(`${app.url}kept.html`, { waitUntil: 'commit' })
+  await expect.poll(() => app.errors.join()).toContain('The page holds old modules')
+  expect(app.errors.filter((error) => /has to reload/.test(error)).length).toBeLessThan(2)
+})
+
+test('a page that is slow to leave is not reloaded on its way', async () => {
+  const app = await start()
+  await app.goto('state.html')
+  await app.connected()
+  // Firefox closes the page's socket when the navigation starts.
+  const slow = await startBackend((_, res) => setTimeout(() => res.end('arrived'), 1000))
+  onTestFinished(slow.close)
+  await app.run(`void (location = '${slow.url}')`)
+  await expect.poll(() => app.text('body')).toBe('arrived')
+})
+
 test('a packed page works on after a turn to native modules, until the browser loads one', async () => {
   const app = await start()
   await app.goto('entry.html')
   await app.connected()
-  await app.touch('/foreign.html')
+  await app.touch('/mapped.html')
   await expect.poll(app.output).toContain('not packs')
   app.edit('label.js', 'first', 'second')
   await expect.poll(() => app.run('label')).toBe('second')
@@ -125,7 +161,7 @@ test('a dependency’s native module that the browser has cached runs nothing tw
 test.each([
   ['foreign.html', 'order.join()', '1,2', '/foreign.js imports data:text/javascript,order'],
   ['mapped.html', 'document.title', '3', '/mapped.html has an import map'],
-  ['sheet.html', 'sheet.cssRules.length', 1, '/sheet.js imports /a.css with attributes'],
+  ['cycle.html', 'order.join()', '1,2', '/in-cycle.js, which is in a cycle with /cycle.js'],
   ['late.html', 'document.title', '120', '/late/120.js imports data:'],
 ])('the obstacle in %s turns the server native, with no reload', async (page, code, value, why) => {
   const app = await start()
@@ -146,7 +182,7 @@ test('a worker with an obstacle gets native modules, and its page stays', async 
 })
 
 test('a backend’s page gets packs with no reload, though a small script comes first', async () => {
-  const app = await start()
+  const app = await start({}, { rollupOptions: { input: ['a.css', 'entry.js'] } })
   await app.openBackend('state.js', 'entry.js')
   expect([await app.title(), await app.run('url')]).toEqual(['100', `${app.url}entry.js`])
   await expectOneState(app)
@@ -154,6 +190,14 @@ test('a backend’s page gets packs with no reload, though a small script comes 
   app.edit('label.js', 'first', 'second')
   await expect.poll(() => app.run('label')).toBe('second')
   expect([await isPacked(app), app.loads]).toEqual([true, 1])
+})
+
+test('a backend’s page with a large entry that the config does not name ends up packed', async () => {
+  const app = await start()
+  await app.openBackend('state.js', 'entry.js').catch(() => {})
+  await expect.poll(async () => [await app.title(), await isPacked(app)]).toEqual(['100', true])
+  await expectOneState(app)
+  expect(app.loads).toBeLessThanOrEqual(2)
 })
 
 test('a backend’s small page gets native modules, until it asks for a large entry', async () => {

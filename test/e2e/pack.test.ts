@@ -1,6 +1,7 @@
 import { AnyMap, originalPositionFor, sourceContentFor } from '@jridgewell/trace-mapping'
 import { expect, test } from 'vitest'
 import { DEV_MODES, describeApp, startApp } from '../support/app.ts'
+import { IS_FIREFOX } from '../support/browser.ts'
 import { request } from '../support/http.ts'
 import { chain, ICON, isPacked, pageOf, startBackendPage } from '../support/set-ups.ts'
 
@@ -105,7 +106,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
       `${app.url}src/x.js`,
       null,
     ])
-    await expect(run('meta.resolve("bare")')).rejects.toThrow('TypeError')
+    expect(await run('try { meta.resolve("bare") } catch (error) { error.name }')).toBe('TypeError')
   })
 
   test('a lazy route is sent when it is visited, without what the page has', async () => {
@@ -142,7 +143,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
       'public',
     )
     expect(await run('load("/app/nothing.js").catch(String)')).toMatch(
-      /^TypeError: Failed to fetch dynamically imported module: .*\/app\/nothing\.js/,
+      /^TypeError: (?:Failed to fetch|error loading) dynamically imported module: .*\/app\/nothing\.js/,
     )
     expect(await run('instances')).toBe(1)
   })
@@ -169,7 +170,7 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
   if (app.mode === 'packed') {
     test('source maps lead to the original file and line', async () => {
       const stack = await run('try { fail() } catch (error) { error.stack }')
-      const [, url, line, column] = /at fail \((.+):(\d+):(\d+)\)/.exec(stack)
+      const [, url, line, column] = /fail(?: \(|@)(.+):(\d+):(\d+)/.exec(stack)
       const code = await (await fetch(url)).text()
       const mapUrl = new URL(/sourceMappingURL=(.+)$/.exec(code)[1], url).href
       const map = new AnyMap(await (await fetch(mapUrl)).json(), mapUrl)
@@ -212,7 +213,9 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
     await expect
       .poll(() => app.errors.map(String))
       .toEqual([
-        "SyntaxError: The requested module '/app/src/store.js' does not provide an export named 'nothing'",
+        IS_FIREFOX
+          ? expect.stringMatching(/SyntaxError: The requested module '.*\/store.js' .* 'nothing'$/)
+          : "SyntaxError: The requested module '/app/src/store.js' does not provide an export named 'nothing'",
       ])
     expect(await run('globalThis.shimmed')).toBeUndefined()
   })

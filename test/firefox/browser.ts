@@ -48,7 +48,12 @@ export async function launchFirefox() {
 
 function adapt(page) {
   const goto = page.goto.bind(page)
+  const on = page.on.bind(page)
+  // Playwright reports neither sockets nor icons as requests.
+  const isReported = (request) => !/\/favicon\.ico$|\/\?token=/.test(request.url())
   return Object.assign(page, {
+    on: (event, listener) =>
+      on(event, event === 'request' ? (each) => isReported(each) && listener(each) : listener),
     async goto(url, { waitUntil, ...options } = {}) {
       const loading = goto(url, options)
       if (waitUntil !== 'commit') return loading

@@ -37,7 +37,10 @@ async function navigate(page, url, tries = 10) {
   try {
     return await page.goto(url)
   } catch (error) {
-    if (tries === 1 || !/ERR_ABORTED|interrupted by another navigation/.test(error.message))
+    if (
+      tries === 1 ||
+      !/ERR_ABORTED|NS_BINDING_ABORTED|interrupted by another navigation/.test(error.message)
+    )
       throw error
     return navigate(page, url, tries - 1)
   }

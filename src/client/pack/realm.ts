@@ -2,8 +2,9 @@
  * A realm (a page, a worker or a worklet) holds a server's modules in the browser's module map or
  * in the pack runtime's registry, never in both. The kind that runs first claims the realm.
  */
-import { reloadPage } from '../reload.ts'
+import { reasonOfLastReload, reloadPage } from '../reload.ts'
 
+type Delivery = 'packs' | 'native modules'
 type ImportPacked = (url: string) => Promise<object>
 
 /** By the server's URL with its base, since a page may use several servers. */
@@ -28,12 +29,12 @@ export function isClaimedNative(server: string): boolean {
 }
 
 export function claimPacked(server: string, importPacked: ImportPacked): void {
-  if (isClaimedNative(server)) refuse('the server has turned to packs')
+  if (isClaimedNative(server)) refuse(server, 'packs')
   tableOf('__subito_import__')[server] = importPacked
 }
 
 export function claimNative(server: string): void {
-  if (packedImportOf(server)) refuse('the server has turned to native modules')
+  if (packedImportOf(server)) refuse(server, 'native modules')
   tableOf('__subito_native__')[server] = true
 }
 
@@ -43,8 +44,22 @@ function tableOf<Name extends keyof Claims>(name: Name): NonNullable<Claims[Name
   return claims[name]!
 }
 
-/** The error keeps every module that imports the claim from running. */
-function refuse(reason: string): never {
+/**
+ * Reloads, unless a turn has just brought this page here. Something then keeps old modules, such as
+ * a service worker's cache, and the page would reload for ever. Returns whether it reloads.
+ */
+export function reloadForTurn(server: string, delivery: Delivery): boolean {
+  const reason = `${server} has turned to ${delivery}`
+  if (reasonOfLastReload() === reason) return false
   reloadPage(reason)
-  throw new Error(`The page has to reload, because ${reason}.`)
+  return true
+}
+
+/** The error keeps every module that imports the claim from running. */
+function refuse(server: string, delivery: Delivery): never {
+  throw new Error(
+    reloadForTurn(server, delivery)
+      ? `The page has to reload, because ${server} has turned to ${delivery}.`
+      : `The page holds old modules, though ${server} has turned to ${delivery}. Clear the cache that keeps them, such as a service worker's, or set server.pack to false.`,
+  )
 }

@@ -70,7 +70,7 @@ export interface FileSystemServeOptions {
 export type WatchOptions = ChokidarOptions
 
 export interface ServerOptions extends CommonServerOptions {
-  /** Deliver a page's modules in a few responses. `'auto'` does so from 100 source modules up. */
+  /** Deliver modules in a few responses. `'auto'` does so from the first page of 100 modules on. */
   pack?: 'auto' | boolean
   hmr?: HmrOptions | boolean
   ws?: false

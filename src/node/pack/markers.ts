@@ -9,6 +9,9 @@ export const SHORT_PACK_PREFIX = '/@pack/'
 /** In the pack folder: the script that brings an entry's packs ahead of its loader. */
 export const AHEAD_NAME = 'ahead'
 
+/** In the pack folder: the script that runs the packed modules before a foreign one. */
+export const STAGE_NAME = 'stage'
+
 const CHUNK = /\/deps\/[\w@-]+\.js\?chunk=\w+&v=/
 
 /**

@@ -1,7 +1,7 @@
 /**
  * Packed delivery, with a folder for each step: `choose` a delivery, mark a `page`, `collect` the
  * modules below a root, `split` them into packs, `ship` and keep those, and `serve` them.
- * docs/architecture.md defines the terms.
+ * docs/packed-delivery.md has the design.
  */
 import type { ServerResponse } from 'node:http'
 import { NATIVE_CLAIM_URL, PACK_PREFIX, TURNED_TO_PACKS_EVENT } from '../../shared/pack-protocol.ts'

@@ -2,15 +2,11 @@
  * The server has one delivery at a time, for all pages and workers, so no request needs to say
  * which page it is from. It only moves forward: from `open` to `packed`, and from either to `native`.
  */
-import { setTimeout } from 'node:timers/promises'
 import type { ModuleNode } from '../../api/module-graph.ts'
 import { createDebug } from '../../base/debug.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 import type { PackContext } from '../context.ts'
-import { PACK_THRESHOLD, survey, type Findings } from './survey.ts'
-
-/** A page asks for its scripts almost at once, and React's small preamble may come first. */
-const FIRST_CONTACT_MS = 100
+import { findLargeInput, PACK_THRESHOLD, survey, type Findings } from './survey.ts'
 
 export class Delivery {
   /** `open` serves native modules, until something large is asked for. */
@@ -21,8 +17,8 @@ export class Delivery {
   #largeUrl: string | undefined
   /** What native modules have imported, and so is no entry. */
   readonly #imported = new WeakSet<ModuleNode>()
-  /** Settles once the entries that have been asked for so far are surveyed. */
-  #surveys: Promise<unknown> | undefined
+  /** Settles once the config's own entries have been considered. */
+  #inputs: Promise<void> | undefined
   readonly #context: PackContext
   readonly #debug = createDebug('pack')
 
@@ -57,23 +53,21 @@ export class Delivery {
   }
 
   /**
-   * For a request from a page whose HTML we have not seen. Waits until every entry that is asked for
-   * at about this time has been considered. Resolves to whether this module is one.
+   * For a request from a page whose HTML we have not seen. Resolves to whether the module is an entry.
+   * The config's entries count too, so a small script that comes first, such as React's preamble,
+   * costs the page no reload.
    */
   async considerRequest(url: string, { node, imports }: CompiledModule): Promise<boolean> {
+    await (this.#inputs ??= this.#considerInputs())
     const isEntry = !this.#imported.has(node)
-    if (isEntry) {
-      const considering = survey(this.#context, [url], {
-        isThorough: true,
-        countsLazy: true,
-      }).findings.then((findings) => this.consider(url, findings))
-      const earlier = this.#surveys ?? setTimeout(FIRST_CONTACT_MS)
-      this.#surveys = Promise.allSettled([earlier, considering]).then(() => {})
-      await considering
-    }
-    for (let awaited; awaited !== this.#surveys && this.phase === 'open';)
-      await (awaited = this.#surveys)
+    if (isEntry && this.phase === 'open')
+      this.consider(url, await survey(this.#context, [url], { countsLazy: true }))
     for (const site of imports) if (site.node && site.node !== node) this.#imported.add(site.node)
     return isEntry
+  }
+
+  async #considerInputs(): Promise<void> {
+    const url = await findLargeInput(this.#context)
+    if (url) this.consider(url, { isLarge: true })
   }
 }

@@ -8,12 +8,6 @@ export function isNativeByDesign({ node, specifier }: ImportSite, base: string):
   return staysNative(node?.url ?? specifier.slice(base.length - 1))
 }
 
-/** For a static import that the browser must load itself, and would so run ahead of the pack. */
-export function importObstacle({ node }: CompiledModule, site: ImportSite): string {
-  const what = site.hasAttributes ? 'with attributes' : 'from outside the plugin pipeline'
-  return `${node.url} imports ${site.specifier} ${what}`
-}
-
 export function phaseObstacle({ node, hasImportPhase }: CompiledModule): string | undefined {
   return hasImportPhase ? `${node.url} has a deferred or source phase import` : undefined
 }

@@ -1,7 +1,12 @@
+import { toBrowserUrl } from '../../../shared/urls.ts'
+import type { ModuleNode } from '../../api/module-graph.ts'
+import { isScriptRequest } from '../../base/file-kinds.ts'
+import { moduleUrlOf } from '../../base/module-url.ts'
+import { isFile, resolvePath } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
-import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
-import { importObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
+import type { CompiledModule } from '../../pipeline/types.ts'
+import { isNativeByDesign, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 
 /** With `server.pack: 'auto'`, a page of this many modules is packed. */
@@ -13,36 +18,42 @@ export interface Findings {
   obstacle?: string
 }
 
-export interface Survey {
+export interface Survey extends Findings {
   /** The roots that something other than the pipeline serves. */
-  foreignRoots: Promise<Set<string>>
-  findings: Promise<Findings>
+  foreignRoots: Set<string>
 }
 
-type Edge = [importer: CompiledModule, site: ImportSite]
-
 /**
- * Looks at what lies below a set of entries. A quick survey stops at the threshold and leaves
- * dependencies alone, as their bundle may not be ready. A thorough one sees every obstacle.
- * Modules that do not compile are passed over: their errors surface when they are requested.
+ * Looks at what lies below a set of entries. It stops at the threshold, and leaves dependencies
+ * alone, as their bundle may not be ready. Modules that do not compile are passed over: their
+ * errors surface when they are requested.
  */
-export function survey(
+export async function survey(
   context: PackContext,
   roots: string[],
-  { isThorough, countsLazy }: { isThorough: boolean; countsLazy: boolean },
-): Survey {
-  const compiling = Promise.all(
+  { countsLazy }: { countsLazy: boolean },
+): Promise<Survey> {
+  const all = await Promise.all(
     roots.map((url) => compileRoot(context, url).catch(() => undefined)),
   )
-  return {
-    foreignRoots: compiling.then((all) => new Set(roots.filter((_, at) => all[at] === null))),
-    findings: compiling.then(async (all) => {
-      const compiled = all.filter((module) => !!module)
-      const { counted, lazy, obstacle } = await walkStatic(context, compiled, isThorough)
-      const count = countsLazy && !obstacle ? await countLazy(context, counted, lazy) : counted.size
-      return { isLarge: count >= PACK_THRESHOLD, obstacle }
-    }),
+  const compiled = all.filter((module) => !!module)
+  const { counted, lazy, obstacle } = await walkStatic(context, compiled)
+  const count = countsLazy && !obstacle ? await countLazy(context, counted, lazy) : counted.size
+  const foreignRoots = new Set(roots.filter((_, at) => all[at] === null))
+  return { isLarge: count >= PACK_THRESHOLD, obstacle, foreignRoots }
+}
+
+/** The URL of the first large script in `build.rollupOptions.input`, where a backend's entries are. */
+export async function findLargeInput(context: PackContext): Promise<string | undefined> {
+  const { root, base, build } = context.config
+  const { input = [] } = build.rollupOptions
+  for (const name of typeof input === 'string' ? [input] : Object.values(input)) {
+    const file = resolvePath(root, name)
+    if (!isScriptRequest(file) || !isFile(file)) continue
+    if ((await countLazy(context, new Set(), [file])) >= PACK_THRESHOLD)
+      return toBrowserUrl(moduleUrlOf(file, root), base)
   }
+  return undefined
 }
 
 interface StaticGraph {
@@ -56,42 +67,34 @@ interface StaticGraph {
 function walkStatic(
   { config, pipeline, isDependency }: PackContext,
   roots: CompiledModule[],
-  isThorough: boolean,
 ): Promise<StaticGraph> {
   const found: StaticGraph = { counted: new Set(roots.map(({ node }) => node.id!)), lazy: [] }
-  const isDone = (): boolean => !isThorough && found.counted.size >= PACK_THRESHOLD
+  const isDone = (): boolean => found.counted.size >= PACK_THRESHOLD
 
-  function edgesOf(compiled: CompiledModule): Edge[] {
+  function importsOf(compiled: CompiledModule): ModuleNode[] {
     found.obstacle ??= phaseObstacle(compiled)
     for (const { isDynamic, node } of compiled.imports)
       if (isDynamic && node) found.lazy.push(node.id!)
     return compiled.imports
-      .filter((site) => !site.isDynamic && !isNativeByDesign(site, config.base))
-      .map((site) => [compiled, site])
+      .filter((site) => !site.isDynamic && !site.hasAttributes)
+      .flatMap((site) => (site.node && !isNativeByDesign(site, config.base) ? site.node : []))
   }
 
   return new Promise((resolve) => {
-    const visit = ([importer, site]: Edge, add: (edge: Edge) => void): unknown => {
-      const { node } = site
-      if (!node || site.hasAttributes) found.obstacle ??= importObstacle(importer, site)
-      if (!node || site.hasAttributes || found.counted.has(node.id!) || isDone()) return undefined
+    const visit = (node: ModuleNode, add: (node: ModuleNode) => void): unknown => {
+      if (found.counted.has(node.id!) || isDone()) return undefined
       found.counted.add(node.id!)
       if (isDone()) return resolve(found)
-      const isBundled = isDependency(node.id!)
-      if (isBundled && !isThorough) return undefined
+      if (isDependency(node.id!)) return undefined
       const expand = (compiled: CompiledModule | null): void => {
-        if (compiled) edgesOf(compiled).forEach((edge) => add(edge))
-        else found.obstacle ??= importObstacle(importer, site)
+        if (compiled) importsOf(compiled).forEach((imported) => add(imported))
       }
-      const current = isBundled ? pipeline.targetOf(node) : { node }
       // A count needs no look at the disk. The loader's request takes one.
-      const known = isThorough ? undefined : pipeline.cached(node)
-      if (known) return expand(known)
-      const visiting = andThen(current, (target) => andThen(pipeline.compile(target.node), expand))
+      const visiting = andThen(pipeline.cached(node) ?? pipeline.compile(node), expand)
       return visiting instanceof Promise ? visiting.catch(() => {}) : undefined
     }
     const finish = (): void => resolve(found)
-    traverse(roots.flatMap(edgesOf), visit).then(finish, finish)
+    traverse(roots.flatMap(importsOf), visit).then(finish, finish)
   })
 }
 

@@ -1,32 +1,11 @@
-import type { ModuleNode } from '../../api/module-graph.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../../pipeline/types.ts'
-import { importObstacle, isNativeByDesign } from '../choose/obstacles.ts'
-import type { PackedModule, PackModule } from './packed-module.ts'
+import { isNativeByDesign } from '../choose/obstacles.ts'
+import type { Collection, Member } from './collection.ts'
+import type { PackModule } from './packed-module.ts'
+import { findStages } from './stages.ts'
 import { withoutTimestamp, type PackContext } from '../context.ts'
-
-export interface Member {
-  /** Its name in a pack, which stays the same when the module's URL gets a new stamp. */
-  name: string
-  /** Its key in the page. */
-  url: string
-  module: PackedModule
-}
-
-/** A root with the modules below it that the page lacks. */
-export interface Collection {
-  root: Member
-  /** By key, the root included. */
-  members: Map<string, Member>
-  /** The current URL for each name or specifier that is not its own URL. */
-  urls: Map<string, string>
-  /** For each key that the browser must load itself, the text that follows `from`. */
-  natives: Map<string, string>
-  /** Where each import led. One answer for each walk, so an edit cannot give a module two URLs. */
-  targets: Map<ModuleNode, ImportTarget | Promise<ImportTarget>>
-  obstacle?: string
-}
 
 type Edge = [importer: Member, site: ImportSite]
 
@@ -53,6 +32,7 @@ export async function collect(
     members: new Map(),
     urls: new Map(),
     natives: new Map(),
+    foreign: new Set(),
   }
   const seen = new Set([root.url])
   const staticSpecifiers = new Set<string>()
@@ -64,7 +44,8 @@ export async function collect(
       url,
       JSON.stringify(resolveAgainst(url, importer)) + attributesOf(compiled, site),
     )
-    if (!isNativeByDesign(site, config.base)) found.obstacle ??= importObstacle(compiled, site)
+    // Data and stylesheets, which attributes ask for, run nothing.
+    if (!site.hasAttributes && !isNativeByDesign(site, config.base)) found.foreign.add(url)
   }
 
   function admit(member: Member, add: (edge: Edge) => void): void {
@@ -102,8 +83,8 @@ export async function collect(
     seen.add(url)
     if (request.has(url)) return undefined
     return andThen(pipeline.compile(node), (compiled) => {
-      if (!compiled) return leaveToBrowser(edge, url)
-      if (plainScripts.has(compiled)) return void found.natives.set(url, JSON.stringify(url))
+      found.hasGaps ||= !compiled
+      if (!compiled || plainScripts.has(compiled)) return leaveToBrowser(edge, url)
       return andThen(packModule(compiled), (module) => admit({ name: specifier, url, module }, add))
     })
   }
@@ -113,6 +94,7 @@ export async function collect(
   admit(root, (edge) => edges.push(edge))
   await traverse(edges, visit)
   for (const walk of walks) await walk
+  found.obstacle ??= findStages(found, root).obstacle
   return found
 }
 
@@ -122,7 +104,7 @@ export async function collect(
  */
 export function isUnchanged(
   pipeline: Pipeline,
-  { members, targets, obstacle }: Collection,
+  { members, targets, hasGaps }: Collection,
   looksAtDisk: boolean,
 ): boolean {
   // What had to start anew counts as changed. The walk that follows meets its failure, if any.
@@ -137,7 +119,7 @@ export function isUnchanged(
     if (settled(pipeline.targetOf(node))?.url !== (target as ImportTarget).url) return false
   }
   // A module that nothing loaded then may be there now.
-  return obstacle === undefined
+  return !hasGaps
 }
 
 /** A stamp or a fragment of the page's own choosing makes a new instance, as it does natively. */

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises'
 import { addQuery, toBrowserUrl } from '../../../shared/urls.ts'
 import { isLocalReference } from '../../base/url-reference.ts'
 import { editHtml, quoteAttribute } from '../../syntax/html/edits.ts'
@@ -31,17 +30,13 @@ export async function preparePage(
   const scripts = await findModuleScripts(html)
   const found = await findEntries(context, { url, html }, scripts)
   const urls = found.map((entry) => entry.url)
-  const surveyed = survey(context, urls, {
-    isThorough: false,
-    countsLazy: delivery.phase === 'open',
-  })
-  const { isLarge = false, obstacle } = await surveyed.findings
+  const countsLazy = delivery.phase === 'open'
+  const { isLarge = false, obstacle, foreignRoots } = await survey(context, urls, { countsLazy })
   delivery.consider(url, { isLarge, obstacle: obstacle ?? (await importMapObstacle(url, html)) })
   if (delivery.phase !== 'packed') return html
 
   // A script that stays unmarked gets a facade all the same, as one that is added later does.
-  const foreign = await Promise.race([surveyed.foreignRoots, setTimeout(0, new Set(urls))])
-  const marked = found.filter((entry) => entry.marked && !foreign.has(entry.url))
+  const marked = found.filter((entry) => entry.marked && !foreignRoots.has(entry.url))
   const edits = marked.map(({ start, end, marked: text }) => ({ start, end, text: text! }))
   // A policy could refuse tags of ours.
   const hasPolicy = /nonce|content-security-policy/i.test(

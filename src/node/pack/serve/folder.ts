@@ -5,9 +5,9 @@ import { splitQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import { IMMUTABLE, send, sendPieces, sendStatus } from '../../http/send.ts'
 import type { PackContext } from '../context.ts'
-import { AHEAD_NAME } from '../markers.ts'
+import { AHEAD_NAME, STAGE_NAME } from '../markers.ts'
 import type { Entries } from '../ship/entries.ts'
-import { shipmentCode } from './loaders.ts'
+import { shipmentCode, stageCode } from './loaders.ts'
 import { sendLoader } from './send-loader.ts'
 
 /** It answers in any delivery, so a page that is packed goes on working after the server has turned. */
@@ -26,6 +26,12 @@ export async function serveFolder(
       const shipment = await entries.shipper.ship(parameters.get('url') ?? '', have)
       return shipment ? shipmentCode(shipment) : 'export default null'
     })
+  }
+  if (name === STAGE_NAME) {
+    const shipment = entries.shipper.find(parameters.get('shipment') ?? '')
+    const place = { root: parameters.get('root') ?? '', at: Number(parameters.get('at')) }
+    const code = shipment && stageCode(shipment, { ...place, runtimeUrl: entries.runtimeUrl() })
+    if (code) return sendLoader(context, req, res, async () => code)
   }
   const file = await entries.shipper.read(name)
   const { headers } = context.config.server

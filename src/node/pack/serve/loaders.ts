@@ -4,8 +4,10 @@
  * so those have reserved names.
  */
 import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
-import type { Collection } from '../collect/collect.ts'
-import { packCode } from '../split/packs.ts'
+import type { Collection } from '../collect/collection.ts'
+import { findStages } from '../collect/stages.ts'
+import { STAGE_NAME } from '../markers.ts'
+import { packCode, type Pack } from '../split/packs.ts'
 import type { Shipment } from '../ship/store.ts'
 
 const quote = (text: string): string => JSON.stringify(text)
@@ -66,26 +68,76 @@ export function sourceComment(code: string): string {
   return `\n/* The code above runs this module from a pack. Ask with "Accept: text/javascript" for it alone.\n${text}\n*/\n`
 }
 
+/**
+ * Runs the packed modules that come before a foreign one. The runtime learns of no others, so nothing
+ * can run those too soon. Undefined when the graph below `root` has no such stage.
+ */
+export function stageCode(
+  { collection, files, inline, folder }: Shipment,
+  { root, at, runtimeUrl }: { root: string; at: number; runtimeUrl: string },
+): string | undefined {
+  const rootMember = collection.members.get(root)
+  const stages = rootMember ? findStages(collection, rootMember).stages : []
+  const stage = stages[at]
+  if (!stage) return undefined
+  const later = new Set(stages.slice(at).map(({ foreign }) => foreign))
+  const natives = [...collection.natives.keys()].filter((key) => !later.has(key))
+  const packs = [...files, inline]
+  return [
+    `import { run } from ${quote(runtimeUrl)};`,
+    ...natives.map((key, index) => nativeImport(collection, key, index)),
+    ...packs.map((pack, index) => packImport(folder, pack, index)),
+    `const names = new Set(${JSON.stringify(stage.members.map(({ name }) => name))});`,
+    `const members = [${packs.map((_, index) => packName(index))}].flat().filter(([name]) => names.has(name));`,
+    `const shipment = { id: "", packs: [members], ${linkFields(collection, natives)} };`,
+    `for (const root of ${JSON.stringify(stage.roots.map(({ url }) => url))}) run({ ...shipment, root }, root);`,
+  ].join('\n')
+}
+
 function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
-  const natives = [...collection.natives]
-  const packs = files.map((_, index) => `__subito_pack_${index}__`)
+  const root = collection.root.url
+  const { stages } = findStages(collection, collection.root)
+  const orderless = [...collection.natives.keys()].filter((key) => !collection.foreign.has(key))
+  const natives = [...orderless, ...stages.map(({ foreign }) => foreign)]
   const fields = [
     `id: ${quote(id)}`,
-    `root: ${quote(collection.root.url)}`,
-    `packs: [${[...packs, '__subito_inline__']}]`,
-    `urls: ${JSON.stringify([...collection.urls])}`,
-    `natives: [${natives.map(([key], index) => `[${quote(key)}, __subito_native_${index}__]`)}]`,
+    `root: ${quote(root)}`,
+    `packs: [${[...files.map((_, index) => packName(index)), '__subito_inline__']}]`,
+    linkFields(collection, natives),
   ]
   const lines = [
-    ...natives.map(([, source], index) => `import * as __subito_native_${index}__ from ${source};`),
-    ...files.map(
-      (pack, index) => `import ${packs[index]} from ${quote(`${folder}${pack.id}.js`)};`,
-    ),
+    ...orderless.map((key, index) => nativeImport(collection, key, index)),
+    ...files.map((pack, index) => packImport(folder, pack, index)),
+    // The browser runs these in order, with nothing in between.
+    ...stages.flatMap(({ members, foreign }, at) => {
+      const query = new URLSearchParams({ shipment: id, root, at: String(at) })
+      const stage =
+        members.length > 0 ? [`import ${quote(`${folder}${STAGE_NAME}?${query}`)};`] : []
+      return [...stage, nativeImport(collection, foreign, orderless.length + at)]
+    }),
     `const __subito_shipment__ = { ${fields.join(', ')} };`,
     ...rest,
     `//# sourceMappingURL=${folder}${inline.id}.map`,
   ]
   return Buffer.concat(packCode('const __subito_inline__ = ', inline, lines.join('\n')))
+}
+
+function packName(index: number): string {
+  return `__subito_pack_${index}__`
+}
+
+function packImport(folder: string, { id }: Pack, index: number): string {
+  return `import ${packName(index)} from ${quote(`${folder}${id}.js`)};`
+}
+
+function nativeImport({ natives }: Collection, key: string, index: number): string {
+  return `import * as __subito_native_${index}__ from ${natives.get(key)};`
+}
+
+/** The fields of a shipment that say where imports lead. */
+function linkFields({ urls }: Collection, natives: string[]): string {
+  const namespaces = natives.map((key, index) => `[${quote(key)}, __subito_native_${index}__]`)
+  return `urls: ${JSON.stringify([...urls])}, natives: [${namespaces}]`
 }
 
 function exportsOf({ root, members, urls, natives }: Collection): {

@@ -5,7 +5,7 @@ import { isExternalUrl, moduleUrlOf } from '../../base/module-url.ts'
 import { isAbsolutePath, resolvePath } from '../../base/paths.ts'
 import { functionFormMap } from '../../syntax/function-form/map.ts'
 import { prepareSource } from '../../syntax/function-form/repairs.ts'
-import type { Member } from '../collect/collect.ts'
+import type { Member } from '../collect/collection.ts'
 import type { Pack } from '../split/packs.ts'
 
 /** An index map, with a section for each member. It is made only when DevTools asks for it. */

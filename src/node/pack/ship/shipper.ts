@@ -22,6 +22,8 @@ export interface Shipper {
   packUrl(id: string): string | undefined
   /** Null when the pipeline does not serve this browser URL. `have` holds ids of shipments. */
   ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
+  /** Undefined when the shipment is no longer at hand. */
+  find(id: string): Shipment | undefined
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
   /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
@@ -80,6 +82,8 @@ export function createShipper(
 
   return {
     runtimeUrl: () => folder + runtime().name,
+
+    find: store.get,
 
     packUrl: (id) =>
       (store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined,

@@ -1,4 +1,4 @@
-import type { Collection } from '../collect/collect.ts'
+import type { Collection } from '../collect/collection.ts'
 import { sizeOf, type Pack, type Split } from '../split/packs.ts'
 
 /** What one loader brings to a page. */

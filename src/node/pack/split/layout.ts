@@ -1,5 +1,5 @@
 import { signal } from '../../base/promises.ts'
-import type { Member } from '../collect/collect.ts'
+import type { Member } from '../collect/collection.ts'
 import { MODULES_PER_PACK, toPack, type Pack } from './packs.ts'
 
 /** Later packs are larger, so that their number grows slowly with the page. */

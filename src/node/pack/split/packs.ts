@@ -1,5 +1,5 @@
 import { shortHash } from '../../base/hash.ts'
-import type { Member } from '../collect/collect.ts'
+import type { Member } from '../collect/collection.ts'
 
 /** The id follows from the members' names and code, so a browser may keep a pack for ever. */
 export interface Pack {

@@ -1,0 +1,29 @@
+import type { ModuleNode } from '../../api/module-graph.ts'
+import type { ImportTarget } from '../../pipeline/types.ts'
+import type { PackedModule } from './packed-module.ts'
+
+export interface Member {
+  /** Its name in a pack, which stays the same when the module's URL gets a new stamp. */
+  name: string
+  /** Its key in the page. */
+  url: string
+  module: PackedModule
+}
+
+/** A root with the modules below it that the page lacks. */
+export interface Collection {
+  root: Member
+  /** By key, the root included. */
+  members: Map<string, Member>
+  /** The current URL for each name or specifier that is not its own URL. */
+  urls: Map<string, string>
+  /** For each key that the browser must load itself, the text that follows `from`. */
+  natives: Map<string, string>
+  /** The natives that run code of their own, and so have a place in the order. */
+  foreign: Set<string>
+  /** Whether an import led to a URL of ours at which the pipeline had nothing. */
+  hasGaps?: boolean
+  /** Where each import led. One answer for each walk, so an edit cannot give a module two URLs. */
+  targets: Map<ModuleNode, ImportTarget | Promise<ImportTarget>>
+  obstacle?: string
+}
