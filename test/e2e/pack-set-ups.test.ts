@@ -41,6 +41,13 @@ const files = {
       name: 'route',
       configureServer: ({ middlewares }) => void middlewares.use('/route', (req, res) =>
         res.writeHead(req.method === 'PUT' ? 200 : 405).end('from a plugin')),
+    }, {
+      name: 'rewrite',
+      configureServer: ({ middlewares }) => void middlewares.use((req, res, next) => {
+        const end = res.end.bind(res)
+        if (req.url.endsWith('?longer')) res.end = (html) => end(html + '<p>added</p>')
+        next()
+      }),
     }],
   }`,
   'index.html': pageOf('/src/main.js', `<script>${REACH}</script>`),
@@ -48,6 +55,7 @@ const files = {
     '/src/main.js',
     `<meta name="referrer" content="no-referrer"><script>${REACH}</script>`,
   ),
+  'small.html': pageOf('/src/store.js', '<script>var load = (url) => import(url)</script>'),
   'src/main.js': `import { store } from './store.js'
     import './effect.js'
     import label from './label.js'
@@ -108,6 +116,14 @@ describeApp('one instance of a module', { modes: DEV_MODES, files, path: null },
     const tab = await open()
     await tab.run('history.pushState(null, "", "/src/worker.js?worker_file")')
     expect(await tab.run('reach()')).toEqual(ONCE)
+  })
+
+  test('in frames of other sizes, each with its own', async () => {
+    const tab = await open()
+    await tab.run(`Promise.all(['/small.html', '/quiet.html'].map((src) => new Promise((onload) =>
+      document.body.append(Object.assign(document.createElement('iframe'), { src, onload }))))).then(() => {})`)
+    expect(await tab.run('Promise.all([reach(), frames[1].reach()])')).toEqual([ONCE, ONCE])
+    expect(await tab.run('frames[0].load("/src/other.js").then(() => frames[0].stores)')).toBe(1)
   })
 
   test('with no Referer', async () => {
@@ -186,6 +202,10 @@ describeApp('one instance of a module', { modes: DEV_MODES, files, path: null },
     expect(await tab.page.evaluate(put)).toBe('from a plugin')
     const foreign = await request(app.url, '/route', { headers: { origin: 'http://foreign.test' } })
     expect(foreign.headers).not.toHaveProperty('access-control-allow-origin')
+  })
+
+  test('a plugin’s middleware can lengthen a page by wrapping res.end', async () => {
+    expect((await request(app.url, '/index.html?longer')).text).toMatch(/<p>added<\/p>$/)
   })
 
   test('import() of a missing or malformed module rejects that call alone, as the browser does', async () => {

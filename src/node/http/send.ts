@@ -53,10 +53,11 @@ export function sendPieces(
 
   const pieces = makePieces()
   res.statusCode = 200
-  res.setHeader(
-    'Content-Length',
-    pieces.reduce((size, piece) => size + Buffer.byteLength(piece), 0),
-  )
+  // Node measures a single piece itself, after any middleware that wraps `end` has rewritten it.
+  if (pieces.length > 1 || req.method === 'HEAD') {
+    const length = pieces.reduce((size, piece) => size + Buffer.byteLength(piece), 0)
+    res.setHeader('Content-Length', length)
+  }
   if (req.method === 'HEAD') return void res.end()
   // Node holds back the writes of one tick, and sends them together.
   for (const piece of pieces.slice(0, -1)) res.write(piece)
