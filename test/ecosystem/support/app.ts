@@ -43,7 +43,8 @@ export function copyApp(install, source) {
   }
 }
 
-async function serve(app, cli, env) {
+/** Starts the installed command, as `app.mode` says, and sets `app.server` and `app.url`. */
+export async function serve(app, cli, env) {
   const options = { cwd: app.root, env }
   const command = app.isDev ? ['dev', '--config', 'delivery.config.mjs'] : ['preview']
   if (app.isDev) {

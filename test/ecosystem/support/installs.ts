@@ -46,7 +46,7 @@ export async function ensureInstall(name, manifest, inputs = null) {
   return folder
 }
 
-async function installWithSubito(name) {
+export async function installWithSubito(name) {
   const manifest = {
     devDependencies: { ...PINS[name], vite: 'file:../subito.tgz' },
     overrides: { vite: '$vite' },

@@ -1,0 +1,4 @@
+import { createApp } from 'vue'
+import RemoteCounter from './RemoteCounter.vue'
+
+createApp(RemoteCounter).mount('#app')
