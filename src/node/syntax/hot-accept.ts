@@ -13,7 +13,8 @@ export type HotAccept =
   | { kind: 'dependencies'; names: Literal[] }
   | { kind: 'exports'; names: Literal[] }
 
-const GAP = String.raw`(?:\s|/\*[^]*?\*/|//.*)*`
+/** A comment matches in one way only, or a row of slashes would take exponential time. */
+const GAP = String.raw`(?:\s|/\*[^*]*\*+(?:[^*/][^*]*\*+)*/|//.*(?!.))*`
 const ACCEPT_CALL = String.raw`${GAP}\??\.${GAP}hot${GAP}\??\.${GAP}(accept|acceptExports)${GAP}(?:\?\.)?\(${GAP}(\[)?`
 const NEXT_LITERAL = String.raw`${GAP}(?:,${GAP})?('[^'\n]*'|"[^"\n]*"|\x60[^\x60$]*\x60)`
 const LIST_END = String.raw`${GAP}(?:,${GAP})?\]`
