@@ -31,6 +31,8 @@ await Promise.all([
     outdir: 'dist/client',
     outExtension: { '.js': '.mjs' },
     target: 'es2022',
+    // The pack runtime hands the options of an `import()` on, which esbuild would drop.
+    supported: { 'import-attributes': true },
     loader: { '.css': 'text' },
     logOverride: { 'unsupported-dynamic-import': 'silent' },
   }),

@@ -94,10 +94,10 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
     async importDynamically(requested, options, importer) {
       const specifier = `${requested}`
       const url = resolveUrl(currentUrls.get(specifier) ?? specifier, importer)
-      const attributes = (options as ImportCallOptions | undefined)?.with
-      return attributes && Object.keys(attributes).length > 0
-        ? import(url, { with: attributes })
-        : importUrl(new URL(url))
+      // The browser's loader provides what attributes ask for, and refuses options that are not valid.
+      return asksForNothing(options)
+        ? importUrl(new URL(url))
+        : import(url, options as ImportCallOptions)
     },
 
     onAssignment: () => facadeCopiers.forEach((copy) => copy()),
@@ -112,6 +112,12 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
       resolve: (specifier: unknown) => resolveUrl(`${specifier}`, module),
     }),
   }
+}
+
+function asksForNothing(options: unknown = {}): boolean {
+  if (Object(options) !== options) return false
+  const { with: attributes = {} } = options as ImportCallOptions
+  return Object(attributes) === attributes && Object.keys(attributes).length === 0
 }
 
 /** A bare specifier is left to the browser, which knows the import map or throws its TypeError. */

@@ -35,6 +35,7 @@ export function outputsOf(config: ResolvedConfig, input: InputOption): OutputOpt
       format,
       exports: 'auto',
       sourcemap: build.sourcemap,
+      importAttributesKey: 'with',
       generatedCode: { preset: 'es2015' },
       entryFileNames: ssr ? `[name].${extension}` : inAssets(hashedName),
       chunkFileNames: lib ? hashedName : inAssets(hashedName),

@@ -1,13 +1,14 @@
-import type { DynamicImport, StaticImport } from 'es-module-lexer'
-import { CLIENT_URL, hasQuery, toBrowserUrl } from '../../shared/urls.ts'
+import type { DynamicImport, Export, StaticImport } from 'es-module-lexer'
+import { addQuery, CLIENT_URL, hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
+import { isFile } from '../base/paths.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import { importedNames } from '../syntax/imported-names.ts'
-import { lexModule } from '../syntax/imports.ts'
+import { lexModule, MalformedModuleError } from '../syntax/imports.ts'
 import type { TextEdit } from '../syntax/text-edits.ts'
 import type { Dependencies } from './dependencies.ts'
 import { importDependency } from './dependency-imports.ts'
@@ -18,6 +19,7 @@ import type { ImportSite } from './types.ts'
 export interface LinkContext {
   ssr: boolean
   base: string
+  publicDir: string | false
   /** Whether to note which exports each import reads. */
   tracksBindings: boolean
   /** The code of the `import.meta.env` object. */
@@ -55,6 +57,7 @@ export async function link(
 ): Promise<Linked> {
   const { code, id } = run
   const { imports, exports } = await lexModule(code, id)
+  rejectQuotedVariables(exports, code, id)
   const { usesEnv, hot, edits: acceptEdits } = await readImportMeta(run, imports, context)
   const edits: LinkEdit[] = acceptEdits
   // Everything up front stays on the first line, so that the lines below keep their numbers.
@@ -107,15 +110,33 @@ export async function link(
   return { edits, imports: placeSites(edits), hot, exportNames, bindings, hasImportPhase }
 }
 
+/** A half-typed `export { 'name' } from`. The lexer takes the string for a variable. */
+function rejectQuotedVariables(exports: readonly Export[], source: string, file: string): void {
+  for (const entry of exports) {
+    if (entry.type !== 'direct' || entry.localStart < 0) continue
+    const at = [entry.localStart, entry.localStart - 1].find((offset) =>
+      /["']/.test(source[offset]),
+    )
+    if (at === undefined) continue
+    const message = 'A string cannot be exported without `from`. Name a variable here.'
+    throw new MalformedModuleError(message, { file, source, at })
+  }
+}
+
 async function resolveOrExplain(
   entry: PlainImport,
   run: ModuleRun,
-  { resolveImport, dependencies }: LinkContext,
+  { resolveImport, dependencies, ssr, base, publicDir }: LinkContext,
 ): Promise<NonNullable<ResolvedImport>> {
   const { specifier } = entry
+  // With attributes, the browser takes a public file or a middleware's answer as it is.
+  const mayBeServed = !ssr && entry.attributesStart >= 0 && /^\/(?!\/)/.test(specifier)
+  if (mayBeServed && publicDir && isFile(publicDir + withoutQuery(specifier)))
+    return toBrowserUrl(specifier, base)
   try {
     const target = await resolveImport(specifier, run.id)
     if (target !== undefined) return target
+    if (mayBeServed) return specifier
     // A middleware may serve it, or an import map name it.
     const statement = run.code.slice(entry.importStart, entry.importEnd)
     const isIgnored = specifier[0] === '/' || statement.includes('@vite-ignore')
@@ -135,11 +156,18 @@ function siteOf(
 ): NonNullable<LinkEdit['site']> {
   const isDynamic = entry.type === 'dynamic'
   const hasAttributes = entry.attributesStart >= 0
-  if (typeof target === 'string') return { isDynamic, hasAttributes, specifier: target }
+  const attributes = entry.attributes ?? undefined
+  if (typeof target === 'string') return { isDynamic, hasAttributes, attributes, specifier: target }
   if (ssr) return { isDynamic, hasAttributes: false, specifier: target.url, node: target }
   // `with { type: 'css' }` asks for the stylesheet itself. Any other file becomes JavaScript.
+  // The query keeps a browser's cache from giving it the module of the same file.
   if (hasAttributes && isCSSRequest(target.url)) {
-    return { isDynamic, hasAttributes, specifier: toBrowserUrl(target.url, base) }
+    return {
+      isDynamic,
+      hasAttributes,
+      attributes,
+      specifier: toBrowserUrl(addQuery(target.url, 'direct'), base),
+    }
   }
   return { isDynamic, hasAttributes: false, specifier: specifierOf(target), node: target }
 }
@@ -172,9 +200,17 @@ function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
   for (const { start, end, text, site, offset = 0 } of edits) {
     if (site) {
       const quote = start + shift + offset
-      const { isDynamic, hasAttributes, specifier, node } = site
+      const { isDynamic, hasAttributes, attributes, specifier, node } = site
       const closingQuote = quote + JSON.stringify(specifier).length - 1
-      sites.push({ isDynamic, hasAttributes, specifier, node, start: quote + 1, end: closingQuote })
+      sites.push({
+        isDynamic,
+        hasAttributes,
+        attributes,
+        specifier,
+        node,
+        start: quote + 1,
+        end: closingQuote,
+      })
     }
     shift += text.length - (end - start)
   }

@@ -170,6 +170,7 @@ export class ModulePipeline implements Pipeline {
       linking: {
         ssr,
         base: config.base,
+        publicDir: config.publicDir,
         tracksBindings,
         envCode,
         graph,

@@ -9,6 +9,8 @@ export interface ImportSite {
   node?: ModuleNode
   /** It carries `with { … }`, so only the browser's own loader can serve it. */
   hasAttributes: boolean
+  /** Those of a static import. */
+  attributes?: ReadonlyArray<readonly [key: string, value: string]>
   /** Where the specifier's text starts and ends in the compiled code, inside its quotes. */
   start: number
   end: number

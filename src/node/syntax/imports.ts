@@ -9,15 +9,27 @@ export interface LexedModule {
   onlyForwards: boolean
 }
 
+/** JavaScript that a browser would refuse with a SyntaxError, had it been sent as it is. */
+export class MalformedModuleError extends ProjectError {
+  constructor(message: string, place: { file: string; source?: string; at?: number }) {
+    super('PARSE_ERROR', message, place)
+  }
+}
+
 /** Lists the imports and exports of plain JavaScript. `file` names it in the error. */
 export async function lexModule(code: string, file: string): Promise<LexedModule> {
   await init()
+  return lexModuleSync(code, file)
+}
+
+/** Only for a caller that comes after some `lexModule`, which loads the lexer. */
+export function lexModuleSync(code: string, file: string): LexedModule {
   try {
     // A byte-order mark would hide the first import. A space keeps the offsets.
     const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(/^\uFEFF/, ' '))
     return { imports, exports, hasModuleSyntax, onlyForwards }
   } catch (error) {
-    throw new ProjectError('PARSE_ERROR', `This is not valid JavaScript. ${likelyFix(file)}`, {
+    throw new MalformedModuleError(`This is not valid JavaScript. ${likelyFix(file)}`, {
       file,
       source: code,
       at: (error as { idx?: number }).idx ?? 0,

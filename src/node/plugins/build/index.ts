@@ -4,6 +4,7 @@ import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
 import { htmlCheckPlugin } from './html-check.ts'
+import { importAttributesPlugin } from './import-attributes.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
 import { namespaceCallsPlugin } from './namespace-calls.ts'
@@ -31,6 +32,7 @@ export function buildPlugins(
   return {
     pre: [commonjsPlugin(resolver), rollupOptionsPlugins],
     post: [
+      importAttributesPlugin(),
       preloadRuntimePlugin(),
       htmlCheckPlugin(config),
       namespaceCallsPlugin(),

@@ -64,8 +64,9 @@ function esbuildOptionsFor(
 }
 
 function alwaysSupported(targets: string[]): Record<string, boolean> {
-  // The output is modules whatever the target, and esbuild would turn these into `require`.
-  const features = { 'dynamic-import': true, 'import-meta': true }
+  // The output is modules whatever the target, and esbuild would turn the first two into
+  // `require`. Attributes that are still here are for the browser, and an import fails without them.
+  const features = { 'dynamic-import': true, 'import-meta': true, 'import-attributes': true }
   // esbuild cannot lower destructuring, yet refuses it for older Safaris, which do run it.
   const predatesIt = targets.some((name) => /^(?:es5|ie\d+)$/i.test(name))
   return predatesIt ? features : { ...features, destructuring: true }

@@ -11,7 +11,9 @@ import { isAbsolutePath } from '../../base/paths.ts'
 import { emptyMap } from '../../base/source-map.ts'
 import { IMMUTABLE, isReadRequest, send } from '../../http/send.ts'
 import type { Packer } from '../../pack/packer.ts'
+import { syntaxErrorCode } from '../../pack/serve/loaders.ts'
 import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
+import { MalformedModuleError } from '../../syntax/imports.ts'
 import { moduleUrlFor } from './module-request.ts'
 
 const MAX_LINK_PATHS = 16
@@ -22,6 +24,7 @@ export interface TransformParts {
   pipeline: Pipeline
   packer: Pick<Packer, 'middleware' | 'serveModule'>
   warmUp(node: ModuleNode): void
+  reportError(error: unknown): void
 }
 
 /** Serves modules, stylesheets for `<link>`, and their source maps. */
@@ -31,6 +34,7 @@ export function transformMiddleware({
   pipeline,
   packer,
   warmUp,
+  reportError,
 }: TransformParts): Connect.NextHandleFunction {
   const { headers } = config.server
 
@@ -39,7 +43,17 @@ export function transformMiddleware({
     res: ServerResponse,
     url: string,
   ): Promise<boolean> {
-    const compiled = await pipeline.compileUrl(url)
+    let compiled
+    try {
+      compiled = await pipeline.compileUrl(url)
+    } catch (error) {
+      if (!(error instanceof MalformedModuleError) || req.headers['sec-fetch-dest'] !== 'script')
+        throw error
+      reportError(error)
+      // A failed request would make an `import()` reject with a TypeError.
+      send(req, res, syntaxErrorCode(error.message), 'js', { cacheControl: 'no-store', headers })
+      return true
+    }
     if (!compiled) return false
     const { node } = compiled
     if (node.type === 'css') {
