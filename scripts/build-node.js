@@ -52,10 +52,8 @@ export async function buildNode(root) {
       },
     })
 
-  const [bundle, , listing] = await Promise.all([
+  const [bundle, listing] = await Promise.all([
     buildCommonJs('subito.cjs', loaders.join('\n')),
-    // A thread starts sooner from a file that holds only what it needs. That is a part of the above.
-    buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
     build({
       ...common,
       entryPoints: Object.fromEntries(
@@ -66,6 +64,10 @@ export async function buildNode(root) {
       packages: 'external',
       write: false,
     }),
+    // Each starts sooner from a file that holds only what it needs. Those are parts of the above.
+    buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
+    buildCommonJs('parser-process.cjs', "import './syntax/native/child.ts'"),
+    buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
   ])
 
   // One character beyond ASCII would double the size of the whole source in memory.

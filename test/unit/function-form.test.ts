@@ -8,11 +8,11 @@ import { SourceModule } from '../../src/shared/evaluator/module.ts'
 import { HAS_TOP_LEVEL_AWAIT } from '../../src/shared/evaluator/record.ts'
 
 /** Runs the first of the sources, and gives its namespace. */
-async function run(sources) {
+async function run(sources, live = 'server') {
   const modules = new Map()
   const host = { resolve: (name) => modules.get(name), createMeta: ({ url }) => ({ url }) }
   for (const [name, source] of Object.entries(sources)) {
-    const { shape, code } = await toFunctionForm(source, name)
+    const { shape, code } = await toFunctionForm(source, name, live)
     const body = new Function(`'use strict'; return ${code}`)()
     modules.set(name, new SourceModule(name, [...shape, body], host))
   }
@@ -83,11 +83,11 @@ describe('function form', () => {
     })
   })
 
-  test('its source map leads back past the header and the repairs', async () => {
+  test('its source map leads back past the header and the edits', async () => {
     const source =
       'import a, * as b from "a"\n\nexport default function () { first }\n  a`x${second}`'
-    const { code, input } = await toFunctionForm(source, '/a.js')
-    const map = new TraceMap(functionFormMap(input, { code: source, map: null }, '/a.js'))
+    const { code, edits } = await toFunctionForm(source, '/a.js')
+    const map = new TraceMap(functionFormMap(edits, { code: source, map: null }, '/a.js'))
     const placeOf = (text, word) => {
       const lines = text.slice(0, text.indexOf(word)).split('\n')
       return { line: lines.length, column: lines.at(-1).length }
@@ -106,7 +106,7 @@ describe('a chain of 10,000 imports', () => {
 
   test('links and runs, below top-level await too', async () => {
     const link = (next) => `import { depth as below } from ${next}; export const depth = below + 1`
-    expect((await run(chain(link, 'export const depth = await 0'))).depth).toBe(10_000)
+    expect((await run(chain(link, 'export const depth = await 0'), [])).depth).toBe(10_000)
   })
 
   test('passes re-exports on', async () => {

@@ -4,7 +4,7 @@ import { Layout } from '../../src/node/pack/split/layout.ts'
 import { createShipper } from '../../src/node/pack/ship/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 
-vi.mock('../../src/node/syntax/function-form.ts', { spy: true })
+vi.mock('../../src/node/syntax/function-form/convert.ts', { spy: true })
 
 /** A tree of modules with four children each, behind a pipeline that counts what it is asked. */
 function treeOf(size) {
@@ -25,6 +25,7 @@ function treeOf(size) {
   const pipeline = {
     compileUrl: async (url) => compiled[parseInt(url.slice(1))],
     compile: vi.fn(({ at }) => compiled[at]),
+    cached: ({ at }) => compiled[at],
     targetOf: vi.fn((node) => ({ node, url: urlOf(node) })),
   }
   return {
@@ -51,7 +52,8 @@ test.each([100, 5000])(
     const update = await shipper.ship(edit(1), [page.id])
     expect([...update.collection.members.keys()]).toEqual(['/1.js?t=1'])
     expect(update.files).toEqual([])
-    expect(pipeline.targetOf).toHaveBeenCalledTimes(5)
+    const asked = new Set(pipeline.targetOf.mock.calls.map(([{ at }]) => at))
+    expect([...asked]).toEqual([1, 5, 6, 7, 8])
     expect(pipeline.compile).not.toHaveBeenCalled()
   },
 )

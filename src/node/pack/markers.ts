@@ -20,5 +20,9 @@ const CHUNK = /\/deps\/[\w@-]+\.js\?chunk=\w+&v=/
  */
 export function staysNative(moduleUrl: string): boolean {
   const path = withoutQuery(moduleUrl)
-  return path === CLIENT_URL || path === ENV_URL || CHUNK.test(moduleUrl)
+  return path === CLIENT_URL || path === ENV_URL || isChunkUrl(moduleUrl)
+}
+
+export function isChunkUrl(moduleUrl: string): boolean {
+  return CHUNK.test(moduleUrl)
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { ForeignModule } from '../../shared/evaluator/module.ts'
+import { WITH_ATTRIBUTES } from '../../shared/evaluator/record.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
@@ -29,11 +30,13 @@ export function createExternals(config: ResolvedConfig, resolver: Resolver): Ext
 
   return {
     locate,
-    isLoaded: (specifier, importer) => loaded.has(locate(specifier, importer)),
-    async load(specifier, importer) {
+    isLoaded: (key, importer) => loaded.has(locate(specifierOf(key), importer)),
+    async load(key, importer) {
+      const specifier = specifierOf(key)
       const location = locate(specifier, importer)
       try {
-        const module = loaded.get(location) ?? (await importWithNode(specifier, location))
+        const module =
+          loaded.get(location) ?? (await importWithNode(specifier, location, key !== specifier))
         loaded.set(location, module)
         return module
       } catch (error) {
@@ -43,13 +46,25 @@ export function createExternals(config: ResolvedConfig, resolver: Resolver): Ext
   }
 }
 
-async function importWithNode(specifier: string, location: string): Promise<ForeignModule> {
+function specifierOf(key: string): string {
+  return key.startsWith(WITH_ATTRIBUTES) ? key.slice(WITH_ATTRIBUTES.length) : key
+}
+
+/** JSON is the one type that Node knows. */
+async function importWithNode(
+  specifier: string,
+  location: string,
+  hasAttributes: boolean,
+): Promise<ForeignModule> {
   if (!isAbsolutePath(location)) {
     // Node would look for it beside Subito, and might find one of our own dependencies.
     if (isBareSpecifier(location) && !location.includes(':') && !isRuntimeModule(location)) {
       throw new ProjectError('UNRESOLVED_IMPORT', 'it is not installed')
     }
-    return new ForeignModule(specifier, await import(location))
+    return new ForeignModule(
+      specifier,
+      await (hasAttributes ? import(location, { with: { type: 'json' } }) : import(location)),
+    )
   }
   const require = createRequire(location)
   if (/\.(?:json|node)$/.test(location)) return fromCommonJs(specifier, require(location))

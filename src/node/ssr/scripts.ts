@@ -29,11 +29,11 @@ export function createSsrScripts(): SsrScripts {
 
   async function create(compiled: CompiledModule): Promise<SsrScript> {
     const filename = compiled.node.id!.replaceAll('\0', '')
-    const { shape, code, input } = await toFunctionForm(compiled.code, filename)
-    const map = lazy(() => functionFormMap(input, compiled, filename))
+    const { shape, code, edits } = await toFunctionForm(compiled.code, filename, 'server')
+    const map = lazy(() => functionFormMap(edits, compiled, filename))
     const forDebugger = inspector.url() ? inlineMapComment(map(), 'js') : ''
     const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody
-    const transformResult = lazyTransformResult(compiled, input)
+    const transformResult = lazyTransformResult(compiled)
     const script: SsrScript = { compiled, record: [...shape, body], map, transformResult }
     cache.set(compiled, script)
     byName.set(filename, script)

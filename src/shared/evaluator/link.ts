@@ -7,7 +7,6 @@ import {
   USES_META,
   USES_NAMESPACE,
   type Getter,
-  type ModuleBody,
 } from './record.ts'
 
 /**
@@ -52,23 +51,25 @@ function enter(module: SourceModule, walk: object): { module: SourceModule; next
 }
 
 function instantiate(module: SourceModule): void {
-  const { host, dependencies, record } = module
+  const { host, dependencies, record, slots } = module
   const { 0: imports, 1: exports, 2: flags, 3: body } = record
   let getters: Getter[]
-  const parameters: Parameters<ModuleBody> = [
-    (handed) => void (getters = handed),
-    flags & USES_META ? host.createMeta(module) : undefined,
-    (specifier, options) => host.importDynamically(specifier, options, module),
-  ]
   for (let at = 0; at < imports.length; at++) {
     const use = imports[at][1]
     const dependency = dependencies[at]
     if (use === EXPORTS_ALL) module.stars.push(dependency)
-    if (use !== USES_NAMESPACE) parameters.push(dependency.bindings)
-    else parameters.push(dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency))
+    else if (use === USES_NAMESPACE)
+      slots.push(dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency))
+    else if (typeof use !== 'number')
+      for (let nth = 0; nth < use.length; nth++) slots.push(undefined)
   }
-  if (flags & NOTES_ASSIGNMENTS) parameters.push((value: unknown) => (host.onAssignment?.(), value))
-  module.steps = body(...parameters)
+  module.steps = body(
+    (handed) => void (getters = handed),
+    flags & USES_META ? host.createMeta(module) : undefined,
+    (specifier, options) => host.importDynamically(specifier, options, module),
+    slots,
+    flags & NOTES_ASSIGNMENTS ? (value) => (host.onAssignment?.(), value) : undefined,
+  )
   void module.steps.next()
 
   for (let at = 0; at < exports.length; at++) {
@@ -100,19 +101,18 @@ function namingDefault(getter: Getter): Getter {
 
 function bindImports(module: SourceModule): void {
   const imports = module.record[0]
-  for (let at = 0; at < imports.length; at++) {
+  for (let at = 0, slot = 0; at < imports.length; at++) {
     const names = imports[at][1]
+    if (names === USES_NAMESPACE) slot++
     if (typeof names === 'number') continue
-    const dependency = module.dependencies[at]
     for (let nth = 0; nth < names.length; nth++)
-      if (!Object.hasOwn(dependency.bindings, names[nth])) bind(module, dependency, names[nth])
+      module.slots[slot++] = getterOf(module, module.dependencies[at], names[nth])
   }
 }
 
-function bind(importer: SourceModule, dependency: Module, name: string): void {
+function getterOf(importer: SourceModule, dependency: Module, name: string): Getter {
   const get = resolveExport(dependency, name)
-  if (typeof get === 'function')
-    return void Object.defineProperty(dependency.bindings, name, { get, enumerable: true })
+  if (typeof get === 'function') return get
   const problem =
     get === AMBIGUOUS
       ? `contains conflicting star exports for name '${name}'`

@@ -15,8 +15,6 @@ export type Module = SourceModule | ForeignModule
 abstract class BaseModule {
   /** Names the module in errors. */
   readonly url: string
-  /** What named imports read: a getter for each name that some module imports. */
-  readonly bindings: object = {}
   /** The exports that have been traced to their variables. */
   readonly resolved = new Map<string, Getter>()
   /** The binding behind `export * as name`. */
@@ -53,6 +51,8 @@ export class SourceModule extends BaseModule {
   /** The modules behind its `export *` statements. */
   stars: Module[] = []
   indirectExports: Map<string, [from: Module, imported: string | null]> | undefined
+  /** What its body reads its imports from. */
+  readonly slots: Parameters<ModuleBody>[3] = []
   steps: ReturnType<ModuleBody> | undefined
   namespace: { object: Record<string, unknown>; refresh(): void } | undefined
   /** Another module holds the namespace, and may show it in a console. */

@@ -10,6 +10,10 @@ export type ImportEntry = [
   use: string[] | typeof USES_NOTHING | typeof USES_NAMESPACE | typeof EXPORTS_ALL,
 ]
 
+/** With attributes, a specifier names another module than without. No URL starts with this. */
+export const WITH_ATTRIBUTES = 'with '
+export const withAttributes = (specifier: string): string => WITH_ATTRIBUTES + specifier
+
 /** An index into the getters that the body hands over; `~index` when it reads `DEFAULT_VARIABLE`. */
 type LocalExport = [name: string, getter: number]
 /** An index into the imports, and the name there. Null stands for the whole namespace. */
@@ -18,7 +22,7 @@ export type ExportEntry = LocalExport | IndirectExport
 
 export const HAS_TOP_LEVEL_AWAIT = 1
 export const USES_META = 2
-/** After its imports, the body takes a function to pass each assignment to an export through. */
+/** The body takes a function to pass each assignment to an export through. */
 export const NOTES_ASSIGNMENTS = 4
 
 /** The variable that holds `export default <expression>`. */
@@ -30,13 +34,15 @@ type DynamicImport = (specifier: unknown, options?: unknown) => Promise<object>
 
 /**
  * Its first step hands over the getters, with the module's functions hoisted and nothing run.
- * Its second step runs the module. `imports` has one object for each import entry.
+ * Its second step runs the module. In the order of the import entries, `slots` has each namespace
+ * and, once the module is linked, a getter for each name.
  */
 export type ModuleBody = (
   handOver: (getters: Getter[]) => void,
   meta: object | undefined,
   dynamicImport: DynamicImport,
-  ...imports: (object | undefined)[]
+  slots: (object | Getter | undefined)[],
+  noteAssignment?: (value: unknown) => unknown,
 ) => Generator<void, void> | AsyncGenerator<void, void>
 
 export type ModuleShape = [imports: ImportEntry[], exports: ExportEntry[], flags: number]

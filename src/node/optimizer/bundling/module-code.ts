@@ -65,7 +65,6 @@ function reachedFrom(
 }
 
 function runAndExport({ holder, file }: Holding, sourceOf: (external: string) => string): string[] {
-  const imports = [`${file.run} as run`]
   const live: string[] = []
   const rest = (file.forwards ?? []).map(
     ([name, external, imported]) =>
@@ -77,12 +76,13 @@ function runAndExport({ holder, file }: Holding, sourceOf: (external: string) =>
       continue
     }
     // A name that comes from CommonJS is read once, after that module has run.
-    if (variable) imports.push(`${variable} as from${index}`)
-    const value = variable ? `from${index}[${quote(property!)}]` : 'undefined'
+    // Through the namespace, since `run` sets the variable and a pack copies named imports before that.
+    if (variable) rest.push(`import * as from${index} from ${chunkOf(holder)};`)
+    const value = variable ? `from${index}.${variable}[${quote(property!)}]` : 'undefined'
     rest.push(`const value${index} = ${value}; export { value${index} as ${quote(name)} };`)
   }
   return [
-    `import { ${imports.join(', ')} } from ${chunkOf(holder)};`,
+    `import { ${file.run} as run } from ${chunkOf(holder)};`,
     `${file.isAsync ? 'await ' : ''}run();`,
     live.length > 0 ? `export { ${live.join(', ')} } from ${chunkOf(holder)};` : 'export {};',
     ...rest,

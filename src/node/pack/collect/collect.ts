@@ -1,7 +1,11 @@
+import { withAttributes } from '../../../shared/evaluator/record.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../../pipeline/types.ts'
 import { isNativeByDesign } from '../choose/obstacles.ts'
+import { bindingGraph } from './binding-graph.ts'
+import type { MayChange } from './chunk-exports.ts'
+import { findLiveImports } from './live-imports.ts'
 import type { Collection, Member } from './collection.ts'
 import type { PackModule } from './packed-module.ts'
 import { findStages } from './stages.ts'
@@ -12,7 +16,7 @@ type Edge = [importer: Member, site: ImportSite]
 /** The walk stops at a module that the page has, because the page then has all below it too. */
 export async function collect(
   { config, pipeline, plainScripts }: PackContext,
-  packModule: PackModule,
+  { packModule, mayChange }: { packModule: PackModule; mayChange: MayChange },
   request: {
     url: string
     compiled: CompiledModule
@@ -39,10 +43,9 @@ export async function collect(
   const walks: Promise<void>[] = []
 
   function leaveToBrowser([importer, site]: Edge, url: string): void {
-    const { compiled } = importer.module
     found.natives.set(
-      url,
-      JSON.stringify(resolveAgainst(url, importer)) + attributesOf(compiled, site),
+      site.hasAttributes ? withAttributes(url) : url,
+      JSON.stringify(resolveAgainst(url, importer)) + attributesOf(site),
     )
     // Data and stylesheets, which attributes ask for, run nothing.
     if (!site.hasAttributes && !isNativeByDesign(site, config.base)) found.foreign.add(url)
@@ -53,7 +56,8 @@ export async function collect(
     request.onMember?.(member)
     found.obstacle ??= member.module.obstacle
     for (const site of member.module.nativeSites) {
-      if (!found.natives.has(site.specifier)) leaveToBrowser([member, site], site.specifier)
+      if (site.hasAttributes || !found.natives.has(site.specifier))
+        leaveToBrowser([member, site], site.specifier)
     }
     for (const site of member.module.sites) {
       if (staticSpecifiers.has(site.specifier)) continue
@@ -95,7 +99,17 @@ export async function collect(
   await traverse(edges, visit)
   for (const walk of walks) await walk
   found.obstacle ??= findStages(found, root).obstacle
-  return found
+
+  const vertices = bindingGraph(found, pipeline, packModule)
+  const live = await findLiveImports(vertices.get(root.url)!, mayChange)
+  const needy = live.size > 0 ? [...vertices].filter(([, vertex]) => live.has(vertex)) : []
+  await traverse(needy, ([url, vertex]) =>
+    andThen(packModule(vertex.module.compiled, live.get(vertex)), (module) => {
+      // A pack that went ahead keeps the member as it was.
+      found.members.set(url, { ...found.members.get(url)!, module })
+    }),
+  )
+  return { ...found, root: found.members.get(root.url)! }
 }
 
 /**
@@ -139,6 +153,7 @@ function resolveAgainst(specifier: string, importer: Member): string {
   return pathname + search
 }
 
-function attributesOf({ code }: CompiledModule, site: ImportSite): string {
-  return (site.hasAttributes && /^\s*with\s*\{[^}]*\}/.exec(code.slice(site.end + 1))?.[0]) || ''
+function attributesOf({ attributes }: ImportSite): string {
+  const entries = attributes?.map((pair) => pair.map((text) => JSON.stringify(text)).join(': '))
+  return entries ? ` with { ${entries.join(', ')} }` : ''
 }

@@ -1,20 +1,20 @@
 import type { ModuleShape } from '../../../shared/evaluator/record.ts'
-import { ProjectError } from '../../base/diagnostics.ts'
 import { shortHash } from '../../base/hash.ts'
 import { andThen } from '../../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
-import { toFunctionForm } from '../../syntax/function-form/convert.ts'
+import { toFunctionForm, type Bindings } from '../../syntax/function-form/convert.ts'
 import { isNativeByDesign, phaseObstacle } from '../choose/obstacles.ts'
 
-/** What follows from a module's compiled code alone. */
+/** What follows from a module's compiled code, and from which of its imports are live. */
 export interface Form {
   shape: ModuleShape
+  bindings: Bindings
   /** A `ModuleRecord` as code. As bytes, it stays off the heap and needs no encoding to be sent. */
   record: Buffer
   digest: string
 }
 
-/** All that packing derives from one compiled module. None of it depends on other modules' state. */
+/** All that packing derives from one compiled module. Only `bindings.live` depends on other modules. */
 export interface PackedModule extends Form {
   compiled: CompiledModule
   /** A number that follows from its URL alone, and chooses its pack. */
@@ -26,46 +26,50 @@ export interface PackedModule extends Form {
   obstacle: string | undefined
 }
 
-export type PackModule = (compiled: CompiledModule) => PackedModule | Promise<PackedModule>
+/** The form has at least the imports in the slots `live` live. */
+export type PackModule = (
+  compiled: CompiledModule,
+  live?: number[],
+) => PackedModule | Promise<PackedModule>
 
-/** Converts each compiled module once. An entry goes when the pipeline drops its key. */
+/** Converts each compiled module once, and again when more imports must be live. An entry goes when the pipeline drops its key. */
 export function createModulePacker(
   base: string,
   knownForm: (hash: string) => Form | undefined,
 ): PackModule {
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
-  return (compiled) => {
-    let packed = cache.get(compiled)
-    if (!packed) {
-      packed = andThen(knownForm(compiled.hash) ?? convert(compiled), (form) => {
-        const done = describe(compiled, form, base)
-        cache.set(compiled, done)
-        return done
-      })
-      cache.set(compiled, packed)
-    }
+
+  function keep(compiled: CompiledModule, form: Form | Promise<Form>): ReturnType<PackModule> {
+    const packed = andThen(form, (ready) => {
+      const done = describe(compiled, ready, base)
+      cache.set(compiled, done)
+      return done
+    })
+    cache.set(compiled, packed)
     return packed
+  }
+
+  return (compiled, live) => {
+    const packed =
+      cache.get(compiled) ?? keep(compiled, knownForm(compiled.hash) ?? convert(compiled))
+    if (!live) return packed
+    return andThen(packed, (module) => {
+      const all = new Set([...module.bindings.live, ...live])
+      if (all.size === module.bindings.live.length) return module
+      return keep(compiled, convert(compiled, [...all]))
+    })
   }
 }
 
-/** Whether the conversion found a syntax error, which the pipeline's lexer had let through. */
-export function isMalformedModule(error: unknown): error is Error {
-  return error instanceof ProjectError && error.code === 'PARSE_ERROR' && 'isOfConversion' in error
-}
-
-async function convert({ code: source, node }: CompiledModule): Promise<Form> {
-  const { shape, code } = await toFunctionForm(source, node.id ?? node.url).catch(
-    (error: Error) => {
-      throw Object.assign(error, { isOfConversion: true })
-    },
-  )
+async function convert({ code: source, node }: CompiledModule, live?: number[]): Promise<Form> {
+  const { shape, bindings, code } = await toFunctionForm(source, node.id ?? node.url, live)
   const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
-  return { shape, record, digest: shortHash(record) }
+  return { shape, bindings, record, digest: shortHash(record) }
 }
 
 function describe(
   compiled: CompiledModule,
-  { shape, record, digest }: Form,
+  { shape, bindings, record, digest }: Form,
   base: string,
 ): PackedModule {
   const isNative = (site: ImportSite): boolean =>
@@ -73,6 +77,7 @@ function describe(
   return {
     compiled,
     shape,
+    bindings,
     record,
     digest,
     bucket: parseInt(shortHash(compiled.node.url, 4), 16),

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import type { Connect } from '../../api/connect.ts'
 import { send } from '../../http/send.ts'
-import { isMalformedModule } from '../collect/packed-module.ts'
+import { MalformedModuleError } from '../../syntax/imports.ts'
 import type { PackContext } from '../context.ts'
 import { syntaxErrorCode } from './loaders.ts'
 
@@ -13,7 +13,7 @@ export async function sendLoader(
   make: () => Promise<string | Buffer | undefined>,
 ): Promise<boolean> {
   const code = await make().catch((error: unknown) => {
-    if (!isMalformedModule(error)) throw error
+    if (!(error instanceof MalformedModuleError)) throw error
     reportError(error)
     // Natively the browser finds this fault. A failed request would be a TypeError.
     return syntaxErrorCode(error.message)

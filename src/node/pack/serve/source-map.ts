@@ -4,7 +4,7 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isExternalUrl, moduleUrlOf } from '../../base/module-url.ts'
 import { isAbsolutePath, resolvePath } from '../../base/paths.ts'
 import { functionFormMap } from '../../syntax/function-form/map.ts'
-import { prepareSource } from '../../syntax/function-form/repairs.ts'
+import { toFunctionForm } from '../../syntax/function-form/convert.ts'
 import type { Member } from '../collect/collection.ts'
 import type { Pack } from '../split/packs.ts'
 
@@ -23,7 +23,8 @@ export async function packSourceMap(config: ResolvedConfig, { members }: Pack): 
 async function memberMap(config: ResolvedConfig, { name, module }: Member): Promise<object> {
   const { compiled } = module
   const id = compiled.node.id!
-  const map = functionFormMap((await prepareSource(compiled.code, id)).input, compiled, id)
+  const { edits } = await toFunctionForm(compiled.code, id, module.bindings.live)
+  const map = functionFormMap(edits, compiled, id)
   const isOnDisk = isAbsolutePath(id)
   const sources = map.sources.map((source) =>
     isOnDisk && !isExternalUrl(source)

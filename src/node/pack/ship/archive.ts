@@ -27,7 +27,14 @@ export interface Archive {
   flush(): void
 }
 
-type MemberEntry = [name: string, hash: string, digest: string, size: number, shape: ModuleShape]
+type MemberEntry = [
+  name: string,
+  hash: string,
+  digest: string,
+  size: number,
+  shape: ModuleShape,
+  bindings: Form['bindings'],
+]
 
 /** A file is a digest of the rest, a line with this as JSON, and the members' records. */
 interface Contents {
@@ -35,7 +42,7 @@ interface Contents {
   packs: [id: string, members: MemberEntry[]][]
 }
 
-const FORMAT = 4
+const FORMAT = 5
 const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
 const WRITE_DELAY_MS = 5000
@@ -64,8 +71,8 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
     if (contents.version !== version()) return []
     for (const [id, entries] of contents.packs) {
-      const members = entries.map(([name, hash, digest, size, shape]) => {
-        const form = { shape, digest, record: bytes.subarray(offset, (offset += size)) }
+      const members = entries.map(([name, hash, digest, size, shape, bindings]) => {
+        const form = { shape, bindings, digest, record: bytes.subarray(offset, (offset += size)) }
         forms.set(hash, form)
         return { name, module: form }
       })
@@ -85,6 +92,7 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
           module.digest,
           module.record.length,
           module.shape,
+          module.bindings,
         ]),
       ]),
     }

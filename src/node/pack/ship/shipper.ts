@@ -6,6 +6,7 @@ import { lazy } from '../../base/lazy.ts'
 import { CLIENT_FOLDER } from '../../base/package-info.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 import type { Archive } from './archive.ts'
+import { createChunkExports } from '../collect/chunk-exports.ts'
 import { collect, isUnchanged } from '../collect/collect.ts'
 import type { Layout } from '../split/layout.ts'
 import { createModulePacker } from '../collect/packed-module.ts'
@@ -40,6 +41,7 @@ export function createShipper(
   const { config, pipeline } = context
   const folder = toBrowserUrl(PACK_PREFIX, config.base)
   const packModule = createModulePacker(config.base, archive.formOf)
+  const forms = { packModule, mayChange: createChunkExports(pipeline) }
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<CompiledModule, { url: string; id: string; checkedAt?: number }>()
@@ -67,7 +69,7 @@ export function createShipper(
     if (kept) return kept
 
     const has = store.holdingsOf(have ?? [])
-    const collection = await collect(context, packModule, {
+    const collection = await collect(context, forms, {
       url,
       compiled,
       has,

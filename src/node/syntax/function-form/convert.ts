@@ -1,131 +1,150 @@
-/** Turns an ES module into the generator function that the evaluator links and runs. */
-import { Script } from 'node:vm'
-import type { ModuleRunnerTransformResult } from 'oxc-transform'
+/**
+ * Turns an ES module into the generator function that the evaluator links and runs. The code stays
+ * as it is, but for its import and export statements. An imported name becomes a constant that is
+ * set as the module starts, unless the caller says that it is live: then each use reads it anew.
+ */
 import {
   DEFAULT_VARIABLE,
-  EXPORTS_ALL,
   HAS_TOP_LEVEL_AWAIT,
   NOTES_ASSIGNMENTS,
   USES_META,
-  USES_NAMESPACE,
-  USES_NOTHING,
-  type ExportEntry,
-  type ImportEntry,
   type ModuleShape,
 } from '../../../shared/evaluator/record.ts'
-import { ProjectError } from '../../base/diagnostics.ts'
-import { lazy } from '../../base/lazy.ts'
-import { requireDependency } from '../../base/require.ts'
-import { oxcFault } from '../compiler-errors.ts'
-import { NOTE_ASSIGNMENT, noteAssignments } from './assignments.ts'
-import { readHeader, type Header } from './header.ts'
-import { hoistDefault, prepareSource, unbindTags, type PreparedSource } from './repairs.ts'
+import { lexModule, MalformedModuleError } from '../imports.ts'
+import { callParser } from '../native/calls.ts'
+import { applyEdits, type TextEdit } from '../text-edits.ts'
+import type { Analysis, AnalysisRequest } from './analysis.ts'
+import { MalformedStatement } from './clauses.ts'
+import { quickCheck, syntaxErrorOf } from './quick-check.ts'
+import { Statements } from './statements.ts'
+import * as names from './variables.ts'
+
+/** What tells whether a copy of a binding is as good as the binding. */
+export interface Bindings {
+  /** The exports that may change after the module has run. */
+  reassigned: string[]
+  /** The exports that can be called before it has run. */
+  hoisted: string[]
+  /** The slots of the imports that this form reads at each use. */
+  live: number[]
+}
 
 export interface FunctionForm {
   shape: ModuleShape
+  bindings: Bindings
   /** A `ModuleBody`, as an expression. Its first line is generated, and the rest is the module. */
   code: string
-  /** What oxc was given, from which the source map is made. */
-  input: string
+  /** They lead from the source to the code below that first line. */
+  edits: TextEdit[]
 }
 
-type RunnerForm = PreparedSource &
-  Pick<ModuleRunnerTransformResult, 'code' | 'deps' | 'dynamicDeps'>
-
-/** From this size on, the thread pool costs less than it saves. */
-const LARGE_SOURCE = 50_000
-const META = '__vite_ssr_import_meta__'
-/** Tells oxc to read a module of plain JavaScript. */
-const FILE_NAME = 'module.mjs'
-const oxc = lazy(() => requireDependency<typeof import('oxc-transform')>('oxc-transform'))
-
-export async function toFunctionForm(source: string, file: string): Promise<FunctionForm> {
-  const { code, input, hoistsDefault } = await toRunnerForm(source, file)
-  const header = readHeader(code)
-  const { body, declarations } = unbindTags(code.slice(header.end), header.imports)
-  const isAsync = await hasTopLevelAwait(body)
-  const { exports, locals } = exportsOf(header)
-  // Large bundles assign to most of what they export, and would take long to parse.
-  const noting = source.length < LARGE_SOURCE ? noteAssignments(body, locals) : undefined
-  const flags =
-    (isAsync ? HAS_TOP_LEVEL_AWAIT : 0) |
-    (body.includes(META) ? USES_META : 0) |
-    (noting ? NOTES_ASSIGNMENTS : 0)
-  const variables = header.imports.map(({ variable }) => variable)
-  const parameters = ['__vite_ssr_export__', META, '__vite_ssr_dynamic_import__', ...variables]
-  if (noting) parameters.push(NOTE_ASSIGNMENT)
-  const getters = locals.map((local) => `()=>${local}`)
-  // The parentheses make V8 compile the function at once, off the main thread, and cache it.
-  const opening = `(${isAsync ? 'async ' : ''}function*(${parameters}){${declarations}yield __vite_ssr_export__([${getters}]);`
-  return {
-    input,
-    shape: [importsOf(header, body), exports, flags],
-    code: `${opening}\n${hoistsDefault ? hoistDefault(noting ?? body) : (noting ?? body)}\n})`,
-  }
-}
-
-/** oxc's own output, which awaits each import in turn: the format of Vite's `ssrTransform`. */
-export async function toRunnerForm(source: string, file: string): Promise<RunnerForm> {
-  const prepared = await prepareSource(source, file)
-  const { code, deps, dynamicDeps, errors } = await runOxc(prepared.input)
-  const fault = oxcFault(errors, source)
-  if (!fault) return { ...prepared, code, deps, dynamicDeps }
-  const message = fault.help ? `${fault.message}. ${fault.help}` : fault.message
-  throw new ProjectError('PARSE_ERROR', message, { file, source, at: fault.offsets.at(-1) ?? 0 })
-}
-
-/** Converts again, this time with a source map. */
-export function runOxcWithMap(input: string): ModuleRunnerTransformResult {
-  return oxc().moduleRunnerTransformSync(FILE_NAME, input, { sourcemap: true })
-}
-
-function runOxc(input: string): ModuleRunnerTransformResult | Promise<ModuleRunnerTransformResult> {
-  return input.length < LARGE_SOURCE
-    ? oxc().moduleRunnerTransformSync(FILE_NAME, input)
-    : oxc().moduleRunnerTransform(FILE_NAME, input)
-}
-
-function importsOf({ imports, exports }: Header, body: string): ImportEntry[] {
-  return imports.map(({ specifier, variable, names, isStar }) => {
-    if (isStar) return [specifier, EXPORTS_ALL]
-    if (names) return [specifier, names]
-    const isUsed = body.includes(variable) || exports.some((entry) => entry.variable === variable)
-    return [specifier, isUsed ? USES_NAMESPACE : USES_NOTHING]
-  })
-}
-
-function exportsOf(header: Header): { exports: ExportEntry[]; locals: string[] } {
-  const importIndexes = new Map(header.imports.map(({ variable }, index) => [variable, index]))
-  const getterIndexes = new Map<string, number>()
-  const exports = header.exports.map(({ name, variable, member }): ExportEntry => {
-    const from = importIndexes.get(variable)
-    if (from !== undefined) return [name, from, member ?? null]
-    const getter = getterIndexes.get(variable) ?? getterIndexes.size
-    getterIndexes.set(variable, getter)
-    return [name, variable === DEFAULT_VARIABLE ? ~getter : getter]
-  })
-  return { exports, locals: [...getterIndexes.keys()] }
-}
-
-/** A class's static block allows `await` only inside functions. Nothing here is run. */
-async function hasTopLevelAwait(body: string): Promise<boolean> {
-  if (!mayUseAwait(body)) return false
+/** `live` holds slots. Node's modules can change unseen, so on the server every import is live. */
+export async function toFunctionForm(
+  source: string,
+  file: string,
+  live: readonly number[] | 'server' = [],
+): Promise<FunctionForm> {
+  const lexed = await lexModule(source, file)
+  let statements: Statements
   try {
-    void new Script(`(function(){class C{static{${body}\n}}})`)
-    return false
-  } catch {
-    // Node may also have refused syntax that is newer than itself, so oxc has the last word.
-    return (await runOxc(`function f(){${body}\n}`)).errors.length > 0
+    statements = new Statements(source, lexed, live !== 'server')
+  } catch (error) {
+    if (!(error instanceof MalformedStatement)) throw error
+    // The parser explains it better.
+    await analyzeModule(source, file, { live: [], exported: [] }, false)
+    throw syntaxError(error, source, file)
+  }
+  statements.edits.sort(byPlace)
+  const liveSlots = live === 'server' ? undefined : new Set(live)
+  const request: AnalysisRequest = { live: [], exported: [...statements.locals.keys()] }
+  for (const [variable, { slot, name }] of statements.variables)
+    if (name !== null && (liveSlots?.has(slot) ?? true)) request.live.push([variable, slot])
+
+  const functions = statements.hasAnonymousDeclaration ? undefined : quickCheck(source, statements)
+  const slots = [...(liveSlots ?? [])]
+  if (functions && request.live.length === 0)
+    return assemble(source, statements, request, slots, { functions })
+
+  const analysis = await analyzeModule(source, file, request, functions !== undefined)
+  const form = assemble(source, statements, request, slots, analysis)
+  // One module that a browser cannot parse would take its whole pack with it.
+  const refusal = !analysis.hasRecentSyntax && syntaxErrorOf(`'use strict';${form.code}`)
+  if (refusal) throw syntaxError(refusal, source, file)
+  return form
+}
+
+function assemble(
+  source: string,
+  statements: Statements,
+  request: AnalysisRequest,
+  liveSlots: number[],
+  analysis: Pick<Analysis, 'functions'> & Partial<Analysis>,
+): FunctionForm {
+  const { imports, exports, variables, locals, constants } = statements
+  const { functions, hasTopLevelAwait, emptyExports } = analysis
+  const reassigned = analysis.reassigned?.filter((name) => !constants.has(name)) ?? []
+  let edits: TextEdit[] = statements.edits
+  if (analysis.edits) {
+    const starts = new Set(edits.map(({ start }) => start))
+    const missed = emptyExports!.filter(({ start }) => !starts.has(start))
+    edits = [...analysis.edits, ...edits, ...missed].sort(byPlace)
+  }
+
+  const liveVariables = new Set(request.live.map(([variable]) => variable))
+  let early = functions.includes(DEFAULT_VARIABLE)
+    ? `const ${DEFAULT_VARIABLE}=${names.MAKE_DEFAULT}();`
+    : ''
+  const copies: string[] = []
+  for (const [variable, { slot, name }] of variables) {
+    if (name === null) early += `const ${variable}=${names.SLOTS}[${slot}];`
+    else if (!liveVariables.has(variable)) copies.push(`${variable}=${names.SLOTS}[${slot}]()`)
+  }
+  const notes = analysis.edits?.some(({ text }) => text.startsWith(names.NOTE_ASSIGNMENT))
+  const parameters = `${names.HAND_OVER},${names.META},${names.DYNAMIC_IMPORT},${names.SLOTS}`
+  const getters = request.exported.map((variable) => `()=>${variable}`)
+  // The parentheses make V8 compile the function at once, off the main thread, and cache it.
+  const opening =
+    `(${hasTopLevelAwait ? 'async ' : ''}function*(${parameters}${notes ? `,${names.NOTE_ASSIGNMENT}` : ''}){` +
+    `${early}yield ${names.HAND_OVER}([${getters}]);${copies.length > 0 ? `const ${copies};` : ''}`
+  const flags =
+    (hasTopLevelAwait ? HAS_TOP_LEVEL_AWAIT : 0) |
+    (statements.usesMeta ? USES_META : 0) |
+    (notes ? NOTES_ASSIGNMENTS : 0)
+
+  function exportsOf(some: string[]): string[] {
+    if (some.length === 0) return some
+    const indexes = new Set(some.map((variable) => locals.get(variable)))
+    return exports
+      .filter((entry) => entry.length === 2 && indexes.has(entry[1] < 0 ? ~entry[1] : entry[1]))
+      .map(([name]) => name)
+  }
+  return {
+    shape: [imports, exports, flags],
+    bindings: { reassigned: exportsOf(reassigned), hoisted: exportsOf(functions), live: liveSlots },
+    code: `${opening}\n${applyEdits(source, edits)}\n})`,
+    edits,
   }
 }
 
-/** Large libraries often have the word in messages only, and compiling one takes long. */
-function mayUseAwait(body: string): boolean {
-  for (const { index } of body.matchAll(/\bawait\b/g)) {
-    const before = body.slice(body.lastIndexOf('\n', index) + 1, index)
-    // A double quote that opens on this line, after nothing that could give it another meaning.
-    if (!/^(?:[^"'`/]|"(?:[^"\\$]|\\.)*")*"(?:[^"\\$]|\\.)*$/.test(before) || before.includes('`'))
-      return true
-  }
-  return false
+/** An insertion comes before the replacement that starts at its place. */
+function byPlace(a: TextEdit, b: TextEdit): number {
+  return a.start - b.start || a.end - b.end
+}
+
+function analyzeModule(
+  source: string,
+  file: string,
+  request: AnalysisRequest,
+  isValid: boolean,
+): Promise<Analysis> {
+  return callParser(file, 'analyzeModule', source, request, isValid).catch((error: Error) => {
+    throw syntaxError(error, source, file)
+  })
+}
+
+function syntaxError(error: Error & { pos?: number }, source: string, file: string): Error {
+  const message = error.message.startsWith('Maximum call stack')
+    ? 'This code is nested too deeply to be parsed.'
+    : error.message
+  return new MalformedModuleError(message, { file, source, at: error.pos })
 }

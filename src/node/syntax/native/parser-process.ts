@@ -1,0 +1,116 @@
+import { fork, type ChildProcess } from 'node:child_process'
+import { PACKAGE_ROOT } from '../../base/package-info.ts'
+import type { Call, Outcome } from './protocol.ts'
+
+interface Job {
+  call: Call
+  settle(outcome: Outcome): void
+}
+
+/** Large enough to share the cost of a message, and small enough that both processes have work. */
+const BATCH_SIZE = 16
+
+/** Runs calls in a child process, which starts on first use and again after a crash. */
+export class ParserProcess {
+  #child: ChildProcess | undefined
+  #isUnavailable = false
+  #waiting: Job[] = []
+  /** In the order in which they will be answered. */
+  #sent: Job[] = []
+  /** They were under way at a crash. Each runs alone, so that the next crash names its cause. */
+  #suspects: Job[] = []
+  #isTrial = false
+  #timer: NodeJS.Immediate | undefined
+
+  run(call: Call): Promise<Outcome> {
+    return new Promise((settle) => {
+      this.#waiting.push({ call, settle })
+      if (this.#waiting.length >= BATCH_SIZE) this.#flush()
+      else this.#timer ??= setImmediate(() => this.#flush())
+    })
+  }
+
+  /** Starts the process now. The call that this takes does not keep the parent alive. */
+  warmUp(): void {
+    if (this.#child) return
+    this.#send([{ call: ['load', []], settle() {} }])
+    this.#holdParent(false)
+  }
+
+  #flush(): void {
+    clearImmediate(this.#timer)
+    this.#timer = undefined
+    if (this.#isTrial) return
+    this.#isTrial = this.#suspects.length > 0
+    const jobs = this.#isTrial ? this.#suspects.splice(0, 1) : this.#waiting.splice(0)
+    if (jobs.length > 0) this.#send(jobs)
+  }
+
+  #send(jobs: Job[]): void {
+    this.#sent.push(...jobs)
+    const child = this.#isUnavailable ? undefined : (this.#child ??= this.#start())
+    if (!child) return this.#giveUp()
+    this.#holdParent(true)
+    const calls = jobs.map(({ call }) => call)
+    // A failed write means that the process has ended, which its own event reports.
+    try {
+      child.send(calls, () => {})
+    } catch {
+      // Users' options may hold a function, which no parser reads.
+      child.send(JSON.parse(JSON.stringify(calls)) as Call[], () => {})
+    }
+  }
+
+  #start(): ChildProcess | undefined {
+    let child: ChildProcess
+    try {
+      // The parent's flags might open a debugger's port, or load the user's code.
+      child = fork(`${PACKAGE_ROOT}/dist/node/parser-process.cjs`, {
+        execArgv: [],
+        env: { ...process.env, NODE_OPTIONS: process.versions.pnp && process.env.NODE_OPTIONS },
+        stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+        serialization: 'advanced',
+      })
+    } catch {
+      return undefined
+    }
+    let hasStarted = false
+    child.on('message', (outcomes: Outcome[]) => {
+      hasStarted = true
+      if (outcomes.length > 0 && child === this.#child) this.#receive(outcomes)
+    })
+    child.on('error', () => child.pid ?? this.#giveUp())
+    child.on('close', (code, signal) => {
+      if (hasStarted || signal) this.#recover(signal ?? `exit code ${code}`)
+      else this.#giveUp()
+    })
+    return child.connected ? child : undefined
+  }
+
+  #receive(outcomes: Outcome[]): void {
+    this.#sent.splice(0, outcomes.length).forEach((job, at) => job.settle(outcomes[at]))
+    if (this.#sent.length === 0) this.#holdParent(false)
+    if (!this.#isTrial) return
+    this.#isTrial = false
+    this.#flush()
+  }
+
+  #recover(crash: string): void {
+    this.#child = undefined
+    if (this.#isTrial) this.#sent.pop()!.settle({ crash })
+    this.#suspects = this.#suspects.concat(this.#sent.splice(0))
+    this.#isTrial = false
+    this.#flush()
+  }
+
+  #giveUp(): void {
+    this.#isUnavailable = true
+    this.#isTrial = false
+    for (const jobs of [this.#sent, this.#suspects, this.#waiting])
+      for (const { settle } of jobs.splice(0)) settle({ unavailable: true })
+  }
+
+  #holdParent(holds: boolean): void {
+    for (const handle of [this.#child, this.#child?.channel]) handle?.[holds ? 'ref' : 'unref']()
+  }
+}
