@@ -6,7 +6,6 @@ import {
   subitoVersion as readSubitoVersion,
   VITE_VERSION,
 } from './base/package-info.ts'
-import { requireDependency } from './base/require.ts'
 
 export type * as Rollup from 'rollup'
 export type * from '../shared/hmr-protocol.ts'
@@ -84,11 +83,7 @@ export const preprocessCSS: typeof import('./plugins/css/preprocess.ts').preproc
   ...args
 ) => (await import('./plugins/css/preprocess.ts')).preprocessCSS(...args)
 
-type Parsers = typeof import('rollup/parseAst')
-export const parseAst: Parsers['parseAst'] = (...args) =>
-  requireDependency<Parsers>('rollup/parseAst').parseAst(...args)
-export const parseAstAsync: Parsers['parseAstAsync'] = (...args) =>
-  requireDependency<Parsers>('rollup/parseAst').parseAstAsync(...args)
+export { parseAst, parseAstAsync } from './syntax/native/calls.ts'
 
 /** A resolver for plugins that resolve ids outside the hooks, such as in stylesheets. */
 export function createIdResolver(

@@ -2,10 +2,10 @@ import { expect, test } from 'vitest'
 import { minifyCss } from '../../src/node/plugins/css/bundle/minify.ts'
 import { runOxc } from '../../src/node/plugins/script/oxc.ts'
 
-test('an error of oxc after text outside ASCII has the column that an editor shows', () => {
+test('an error of oxc after text outside ASCII has the column that an editor shows', async () => {
   const source = 'f("日本語😀", ?)'
   const loc = expect.objectContaining({ line: 1, column: source.indexOf('?') })
-  expect(() => runOxc(source, '/a.js', {})).toThrow(expect.objectContaining({ loc }))
+  await expect(runOxc(source, '/a.js', {})).rejects.toThrow(expect.objectContaining({ loc }))
 })
 
 test('so does a warning of the CSS minifier', async () => {

@@ -3,6 +3,7 @@ import type * as Oxc from 'oxc-transform'
 import { ProjectError } from '../base/diagnostics.ts'
 import { requireDependency } from '../base/require.ts'
 import { oxcFault } from '../syntax/compiler-errors.ts'
+import { callParserSync } from '../syntax/native/calls.ts'
 
 export interface CompiledModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
@@ -25,17 +26,16 @@ export function compileModule(source: string, file: string, sourcemap = false): 
   if (isJavaScript && !/\b(?:import|export)\b/.test(source)) {
     return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
   }
-  const oxc = requireDependency<typeof Oxc>('oxc-transform')
   const needsLowering = NEEDS_LOWERING.test(source)
   const steps: { code: string; map?: object }[] = []
   if (!isJavaScript || needsLowering) {
     const options = { sourcemap, sourceType: 'unambiguous' } as const
-    const stripped = checked(oxc.transformSync(file, source, options), source, file)
+    const stripped = checked(callParserSync(file, 'transform', file, source, options), source, file)
     steps.push(needsLowering ? lower(source, file) : stripped)
   }
   const script = steps[0]?.code ?? source
   const linked = checked(
-    oxc.moduleRunnerTransformSync('config.js', script, { sourcemap }),
+    callParserSync(file, 'runnerTransform', 'config.js', script, sourcemap),
     script,
     file,
   )

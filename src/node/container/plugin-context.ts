@@ -7,6 +7,7 @@ import type { Position } from '../base/code-frame.ts'
 import { createDebug } from '../base/debug.ts'
 import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
 import { requireDependency } from '../base/require.ts'
+import { parseAst } from '../syntax/native/calls.ts'
 import { mapOfEdits } from '../syntax/text-edits.ts'
 import { toLog, type PluginLog } from './context.ts'
 import type { ModuleRun } from './module-run.ts'
@@ -88,10 +89,7 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
   }
 
   parse(code: string, options?: Parameters<Rollup.ParseAst>[1]): Rollup.ProgramNode {
-    return requireDependency<typeof import('rollup/parseAst')>('rollup/parseAst').parseAst(
-      code,
-      options,
-    )
+    return parseAst(code, options)
   }
 
   getModuleInfo(id: string): Rollup.ModuleInfo | null {

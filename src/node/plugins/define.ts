@@ -52,7 +52,7 @@ export function definePlugin(config: ResolvedConfig): Plugin {
       const replacements = cache.get(key)
       if (!replacements?.pattern.test(code) || !isScript(id)) return undefined
       return withReplacer(({ replaceConstants }) =>
-        toHookResult(replaceConstants(code, id, replacements.define, replacements.env)),
+        replaceConstants(code, id, replacements.define, replacements.env).then(toHookResult),
       )
     },
   }

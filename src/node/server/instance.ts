@@ -8,6 +8,7 @@ import { openBrowser } from '../http/open-browser.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { runServerHooks } from '../setup/server-hooks.ts'
 import { setUp } from '../setup/set-up.ts'
+import { isolateParsers } from '../syntax/native/calls.ts'
 import { createCore } from './core.ts'
 import { connectEnvironments } from './environments.ts'
 import { routeFileEvents } from './file-events.ts'
@@ -41,6 +42,8 @@ export async function createInstance(
   lifecycle: Lifecycle,
 ): Promise<Instance> {
   const parts = await setUp(inline, 'serve')
+  // No sooner: until now a crash costs no server, and the config need not wait for a process.
+  isolateParsers()
   const { config, guard, optimizer } = parts
   const app = createApp(config.logger)
   const http = config.server.middlewareMode
@@ -147,6 +150,7 @@ export async function createInstance(
         pipeline,
         packer,
         warmUp: core.warmUp,
+        reportError: errors.report,
       }),
       inspector: inspectorMiddleware({
         ...core,

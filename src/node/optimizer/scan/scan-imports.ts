@@ -3,6 +3,7 @@ import { decodePath } from '../../base/module-url.ts'
 import { findModuleScripts } from '../../syntax/html/scripts.ts'
 import { readClauses } from '../../syntax/import-clauses.ts'
 import { lexModule } from '../../syntax/imports.ts'
+import { callParser } from '../../syntax/native/calls.ts'
 
 /** What a source file may load. It is a guess made without plugins: a miss only comes late. */
 export interface ScannedImports {
@@ -69,12 +70,12 @@ export async function scanImports(text: string, file: string): Promise<ScannedIm
 }
 
 async function stripSyntax(code: string, lang: Language, keepsUnused: boolean): Promise<string> {
-  const { transformSync } = await import('oxc-transform')
-  return transformSync(`scan.${lang}`, code, {
+  const stripped = await callParser(undefined, 'transform', `scan.${lang}`, code, {
     lang,
     sourceType: 'module',
     // The automatic runtime would add an import that the project may not have.
     jsx: { runtime: 'classic' },
     typescript: { onlyRemoveTypeImports: keepsUnused },
-  }).code
+  })
+  return stripped.code
 }

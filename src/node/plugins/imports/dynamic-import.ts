@@ -8,6 +8,7 @@ import { lazy } from '../../base/lazy.ts'
 import { isBareSpecifier } from '../../base/module-url.ts'
 import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
+import { parseInHook } from '../../syntax/native/calls.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
 import { resolvePattern } from './resolve-pattern.ts'
@@ -46,7 +47,7 @@ export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
           if (code.slice(site.importStart, site.start).includes('@vite-ignore')) continue
           const argument = code.slice(site.start, site.end)
           const isSum = SUM_START.test(argument)
-          const template = isSum ? templateOfSum(this, argument) : site.glob && site.specifier
+          const template = isSum ? await templateOfSum(this, argument) : site.glob && site.specifier
           if (!template) continue
           const fault = faultOf(template)
           if (fault) {
@@ -70,8 +71,11 @@ export function dynamicImportPlugin(config: ResolvedConfig): Plugin {
 }
 
 /** `'./a/' + x + '.js'` as `./a/*.js`. */
-function templateOfSum(context: TransformPluginContext, argument: string): string | undefined {
-  const [statement] = context.parse(`(${argument}\n)`).body
+async function templateOfSum(
+  context: TransformPluginContext,
+  argument: string,
+): Promise<string | undefined> {
+  const [statement] = (await parseInHook(context, `(${argument}\n)`)).body
   if (statement.type !== 'ExpressionStatement') return undefined
   let template = ''
   let node = statement.expression as ESTree.Node

@@ -4,6 +4,7 @@ import type { PluginContext } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { exportNameCode } from '../../syntax/names.ts'
+import { parseInHook } from '../../syntax/native/calls.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, prependLines, type ScriptOutput } from '../script/output.ts'
 import { createFileSet, type FileSet } from './file-set.ts'
@@ -25,7 +26,8 @@ export async function expandGlobs(
   id: string,
   root: string,
 ): Promise<Expansion | undefined> {
-  const calls = findGlobCalls(context.parse(code, { allowReturnOutsideFunction: true }), code, id)
+  const program = await parseInHook(context, code, { allowReturnOutsideFunction: true })
+  const calls = findGlobCalls(program, code, id)
   if (calls.length === 0) return undefined
   const ownFile = withoutQuery(id)
   const ownFolder = isAbsolutePath(ownFile) ? path.posix.dirname(ownFile) : undefined

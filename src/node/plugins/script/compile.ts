@@ -1,14 +1,12 @@
 /** Compiles one file with oxc, or with esbuild where oxc would leave or break something. */
 import type { TransformOptions as EsbuildOptions, TsconfigRaw } from 'esbuild'
 import type { JsxOptions, TransformOptions } from 'oxc-transform'
+import { isParserCrash } from '../../syntax/native/calls.ts'
 import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
 import { runEsbuild } from './esbuild.ts'
 import { chainMaps, type ScriptOutput } from './output.ts'
-import { runOxc, runOxcInPool, type OxcOutput } from './oxc.ts'
+import { runOxc, type OxcOutput } from './oxc.ts'
 import { isTypeScript, type ScriptSettings } from './settings.ts'
-
-/** Below this size, the way to the thread pool and back costs more than compiling. */
-const LARGE_SOURCE = 8000
 
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
 const DECORATOR = /@(?<![\w"'`/@]@|(?:\*|\/\/)[ \t]*@)[\p{L}_$(]/u
@@ -23,17 +21,23 @@ export async function compileScript(
   jsxInject = '',
 ): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
-  if (!settings.esbuild && !isBeyondOxc(source, options)) {
-    const output =
-      source.length < LARGE_SOURCE
-        ? runOxc(source, id, options)
-        : await runOxcInPool(source, id, options)
+  const output =
+    !settings.esbuild &&
+    !isBeyondOxc(source, options) &&
+    (await runOxc(source, id, options).catch(unlessCrash))
+  if (output) {
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
     if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
   }
   return compileWithEsbuild(source, id, options, settings.esbuild)
+}
+
+/** esbuild compiles what oxc crashes on, or says what is wrong with it. */
+function unlessCrash(error: unknown): undefined {
+  if (isParserCrash(error)) return undefined
+  throw error
 }
 
 /** With no runtime chosen, a file that brings its own factory gets the classic one. */
@@ -81,7 +85,7 @@ async function compileWithEsbuild(
 
   // Decorator metadata comes from types, which only oxc reads. It goes first, and esbuild lowers.
   if (decorator?.emitDecoratorMetadata && DECORATOR.test(source)) {
-    const first = withHelpers(runOxc(source, id, { ...options, target: undefined }))
+    const first = withHelpers(await runOxc(source, id, { ...options, target: undefined }))
     const lang = jsx === 'preserve' ? 'jsx' : 'js'
     return chain(first, await esbuildPass(first.code, { ...options, lang }))
   }
@@ -89,7 +93,10 @@ async function compileWithEsbuild(
   const first = await esbuildPass(source, options)
   if (!refresh && !define && !inject && !plugins) return first
   const rest = { sourceType, define, inject, plugins, jsx: refresh ? { refresh } : 'preserve' }
-  return chain(first, runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }))
+  const pass = runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' })
+  // A module can do without Fast Refresh, but not without the rest.
+  const second = await (define || inject || plugins ? pass : pass.catch(unlessCrash))
+  return second ? chain(first, second) : first
 }
 
 function toEsbuild(options: TransformOptions): EsbuildOptions {

@@ -1,6 +1,8 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
+import { isFile } from '../../base/paths.ts'
+import { warmUpParsers } from '../../syntax/native/calls.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { createSelector } from './selection.ts'
@@ -16,6 +18,13 @@ export function scriptPlugin(config: ResolvedConfig): Plugin {
     api: { tsconfigs },
     configureServer(server) {
       tsconfigs.serve(server)
+      // Where the first module is likely to need the compiler, it starts beside the server.
+      if (
+        (config.oxc && config.oxc.jsx) ||
+        (config.esbuild && config.esbuild.jsx) ||
+        isFile(`${config.root}/tsconfig.json`)
+      )
+        warmUpParsers()
       server.middlewares.use(function checkTsconfigs(request, _response, next) {
         if (request.headers.accept?.includes('text/html')) tsconfigs.checkDisk()
         next()

@@ -1,13 +1,8 @@
-import {
-  transform,
-  transformSync,
-  type OxcError,
-  type TransformOptions,
-  type TransformResult,
-} from 'oxc-transform'
+import type { OxcError, TransformOptions } from 'oxc-transform'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { oxcFault } from '../../syntax/compiler-errors.ts'
+import { callParser, callParserSync } from '../../syntax/native/calls.ts'
 import type { ScriptOutput } from './output.ts'
 
 export interface OxcOutput extends ScriptOutput {
@@ -17,26 +12,13 @@ export interface OxcOutput extends ScriptOutput {
 }
 
 /** One pass of oxc. A map doubles its cost, so the pass runs again for whoever reads the map. */
-export function runOxc(source: string, id: string, options: TransformOptions): OxcOutput {
-  return outputOf(transformSync(withoutQuery(id), source, options), source, id, options)
-}
-
-/** The same on the thread pool, so that another core compiles while this one links. */
-export async function runOxcInPool(
+export async function runOxc(
   source: string,
   id: string,
   options: TransformOptions,
 ): Promise<OxcOutput> {
-  return outputOf(await transform(withoutQuery(id), source, options), source, id, options)
-}
-
-function outputOf(
-  { code, errors, helpersUsed }: TransformResult,
-  source: string,
-  id: string,
-  options: TransformOptions,
-): OxcOutput {
   const file = withoutQuery(id)
+  const { code, errors, helpersUsed } = await callParser(id, 'transform', file, source, options)
   const fault = oxcFault(errors, source)
   if (fault) {
     const mayBeJsx = options.lang === 'ts' && /<\/[\w.]*>|\/>/.test(source)
@@ -48,6 +30,6 @@ function outputOf(
     code,
     warnings: errors,
     helpers: helpersUsed,
-    map: () => transformSync(file, source, { ...options, sourcemap: true }).map!,
+    map: () => callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
   }
 }

@@ -9,23 +9,23 @@ const ENV_BINDING = '__vite_import_meta_env__'
  * Replaces free names and their members, and drops the branches that can then never run.
  * `env` is the code for an `import.meta.env` that is used whole.
  */
-export function replaceConstants(
+export async function replaceConstants(
   code: string,
   id: string,
   constants: Record<string, string>,
   env?: string,
-): ScriptOutput {
+): Promise<ScriptOutput> {
   const define = env ? { 'import.meta.env': ENV_BINDING, ...constants } : constants
-  const run = (sourceType: TransformOptions['sourceType']): ScriptOutput =>
+  const run = (sourceType: TransformOptions['sourceType']): Promise<ScriptOutput> =>
     runOxc(code, id, { lang: 'jsx', jsx: 'preserve', sourceType, define })
   let output: ScriptOutput
   try {
-    output = run('unambiguous')
+    output = await run('unambiguous')
   } catch (error) {
-    checkEntries(constants)
+    await checkEntries(constants)
     try {
       // A package may still be CommonJS here, where even a top-level `return` is allowed.
-      output = run('commonjs')
+      output = await run('commonjs')
     } catch {
       throw error
     }
@@ -36,10 +36,10 @@ export function replaceConstants(
 }
 
 /** oxc's own error for a bad entry points into the module. */
-function checkEntries(define: Record<string, string>): void {
+async function checkEntries(define: Record<string, string>): Promise<void> {
   for (const [key, code] of Object.entries(define)) {
     try {
-      runOxc('', 'define.js', { define: { [key]: code } })
+      await runOxc('', 'define.js', { define: { [key]: code } })
     } catch {
       throw new ProjectError(
         'INVALID_DEFINE',

@@ -10,6 +10,7 @@ import { isLocalReference, splitReference } from '../../base/url-reference.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dottedName, literalValue, propertyName, visitNodes } from '../../syntax/syntax-tree.ts'
 import type { Located } from '../../syntax/syntax-tree.ts'
+import { parseInHook } from '../../syntax/native/calls.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
 import type { WorkerFiles, WorkerType } from './worker-files.ts'
@@ -51,7 +52,7 @@ export function workerUrlPlugin(files: WorkerFiles, assets: Assets): Plugin {
       async handler(code, id) {
         if (!code.includes('import.meta.url')) return undefined
         const edits: TextEdit[] = []
-        for (const site of findWorkerSites(this.parse(code), code)) {
+        for (const site of findWorkerSites(await parseInHook(this, code), code)) {
           const text = await urlCode(this, site, id)
           if (text) {
             // The comment keeps the asset plugin from taking the URL for its own.
