@@ -6,6 +6,9 @@ const page =
   '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/main.js"></script>'
 const outcome = `const outcome = (run) => { try { return run() } catch (error) { return error.name } }`
 const read = (app, name) => app.page.evaluate(`window.${name}`)
+/** Firefox's driver loses an object that a result holds twice. */
+const readJson = async (app, name) =>
+  JSON.parse(await app.page.evaluate(`Promise.resolve(window.${name}).then(JSON.stringify)`))
 const loaded = (app) => app.page.waitForFunction('window.ready')
 
 const names = {
@@ -154,7 +157,7 @@ const attributes = {
 describeApp('import attributes', { files: attributes }, (app) => {
   test('survive in import and export statements', async () => {
     await loaded(app)
-    expect(await read(app, 'statics')).toEqual([
+    expect(await readJson(app, 'statics')).toEqual([
       { a: 1 },
       '2px',
       { url: '/static' },
@@ -167,7 +170,7 @@ describeApp('import attributes', { files: attributes }, (app) => {
   })
 
   test('survive in import()', async () => {
-    expect(await read(app, 'dynamics()')).toEqual([
+    expect(await readJson(app, 'dynamics()')).toEqual([
       { a: 1 },
       '2px',
       { url: '/literal' },

@@ -4,7 +4,7 @@ import shared from '../../vitest.config.ts'
 export default defineConfig({
   test: {
     ...shared.test,
-    include: ['test/e2e/pack{,-*}.test.ts'],
+    include: ['test/e2e/{language,pack,pack-*}.test.ts'],
     env: { SUBITO_TEST_BROWSER: 'firefox' },
   },
 })

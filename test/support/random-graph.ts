@@ -124,7 +124,7 @@ function show(value) {
   if (typeof value === 'function') return 'function ' + value.name
   if (value?.[Symbol.toStringTag] === 'Module') return 'namespace ' + Reflect.ownKeys(value).map(String)
   // Firefox says this of a module that has failed to link before, where the language repeats the SyntaxError.
-  if (value instanceof Error && /module record has unexpected status/.test(value.message)) return 'SyntaxError'
+  if (value instanceof Error && /declarations have already been instantiated/.test(value.message)) return 'SyntaxError'
   return value instanceof Error ? value.name + (value instanceof RangeError ? value.message : '') : JSON.stringify(value)
 }
 function log(...values) { trace.push(values.map(show).join(' ')) }
