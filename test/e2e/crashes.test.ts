@@ -8,6 +8,7 @@ const TERMS = 100_000
 /** Each, with the value that it exports if it is valid. */
 const INPUTS = {
   string: ["export { 'title' }"],
+  dots: ['export default class { ... }'],
   sum: [
     `const one = Date.now() && 1\nexport default ${Array(TERMS).fill('one').join(' + ')}`,
     TERMS,
@@ -40,7 +41,9 @@ describeApp('input that crashes a native parser', { modes: DEV_MODES, files }, (
       await app.page.waitForFunction('window.load')
       await app.connected()
       expect(await app.page.evaluate(`load('/${file}')`)).toBe(value ?? 'failed')
-      if (!value) await expect.poll(app.overlay).toContain(file)
+      // Natively, plain JavaScript that the lexer accepts reaches the browser, which reports it.
+      const isParsed = file !== 'dots.js' || app.mode === 'packed'
+      if (!value && isParsed) await expect.poll(app.overlay).toContain(file)
     },
   )
 
@@ -57,6 +60,8 @@ describeApp('input that crashes a native parser', { modes: DEV_MODES, files }, (
     await expect.poll(() => app.page.title().catch(() => {})).toBe('second')
     app.write('vite.config.js', INPUTS.string[0])
     await expect.poll(app.output).toContain('The restart failed')
+    app.write('vite.config.js', 'class Plugin { ... }')
+    await expect.poll(() => app.output().match(/The restart failed/g)).toHaveLength(2)
     app.write('vite.config.js', 'export default {}')
     await expect.poll(app.output).toContain('server restarted')
   })

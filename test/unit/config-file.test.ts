@@ -151,7 +151,7 @@ test.each([
   [
     'a syntax error in CommonJS',
     { 'vite.config.cjs': '\nmodule.exports = {,}' },
-    'vite.config.cjs:2:0',
+    'vite.config.cjs:2:18',
     'Unexpected',
   ],
   [

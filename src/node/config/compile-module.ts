@@ -23,7 +23,7 @@ const NEEDS_LOWERING = /^[ \t]*(?:export\s+)?@\w|\busing\s+\w+\s*=/m
  */
 export function compileModule(source: string, file: string, sourcemap = false): CompiledModule {
   const isJavaScript = /\.[cm]?js$/.test(file)
-  if (isJavaScript && !/\b(?:import|export)\b/.test(source)) {
+  if (isJavaScript && !/\b(?:import|export)\b/.test(source) && compiles(source)) {
     return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
   }
   const needsLowering = NEEDS_LOWERING.test(source)
@@ -69,4 +69,13 @@ function checked<Result extends { errors: Oxc.OxcError[] }>(
 
 function withoutShebang(code: string): string {
   return code.replace(/^#!/, '//')
+}
+
+/** What fails here goes to oxc for its error, since `node:vm` aborts the process on some. */
+function compiles(script: string): boolean {
+  try {
+    return Boolean(new Function(withoutShebang(script)))
+  } catch {
+    return false
+  }
 }

@@ -9,6 +9,9 @@ export interface LexedModule {
   onlyForwards: boolean
 }
 
+/** The lexer takes these for letters, so one would hide a statement. A space keeps the offsets. */
+const ODD_SPACE = /[\uFEFF\u2028\u2029]/g
+
 /** JavaScript that a browser would refuse with a SyntaxError, had it been sent as it is. */
 export class MalformedModuleError extends ProjectError {
   constructor(message: string, place: { file: string; source?: string; at?: number }) {
@@ -25,8 +28,7 @@ export async function lexModule(code: string, file: string): Promise<LexedModule
 /** Only for a caller that comes after some `lexModule`, which loads the lexer. */
 export function lexModuleSync(code: string, file: string): LexedModule {
   try {
-    // A byte-order mark would hide the first import. A space keeps the offsets.
-    const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(/^\uFEFF/, ' '))
+    const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(ODD_SPACE, ' '))
     return { imports, exports, hasModuleSyntax, onlyForwards }
   } catch (error) {
     throw new MalformedModuleError(`This is not valid JavaScript. ${likelyFix(file)}`, {

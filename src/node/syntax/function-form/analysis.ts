@@ -28,8 +28,18 @@ export interface Analysis {
 }
 
 const STATEMENT_LIST = /^(?:Program|BlockStatement|StaticBlock|SwitchCase)$/
+const AWAIT_OPERATOR =
+  /await(?<![\p{ID_Continue}$#]await|\bfor(?:\s|\/\*.*?\*\/|\/\/.*\n)+await)(?=[\s/([`+-])(?!\s+using\s)/gu
 
 const insertion = (at: number, text: string): TextEdit => ({ start: at, end: at, text })
+
+/**
+ * The text to parse. At the top level, Rollup's parser takes `await` for a name before a bracket or
+ * a line break. `void` has the same grammar, and in a string or as a property it changes nothing here.
+ */
+export function withoutAwait(source: string): string {
+  return source.replace(AWAIT_OPERATOR, 'void ')
+}
 
 export function analyze(program: object, source: string, request: AnalysisRequest): Analysis {
   const found: Analysis = {
@@ -53,7 +63,7 @@ export function analyze(program: object, source: string, request: AnalysisReques
     // A pack's function would take it for a comment. V8 refuses it in a module too.
     if (node.type === 'UnaryExpression' && source.startsWith('<!--', node.start - 1))
       throw Object.assign(new Error('A module cannot have HTML comments.'), { pos: node.start - 1 })
-    found.hasTopLevelAwait ||= !scope.isDeferred && awaits(node)
+    found.hasTopLevelAwait ||= !scope.isDeferred && awaits(node, source)
     found.hasRecentSyntax ||= isRecent(node)
   })
   for (const name of exported) {
@@ -147,9 +157,10 @@ function isInFunction(use: Visit): boolean {
   return false
 }
 
-function awaits(node: ESTree.Node): boolean {
+function awaits(node: Located, source: string): boolean {
   if (node.type === 'VariableDeclaration') return (node.kind as string) === 'await using'
-  // Rollup's parser takes `await (x)` for a call. In a valid module, no variable has this name.
+  if (node.type === 'UnaryExpression') return source.startsWith('await', node.start)
+  // It stayed, after a comment that ends in "for". In a valid module, no variable has this name.
   if (node.type === 'Identifier') return node.name === 'await'
   return node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await)
 }

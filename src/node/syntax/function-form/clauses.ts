@@ -1,5 +1,4 @@
 /** The grammar of what stands between `import` or `export` and a specifier. It refuses all else. */
-import { runInThisContext } from 'node:vm'
 
 /** `a as b`. A null name stands for `*`. */
 export type Pair = [name: string | null, alias: string]
@@ -96,7 +95,7 @@ export class ClauseReader {
   #decode(literal: string): string {
     if (!literal.includes('\\')) return literal.slice(1, -1)
     try {
-      return runInThisContext(`'use strict';(${literal})`) as string
+      return new Function(`'use strict';return ${literal}`)() as string
     } catch {
       return this.fail()
     }

@@ -68,7 +68,7 @@ export async function toFunctionForm(
   const analysis = await analyzeModule(source, file, request, functions !== undefined)
   const form = assemble(source, statements, request, slots, analysis)
   // One module that a browser cannot parse would take its whole pack with it.
-  const refusal = !analysis.hasRecentSyntax && syntaxErrorOf(`'use strict';${form.code}`)
+  const refusal = !analysis.hasRecentSyntax && syntaxErrorOf(form.code)
   if (refusal) throw syntaxError(refusal, source, file)
   return form
 }

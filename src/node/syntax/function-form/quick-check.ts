@@ -3,7 +3,6 @@
  * or `arguments`, and assigns to nothing that it exports. V8 compiles a copy that has been changed
  * so that each of those is a syntax error. Nothing is run. A false alarm costs only a full parse.
  */
-import { Script } from 'node:vm'
 import { applyEdits, type TextEdit } from '../text-edits.ts'
 import type { Statements } from './statements.ts'
 
@@ -32,17 +31,21 @@ export function quickCheck(source: string, statements: Statements): string[] | u
   const imported = variables.size > 0 ? `let ${[...variables.keys()]};` : ''
   // In a block, as in a module, a function may not be declared twice. A static block has no `arguments`.
   const isValid =
-    !syntaxErrorOf(`'use strict';if(0){${imported}${body}}`) &&
+    !syntaxErrorOf(`{${imported}${body}}`) &&
     !(body.includes('arguments') && syntaxErrorOf(`(class{static{${body}}})`))
   return isValid ? guarded.functions : undefined
 }
 
-/** A `RangeError` stands for code that is nested too deeply. */
+/**
+ * Compiles strict code, and runs none of it. A `RangeError` stands for code that is nested too deeply.
+ * `node:vm` will not do: it aborts the process while it describes some syntax errors.
+ */
 export function syntaxErrorOf(script: string): Error | undefined {
   try {
-    return void new Script(script)
+    // oxlint-disable-next-line no-eval -- The first statement ends it.
+    ;(0, eval)(`'use strict';throw void 0;${script}`)
   } catch (error) {
-    return error as Error
+    return error as Error | undefined
   }
 }
 

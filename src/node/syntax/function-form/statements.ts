@@ -34,6 +34,7 @@ export interface ImportedVariable {
 
 const DECLARATION = 'let{}=0;'
 const STATEMENT_END = /[ \t]*(?:[;\n\r\u2028\u2029]|\/[/*]|$)|\s*;/y
+const NAME_PART = /^[\p{ID_Continue}$\\]/u
 const EMPTY_EXPORT = /^export \{\s*\};$/gm
 /** The browser's loader would get these anyway. Left alone, they work in a function sent as text. */
 const OTHER_ORIGIN = /^(?:https?:\/\/|data:|blob:)/
@@ -65,6 +66,9 @@ export class Statements {
     for (const entry of imports) {
       if (entry.type === 'dynamic') this.#readDynamicImport(entry)
       else if (entry.type === 'import-meta') {
+        // The lexer also reports `import.metadata`.
+        if (NAME_PART.test(source.slice(entry.end, entry.end + 2)))
+          throw new MalformedStatement(entry.start)
         this.usesMeta = true
         this.#replace(entry.start, entry.end, META, 'this')
       } else {

@@ -5,7 +5,7 @@ import type * as RollupParser from 'rollup/parseAst'
 import { lazy } from '../../base/lazy.ts'
 import { requireDependency } from '../../base/require.ts'
 import { oxcFault } from '../compiler-errors.ts'
-import { analyze, type Analysis } from '../function-form/analysis.ts'
+import { analyze, withoutAwait, type Analysis } from '../function-form/analysis.ts'
 
 export type ParseOptions = Parameters<typeof RollupParser.parseAst>[1]
 type Transformed = Pick<Oxc.TransformResult, 'code' | 'map' | 'errors' | 'helpersUsed'>
@@ -43,7 +43,7 @@ export const parsers = {
     request: Parameters<typeof analyze>[2],
     isValid: boolean,
   ): Analysis {
-    const program = rollupParser().parseAst(source)
+    const program = rollupParser().parseAst(withoutAwait(source))
     // Rollup's parser lets early errors through, such as a name that is declared twice.
     const fault = !isValid && oxcFault(parsers.runnerTransform('module.mjs', source).errors, source)
     if (!fault) return analyze(program, source, request)
