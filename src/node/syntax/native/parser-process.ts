@@ -67,7 +67,12 @@ export class ParserProcess {
       // The parent's flags might open a debugger's port, or load the user's code.
       child = fork(`${PACKAGE_ROOT}/dist/node/parser-process.cjs`, {
         execArgv: [],
-        env: { ...process.env, NODE_OPTIONS: process.versions.pnp && process.env.NODE_OPTIONS },
+        env: {
+          ...process.env,
+          NODE_OPTIONS: process.versions.pnp && process.env.NODE_OPTIONS,
+          // With it, Node parses every root certificate as it starts, which triples that time.
+          NODE_EXTRA_CA_CERTS: undefined,
+        },
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
         serialization: 'advanced',
       })
