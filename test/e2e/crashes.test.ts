@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { DEV_MODES, describeApp } from '../support/app.ts'
 import { startNode } from '../support/process.ts'
-import { createProject } from '../support/project.ts'
+import { CLI, createProject } from '../support/project.ts'
 
 const TERMS = 100_000
 /** Each, with the value that it exports if it is valid. */
@@ -65,6 +65,31 @@ describeApp('input that crashes a native parser', { modes: DEV_MODES, files }, (
     app.write('vite.config.js', 'export default {}')
     await expect.poll(app.output).toContain('server restarted')
   })
+})
+
+const HOSTS = {
+  'the CLI': [CLI, '--host', '127.0.0.1', '--port', '0'],
+  'middleware mode': ['host.js'],
+}
+
+test.each(Object.keys(HOSTS))('%s answers each such input, and serves on', async (name) => {
+  const host = `import http from 'node:http'
+    import { createServer } from 'vite'
+    const { middlewares } = await createServer({ server: { middlewareMode: true, ws: false } })
+    const server = http.createServer(middlewares).listen(0, '127.0.0.1', () =>
+      console.log('Local: http://127.0.0.1:' + server.address().port + '/'))`
+  const project = createProject({ files: { ...files, 'host.js': host } })
+  const started = startNode(HOSTS[name], { cwd: project.root })
+  onTestFinished(() => started.stop('SIGKILL').then(project.dispose))
+  const [, url] = await started.waitFor(/Local: +(\S+)\n/)
+
+  for (const [file, value] of CASES.filter(([each]) => each.endsWith('.ts'))) {
+    const response = await fetch(url + file)
+    await response.arrayBuffer()
+    if (value && !isTooDeep(file)) expect(response.status, file).toBe(200)
+    if (!value) await expect.poll(started.output).toContain(file)
+  }
+  expect(await (await fetch(`${url}title.ts`)).text()).toContain('export default "first";')
 })
 
 describe("in the user's own process", () => {
