@@ -27,6 +27,14 @@ const HABITS = {
     },
     result: 'browser',
   },
+  'a package imports another that says it is a module, and gives browsers CommonJS': {
+    manifest: ESM,
+    files: {
+      'index.js': 'import mislabelled from "mislabelled"; export default mislabelled.value',
+      ...packageFiles('mislabelled', { 'index.js': 'module.exports = { value: 1 }' }, ESM),
+    },
+    result: 1,
+  },
   'an ES module calls require': {
     manifest: ESM,
     files: {

@@ -191,9 +191,10 @@ test('however packages are cut into bundles, they run as Node runs them', async 
   const project = { 'index.html': PAGE }
   const samples = fc.sample(graphs, { seed: 12, numRuns: 12 })
   for (const [round, { imports, order }] of samples.entries()) {
-    const nameOf = (at) => `r${round}p${at % 3}/${at}.js`
+    const fileOf = (at) => `${at}.${round % 2 ? 'mjs' : 'js'}`
+    const nameOf = (at) => `r${round}p${at % 3}/${fileOf(at)}`
     for (const [at, targets] of imports.entries()) {
-      const from = (to) => (to % 3 === at % 3 ? `./${to}.js` : nameOf(to))
+      const from = (to) => (to % 3 === at % 3 ? `./${fileOf(to)}` : nameOf(to))
       const lines = targets.map((to, nth) =>
         nth === 2
           ? `export * from '${from(to)}'`
@@ -204,7 +205,7 @@ test('however packages are cut into bundles, they run as Node runs them', async 
         export let count${at} = 0; export const step${at} = () => [++count${at}, ${seen}]`
       Object.assign(
         project,
-        packageFiles(`r${round}p${at % 3}`, { [`${at}.js`]: code }, { type: 'module' }),
+        packageFiles(`r${round}p${at % 3}`, { [fileOf(at)]: code }, { type: 'module' }),
       )
     }
     for (const at of order) project[`late/${round}-${at}.js`] = `export * from '${nameOf(at)}'`

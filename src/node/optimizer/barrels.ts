@@ -86,11 +86,13 @@ export function createBarrels(
     }
     // An import that only runs a module, such as a stylesheet's, would be lost.
     const used = new Set(exports.map((item) => ('importIndex' in item ? item.importIndex : -1)))
+    const hasList =
+      resolver.packages.around(path.posix.dirname(file))?.manifest.sideEffects !== false
     const isNeeded = (site: (typeof imports)[number], index: number): boolean => {
       if (site.type !== 'static' && site.type !== 'reexport-star') return false
       if (!used.has(index) && site.start - site.importStart <= 'import "'.length) return true
       const target = path.posix.join(path.posix.dirname(file), site.specifier)
-      return isRelativeSpecifier(site.specifier) && hasListedSideEffects(target)
+      return hasList && isRelativeSpecifier(site.specifier) && hasListedSideEffects(target)
     }
     const isSkippable = sideEffectsOf(file) === false && !imports.some(isNeeded)
     return { named, stars, width: imports.length, isSkippable, onlyForwards }

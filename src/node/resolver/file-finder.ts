@@ -26,6 +26,8 @@ interface Listing {
 const CLOCK_STEP_MS = 2000
 /** Long enough for the imports of some dozens of modules, which mostly share their folders. */
 const TRUST_MS = 20
+/** Listing a folder of this size costs about as much as one search without a listing. */
+const BYTES_PER_SEARCH = 4096
 
 /**
  * Finds a file among many candidates with one `stat`, that of its folder. A listing is used only
@@ -35,12 +37,16 @@ const TRUST_MS = 20
 export function createFileFinder(): FileFinder {
   const listings = new Map<string, Listing>()
   const trusted = new Map<string, Listing>()
+  const searches = new Map<string, number>()
   let trustedSince = 0
 
   function listingOf(folder: string, stats: fs.Stats): Listing | undefined {
     const known = listings.get(folder)
     if (known?.modified === stats.mtimeMs && known.inode === stats.ino) return known
     if (Date.now() - stats.mtimeMs < CLOCK_STEP_MS) return undefined
+    // An icon package has tens of thousands of files, of which an app wants a few.
+    searches.set(folder, (searches.get(folder) ?? 0) + 1)
+    if (searches.get(folder)! * BYTES_PER_SEARCH < stats.size) return undefined
     const listing = readListing(folder, stats)
     if (listing) listings.set(folder, listing)
     return listing
@@ -77,6 +83,7 @@ export function createFileFinder(): FileFinder {
     doubt: () => trusted.clear(),
     clear() {
       listings.clear()
+      searches.clear()
       trusted.clear()
     },
   }

@@ -62,7 +62,8 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
       input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
     ): Promise<Assembled & { map?: string }> => {
       const imports = createPackageImports(settings, resolver)
-      const sources = createSources({ ...input, settings, barrels, imports })
+      const { packages } = resolver
+      const sources = createSources({ ...input, settings, barrels, imports, packages })
       const resolution = resolutionPlugin(settings, { resolver, imports, isAsset: events.isAsset })
       const plugins = [...sources.plugins, resolution]
       const result = await esbuild.build({

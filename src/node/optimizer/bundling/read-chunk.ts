@@ -12,8 +12,8 @@ export const SELF = 'subito:self'
 export const ROOT = 'subito:(root)'
 
 /** The number is text, since esbuild would print 1000 as `1e3`. */
-export const markerCode = (index: number): string =>
-  `\n;__subito_file__("${index}", () => import("${SELF}"));`
+export const markerCode = (index: number, self = SELF): string =>
+  `\n;__subito_file__("${index}", () => import(${JSON.stringify(self)}));`
 export const MARKER_IN_SOURCE = /\n;__subito_file__\("\d+", .*$/
 
 export const rootCode = (specifiers: string[]): string =>

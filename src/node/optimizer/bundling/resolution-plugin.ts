@@ -97,17 +97,20 @@ export function resolutionPlugin(
     name: 'subito:resolve',
     setup(build) {
       const loaders = build.initialOptions.loader ?? {}
-      // esbuild would not know to leave `./App` to the server when it finds `App.vue`.
-      const triesOtherKinds = settings.resolve.extensions.some(
-        (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
-      )
-      const filter = triesOtherKinds
-        ? /^/
-        : new RegExp(`${NOT_A_PATH.source}|${MAY_NOT_BE_SCRIPT.source}`)
+      const filter = resolutionFilter(settings)
       build.onResolve({ filter }, (args) => resolve(args, loaders))
       build.onResolve({ filter: /^/, namespace: GENERATED }, (args) => resolve(args, loaders))
     },
   }
+}
+
+/** Matches the specifiers that esbuild does not resolve by itself. */
+export function resolutionFilter({ resolve }: BundlerSettings): RegExp {
+  // esbuild would not know to leave `./App` to the server when it finds `App.vue`.
+  const triesOtherKinds = resolve.extensions.some(
+    (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
+  )
+  return triesOtherKinds ? /^/ : new RegExp(`${NOT_A_PATH.source}|${MAY_NOT_BE_SCRIPT.source}`)
 }
 
 /** Packages probe built-ins to learn where they run, so a use warns and gives undefined. */

@@ -7,12 +7,18 @@ import { NOT_A_PATH } from './package-imports.ts'
 /** Before a specifier: it stands in an `import()`. Only so can a filter tell esbuild's calls apart. */
 export const LAZY_PREFIX = 'subito:lazy:'
 
-const MAY_NEED_REWRITING = /\bimport\s*\(|\}\s*from\s*["'][^./]/
+const MAY_NEED_REWRITING = /\bimport\s*\(|\bfrom\s*["'][^./]/
+const HAS_BINDINGS = /^\w+\s*[^\s"']/
 
-export type TraceImport = (specifier: string, name: string) => Promise<Trace | undefined>
+export interface Shortcuts {
+  /** Where a name comes from, past the barrel that the specifier leads to. */
+  trace(specifier: string, name: string): Promise<Trace | undefined>
+  /** A path to write in the specifier's place, which spares esbuild a call into this process. */
+  pathOf(specifier: string): Promise<string | undefined>
+}
 
-/** Marks a package file's dynamic imports, and takes its imports past other packages' barrels. */
-export async function rewriteImports(code: string, trace: TraceImport): Promise<string> {
+/** Marks a package file's dynamic imports, and shortens its imports of other packages. */
+export async function rewriteImports(code: string, { trace, pathOf }: Shortcuts): Promise<string> {
   if (!MAY_NEED_REWRITING.test(code)) return code
   // esbuild reports what does not parse, and takes JSX as it is.
   const { imports = [] } = (await lexModule(code, '').catch(() => undefined)) ?? {}
@@ -27,7 +33,11 @@ export async function rewriteImports(code: string, trace: TraceImport): Promise<
       const { importStart: start, importEnd: end } = site
       const statement = code.slice(start, end)
       const text = await directImports(statement, site.specifier, trace)
+      // By path, esbuild would drop an import that only runs a module, if its package allows that.
+      const file = !text && HAS_BINDINGS.test(statement) && (await pathOf(site.specifier))
       if (text) edits.push({ start, end, text: text + statement.replace(/.+/g, '') })
+      else if (file)
+        edits.push({ start: site.start - 1, end: site.end + 1, text: JSON.stringify(file) })
     }
   }
   return applyEdits(code, edits)
@@ -37,7 +47,7 @@ export async function rewriteImports(code: string, trace: TraceImport): Promise<
 async function directImports(
   statement: string,
   specifier: string,
-  trace: TraceImport,
+  trace: Shortcuts['trace'],
 ): Promise<string | undefined> {
   const { keyword, clauses } = readClauses(statement)
   const statements: { position: number; text: string }[] = []

@@ -11,6 +11,7 @@ import type {
 } from 'esbuild'
 import { normalizePath, resolvePath } from '../../base/paths.ts'
 import { decodeText } from '../../base/text.ts'
+import type { Packages } from '../../resolver/packages.ts'
 import type { Barrels, Trace } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
@@ -20,7 +21,8 @@ import { generated, GENERATED, type Generated } from './generated.ts'
 import { HELD_PREFIX, stubCode, type FindHolding, type Holder } from './module-code.ts'
 import type { PackageImports } from './package-imports.ts'
 import { markerCode, ROOT, rootCode, SELF } from './read-chunk.ts'
-import { LAZY_PREFIX, rewriteImports } from './rewrite-imports.ts'
+import { resolutionFilter } from './resolution-plugin.ts'
+import { LAZY_PREFIX, rewriteImports, type Shortcuts } from './rewrite-imports.ts'
 import { adaptUserPlugins } from './user-plugins.ts'
 import type { BundlerSettings } from './settings.ts'
 
@@ -28,6 +30,7 @@ export interface SourcesInput {
   settings: BundlerSettings
   barrels: Barrels
   imports: PackageImports
+  packages: Packages
   /** Each has its format decided. */
   entries: Dependency[]
   findHeld: FindHolding
@@ -56,7 +59,7 @@ const ENTRY_PREFIX = 'subito:entry:'
 const SCRIPT_LOADERS = /^[jt]sx?$/
 
 export function createSources(input: SourcesInput): Sources {
-  const { settings, barrels, imports, entries, findHeld, broken } = input
+  const { settings, barrels, imports, packages, entries, findHeld, broken } = input
   const sources: Omit<Sources, 'plugins'> = {
     keys: [],
     entryKeys: [],
@@ -68,9 +71,41 @@ export function createSources(input: SourcesInput): Sources {
   const users = adaptUserPlugins(settings.esbuild.plugins, prepare)
   /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
   const unclaimed = new Map<string, Buffer>()
+  const resolvedHere = resolutionFilter(settings)
   let loaders: Record<string, Loader> = {}
 
-  const mark = (code: string, key: string): string => code + markerCode(sources.keys.push(key) - 1)
+  /** Each call from esbuild into this process costs a round trip, and most files would need several. */
+  const isFoundByEsbuild = (file: string): boolean =>
+    users.plugins.length === 0 && /^\/.*\.[cm]?js$/.test(file) && !resolvedHere.test(file)
+
+  const mark = (code: string, key: string, { namespace, suffix }: OnLoadArgs): string =>
+    code +
+    markerCode(
+      sources.keys.push(key) - 1,
+      namespace === 'file' && !suffix && isFoundByEsbuild(key) ? key : SELF,
+    )
+
+  function shortcutsFor({ namespace, path: importer }: OnLoadArgs): Shortcuts {
+    async function fileOf(specifier: string): Promise<string | undefined> {
+      if (namespace !== 'file' || users.mayAlter({ barrel: '', specifier })) return undefined
+      const { id, keptOutAs } = await imports.resolve(specifier, normalizePath(importer), false)
+      return keptOutAs ? undefined : id
+    }
+    return {
+      async trace(specifier, name) {
+        const file = await fileOf(specifier)
+        return file ? traceExport(file, name) : undefined
+      },
+      async pathOf(specifier) {
+        const file = await fileOf(specifier)
+        if (!file || !isFoundByEsbuild(file) || !isBundleable(file, settings.optimizeDeps))
+          return undefined
+        // esbuild would take the manifest's word, though such packages also ship UMD as `.js`.
+        const { type } = packages.around(path.posix.dirname(file))?.manifest ?? {}
+        return type === 'module' && file.endsWith('.js') ? undefined : file
+      },
+    }
+  }
 
   async function traceExport(file: string, name: string): Promise<Trace | undefined> {
     const trace = await barrels.trace(file, name)
@@ -138,12 +173,12 @@ export function createSources(input: SourcesInput): Sources {
     const holding = findHeld(key)
     if (holding) {
       sources.stubbed.set(key, holding.holder)
-      return { contents: mark(stubCode(holding), key), loader: 'js' }
+      return { contents: mark(stubCode(holding), key, args), loader: 'js' }
     }
     if (args.namespace === GENERATED) {
       const { code, external } = args.pluginData as Generated
       if (external) sources.externals.set(key, external)
-      return { contents: key === ROOT ? code : mark(code, key), resolveDir: settings.root }
+      return { contents: key === ROOT ? code : mark(code, key, args), resolveDir: settings.root }
     }
     if (args.namespace !== 'file') return undefined
     const { bytes, stamp } = readStamped(normalizePath(args.path))
@@ -167,13 +202,9 @@ export function createSources(input: SourcesInput): Sources {
     const { contents } = loaded
     const text = typeof contents === 'string' ? contents : decodeText(Buffer.from(contents!))
     if (loader === 'json')
-      return { ...loaded, contents: mark(`module.exports = ${text}`, key), loader: 'js' }
-    const code = await rewriteImports(text, async (specifier, name) => {
-      if (args.namespace !== 'file' || users.mayAlter({ barrel: '', specifier })) return undefined
-      const { id, keptOutAs } = await imports.resolve(specifier, normalizePath(args.path), false)
-      return id && !keptOutAs ? traceExport(id, name) : undefined
-    })
-    return { ...loaded, contents: mark(code, key), loader }
+      return { ...loaded, contents: mark(`module.exports = ${text}`, key, args), loader: 'js' }
+    const code = await rewriteImports(text, shortcutsFor(args))
+    return { ...loaded, contents: mark(code, key, args), loader }
   }
 
   const first: Plugin = {
