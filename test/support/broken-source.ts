@@ -23,7 +23,7 @@ const DAMAGE = [
   (tokens, at, random) => tokens.splice(at, 1, random.pick(STRAYS)),
   (tokens, at, random) => tokens.splice(at, 0, ` ${random.pick(STRAYS)} `),
   (tokens, at, random) => tokens.splice(at, 0, random.pick([' ', '\n', '/* c */', '// c\n'])),
-  (tokens, at, random) => tokens.splice(at, 1, tokens[at]?.slice(0, random.below(4))),
+  (tokens, at, random) => tokens.splice(at, 1, tokens[at]?.slice(0, random.below(4)) ?? ''),
   (tokens, at, random) => {
     const from = random.below(tokens.length)
     tokens.splice(at, 0, ...tokens.slice(from, from + 1 + random.below(8)))
