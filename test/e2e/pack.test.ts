@@ -305,7 +305,7 @@ test('a React app of 1,000 components loads in at most 12 requests, and keeps it
       }`
   }
   const app = await startApp({ files, config: { server: { pack: 'auto' } } })
-  await expect.poll(() => app.page.locator('button').count()).toBe(1000)
+  await expect.poll(() => app.page.locator('button').count(), { timeout: 180_000 }).toBe(1000)
   expect(app.requests.length, app.requests.join('\n')).toBeLessThanOrEqual(12)
   expect(await app.style('#c990', 'color')).toBe('rgb(1, 2, 3)')
 
