@@ -33,7 +33,9 @@ export interface ImportedVariable {
 }
 
 const DECLARATION = 'let{}=0;'
-const STATEMENT_END = /[ \t]*(?:[;\n\r\u2028\u2029]|\/[/*]|$)|\s*;/y
+/** A block comment ends a statement only if it holds a line break. The lookahead stops backtracking. */
+const STATEMENT_END =
+  /(?:[^\S\n\r\u2028\u2029]|(?=(\/\*.*?\*\/))\1)*(?:[;\n\r\u2028\u2029]|\/\/|\/\*(?!.*?\*\/)|$)/y
 const NAME_PART = /^[\p{ID_Continue}$\\]/u
 const EMPTY_EXPORT = /^export \{\s*\};$/gm
 /** The browser's loader would get these anyway. Left alone, they work in a function sent as text. */
