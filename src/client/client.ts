@@ -10,7 +10,7 @@ import {
 } from '../shared/hmr-protocol.ts'
 import { TURNED_TO_PACKS_EVENT } from '../shared/pack-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
-import { HotModules, type HotContext } from './hot-modules.ts'
+import { HotModules, type HotContext } from '../shared/hot-modules.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
 import { isClaimedNative, packedImportOf, reloadForTurn } from './pack/realm.ts'
 import { pageStart, scriptsHaveRun } from './page-load.ts'
@@ -45,6 +45,8 @@ export { addQuery as injectQuery }
 
 const modules: HotModules = new HotModules({
   reload: reloadPage,
+  log: console,
+  report: (error) => reportError(error),
   send: (event, data) => send?.({ type: 'custom', event, data }),
   importUpdate({ acceptedPath, timestamp, explicitImportRequired }: Update) {
     const marked = explicitImportRequired ? addQuery(acceptedPath, 'import') : acceptedPath

@@ -1,8 +1,23 @@
-export { EvaluatedModules, ModuleRunner } from './compat/absent-runner.ts'
+/** `vite/module-runner`. It is built apart from the rest, and imports nothing of Node. */
+export type * from '../shared/runner/protocol.ts'
+export type { EvaluatedModuleNode, ResolvedResult } from '../shared/runner/evaluated-modules.ts'
+export type { ModuleEvaluator, ModuleRunnerContext } from '../shared/runner/evaluator.ts'
+export type { HMRLogger } from '../shared/runner/hot-updates.ts'
+export type { ModuleRunnerImportMeta } from '../shared/runner/import-meta.ts'
+export type { ModuleRunnerHmr, ModuleRunnerOptions } from '../shared/runner/runner.ts'
+export type { InterceptorOptions } from '../shared/runner/stack-traces.ts'
 
-/** The variables through which the code of `ssrTransform` reaches its runner. */
-export const ssrImportKey = '__vite_ssr_import__'
-export const ssrDynamicImportKey = '__vite_ssr_dynamic_import__'
-export const ssrExportAllKey = '__vite_ssr_exportAll__'
-export const ssrImportMetaKey = '__vite_ssr_import_meta__'
-export const ssrModuleExportsKey = '__vite_ssr_exports__'
+export { EvaluatedModules } from '../shared/runner/evaluated-modules.ts'
+export { ESModulesEvaluator } from '../shared/runner/evaluator.ts'
+export { createDefaultImportMeta, createNodeImportMeta } from '../shared/runner/import-meta.ts'
+export { normalizeModuleId } from '../shared/runner/locations.ts'
+export {
+  ssrDynamicImportKey,
+  ssrExportAllKey,
+  ssrExportNameKey,
+  ssrImportKey,
+  ssrImportMetaKey,
+  ssrModuleExportsKey,
+} from '../shared/runner/protocol.ts'
+export { ModuleRunner } from '../shared/runner/runner.ts'
+export { createWebSocketModuleRunnerTransport } from '../shared/runner/web-socket-transport.ts'

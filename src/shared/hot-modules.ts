@@ -1,4 +1,4 @@
-import type { InvalidatePayload, Update } from '../shared/hmr-protocol.ts'
+import type { InvalidatePayload, Update } from './hmr-protocol.ts'
 
 type Namespace = Record<string, unknown>
 type Listener = (data: unknown) => unknown
@@ -36,9 +36,12 @@ export interface HotHost {
   importUpdate(update: Update): Promise<Namespace>
   send(event: string, data: unknown): void
   reload(reason: string): void
+  log: { debug(message: string): void; error(message: string, error: unknown): void }
+  /** A callback of the app has thrown. */
+  report(error: unknown): void
 }
 
-/** The page's side of HMR: who accepts what, and the running of their callbacks. */
+/** The side of HMR in a page or a module runner: who accepts what, and the running of their callbacks. */
 export class HotModules {
   /** The last update could not be loaded, so the page still runs the code before it. */
   hasFailedUpdate = false
@@ -93,7 +96,7 @@ export class HotModules {
   /** A listener's failure is logged, and stops neither the others nor the update. */
   async emit(event: string, data: unknown): Promise<void> {
     const listeners = [...(this.#listeners.get(event) ?? [])]
-    await Promise.all(listeners.map((listener) => guarded(() => listener(data))))
+    await Promise.all(listeners.map((listener) => this.#guarded(() => listener(data))))
   }
 
   /** Whether code that runs in this page has accepted the update. */
@@ -125,13 +128,13 @@ export class HotModules {
       if (!module && record.acceptances.length === 0) record.acceptances = acceptances
       this.#firstInvalidatedBy = update.firstInvalidatedBy
       for (const { dependencies, callback } of acceptances) {
-        void guarded(() =>
+        void this.#guarded(() =>
           callback(dependencies.map((name) => (name === acceptedPath ? module : undefined))),
         )
       }
       this.#firstInvalidatedBy = undefined
       if (module)
-        console.debug(
+        this.#host.log.debug(
           `[vite] hot updated: ${acceptedPath}${path === acceptedPath ? '' : ` via ${path}`}`,
         )
     }
@@ -141,8 +144,14 @@ export class HotModules {
     for (const path of paths) {
       await this.#dispose(path)
       const record = this.#records.get(path)
-      await guarded(() => record?.prune?.(record.data))
+      await this.#guarded(() => record?.prune?.(record.data))
     }
+  }
+
+  /** Forgets every module, with its listeners. */
+  clear(): void {
+    this.#records.clear()
+    this.#listeners.clear()
   }
 
   #acceptancesOf(path: string, acceptedPath: string): Acceptance[] {
@@ -158,7 +167,7 @@ export class HotModules {
     const dispose = record?.dispose
     if (!dispose) return
     record.dispose = undefined
-    await guarded(() => dispose(record.data))
+    await this.#guarded(() => dispose(record.data))
   }
 
   async #load(update: Update): Promise<Namespace | undefined> {
@@ -166,7 +175,7 @@ export class HotModules {
       return await this.#host.importUpdate(update)
     } catch (error) {
       this.hasFailedUpdate = true
-      console.error(`[vite] Could not hot-update ${update.acceptedPath}.`, error)
+      this.#host.log.error(`[vite] Could not hot-update ${update.acceptedPath}.`, error)
       // Entering a cycle at another module can reach a binding before it is set.
       if (update.isWithinCircularImport && error instanceof ReferenceError) {
         this.#host.reload(
@@ -185,14 +194,14 @@ export class HotModules {
     }
     void this.emit('vite:invalidate', payload)
     this.#host.send('vite:invalidate', payload)
-    console.debug(`[vite] invalidate ${path}${message ? `: ${message}` : ''}`)
+    this.#host.log.debug(`[vite] invalidate ${path}${message ? `: ${message}` : ''}`)
   }
-}
 
-async function guarded(callback: () => unknown): Promise<void> {
-  try {
-    await callback()
-  } catch (error) {
-    reportError(error)
+  async #guarded(callback: () => unknown): Promise<void> {
+    try {
+      await callback()
+    } catch (error) {
+      this.#host.report(error)
+    }
   }
 }
