@@ -7,12 +7,11 @@ import { build } from 'esbuild'
 const ENTRIES = {
   index: 'index.ts',
   internal: 'internal.ts',
-  'module-runner': 'module-runner.ts',
   cli: 'cli/index.ts',
 }
 
 /** Needed on every start, and so inlined although users install them too: for types, or on demand. */
-const INLINED_DEPENDENCIES = ['chokidar', 'magic-string', 'picomatch']
+const INLINED_DEPENDENCIES = ['@jridgewell/trace-mapping', 'chokidar', 'magic-string', 'picomatch']
 
 export async function buildNode(root) {
   const { dependencies, peerDependencies } = JSON.parse(
@@ -26,6 +25,7 @@ export async function buildNode(root) {
     bundle: true,
     metafile: true,
     logLevel: 'warning',
+    logOverride: { 'unsupported-dynamic-import': 'silent' },
   }
   // The bundle sits directly in dist/node: base/package-info.ts counts on that depth.
   const outdir = path.join(root, 'dist/node')
@@ -52,7 +52,7 @@ export async function buildNode(root) {
       },
     })
 
-  const [bundle, listing] = await Promise.all([
+  const [bundle, listing, runner] = await Promise.all([
     buildCommonJs('subito.cjs', loaders.join('\n')),
     build({
       ...common,
@@ -63,6 +63,14 @@ export async function buildNode(root) {
       format: 'esm',
       packages: 'external',
       write: false,
+    }),
+    // It also runs in workers and other runtimes, so it stands alone.
+    build({
+      ...common,
+      platform: 'neutral',
+      entryPoints: ['src/node/module-runner.ts'],
+      outdir,
+      format: 'esm',
     }),
     // Each starts sooner from a file that holds only what it needs. Those are parts of the above.
     buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
@@ -89,7 +97,7 @@ export const { ${names} } = createRequire(import.meta.url)('./subito.cjs')['${na
   }
   fs.writeFileSync(
     path.join(outdir, 'THIRD-PARTY-LICENSES.txt'),
-    licencesOf(root, Object.keys(bundle.metafile.inputs)),
+    licencesOf(root, Object.keys({ ...bundle.metafile.inputs, ...runner.metafile.inputs })),
   )
 }
 

@@ -6,6 +6,7 @@ import { globSync } from 'tinyglobby'
 const ROWS = [
   ['cli', 'index.ts', 'internal.ts', 'module-runner.ts'],
   ['server', 'build', 'preview', 'switch'],
+  ['environment'],
   ['setup', 'inspector', 'scaffold'],
   ['plugins', 'ssr', 'pack'],
   ['optimizer', 'pipeline', 'hmr', 'output'],

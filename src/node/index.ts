@@ -1,11 +1,13 @@
 // A config file gets Node's types from here, as TypeScript 6 loads none that it is not told of.
 /// <reference types="node" preserve="true" />
+import type * as Api from './api/plugin-api.ts'
 import type { ResolvedConfig } from './api/plugin-api.ts'
 import {
   dependencyVersion,
   subitoVersion as readSubitoVersion,
   VITE_VERSION,
 } from './base/package-info.ts'
+import { DevEnvironment as DevEnvironmentClass } from './environment/dev-environment.ts'
 
 export type * as Rollup from 'rollup'
 export type * from '../shared/hmr-protocol.ts'
@@ -17,6 +19,8 @@ export type * from './api/hot-channel.ts'
 export type * from './api/html.ts'
 export type * from './api/module-graph.ts'
 export type {
+  MixedModuleGraph as ModuleGraph,
+  MixedModuleNode as ModuleNode,
   ModuleGraph as EnvironmentModuleGraph,
   ModuleNode as EnvironmentModuleNode,
 } from './api/module-graph.ts'
@@ -34,6 +38,16 @@ export type {
   LogOptions,
   LogType,
 } from './base/logger.ts'
+export type {
+  FetchFunction,
+  FetchFunctionOptions as FetchModuleOptions,
+  FetchResult,
+} from '../shared/runner/protocol.ts'
+export type {
+  FetchableDevEnvironmentContext,
+  RunnableDevEnvironmentContext,
+  ServerModuleRunnerOptions,
+} from './environment/kinds.ts'
 export type { SendOptions } from './http/send.ts'
 
 export { isCSSRequest } from './base/file-kinds.ts'
@@ -50,11 +64,22 @@ export {
 } from './config/defaults.ts'
 export { defineConfig } from './config/define-config.ts'
 export { loadEnv, resolveEnvPrefix } from './config/env.ts'
-export { fetchModule, isRunnableDevEnvironment } from './compat/absent-runner.ts'
 export { loadConfigFromFile } from './config/load-file.ts'
 export { mergeAlias, mergeConfig } from './config/merge.ts'
 export { searchForWorkspaceRoot } from './config/workspace-root.ts'
 export { perEnvironmentPlugin, perEnvironmentState } from './container/per-environment.ts'
+export { fetchModule } from './environment/dev-environment.ts'
+export {
+  createServerHotChannel,
+  createServerModuleRunnerTransport,
+} from './environment/hot-channel.ts'
+export {
+  createFetchableDevEnvironment,
+  createRunnableDevEnvironment,
+  createServerModuleRunner,
+  isFetchableDevEnvironment,
+  isRunnableDevEnvironment,
+} from './environment/kinds.ts'
 export { isFileLoadingAllowed, isFileServingAllowed } from './http/file-guard.ts'
 export { send } from './http/send.ts'
 export { formatPostcssSourceMap } from './plugins/css/postcss-source-map.ts'
@@ -68,6 +93,13 @@ export const subitoVersion: string = readSubitoVersion()
 export const rollupVersion: string = dependencyVersion('rollup')
 export const esbuildVersion: string = dependencyVersion('esbuild')
 
+export type DevEnvironment = Api.DevEnvironment
+export const DevEnvironment: new (
+  name: string,
+  config: ResolvedConfig,
+  context: Api.DevEnvironmentContext,
+) => DevEnvironment = DevEnvironmentClass
+
 // Every config file imports this module, so what only some commands need is loaded on first use.
 export const createServer: typeof import('./server/create-server.ts').createServer = async (
   ...args
@@ -76,6 +108,11 @@ export const build: typeof import('./build/build.ts').build = async (...args) =>
   (await import('./build/build.ts')).build(...args)
 export const preview: typeof import('./preview/preview.ts').preview = async (...args) =>
   (await import('./preview/preview.ts')).preview(...args)
+export const runnerImport: typeof import('./environment/runner-import.ts').runnerImport = async (
+  ...args
+) => (await import('./environment/runner-import.ts')).runnerImport(...args)
+export const moduleRunnerTransform: typeof import('./ssr/transform.ts').moduleRunnerTransform =
+  async (...args) => (await import('./ssr/transform.ts')).moduleRunnerTransform(...args)
 export const optimizeDeps: typeof import('./optimizer/optimize-deps.ts').optimizeDeps = async (
   ...args
 ) => (await import('./optimizer/optimize-deps.ts')).optimizeDeps(...args)
@@ -95,7 +132,10 @@ export function createIdResolver(
   importer?: string,
   aliasOnly?: boolean,
 ) => Promise<string | undefined> {
-  const resolve = config.createResolver(options)
-  return (environment, id, importer, aliasOnly) =>
-    resolve(id, importer, aliasOnly, environment.name === 'ssr')
+  return ({ name }, id, importer, aliasOnly) =>
+    config.createResolver({ ...config.environments[name]?.resolve, ...options })(
+      id,
+      importer,
+      aliasOnly,
+    )
 }

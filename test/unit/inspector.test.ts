@@ -27,7 +27,7 @@ test('a long chain is kept by its ends, and the channel still sends', () => {
   nodes.forEach((node, index) => {
     node.isSelfAccepting = false
     // Each also imports its importer, so the way back passes through cycles.
-    graph.setImports(node, new Set([nodes[index + 1], nodes[index - 1]].filter(Boolean)), false)
+    graph.setImports(node, new Set([nodes[index + 1], nodes[index - 1]].filter(Boolean)))
   })
   nodes[99].acceptedHmrDeps.add(nodes[98])
   const { boundaries, outdated } = propagate(nodes[0])

@@ -7,7 +7,7 @@ function graphOf(imports, accepting = []) {
   const graph = new Graph('/app', async () => null)
   const node = (name) => graph.ensureNode(`/app/${name}`)
   for (const [name, targets] of Object.entries(imports)) {
-    graph.setImports(node(name), new Set(targets.map(node)), false)
+    graph.setImports(node(name), new Set(targets.map(node)))
     node(name).isSelfAccepting = accepting.includes(name)
   }
   return node

@@ -249,11 +249,12 @@ describe('on one project', () => {
   })
 
   const configWith = (ssr, command = 'serve') => ({
-    root: app.root,
-    command,
-    ssr,
-    environments: {
-      ssr: { resolve: { ...CLIENT, externalConditions: ['node'], external: [], noExternal: [] } },
+    name: 'ssr',
+    config: {
+      root: app.root,
+      command,
+      ssr,
+      resolve: { ...CLIENT, builtins: ['path', /^node:/], externalConditions: ['node'] },
     },
   })
 

@@ -26,3 +26,16 @@ export interface DepOptimizationMetadata {
   /** By specifier. `src` is the entry file that was bundled. */
   optimized: Record<string, { id: string; src: string; needsInterop: boolean }>
 }
+
+/** What plugins may ask of an environment's pre-bundling. */
+export interface DepsOptimizer {
+  options: DepOptimizationOptions
+  /** What is bundled by now. Subito's chunks are no modules that tools need to know. */
+  readonly metadata: DepOptimizationMetadata & { chunks: Record<string, never> }
+  init(): Promise<void>
+  /** Has a file bundled. The result's `id` is the module to import in its place. */
+  registerMissingImport(specifier: string, file: string): { id: string; processing: Promise<void> }
+  getOptimizedDepId(info: { id: string }): string
+  isOptimizedDepFile(id: string): boolean
+  isOptimizedDepUrl(url: string): boolean
+}

@@ -4,14 +4,23 @@
  */
 import type { FSWatcher } from 'chokidar'
 import type * as Rollup from 'rollup'
+import type { FetchFunctionOptions, FetchResult } from '../../shared/runner/protocol.ts'
+import type { ModuleRunner } from '../../shared/runner/runner.ts'
 import type { Logger, LogLevel } from '../base/logger.ts'
 import type { BuildOptions, RenderBuiltAssetUrl, ResolvedBuildOptions } from './build-options.ts'
 import type { Connect } from './connect.ts'
 import type { CSSOptions } from './css-options.ts'
-import type { HotChannel, WebSocketServer } from './hot-channel.ts'
+import type { HotTransport, NormalizedHotChannel, WebSocketServer } from './hot-channel.ts'
 import type { IndexHtmlTransformResult } from './html.ts'
-import type { ModuleGraph, ModuleNode, TransformResult } from './module-graph.ts'
-import type { DepOptimizationOptions } from './optimizer-options.ts'
+import type {
+  MixedModuleGraph,
+  MixedModuleNode,
+  ModuleGraph,
+  ModuleName,
+  ModuleNode,
+  TransformResult,
+} from './module-graph.ts'
+import type { DepOptimizationOptions, DepsOptimizer } from './optimizer-options.ts'
 import type {
   AliasOptions,
   CreateResolverOptions,
@@ -45,7 +54,24 @@ export interface ConfigEnv {
 
 export type AppType = 'spa' | 'mpa' | 'custom'
 
+export interface DevEnvironmentOptions {
+  /** Files to compile before anyone asks. */
+  warmup?: string[]
+  preTransformRequests?: boolean
+  /** Whether its modules are in the format of module runners. By default, those of servers are. */
+  moduleRunnerTransform?: boolean
+  createEnvironment?(
+    name: string,
+    config: ResolvedConfig,
+    context: { ws: WebSocketServer },
+  ): Awaitable<DevEnvironment>
+}
+
+export type ResolvedDevEnvironmentOptions = DevEnvironmentOptions &
+  Required<Omit<DevEnvironmentOptions, 'createEnvironment'>>
+
 export interface EnvironmentOptions {
+  dev?: DevEnvironmentOptions
   consumer?: 'client' | 'server'
   define?: Record<string, Untyped>
   resolve?: ResolveOptions
@@ -103,6 +129,7 @@ export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
 export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
 
 export interface ResolvedEnvironmentOptions {
+  dev: ResolvedDevEnvironmentOptions
   consumer: 'client' | 'server'
   define?: Record<string, Untyped>
   resolve: ResolvedResolveOptions
@@ -156,6 +183,8 @@ export interface ResolvedConfig
   experimental: ExperimentalOptions
   logger: Logger
   assetsInclude(file: string): boolean
+  getSortedPlugins(hook: string): Plugin[]
+  getSortedPluginHooks(hook: string): ((...args: Untyped[]) => Untyped)[]
   createResolver(options?: CreateResolverOptions): ResolveFn
 }
 
@@ -172,16 +201,41 @@ export interface BuildEnvironment extends PartialEnvironment {
   plugins: readonly Plugin[]
 }
 
+export interface DevEnvironmentContext {
+  /** Whether edits send updates through `transport`. */
+  hot: boolean
+  transport?: HotTransport | WebSocketServer
+  /** On top of those that the config has for this name. */
+  options?: EnvironmentOptions
+  remoteRunner?: { inlineSourceMap?: boolean }
+}
+
 export interface DevEnvironment extends PartialEnvironment {
   mode: 'dev'
   plugins: readonly Plugin[]
   moduleGraph: ModuleGraph
   pluginContainer: PluginContainer
-  hot: HotChannel
+  hot: NormalizedHotChannel
+  /** Undefined where nothing is pre-bundled. */
+  depsOptimizer: DepsOptimizer | undefined
+  /** A server calls it, with options that an override must pass on. Without a server, you do. */
+  init(options?: { watcher?: FSWatcher; previousInstance?: DevEnvironment }): Promise<void>
+  listen(server: ViteDevServer): Promise<void>
+  fetchModule(url: string, importer?: string, options?: FetchFunctionOptions): Promise<FetchResult>
   transformRequest(url: string): Promise<TransformResult | null>
   warmupRequest(url: string): Promise<void>
-  reloadModule(module: ModuleNode): Promise<void>
+  reloadModule(module: ModuleName): Promise<void>
   waitForRequestsIdle(ignoredId?: string): Promise<void>
+  close(): Promise<void>
+}
+
+export interface RunnableDevEnvironment extends DevEnvironment {
+  /** It runs the environment's modules in this process. */
+  readonly runner: ModuleRunner
+}
+
+export interface FetchableDevEnvironment extends DevEnvironment {
+  dispatchFetch(request: Request): Promise<Response>
 }
 
 export type Environment = DevEnvironment | BuildEnvironment
@@ -245,12 +299,13 @@ export type IndexHtmlTransform =
 export interface HmrContext {
   file: string
   timestamp: number
-  modules: ModuleNode[]
+  modules: MixedModuleNode[]
   read(): Awaitable<string>
   server: ViteDevServer
 }
 
-export interface HotUpdateOptions extends HmrContext {
+export interface HotUpdateOptions extends Omit<HmrContext, 'modules'> {
+  modules: ModuleNode[]
   type: 'create' | 'update' | 'delete'
 }
 
@@ -266,6 +321,10 @@ export interface Plugin<Api = Untyped> extends Omit<
   enforce?: 'pre' | 'post'
   apply?: 'serve' | 'build' | ((config: UserConfig, env: ConfigEnv) => boolean)
   applyToEnvironment?: (environment: PartialEnvironment) => Awaitable<boolean> | PluginOption
+  /** Run `buildStart` and `buildEnd` for each environment, and not once for the server. */
+  perEnvironmentStartEndDuringDev?: boolean
+  /** The same for `watchChange`. */
+  perEnvironmentWatchChangeDuringDev?: boolean
   config?: Hook<
     (
       this: ConfigPluginContext,
@@ -286,13 +345,13 @@ export interface Plugin<Api = Untyped> extends Omit<
   configurePreviewServer?: Hook<ServerHook<PreviewServer>>
   transformIndexHtml?: IndexHtmlTransform
   handleHotUpdate?: Hook<
-    (this: ConfigPluginContext, context: HmrContext) => Awaitable<ModuleNode[] | void>
+    (this: ConfigPluginContext, context: HmrContext) => Awaitable<ModuleName[] | void>
   >
   hotUpdate?: Hook<
     (
       this: ConfigPluginContext & { environment: DevEnvironment },
       options: HotUpdateOptions,
-    ) => Awaitable<ModuleNode[] | void>
+    ) => Awaitable<ModuleName[] | void>
   >
   resolveId?: Hook<
     (
@@ -364,7 +423,7 @@ export interface ViteDevServer {
   ws: WebSocketServer
   hot: WebSocketServer
   pluginContainer: PluginContainer
-  moduleGraph: ModuleGraph
+  moduleGraph: MixedModuleGraph
   environments: Record<'client' | 'ssr' | (string & {}), DevEnvironment>
   resolvedUrls: ResolvedServerUrls | null
   transformRequest(url: string, options?: { ssr?: boolean }): Promise<TransformResult | null>
@@ -382,7 +441,7 @@ export interface ViteDevServer {
   ): Promise<Record<string, Untyped>>
   ssrRewriteStacktrace(stack: string): string
   ssrFixStacktrace(error: Error): void
-  reloadModule(module: ModuleNode): Promise<void>
+  reloadModule(module: ModuleName): Promise<void>
   waitForRequestsIdle(ignoredId?: string): Promise<void>
   listen(port?: number, isRestart?: boolean): Promise<ViteDevServer>
   restart(forceOptimize?: boolean): Promise<void>

@@ -1,4 +1,5 @@
 import type { PartialResolvedId, ResolveIdHook } from 'rollup'
+import type { DepOptimizationOptions } from './optimizer-options.ts'
 
 export interface Alias {
   find: string | RegExp
@@ -17,9 +18,11 @@ export interface ResolveOptions {
   dedupe?: string[]
   preserveSymlinks?: boolean
   tsconfigPaths?: boolean
-  /** For the `ssr` environment: the same as `ssr.external`. */
+  /** The modules that a server environment's runtime provides. */
+  builtins?: (string | RegExp)[]
+  /** For a server environment. For `ssr`, the same as `ssr.external`. */
   external?: string[] | true
-  /** For the `ssr` environment: the same as `ssr.noExternal`. */
+  /** For a server environment. For `ssr`, the same as `ssr.noExternal`. */
   noExternal?: string | RegExp | (string | RegExp)[] | true
 }
 
@@ -49,6 +52,7 @@ export interface SSROptions {
   external?: ResolveOptions['external']
   noExternal?: ResolveOptions['noExternal']
   target?: 'node' | 'webworker'
+  optimizeDeps?: DepOptimizationOptions
   resolve?: Pick<ResolveOptions, 'conditions' | 'externalConditions' | 'mainFields'>
 }
 

@@ -13,8 +13,6 @@ const RENAMED = Object.entries({
   'environments.ssr.dev.warmup': 'server.warmup.ssrFiles',
 })
 
-const BUNDLER_GROUPS = ['build', 'worker', 'environments.client.build', 'environments.ssr.build']
-
 /**
  * Takes other Vite versions' spellings out of `config`, and returns what they say in ours, to be
  * merged back in. `unsupported` hears of each option that has no counterpart.
@@ -41,7 +39,8 @@ export function takeOtherSpellings(config: object, unsupported: (path: string) =
   }
 
   const usesRolldown = optionAt(config, 'build.bundler') === 'rolldown'
-  for (const group of BUNDLER_GROUPS) {
+  const names = Object.keys(optionAt(config, 'environments') ?? {})
+  for (const group of ['build', 'worker', ...names.map((name) => `environments.${name}.build`)]) {
     const path = `${group}.rolldownOptions`
     const options = takeOption(config, path) as Record<string, unknown> | undefined
     // A plugin that serves both bundlers may give one object under both names.

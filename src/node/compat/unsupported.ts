@@ -1,5 +1,3 @@
-import type { UserConfig } from '../api/plugin-api.ts'
-import { ProjectError } from '../base/diagnostics.ts'
 import { toArray } from '../base/values.ts'
 import { optionAt } from './option-path.ts'
 
@@ -24,12 +22,9 @@ const UNSUPPORTED: UnsupportedOption[] = [
   { path: 'legacy.buildSsrCjsExternalHeuristics', instead: 'Use `ssr.noExternal`.' },
   { path: 'legacy.inconsistentCjsInterop', instead: 'Dev, build and SSR share one rule.' },
   { path: 'legacy.proxySsrExternalModules', instead: 'Dev, build and SSR share one rule.' },
-  { path: 'resolve.builtins', instead: 'Use `ssr.external`.' },
   { path: 'server.forwardConsole', instead: '' },
   { path: 'ssr.format', value: 'cjs', instead: 'Set `build.rollupOptions.output.format`.' },
-  { path: 'ssr.optimizeDeps.include', instead: 'Node loads the packages that SSR imports.' },
   ...['', 'environments.client.', 'environments.ssr.'].flatMap((environment) => [
-    { path: `${environment}dev.createEnvironment`, instead: BUILT_IN },
     { path: `${environment}build.createEnvironment`, instead: BUILT_IN },
   ]),
 ]
@@ -47,17 +42,6 @@ export function unsupportedOptionsIn(config: object): UnsupportedUse[] {
     if (value === undefined) return toArray(given).some(Boolean) ? { option: path, instead } : []
     return given === value ? { option: `${path}: '${value}'`, instead } : []
   })
-}
-
-/** `plugin` is the one whose hook has just run, and undefined for the user's own config. */
-export function assertKnownEnvironments({ environments }: UserConfig, plugin?: string): void {
-  const custom = Object.keys(environments ?? {}).find((name) => name !== 'client' && name !== 'ssr')
-  if (custom === undefined) return
-  const source = plugin ? `The plugin ${plugin} adds` : `The option \`environments.${custom}\` adds`
-  throw new ProjectError(
-    'UNSUPPORTED',
-    `${source} the environment "${custom}", but Subito has only "client" and "ssr". Remove the ${plugin ? 'plugin' : 'option'}, or use Vite for this project.`,
-  )
 }
 
 export function buildAppWarning(plugin: string): string {

@@ -23,15 +23,14 @@ const OPTION_NAMES: Record<string, string> = {
   'css.modules': `exportGlobals generateScopedName getJSON globalModulePaths hashPrefix
     localsConvention scopeBehaviour`,
   'css.preprocessorOptions': 'less sass scss styl stylus',
-  'environments.client': `${ENVIRONMENT} consumer`,
-  'environments.ssr': `${ENVIRONMENT} consumer`,
+  dev: 'createEnvironment moduleRunnerTransform preTransformRequests warmup',
   experimental: 'hmrPartialAccept renderBuiltUrl',
   html: 'cspNonce',
   json: 'namedExports stringify',
   optimizeDeps: `entries esbuildOptions exclude extensions force holdUntilCrawlEnd include
     needsInterop noDiscovery rolldownOptions`,
   preview: SERVING,
-  resolve: `alias conditions dedupe extensions external externalConditions mainFields noExternal
+  resolve: `alias builtins conditions dedupe extensions external externalConditions mainFields noExternal
     preserveSymlinks tsconfigPaths`,
   server: `${SERVING} force fs hmr middlewareMode origin pack preTransformRequests
     sourcemapIgnoreList warmup watch ws`,
@@ -53,7 +52,10 @@ const GROUP_OF = new Map(
 
 /** One message for each likely slip. A key that resembles no option may be a plugin's. */
 export function mistypedOptions(options: object, group = ''): string[] {
-  const known = OPTION_NAMES[group.replace(/^environments\.\w+\./, '')]?.split(/\s+/)
+  const names = /^environments\.[^.]+$/.test(group)
+    ? `${ENVIRONMENT} consumer`
+    : OPTION_NAMES[group.replace(/^environments\.[^.]+\./, '')]
+  const known = names?.split(/\s+/)
   if (!known && group !== 'environments') return []
   return Object.entries(options).flatMap(([key, value]) => {
     const path = group ? `${group}.${key}` : key

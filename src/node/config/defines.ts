@@ -15,12 +15,13 @@ export function objectCode(entries: Record<string, string>): string {
 }
 
 /** The members of `import.meta.env` as code, with those that `define` adds. */
-export function envEntries(
-  { env, define }: Pick<ResolvedConfig, 'env' | 'define'>,
-  ssr: boolean,
-): Record<string, string> {
+export function envEntries({
+  env,
+  define,
+  consumer,
+}: Pick<ResolvedConfig, 'env' | 'define'> & { consumer?: string }): Record<string, string> {
   const entries: Record<string, string> = {}
-  for (const [key, value] of Object.entries({ ...env, SSR: ssr })) {
+  for (const [key, value] of Object.entries({ ...env, SSR: consumer === 'server' })) {
     entries[key] = JSON.stringify(value) ?? 'undefined'
   }
   for (const [key, value] of Object.entries(define ?? {})) {

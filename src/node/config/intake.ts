@@ -1,6 +1,6 @@
 import type { UserConfig } from '../api/plugin-api.ts'
 import { takeOtherSpellings } from '../compat/spellings.ts'
-import { assertKnownEnvironments, unsupportedOptionsIn } from '../compat/unsupported.ts'
+import { unsupportedOptionsIn } from '../compat/unsupported.ts'
 import { mergeConfig } from './merge.ts'
 
 /** Gives the options in our own spellings. `plugin` names the hook that last changed them. */
@@ -20,7 +20,6 @@ export function createIntake(warn: (message: string) => void): Intake {
       warn(`\`${option}\`${source} is unsupported and has no effect. ${instead}`.trimEnd())
     }
 
-    assertKnownEnvironments(given, plugin)
     const translated = takeOtherSpellings(given, report)
     const config = translated.reduce<UserConfig>((all, part) => mergeConfig(all, part), given)
     for (const { option, instead } of unsupportedOptionsIn(config)) report(option, instead)

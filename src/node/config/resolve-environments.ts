@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module'
 import type {
   ConfigEnv,
   EnvironmentOptions,
@@ -5,6 +6,7 @@ import type {
   UserConfig,
 } from '../api/plugin-api.ts'
 import type { Alias } from '../api/resolve-options.ts'
+import { ProjectError } from '../base/diagnostics.ts'
 import {
   defaultClientConditions,
   defaultClientMainFields,
@@ -15,43 +17,67 @@ import {
 import { aliasList, copyOptions, mergeConfig, withDefaults } from './merge.ts'
 import { resolveBuildOptions } from './resolve-build.ts'
 
-export type Environments<Options> = Record<'client' | 'ssr', Options>
+/** By name. `client` and `ssr` are always there, and come first. */
+export type Environments<Options> = Record<string, Options>
 
-/** What each environment starts from: its share of the top-level options, then its own. */
+/** What an environment starts from: its share of the top-level options, then its own. */
 export function environmentOptionsOf(config: UserConfig): Environments<EnvironmentOptions> {
   const { define, keepProcessEnv, build = {}, resolve = {}, optimizeDeps = {}, ssr = {} } = config
   // Conditions and main fields at the top level are the browser's.
   const { conditions, mainFields, ...sharedResolve } = resolve
-  const shared = { define, keepProcessEnv, build, resolve: sharedResolve, optimizeDeps: {} }
-  const layers = {
-    client: { optimizeDeps, resolve: { conditions, mainFields } },
-    ssr: { resolve: { ...ssr.resolve, external: ssr.external, noExternal: ssr.noExternal } },
+  const { warmup, ...dev } = config.dev ?? {}
+  const shared = { define, keepProcessEnv, build, dev, resolve: sharedResolve, optimizeDeps: {} }
+  const layers: Environments<EnvironmentOptions> = {
+    client: { optimizeDeps, dev: { warmup }, resolve: { conditions, mainFields } },
+    ssr: {
+      optimizeDeps: ssr.optimizeDeps,
+      resolve: { ...ssr.resolve, external: ssr.external, noExternal: ssr.noExternal },
+    },
   }
-  const optionsOf = (name: 'client' | 'ssr'): EnvironmentOptions =>
-    copyOptions(mergeConfig(mergeConfig(shared, layers[name]), config.environments?.[name] ?? {}))
-  return { client: optionsOf('client'), ssr: optionsOf('ssr') }
+  const environments: Environments<EnvironmentOptions> = {}
+  for (const name of Object.keys({ ...layers, ...config.environments })) {
+    // It becomes part of paths.
+    if (!/^[\w$]+$/.test(name) || name in Object.prototype) {
+      const message = `"${name}" cannot name an environment. Use letters, digits, $ and _.`
+      throw new ProjectError('INVALID_CONFIG', message)
+    }
+    const own = config.environments?.[name] ?? {}
+    const layer =
+      layers[name] ?? (own.consumer === 'client' ? { resolve: layers.client.resolve } : {})
+    environments[name] = copyOptions(mergeConfig(mergeConfig(shared, layer), own))
+  }
+  return environments
 }
 
 export function resolveEnvironments(
-  { client, ssr }: Environments<EnvironmentOptions>,
-  isSsrTargetWebworker: boolean,
+  given: Environments<EnvironmentOptions>,
+  { ssr, server }: UserConfig,
   env: ConfigEnv,
 ): Environments<ResolvedEnvironmentOptions> {
-  // One list, so that an alias which a plugin adds to the resolved config holds on both sides.
-  const alias = aliasList(client.resolve?.alias)
-  const ssrAlias = aliasList(ssr.resolve?.alias)
+  // One list, so that an alias which a plugin adds to the resolved config holds everywhere.
+  const alias = aliasList(given.client.resolve?.alias)
   const isSameAlias = ({ find, replacement }: Alias, index: number): boolean =>
     find === alias[index].find && replacement === alias[index].replacement
-  const sharesAliases = ssrAlias.length === alias.length && ssrAlias.every(isSameAlias)
-  const server = resolveEnvironment(
-    ssr,
-    'server',
-    isSsrTargetWebworker,
-    sharesAliases ? alias : ssrAlias,
-  )
-  // Plugins take `build.ssr` to mean that the server's code is being built now.
-  if (env.command === 'serve') server.build.ssr = ssr.build?.ssr ?? false
-  return { client: resolveEnvironment(client, 'client', true, alias), ssr: server }
+  const environments: Environments<ResolvedEnvironmentOptions> = {}
+  for (const [name, options] of Object.entries(given)) {
+    const own = aliasList(options.resolve?.alias)
+    const sharesAliases = own.length === alias.length && own.every(isSameAlias)
+    const { consumer = name === 'client' ? 'client' : 'server' } = options
+    const isBrowserLike = consumer === 'client' || (name === 'ssr' && ssr?.target === 'webworker')
+    const devDefaults = {
+      warmup: [],
+      preTransformRequests: consumer === 'client' && server?.preTransformRequests !== false,
+      moduleRunnerTransform: consumer === 'server',
+    }
+    environments[name] = {
+      ...resolveEnvironment(options, consumer, isBrowserLike, sharesAliases ? alias : own),
+      dev: withDefaults(devDefaults, options.dev),
+    }
+    // Plugins take `build.ssr` to mean that the server's code is being built now.
+    if (env.command === 'serve' && consumer === 'server')
+      environments[name].build.ssr = options.build?.ssr ?? false
+  }
+  return environments
 }
 
 function resolveEnvironment(
@@ -59,7 +85,7 @@ function resolveEnvironment(
   consumer: 'client' | 'server',
   isBrowserLike: boolean,
   alias: Alias[],
-): ResolvedEnvironmentOptions {
+): Omit<ResolvedEnvironmentOptions, 'dev'> {
   const resolveDefaults = {
     mainFields: [...(isBrowserLike ? defaultClientMainFields : defaultServerMainFields)],
     conditions: [...(isBrowserLike ? defaultClientConditions : defaultServerConditions)],
@@ -68,6 +94,8 @@ function resolveEnvironment(
     dedupe: [],
     preserveSymlinks: false,
     tsconfigPaths: false,
+    // Those of Node, Deno and Bun.
+    builtins: consumer === 'server' ? [...builtinModules, /^(?:node|npm|bun):/] : [],
     external: [],
     noExternal: [],
   }

@@ -31,7 +31,10 @@ interface ConfigSources {
   isNodeEnvGiven: boolean
 }
 
-export type ResolvedOptions = Omit<ResolvedConfig, 'plugins' | 'createResolver'>
+export type ResolvedOptions = Omit<
+  ResolvedConfig,
+  'plugins' | 'createResolver' | 'getSortedPlugins' | 'getSortedPluginHooks'
+>
 
 /** Fills in every default, and reads the env files. */
 export function resolveOptions(sources: ConfigSources): ResolvedOptions {
@@ -48,8 +51,8 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
   const isProduction = process.env.NODE_ENV === 'production'
 
   const target = config.ssr?.target ?? 'node'
-  const environments = resolveEnvironments(sources.environments, target === 'webworker', env)
-  const { define, resolve, optimizeDeps, keepProcessEnv } = environments.client
+  const environments = resolveEnvironments(sources.environments, config, env)
+  const { define, dev, resolve, optimizeDeps, keepProcessEnv } = environments.client
   const { external, noExternal, conditions, externalConditions, mainFields } =
     environments.ssr.resolve
   const server = resolveServerOptions(config.server, root)
@@ -81,6 +84,7 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
     environments,
     // The very objects of the environment, so that a change through either name counts.
     define,
+    dev,
     resolve,
     optimizeDeps,
     keepProcessEnv,
@@ -90,6 +94,7 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
       target,
       external,
       noExternal,
+      optimizeDeps: environments.ssr.optimizeDeps,
       resolve: { conditions, externalConditions, mainFields },
     },
     server,

@@ -1,7 +1,15 @@
 import type { PartialEnvironment, Plugin, PluginOption, ResolvedConfig } from '../api/plugin-api.ts'
+import { ProjectError } from '../base/diagnostics.ts'
 
-export function createPartialEnvironment(name: string, config: ResolvedConfig): PartialEnvironment {
-  const options = config.environments[name]
+export function createPartialEnvironment(
+  name: string,
+  config: ResolvedConfig,
+  options = config.environments[name],
+): PartialEnvironment {
+  if (!options) {
+    const message = `The config has no environment "${name}". Add it to \`environments\`.`
+    throw new ProjectError('INVALID_CONFIG', message)
+  }
   // A view rather than a copy, because plugins go on changing the config after it is resolved.
   const view = new Proxy(config, {
     get: (target, key) => Reflect.get(Object.hasOwn(options, key) ? options : target, key),

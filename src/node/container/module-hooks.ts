@@ -58,7 +58,7 @@ export class ModuleHooks implements ContextHost {
     this.meta = services.meta
     this.watch = services.watch
     this.#services = services
-    this.#ssr = environment.name === 'ssr'
+    this.#ssr = environment.config.consumer === 'server'
   }
 
   async resolveId(

@@ -1,26 +1,38 @@
 import type { PartialResolvedId } from 'rollup'
 import { removeQuery, splitQuery } from '../../shared/urls.ts'
-import type { ModuleGraph, ModuleNode } from '../api/module-graph.ts'
+import type { ModuleGraph, ModuleName, ModuleNode } from '../api/module-graph.ts'
 import { decodePath, moduleUrlOf, unwrapIdUrl } from '../base/module-url.ts'
 import { normalizePath } from '../base/paths.ts'
 import { GraphNode } from './module-node.ts'
 
-type ResolveUrl = (url: string, ssr: boolean) => Promise<PartialResolvedId | null>
+type ResolveUrl = (url: string) => Promise<PartialResolvedId | null>
+
+interface GraphOptions {
+  environment: string
+  /** Its modules' instances are bound to those of their imports, and go when these do. */
+  isForRunner: boolean
+}
 
 /** These only steer the browser and the middlewares. They are no part of a module's name. */
 const TRANSPORT_PARAMETERS = /^(?:t=\d{13}|import=?)$/
 
-/** One node for each module id, shared by both environments. Its URL follows from the id. */
+/** An environment's modules: one node for each module id. Its URL follows from the id. */
 export class Graph implements ModuleGraph {
   readonly urlToModuleMap = new Map<string, ModuleNode>()
   readonly idToModuleMap = new Map<string, ModuleNode>()
   readonly fileToModulesMap = new Map<string, Set<ModuleNode>>()
   readonly #root: string
   readonly #resolve: ResolveUrl
+  readonly #options: GraphOptions
   /** The other direction of `fileDependents`. */
   readonly #fileDependencies = new Map<ModuleNode, Set<ModuleNode>>()
 
-  constructor(root: string, resolve: ResolveUrl) {
+  constructor(
+    root: string,
+    resolve: ResolveUrl,
+    options: GraphOptions = { environment: 'client', isForRunner: false },
+  ) {
+    this.#options = options
     this.#root = root
     this.#resolve = resolve
   }
@@ -33,17 +45,17 @@ export class Graph implements ModuleGraph {
     return this.fileToModulesMap.get(file)
   }
 
-  async getModuleByUrl(url: string, ssr = false): Promise<ModuleNode | undefined> {
-    return this.#knownByUrl(url) ?? this.idToModuleMap.get((await this.resolveUrl(url, ssr))[1])
+  async getModuleByUrl(url: string): Promise<ModuleNode | undefined> {
+    return this.#knownByUrl(url) ?? this.idToModuleMap.get((await this.resolveUrl(url))[1])
   }
 
-  async ensureEntryFromUrl(url: string, ssr = false): Promise<ModuleNode> {
-    return this.#knownByUrl(url) ?? this.ensureNode((await this.resolveUrl(url, ssr))[1])
+  async ensureEntryFromUrl(url: string): Promise<ModuleNode> {
+    return this.#knownByUrl(url) ?? this.ensureNode((await this.resolveUrl(url))[1])
   }
 
-  async resolveUrl(url: string, ssr = false): ReturnType<ModuleGraph['resolveUrl']> {
+  async resolveUrl(url: string): ReturnType<ModuleGraph['resolveUrl']> {
     const name = unwrapIdUrl(removeQuery(url, TRANSPORT_PARAMETERS))
-    const resolved = await this.#resolve(name, ssr)
+    const resolved = await this.#resolve(name)
     // An unresolved URL may still be one that a `load` hook answers.
     const id = resolved?.id ?? name
     return [moduleUrlOf(id, this.#root), id, resolved?.meta]
@@ -56,7 +68,7 @@ export class Graph implements ModuleGraph {
   ensureNode(id: string): ModuleNode {
     const known = this.idToModuleMap.get(id)
     if (known) return known
-    const node = new GraphNode(moduleUrlOf(id, this.#root), id)
+    const node = new GraphNode(moduleUrlOf(id, this.#root), id, this.#options.environment)
     this.idToModuleMap.set(id, node)
     this.urlToModuleMap.set(node.url, node)
     const siblings = this.fileToModulesMap.get(node.file) ?? new Set()
@@ -66,17 +78,13 @@ export class Graph implements ModuleGraph {
 
   /** Drops a node that turned out to name nothing, so that stray requests cannot fill the graph. */
   discard(node: ModuleNode): void {
-    if (
-      node.importers.size > 0 ||
-      node.isSelfAccepting !== undefined ||
-      node.ssrImportedModules.size > 0
-    )
-      return
-    this.remove(node)
+    if (node.importers.size === 0 && node.isSelfAccepting === undefined) this.remove(node)
   }
 
-  remove(node: ModuleNode): void {
-    for (const ssr of [false, true]) this.setImports(node, new Set(), ssr)
+  remove({ id }: ModuleName): void {
+    const node = this.idToModuleMap.get(id!)
+    if (!node) return
+    this.setImports(node, new Set())
     this.setFileDependencies(node, [])
     this.idToModuleMap.delete(node.id!)
     if (this.urlToModuleMap.get(node.url) === node) this.urlToModuleMap.delete(node.url)
@@ -84,14 +92,13 @@ export class Graph implements ModuleGraph {
     if (siblings?.delete(node) && siblings.size === 0) this.fileToModulesMap.delete(node.file!)
   }
 
-  /** Replaces a module's imports on one side. Returns those that no browser module imports now. */
-  setImports(node: ModuleNode, imported: Set<ModuleNode>, ssr: boolean): ModuleNode[] {
-    const side = ssr ? 'ssrImportedModules' : 'clientImportedModules'
-    const dropped = [...node[side]].filter((previous) => !imported.has(previous))
-    node[side] = imported
+  /** Replaces a module's imports. Returns those that no module imports now. */
+  setImports(node: ModuleNode, imported: Set<ModuleNode>): ModuleNode[] {
+    const dropped = [...node.importedModules].filter((previous) => !imported.has(previous))
+    node.importedModules = imported
     for (const target of imported) target.importers.add(node)
     for (const target of dropped) this.#unlinkIfUnused(node, target)
-    return ssr ? [] : dropped.filter((target) => clientImportersOf(target).length === 0)
+    return dropped.filter((target) => importersOf(target).length === 0)
   }
 
   /** Replaces the files that a module's transform read. */
@@ -117,14 +124,16 @@ export class Graph implements ModuleGraph {
 
   /**
    * Importers keep their compiled code, which does not depend on what they import.
-   * Only their SSR instances go, since those are bound to the old instance.
+   * Only their instances in module runners go, since those are bound to the old instance.
    */
   invalidateModule(
-    node: ModuleNode,
-    seen = new Set<ModuleNode>(),
+    { id }: ModuleName,
+    seen = new Set<ModuleName>(),
     timestamp = Date.now(),
     isHmr = false,
   ): void {
+    const node = this.idToModuleMap.get(id!)
+    if (!node) return
     if (isHmr) node.lastHMRTimestamp = timestamp
     if (seen.has(node)) return
     seen.add(node)
@@ -133,13 +142,15 @@ export class Graph implements ModuleGraph {
       // It always moves on, so that a transform under way can tell that it is outdated.
       each.lastInvalidationTimestamp = Math.max(timestamp, each.lastInvalidationTimestamp + 1)
       each.transformResult = null
-      each.ssrTransformResult = null
     }
+    if (!this.#options.isForRunner) return
     for (const each of outdated) {
+      each.revision++
       each.ssrModule = null
       each.ssrError = null
       for (const importer of each.importers) {
-        if (importer.ssrImportedModules.has(each)) outdated.add(importer)
+        if (importer.importedModules.has(each) && !importer.acceptedHmrDeps.has(each))
+          outdated.add(importer)
       }
     }
   }
@@ -159,15 +170,12 @@ export class Graph implements ModuleGraph {
   }
 
   #unlinkIfUnused(importer: ModuleNode, target: ModuleNode): void {
-    const isUsed =
-      importer.clientImportedModules.has(target) ||
-      importer.ssrImportedModules.has(target) ||
-      target.fileDependents.has(importer)
+    const isUsed = importer.importedModules.has(target) || target.fileDependents.has(importer)
     if (!isUsed) target.importers.delete(importer)
   }
 }
 
-/** The modules that import this one in the browser. */
-export function clientImportersOf(node: ModuleNode): ModuleNode[] {
-  return [...node.importers].filter((importer) => importer.clientImportedModules.has(node))
+/** The modules that import this one, without those that only read its file. */
+export function importersOf(node: ModuleNode): ModuleNode[] {
+  return [...node.importers].filter((importer) => importer.importedModules.has(node))
 }

@@ -1,13 +1,8 @@
 import path from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import type { ModuleNode } from '../api/module-graph.ts'
-import type { HotUpdateOptions, Plugin, ViteDevServer } from '../api/plugin-api.ts'
+import type { HotUpdateOptions } from '../api/plugin-api.ts'
 import { foldersUpFrom, statOf } from '../base/paths.ts'
-import { readText } from '../base/text.ts'
-import { createConfigContext } from '../container/context.ts'
-import { sortedHooks } from '../container/hooks.ts'
-import { pluginError } from '../container/plugin-error.ts'
-import type { StallWatch } from '../container/stall-watch.ts'
 import type { Graph } from '../graph/module-graph.ts'
 
 export type FileEvent = Pick<HotUpdateOptions, 'type' | 'file'>
@@ -62,56 +57,4 @@ export function withFileDependents(
 ): ModuleNode[] {
   const remaining = type === 'delete' ? modules.filter((node) => node.file !== file) : modules
   return [...remaining, ...modules.flatMap((node) => [...node.fileDependents])]
-}
-
-/** Lets plugins change the list of modules that a file's change outdates, for each environment. */
-export async function runHotUpdateHooks(
-  event: FileEvent & { timestamp: number },
-  server: ViteDevServer,
-  stalls: StallWatch,
-): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }> {
-  const { client, ssr } = server.environments
-  const ownModules = (): ModuleNode[] => [
-    ...(server.moduleGraph.getModulesByFile(event.file) ?? []),
-  ]
-  const read = async (): Promise<string> => {
-    await waitForContent(event.file)
-    return readText(event.file)
-  }
-  const base = createConfigContext(server.config.logger, true)
-
-  async function run(
-    environment: typeof client,
-    plugins: readonly Plugin[],
-    modules: ModuleNode[],
-  ): Promise<ModuleNode[]> {
-    const options = { ...event, modules, read, server }
-    for (const { plugin, handler } of sortedHooks(plugins, 'hotUpdate')) {
-      try {
-        const answer = handler.call({ ...base, environment }, options)
-        options.modules =
-          (await stalls(answer, plugin.name, 'hotUpdate', event.file)) ?? options.modules
-      } catch (thrown) {
-        throw pluginError(thrown, plugin.name)
-      }
-    }
-    return options.modules
-  }
-
-  const given = ownModules()
-  const modules = await run(
-    client,
-    client.plugins.map((plugin) => withHotUpdate(plugin, event)),
-    given,
-  )
-  const onServer = ownModules().filter((node) => node.ssrImportedModules.size > 0 || node.ssrModule)
-  for (const node of await run(ssr, ssr.plugins, onServer))
-    server.moduleGraph.invalidateModule(node)
-  return { modules, isHandledByPlugin: modules !== given }
-}
-
-/** `handleHotUpdate` is the older hook: it hears of edits only, and only for the browser. */
-function withHotUpdate(plugin: Plugin, { type }: FileEvent): Plugin {
-  const hotUpdate = plugin.hotUpdate ?? (type === 'update' ? plugin.handleHotUpdate : undefined)
-  return { name: plugin.name, hotUpdate }
 }

@@ -12,6 +12,7 @@ import {
 } from './affected-modules.ts'
 import { Burst } from './burst.ts'
 import type { ErrorReporter } from './error-reporter.ts'
+import type { HookVerdict } from './hot-update-hooks.ts'
 import type { Updater } from './updater.ts'
 
 /** Long enough for a second file's event to arrive, if there is one. */
@@ -20,17 +21,25 @@ const RECHECK_MS = 20
 /** A process that never stops writing must not hold updates back for ever. */
 const LONGEST_BATCH_MS = 10_000
 
+/** An environment, as far as a file's change concerns it. */
+export interface ChangeTarget {
+  name: string
+  graph: Graph
+  /** Undefined where it takes no updates. */
+  updater(): Updater | undefined
+  /** Invalidates the modules with an import that led nowhere. */
+  retryUnresolved(): void
+}
+
 export interface FileChangeParts {
   root: string
   extensions: readonly string[]
   isHmrOn: boolean
-  graph: Graph
-  updater: Updater
+  /** The client comes first. */
+  targets: ChangeTarget[]
   errors: ErrorReporter
   watchChange(event: FileEvent): Promise<void>
-  runHotUpdateHooks(
-    event: FileEvent & { timestamp: number },
-  ): Promise<{ modules: ModuleNode[]; isHandledByPlugin: boolean }>
+  runHotUpdateHooks(event: FileEvent & { timestamp: number }): Promise<Record<string, HookVerdict>>
   /** Adds an event for each module's file that differs on disk. */
   reportChangedFiles(): void
   /** Compiles again the modules that failed. */
@@ -42,6 +51,7 @@ export interface FileChangeParts {
 }
 
 interface Batch {
+  /** Of all environments. */
   modules: Set<ModuleNode>
   pages: Set<string>
   start: number
@@ -69,7 +79,7 @@ export class FileChanges {
 
   /** Files that no module comes from, such as a log or an editor's backup, delay nothing. */
   noteActivity(file: string): void {
-    if (!this.#parts.graph.getModulesByFile(file)) return
+    if (!this.#isModule(file)) return
     this.#burst.noteChange(file)
     this.#hasSeenLargeBurst ||= this.#burst.isLarge()
   }
@@ -86,6 +96,10 @@ export class FileChanges {
   close(): void {
     this.#isClosed = true
     clearTimeout(this.#timer)
+  }
+
+  #isModule(file: string): boolean {
+    return this.#parts.targets.some(({ graph }) => graph.fileToModulesMap.has(file))
   }
 
   #openBatch(): Batch {
@@ -127,45 +141,65 @@ export class FileChanges {
   }
 
   async #absorb(event: FileEvent, batch: Batch, isLate: boolean): Promise<void> {
-    const { graph, errors, updater, root, extensions, isHmrOn } = this.#parts
+    const { targets, errors, root, extensions, isHmrOn } = this.#parts
     const { type, file } = event
-    if (type !== 'delete' && graph.getModulesByFile(file)) await waitForContent(file)
-    const importers = [
-      ...importersToResolveAgain(event, graph, extensions),
-      ...folderDependents(file, graph),
-    ]
-    graph.onFileChange(file)
-    for (const importer of importers) graph.invalidateModule(importer)
+    if (type !== 'delete' && this.#isModule(file)) await waitForContent(file)
+    const importersByTarget = targets.map(({ graph, retryUnresolved }) => {
+      const importers = [
+        ...importersToResolveAgain(event, graph, extensions),
+        ...folderDependents(file, graph),
+      ]
+      graph.onFileChange(file)
+      for (const importer of importers) graph.invalidateModule(importer)
+      if (type === 'create') retryUnresolved()
+      return importers
+    })
     // One plugin's failure must not cost the page its update.
     await this.#parts.watchChange(event).catch(errors.report)
     if (!isHmrOn) return
 
-    const timestamp = updater.nextTimestamp()
-    const { modules, isHandledByPlugin } = await this.#parts.runHotUpdateHooks({
-      ...event,
-      timestamp,
-    })
-    // Also drops whatever was compiled while the plugins still held the file's old state.
-    for (const node of modules) graph.invalidateModule(node)
-    // A page's inline scripts and styles come back with the page.
-    const imported = modules.filter(
-      (node) => node.file !== file || !hasQuery(node.url, 'html-proxy'),
-    )
-    for (const node of [...withFileDependents(imported, event), ...importers])
-      if (!isLate || !(await batch.isUnchanged!(node))) batch.modules.add(node)
-    const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'
-    if (
-      isPage ||
-      imported.some((node) => node.isSelfAccepting !== undefined || node.fileDependents.size > 0)
-    ) {
-      batch.editedAt = Math.max(batch.editedAt, statOf(file)?.ctimeMs ?? 0)
+    const timestamp = targets[0].updater()?.nextTimestamp() ?? Date.now()
+    const verdicts = await this.#parts.runHotUpdateHooks({ ...event, timestamp })
+    for (const [index, { name, graph }] of targets.entries()) {
+      const { modules, isHandledByPlugin } = verdicts[name]
+      const isClient = index === 0
+      // Also drops whatever was compiled while the plugins still held the file's old state.
+      for (const node of modules) graph.invalidateModule(node)
+      // A page's inline scripts and styles come back with the page.
+      const imported = modules.filter(
+        (node) => node.file !== file || !hasQuery(node.url, 'html-proxy'),
+      )
+      for (const node of [...withFileDependents(imported, event), ...importersByTarget[index]])
+        if (!isLate || !isClient || !(await batch.isUnchanged!(node))) batch.modules.add(node)
+      if (!isClient) continue
+      const isPage = isHtmlRequest(file) && isInside(root, file) && type === 'update'
+      if (
+        isPage ||
+        imported.some((node) => node.isSelfAccepting !== undefined || node.fileDependents.size > 0)
+      ) {
+        batch.editedAt = Math.max(batch.editedAt, statOf(file)?.ctimeMs ?? 0)
+      }
+      if (isPage && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
     }
-    if (isPage && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
   }
 
-  async #send({ modules, pages, editedAt }: Batch): Promise<void> {
-    const { updater, errors, root, isHmrOn } = this.#parts
-    if (!isHmrOn) return
+  async #send(batch: Batch): Promise<void> {
+    if (!this.#parts.isHmrOn) return
+    const modulesOf = ({ name }: ChangeTarget): Set<ModuleNode> =>
+      new Set([...batch.modules].filter((node) => node.environment === name))
+    const [client, ...others] = this.#parts.targets
+    // Servers first: a page that reloads should be rendered by the new code.
+    for (const target of others) {
+      const modules = modulesOf(target)
+      const updater = modules.size > 0 && target.updater()
+      if (updater) updater.update(modules, updater.nextTimestamp())
+    }
+    const updater = client.updater()
+    if (updater) await this.#sendToPages(updater, { ...batch, modules: modulesOf(client) })
+  }
+
+  async #sendToPages(updater: Updater, { modules, pages, editedAt }: Batch): Promise<void> {
+    const { errors, root } = this.#parts
     const { mended, remaining } = await this.#parts.retryFailed()
     for (const node of mended) modules.add(node)
     if (modules.size === 0 && pages.size === 0) return

@@ -76,7 +76,7 @@ export function chainTo({ boundary, accepted }: Boundary, outdated: ModuleNode[]
   const order = new Map(outdated.map((node, index) => [node, index]))
   for (let index = order.get(accepted)!; index > 0;) {
     const from = index
-    for (const imported of outdated[from].clientImportedModules)
+    for (const imported of outdated[from].importedModules)
       index = Math.min(index, order.get(imported) ?? index)
     if (index === from) break
     chain.push(outdated[index])

@@ -1,5 +1,5 @@
 import type { ModuleNode } from '../api/module-graph.ts'
-import { clientImportersOf } from '../graph/module-graph.ts'
+import { importersOf } from '../graph/module-graph.ts'
 
 export interface Boundary {
   /** The module whose callback runs. */
@@ -38,7 +38,7 @@ export function propagate(changed: ModuleNode, declined = false): Propagation {
   let cycle: ModuleNode[] | undefined
 
   for (const node of reachedFrom.keys()) {
-    // The browser never asked for it, so it cannot be running there.
+    // It was never asked for, so it cannot be running.
     if (node.isSelfAccepting === undefined) continue
     const isDeclined = declined && node === changed
     const acceptsInPart = !isDeclined && node.acceptedHmrExports !== null
@@ -46,7 +46,7 @@ export function propagate(changed: ModuleNode, declined = false): Propagation {
       boundaries.push({ boundary: node, accepted: node })
       if (node.isSelfAccepting) continue
     }
-    const importers = clientImportersOf(node).filter((importer) => importer !== node)
+    const importers = importersOf(node).filter((importer) => importer !== node)
     if (importers.length === 0 && !acceptsInPart)
       return { deadEnd: { chain: chainTo(node), isCycle: false } }
     for (const importer of importers) {
@@ -68,10 +68,10 @@ function usesOnlyAcceptedExports(importer: ModuleNode, node: ModuleNode): boolea
 
 /** Whether a module imports itself by way of others. Its place in the order may then change. */
 export function isInCycle(node: ModuleNode): boolean {
-  const above = new Set(clientImportersOf(node).filter((importer) => importer !== node))
+  const above = new Set(importersOf(node).filter((importer) => importer !== node))
   for (const ancestor of above) {
     if (ancestor === node) return true
-    for (const importer of clientImportersOf(ancestor)) above.add(importer)
+    for (const importer of importersOf(ancestor)) above.add(importer)
   }
   return false
 }

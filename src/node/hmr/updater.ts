@@ -17,7 +17,7 @@ const MAX_CHAINS_IN_HISTORY = 5
 
 export interface UpdaterParts {
   root: string
-  logger: Logger
+  logger: Pick<Logger, 'info'>
   graph: Graph
   channel: HotChannel
   needsImportMarker(url: string): boolean

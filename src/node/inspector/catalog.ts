@@ -2,7 +2,7 @@ import type { ModuleLink, ModuleState } from '../../shared/inspector-protocol.ts
 import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { displayPath, statOf } from '../base/paths.ts'
-import { clientImportersOf } from '../graph/module-graph.ts'
+import { importersOf } from '../graph/module-graph.ts'
 import type { InspectorParts } from './parts.ts'
 
 /**
@@ -33,7 +33,7 @@ export class Catalog {
   /** A dependency is listed once, without the chunks of its bundle. */
   has(node: ModuleNode): boolean {
     if (this.isDependency(node)) return this.#dependencies.has(node.id!)
-    return node.isSelfAccepting !== undefined || clientImportersOf(node).length > 0
+    return node.isSelfAccepting !== undefined || importersOf(node).length > 0
   }
 
   isDependency(node: ModuleNode): boolean {

@@ -2,10 +2,10 @@ import { stripVTControlCharacters } from 'node:util'
 import type { CodeStep, CodeSteps } from '../../shared/inspector-protocol.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
-import type { Container } from '../container/container.ts'
 import type { HookCall } from '../container/module-hooks.ts'
 import { ModuleRun } from '../container/module-run.ts'
 import type { Catalog } from './catalog.ts'
+import type { InspectorParts } from './parts.ts'
 
 const MAX_CODE_LENGTH = 200_000
 
@@ -13,11 +13,10 @@ const MAX_CODE_LENGTH = 200_000
 export async function codeStepsOf(
   node: ModuleNode,
   catalog: Catalog,
-  container: Container,
+  { hooks, observers }: InspectorParts,
 ): Promise<CodeSteps> {
   const refusal = catalog.refusalOf(node)
   if (refusal) return { steps: [], problem: refusal }
-  const hooks = container.hooksFor(false)
   const run = new ModuleRun(catalog.served(node).id!)
   const steps: CodeStep[] = []
   let latest: string | undefined
@@ -39,7 +38,7 @@ export async function codeStepsOf(
     addStep(plugin, code, milliseconds)
   }
 
-  container.observers.add(observe)
+  observers.add(observe)
   try {
     if (!(await hooks.load(run)))
       return { steps, problem: 'The file is gone, and no plugin loads it.' }
@@ -50,6 +49,6 @@ export async function codeStepsOf(
   } catch (error) {
     return { steps, problem: stripVTControlCharacters(formatDiagnostic(toDiagnostic(error))) }
   } finally {
-    container.observers.delete(observe)
+    observers.delete(observe)
   }
 }

@@ -42,7 +42,7 @@ type Answer = (req: IncomingMessage, res: ServerResponse) => Promise<void>
 
 /** Answers every request below `/__subito`. */
 export function createInspector(parts: InspectorParts): Answer {
-  const timings = new Timings(parts.container.observers)
+  const timings = new Timings(parts.observers)
   const measurement = new Measurement(parts, timings)
 
   function statusSince(known: string | null): Status {
@@ -60,7 +60,7 @@ export function createInspector(parts: InspectorParts): Answer {
     const catalog = new Catalog(parts)
     const node = catalog.find(query.get('url') ?? '')
     if (node && name === 'module') return detailOf(node, catalog, timings)
-    return node && name === 'code' ? codeStepsOf(node, catalog, parts.container) : undefined
+    return node && name === 'code' ? codeStepsOf(node, catalog, parts) : undefined
   }
 
   return async (req, res) => {

@@ -44,7 +44,7 @@ export class Measurement {
   }
 
   async #run(node: ModuleNode): Promise<void> {
-    const hooks = this.#parts.container.hooksFor(false)
+    const { hooks } = this.#parts
     const run = new ModuleRun(node.id!)
     if (!(await hooks.load(run))) return
     await hooks.transform(run)

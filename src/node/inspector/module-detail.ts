@@ -2,7 +2,7 @@ import type { GraphView, ModuleDetail } from '../../shared/inspector-protocol.ts
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import { isFile } from '../base/paths.ts'
-import { clientImportersOf } from '../graph/module-graph.ts'
+import { importersOf } from '../graph/module-graph.ts'
 import { chainTo } from '../hmr/history.ts'
 import { propagate, type Propagation } from '../hmr/propagate.ts'
 import type { Catalog } from './catalog.ts'
@@ -25,8 +25,8 @@ export function detailOf(node: ModuleNode, catalog: Catalog, timings: Timings): 
     url: node.url,
     version: `${catalog.stateOf(node)} ${node.lastInvalidationTimestamp} ${code}`,
     file: isEditable ? node.file! : undefined,
-    importers: urlsOf(clientImportersOf(node)),
-    imports: urlsOf(node.clientImportedModules),
+    importers: urlsOf(importersOf(node)),
+    imports: urlsOf(node.importedModules),
     graph: graphAround(node, found, catalog),
     onEdit: isDependency
       ? { kind: 'none', text: 'A pre-bundled dependency gets no hot updates.' }
@@ -76,10 +76,10 @@ function graphAround(selected: ModuleNode, found: Propagation, catalog: Catalog)
     : found.boundaries.slice(0, MAX_PER_COLUMN).map((one) => chainTo(one, found.outdated))
   for (const chain of chains)
     chain.slice(0, MAX_PATH_DEPTH + 1).forEach((node, depth) => place([node], -depth))
-  place(clientImportersOf(selected), -1)
-  place(selected.clientImportedModules, 1)
+  place(importersOf(selected), -1)
+  place(selected.importedModules, 1)
   for (let depth = 2; depth <= IMPORTER_DEPTH; depth++)
-    place(inColumn(1 - depth).flatMap(clientImportersOf), -depth)
+    place(inColumn(1 - depth).flatMap(importersOf), -depth)
 
   const boundaries = new Set(found.deadEnd ? [] : found.boundaries.map((one) => one.boundary))
   const deadEnd = found.deadEnd?.chain.at(-1)
@@ -96,7 +96,7 @@ function graphAround(selected: ModuleNode, found: Propagation, catalog: Catalog)
     })),
     edges: nodes.flatMap((importer) =>
       nodes
-        .filter((imported) => imported !== importer && importer.clientImportedModules.has(imported))
+        .filter((imported) => imported !== importer && importer.importedModules.has(imported))
         // Other edges would run behind boxes, and read as imports that are not there.
         .filter(
           (imported) =>

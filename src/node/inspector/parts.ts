@@ -1,7 +1,7 @@
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import type { Container } from '../container/container.ts'
+import type { HookServices, ModuleHooks } from '../container/module-hooks.ts'
 import type { Graph } from '../graph/module-graph.ts'
-import type { Updater } from '../hmr/updater.ts'
+import type { UpdateHistory } from '../hmr/history.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import type { Packer } from '../pack/packer.ts'
@@ -12,10 +12,11 @@ export interface InspectorParts {
   config: ResolvedConfig
   guard: FileGuard
   graph: Graph
-  container: Container
+  hooks: ModuleHooks
+  observers: HookServices['observers']
   pipeline: Pick<ModulePipeline, 'cached' | 'failed'>
   optimizer: Pick<Optimizer, 'list' | 'isDependency'>
   packer: Pick<Packer, 'pages'>
-  updater: Pick<Updater, 'history'>
+  history: UpdateHistory | undefined
   isClosed(): boolean
 }

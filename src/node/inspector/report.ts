@@ -4,7 +4,7 @@ import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import { displayPath } from '../base/paths.ts'
-import { clientImportersOf } from '../graph/module-graph.ts'
+import { importersOf } from '../graph/module-graph.ts'
 import { Catalog, labelOf } from './catalog.ts'
 import type { InspectorParts } from './parts.ts'
 import type { Timings } from './timings.ts'
@@ -13,7 +13,7 @@ const SLOWEST_PER_PLUGIN = 8
 
 /** Differs whenever the report would, and costs far less to find. */
 export function revisionOf(parts: InspectorParts, timings: Timings): string {
-  const { graph, pipeline, optimizer, packer, updater } = parts
+  const { graph, pipeline, optimizer, packer, history } = parts
   let compiled = 0
   let invalidated = 0
   for (const node of graph.idToModuleMap.values()) {
@@ -21,12 +21,12 @@ export function revisionOf(parts: InspectorParts, timings: Timings): string {
     invalidated = Math.max(invalidated, node.lastInvalidationTimestamp)
   }
   const counts = [graph.idToModuleMap.size, compiled, invalidated, pipeline.failed.size]
-  const lists = [optimizer.list(), packer.pages(), updater.history.records]
+  const lists = [optimizer.list(), packer.pages(), history?.records]
   return shortHash(JSON.stringify([counts, timings.revision, lists]))
 }
 
 export function createReport(parts: InspectorParts, timings: Timings): Report {
-  const { config, graph, optimizer, packer, updater } = parts
+  const { config, graph, optimizer, packer, history } = parts
   const catalog = new Catalog(parts)
 
   function rowOf(node: ModuleNode): ModuleRow {
@@ -55,11 +55,11 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
         url: node?.url ?? '',
         file: packages < 0 ? displayPath(file, config.root) : file.slice(packages + 1),
         bytes: node && catalog.bytesOf(node),
-        importers: node ? clientImportersOf(node).length : 0,
+        importers: node ? importersOf(node).length : 0,
       }
     }),
     pages: packer.pages().reverse(),
-    updates: updater.history.records,
+    updates: history?.records ?? [],
   }
 }
 

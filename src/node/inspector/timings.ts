@@ -1,5 +1,4 @@
-import type { Container } from '../container/container.ts'
-import type { HookCall } from '../container/module-hooks.ts'
+import type { HookCall, HookServices } from '../container/module-hooks.ts'
 
 /** Hooks are timed for this long after the page's last request. */
 const LINGER_MS = 30_000
@@ -14,11 +13,11 @@ export class Timings {
   readonly resolving = new Map<string, { milliseconds: number; calls: number }>()
   /** Grows with each change. */
   revision = 0
-  readonly #observers: Container['observers']
+  readonly #observers: HookServices['observers']
   readonly #runs = new WeakMap<object, HookTime[]>()
   #timer?: NodeJS.Timeout
 
-  constructor(observers: Container['observers']) {
+  constructor(observers: HookServices['observers']) {
     this.#observers = observers
   }
 

@@ -26,7 +26,7 @@ export interface BundleIds {
 
 export function createBundleIds(config: ResolvedConfig): BundleIds {
   const prefix = lazy(() => `${depsFolderOf(config)}/`)
-  const envDigest = lazy(() => shortHash(JSON.stringify(envEntries(config, false)), 6))
+  const envDigest = lazy(() => shortHash(JSON.stringify(envEntries(config)), 6))
 
   function parse(id: string): BundleFile | undefined {
     if (!id.startsWith(prefix())) return undefined

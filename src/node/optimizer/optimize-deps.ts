@@ -23,6 +23,7 @@ export async function optimizeDeps(
     knownImports: () => undefined,
     untilLull: () => 0,
     reload() {},
+    invalidateModules() {},
   })
 
   try {

@@ -21,6 +21,8 @@ export interface OptimizerHost extends ScanHost {
   /** How many milliseconds must still pass, with no page loading, before work that can wait starts. */
   untilLull(): number
   reload(reason: string): void
+  /** Makes every module compile again. */
+  invalidateModules(): void
 }
 
 export interface Optimizer {
@@ -31,6 +33,8 @@ export interface Optimizer {
   idFor(found: ResolvedImport): string | Promise<string>
   /** Whether the id names a dependency's module or a chunk, with or without a version. */
   isDependency(id: string): boolean
+  /** Makes a file a dependency, whatever the options select. Gives its id. */
+  add(found: ResolvedImport): string
   isChunk(id: string): boolean
   /** Whether the module's default export is a `module.exports`. It never waits for a bundle. */
   needsInterop(id: string): boolean | Promise<boolean>
@@ -58,7 +62,7 @@ export function createOptimizer(
   const ids = createBundleIds(config)
   const barrels = createBarrels(config, resolver)
   // Importers are compiled for a dependency's format.
-  const dependencies = createDependencies(config, resolver, () => changes.invalidateModules())
+  const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
   const isSelected = createSelection(config, resolver)
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
@@ -76,7 +80,7 @@ export function createOptimizer(
         barrels.clear()
         if (!reason) return
         // Importers are also compiled for what a barrel exports.
-        changes.invalidateModules()
+        host?.invalidateModules()
         host?.reload(reason)
       },
     })
@@ -183,6 +187,7 @@ export function createOptimizer(
           : found.file,
       )
     },
+    add: (found) => idOf(dependencies.add(found)),
     isDependency: (id) => ids.parse(id) !== undefined,
     isChunk: (id) => ids.parse(id)?.chunkOf !== undefined,
     needsInterop(id) {

@@ -56,17 +56,14 @@ export function recordLinks(
   graph: Graph,
   node: ModuleNode,
   { imports, hot, exportNames, bindings }: Linked,
-  ssr: boolean,
 ): ModuleNode[] {
   const imported = new Set(imports.flatMap((site) => site.node ?? []))
-  if (!ssr) {
-    const { acceptedExports } = hot
-    node.acceptedHmrDeps = hot.acceptedModules
-    node.acceptedHmrExports = acceptedExports
-    node.importedBindings = bindings
-    node.isSelfAccepting =
-      hot.acceptsSelf ||
-      (acceptedExports !== null && exportNames.every((name) => acceptedExports.has(name)))
-  }
-  return graph.setImports(node, imported, ssr)
+  const { acceptedExports } = hot
+  node.acceptedHmrDeps = hot.acceptedModules
+  node.acceptedHmrExports = acceptedExports
+  node.importedBindings = bindings
+  node.isSelfAccepting =
+    hot.acceptsSelf ||
+    (acceptedExports !== null && exportNames.every((name) => acceptedExports.has(name)))
+  return graph.setImports(node, imported)
 }

@@ -18,3 +18,16 @@ export interface Dependencies {
   /** Makes a chunk's source map. True when the chunk must be loaded again to have it. */
   prepareMap(id: string): Promise<boolean>
 }
+
+/** For an environment that pre-bundles nothing. */
+export const NO_DEPENDENCIES: Dependencies = {
+  isDependency: () => false,
+  isChunk: () => false,
+  needsInterop: () => false,
+  memberOf: async () => undefined,
+  starExportsId: (id) => id,
+  namespaceId: (id) => id,
+  expect() {},
+  currentId: (id) => id,
+  prepareMap: async () => false,
+}

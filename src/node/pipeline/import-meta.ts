@@ -20,7 +20,7 @@ const MEMBER = /\s*\??\.\s*(hot|env)\b/
 export async function readImportMeta(
   run: ModuleRun,
   imports: readonly Import[],
-  { ssr, resolveImport }: { ssr: boolean; resolveImport: ResolveImport },
+  { resolveImport }: { resolveImport: ResolveImport },
 ): Promise<{ usesEnv: boolean; hot: HotUsage; edits: TextEdit[] }> {
   const hot: HotUsage = {
     isUsed: false,
@@ -35,7 +35,7 @@ export async function readImportMeta(
     if (type !== 'import-meta') continue
     const member = matchAt(MEMBER, run.code, end)?.[1]
     usesEnv ||= member === 'env'
-    if (member !== 'hot' || ssr) continue
+    if (member !== 'hot') continue
     hot.isUsed = true
     const accept = readHotAccept(run.code, end, run.id)
     if (accept?.kind === 'self') hot.acceptsSelf = true

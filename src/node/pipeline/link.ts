@@ -17,7 +17,9 @@ import type { ResolvedImport, ResolveImport } from './resolve-import.ts'
 import type { ImportSite } from './types.ts'
 
 export interface LinkContext {
-  ssr: boolean
+  consumer: 'client' | 'server'
+  /** A module runner loads its code, by module URLs. */
+  isForRunner: boolean
   base: string
   publicDir: string | false
   /** Whether to note which exports each import reads. */
@@ -69,6 +71,11 @@ export async function link(
     if (entry.type === 'dynamic' && entry.glob) continue
     const plain = entry as PlainImport
     const target = await resolveOrExplain(plain, run, context)
+    if (target instanceof Error) {
+      const edit = rewriteImport(plain, plain.specifier, context)
+      edits.push({ ...edit, site: { ...edit.site!, failure: target } })
+      continue
+    }
     const statement = code.slice(plain.importStart, plain.importEnd)
     if (bindings && typeof target === 'object') {
       const names = plain.type === 'dynamic' ? ['*'] : importedNames(statement)
@@ -94,8 +101,9 @@ export async function link(
   if (code.startsWith('#!')) edits.push({ start: 0, end: 2, text: '//' })
   const isClassicWorker = hasQuery(id, 'worker_file') && hasQuery(id, 'type=classic')
   const first: LinkEdit = { start: 0, end: 0, text: prelude.join('') }
-  if (hot.isUsed && !isClassicWorker) {
-    const specifier = toBrowserUrl(CLIENT_URL, context.base)
+  // On a server, the runner provides it.
+  if (hot.isUsed && !isClassicWorker && context.consumer === 'client') {
+    const specifier = context.isForRunner ? CLIENT_URL : toBrowserUrl(CLIENT_URL, context.base)
     const opening = 'import { createHotContext as __vite__createHotContext } from '
     const client = await context.resolveImport(CLIENT_URL, id)
     first.site = { isDynamic: false, hasAttributes: false, specifier, node: client as ModuleNode }
@@ -126,11 +134,11 @@ function rejectQuotedVariables(exports: readonly Export[], source: string, file:
 async function resolveOrExplain(
   entry: PlainImport,
   run: ModuleRun,
-  { resolveImport, dependencies, ssr, base, publicDir }: LinkContext,
-): Promise<NonNullable<ResolvedImport>> {
+  { resolveImport, dependencies, consumer, isForRunner, base, publicDir }: LinkContext,
+): Promise<NonNullable<ResolvedImport> | Error> {
   const { specifier } = entry
   // With attributes, the browser takes a public file or a middleware's answer as it is.
-  const mayBeServed = !ssr && entry.attributesStart >= 0 && /^\/(?!\/)/.test(specifier)
+  const mayBeServed = !isForRunner && entry.attributesStart >= 0 && /^\/(?!\/)/.test(specifier)
   if (mayBeServed && publicDir && isFile(publicDir + withoutQuery(specifier)))
     return toBrowserUrl(specifier, base)
   try {
@@ -145,20 +153,22 @@ async function resolveOrExplain(
     throw unresolvedImportError(specifier, run.id)
   } catch (thrown) {
     const error = toDiagnostic(thrown)
-    throw error.loc ? error : Object.assign(error, { id: run.id }, run.locate(entry.start))
+    if (!error.loc) Object.assign(error, { id: run.id }, run.locate(entry.start))
+    if (consumer === 'server' && error.code === 'UNRESOLVED_IMPORT') return error
+    throw error
   }
 }
 
 function siteOf(
   entry: PlainImport,
   target: ModuleNode | string,
-  { ssr, base, specifierOf }: LinkContext,
+  { isForRunner, base, specifierOf }: LinkContext,
 ): NonNullable<LinkEdit['site']> {
   const isDynamic = entry.type === 'dynamic'
   const hasAttributes = entry.attributesStart >= 0
   const attributes = entry.attributes ?? undefined
   if (typeof target === 'string') return { isDynamic, hasAttributes, attributes, specifier: target }
-  if (ssr) return { isDynamic, hasAttributes: false, specifier: target.url, node: target }
+  if (isForRunner) return { isDynamic, hasAttributes: false, specifier: target.url, node: target }
   // `with { type: 'css' }` asks for the stylesheet itself. Any other file becomes JavaScript.
   // The query keeps a browser's cache from giving it the module of the same file.
   if (hasAttributes && isCSSRequest(target.url)) {
@@ -200,7 +210,7 @@ function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
   for (const { start, end, text, site, offset = 0 } of edits) {
     if (site) {
       const quote = start + shift + offset
-      const { isDynamic, hasAttributes, attributes, specifier, node } = site
+      const { isDynamic, hasAttributes, attributes, specifier, node, failure } = site
       const closingQuote = quote + JSON.stringify(specifier).length - 1
       sites.push({
         isDynamic,
@@ -208,6 +218,7 @@ function placeSites(edits: readonly LinkEdit[]): ImportSite[] {
         attributes,
         specifier,
         node,
+        failure,
         start: quote + 1,
         end: closingQuote,
       })

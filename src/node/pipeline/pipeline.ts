@@ -1,15 +1,15 @@
 import { withoutQuery } from '../../shared/urls.ts'
-import type { ModuleNode } from '../api/module-graph.ts'
+import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
 import { isSignatureOfFile } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
-import { lazy } from '../base/lazy.ts'
+import { lazy, withLazyFields } from '../base/lazy.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { envEntries, objectCode } from '../config/defines.ts'
-import type { Container } from '../container/container.ts'
+import type { ModuleHooks } from '../container/module-hooks.ts'
 import { ModuleRun } from '../container/module-run.ts'
-import { clientImportersOf, type Graph } from '../graph/module-graph.ts'
+import { importersOf, type Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
 import { Activity } from './activity.ts'
@@ -24,15 +24,19 @@ import { watchedFilesOf } from './watched-files.ts'
 
 export interface PipelineParts {
   config: ResolvedConfig
-  container: Container
+  hooks: ModuleHooks
   graph: Graph
   guard: FileGuard
   dependencies: Dependencies
+  /** Runs the plugins' `buildStart`, unless it has begun. */
+  ensureStarted(): Promise<void> | undefined
+  /** What a module's node shows as its `transformResult`. */
+  resultOf(compiled: CompiledModule): TransformResult
   /** A module's file was read: the watcher should cover it. */
   onFileUsed(file: string): void
   /** A file differs from what was compiled, and the watcher has not said so. */
   onMissedChange(file: string, exists: boolean): Promise<void>
-  /** These modules lost their last importer in the browser. */
+  /** These modules lost their last importer. */
   onPrune(nodes: ModuleNode[]): void
 }
 
@@ -44,19 +48,14 @@ interface CacheEntry {
   inputs: Map<string, string>
 }
 
-interface Side {
-  cache: WeakMap<ModuleNode, CacheEntry>
-  linking: LinkContext
-}
-
-/** Takes a module from its URL to code: resolve, load, transform, link. It owns the results' cache. */
+/** Takes an environment's module from URL to code: resolve, load, transform, link. It owns the cache. */
 export class ModulePipeline implements Pipeline {
   readonly activity = new Activity()
-  /** The browser's modules whose last compile failed. A change to any file may mend them. */
+  /** The modules whose last compile failed. A change to any file may mend them. */
   readonly failed = new Set<ModuleNode>()
   readonly #parts: PipelineParts
-  readonly #client: Side
-  readonly #server: Side
+  readonly #cache = new WeakMap<ModuleNode, CacheEntry>()
+  readonly #linking: LinkContext
   readonly #disk = new DiskView()
   /** One string serves all the importers of a module. */
   readonly #specifiers = new WeakMap<ModuleNode, string>()
@@ -64,31 +63,30 @@ export class ModulePipeline implements Pipeline {
 
   constructor(parts: PipelineParts) {
     this.#parts = parts
-    this.#client = this.#createSide(false)
-    this.#server = this.#createSide(true)
+    this.#linking = this.#createLinkContext()
   }
 
-  async compileUrl(url: string, ssr = false): Promise<CompiledModule | null> {
-    const { container, graph } = this.#parts
-    await container.ensureStarted()
+  async compileUrl(url: string): Promise<CompiledModule | null> {
+    const { ensureStarted, graph } = this.#parts
+    await ensureStarted()
     // Every request starts here, so it sees the disk as it is now.
     this.#disk.lookAgain()
-    const node = await graph.ensureEntryFromUrl(url, ssr)
-    return this.compile(node, ssr)
+    const node = await graph.ensureEntryFromUrl(url)
+    return this.compile(node)
   }
 
-  compile(node: ModuleNode, ssr = false): CompiledModule | Promise<CompiledModule | null> {
-    const entry = this.#entryOf(node, ssr)
-    if (!entry) return this.#start(node, ssr)
+  compile(node: ModuleNode): CompiledModule | Promise<CompiledModule | null> {
+    const entry = this.#entryOf(node)
+    if (!entry) return this.#start(node)
     // Work under way is checked too: it may have read its file before the caller wrote it.
     const changed = this.#changedInput(entry)
     if (changed) {
       const noticed = this.#parts.onMissedChange(changed, this.#disk.signatureOf(changed) !== '')
       this.#parts.graph.invalidateModule(node)
-      return this.#start(node, ssr, noticed)
+      return this.#start(node, noticed)
     }
     if (!entry.compiled) return entry.work
-    return !ssr && this.#lostAnImport(entry.compiled) ? this.#start(node, ssr) : entry.compiled
+    return this.#lostAnImport(entry.compiled) ? this.#start(node) : entry.compiled
   }
 
   async compileWithMap(url: string): Promise<CompiledModule | null> {
@@ -123,25 +121,28 @@ export class ModulePipeline implements Pipeline {
       edits.length > 0
         ? shortHash(compiled.hash + edits.map((edit) => edit.text).join())
         : compiled.hash
-    return {
-      code: applyEdits(compiled.code, edits),
-      etag: `W/"${digest}"`,
-      get map() {
-        return compiled.map
-      },
-    }
+    const result = { code: applyEdits(compiled.code, edits), etag: `W/"${digest}"` }
+    return withLazyFields(result, { map: () => compiled.map })
+  }
+
+  /** A new file may be what an import has lacked. */
+  retryUnresolved(): void {
+    const { graph } = this.#parts
+    if (this.#linking.consumer === 'client') return
+    for (const node of graph.idToModuleMap.values())
+      if (this.cached(node)?.imports.some((site) => site.failure)) graph.invalidateModule(node)
   }
 
   cached(node: ModuleNode): CompiledModule | undefined {
-    return this.#entryOf(node, false)?.compiled
+    return this.#entryOf(node)?.compiled
   }
 
-  /** The files that differ from what the browser's modules were compiled from. */
+  /** The files that differ from what the modules were compiled from. */
   changedFiles(): Set<string> {
     this.#disk.lookAgain()
     const files = new Set<string>()
     for (const node of this.#parts.graph.idToModuleMap.values()) {
-      const entry = this.#entryOf(node, false)
+      const entry = this.#entryOf(node)
       const changed = entry && this.#changedInput(entry)
       if (changed) files.add(changed)
     }
@@ -159,25 +160,20 @@ export class ModulePipeline implements Pipeline {
     }
   }
 
-  #createSide(ssr: boolean): Side {
-    const { config, container, graph, dependencies } = this.#parts
-    const hooks = container.hooksFor(ssr)
-    const envCode = lazy(() => objectCode(envEntries(hooks.environment.config, ssr)))
-    const resolveImport = createImportResolver(hooks, graph, config.base)
-    const tracksBindings = !ssr && config.experimental.hmrPartialAccept === true
+  #createLinkContext(): LinkContext {
+    const { config, hooks, graph, dependencies } = this.#parts
+    const own = hooks.environment.config
     return {
-      cache: new WeakMap(),
-      linking: {
-        ssr,
-        base: config.base,
-        publicDir: config.publicDir,
-        tracksBindings,
-        envCode,
-        graph,
-        dependencies,
-        resolveImport,
-        specifierOf: (node) => this.#specifierOf(node),
-      },
+      consumer: own.consumer,
+      isForRunner: own.dev.moduleRunnerTransform,
+      base: config.base,
+      publicDir: config.publicDir,
+      tracksBindings: config.experimental.hmrPartialAccept === true,
+      envCode: lazy(() => objectCode(envEntries(own))),
+      graph,
+      dependencies,
+      resolveImport: createImportResolver(hooks, graph, config.base),
+      specifierOf: (node) => this.#specifierOf(node),
     }
   }
 
@@ -188,11 +184,11 @@ export class ModulePipeline implements Pipeline {
     return specifier
   }
 
-  #entryOf(node: ModuleNode, ssr: boolean): CacheEntry | undefined {
-    const entry = (ssr ? this.#server : this.#client).cache.get(node)
+  #entryOf(node: ModuleNode): CacheEntry | undefined {
+    const entry = this.#cache.get(node)
     if (entry?.invalidation !== node.lastInvalidationTimestamp) return undefined
     // Some plugins invalidate a module by clearing its result.
-    return !ssr && entry.compiled && !node.transformResult ? undefined : entry
+    return entry.compiled && !node.transformResult ? undefined : entry
   }
 
   #changedInput(entry: CacheEntry): string | undefined {
@@ -207,24 +203,24 @@ export class ModulePipeline implements Pipeline {
     return imports.some(
       ({ node }) =>
         node &&
-        this.#client.cache.get(node)?.inputs.get(node.file!) &&
+        this.#cache.get(node)?.inputs.get(node.file!) &&
         !this.#disk.signatureOf(node.file!),
     )
   }
 
-  #start(node: ModuleNode, ssr: boolean, after?: Promise<void>): Promise<CompiledModule | null> {
-    const { cache } = ssr ? this.#server : this.#client
+  #start(node: ModuleNode, after?: Promise<void>): Promise<CompiledModule | null> {
+    const cache = this.#cache
     const inputs = new Map<string, string>()
     const isLatest = (): boolean =>
       cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp
     const work = Promise.resolve(after)
-      .then(() => this.#build(node, ssr, inputs, isLatest))
+      .then(() => this.#build(node, inputs, isLatest))
       .then(
         (compiled) => {
           if (!isLatest()) return compiled
           if (compiled) entry.compiled = compiled
           else cache.delete(node)
-          if (!ssr) this.failed.delete(node)
+          this.failed.delete(node)
           return compiled
         },
         (error: unknown) => {
@@ -240,11 +236,10 @@ export class ModulePipeline implements Pipeline {
 
   async #build(
     node: ModuleNode,
-    ssr: boolean,
     inputs: Map<string, string>,
     isLatest: () => boolean,
   ): Promise<CompiledModule | null> {
-    const { config, container, graph, dependencies } = this.#parts
+    const { config, hooks, graph, dependencies } = this.#parts
     const start = this.#debug && performance.now()
     const run = new ModuleRun(node.id!)
     const isDependency = dependencies.isDependency(run.id)
@@ -254,13 +249,12 @@ export class ModulePipeline implements Pipeline {
       : this.#disk.inspect(node.file!)
     // A route such as `/home` may spell a folder of the disk, which is never read.
     const isOnDisk = isSignatureOfFile(signature)
-    if (isOnDisk && !ssr) this.#authorize(node, isRealPath)
+    if (isOnDisk && this.#linking.consumer === 'client') this.#authorize(node, isRealPath)
     if (isOnDisk && isAbsolutePath(node.file!)) {
       inputs.set(node.file!, signature)
       this.#parts.onFileUsed(node.file!)
     }
 
-    const hooks = container.hooksFor(ssr)
     let watched: string[] | undefined
     try {
       if (!(await hooks.load(run, isOnDisk))) {
@@ -268,8 +262,8 @@ export class ModulePipeline implements Pipeline {
         return null
       }
       await hooks.transform(run)
-      const { linking } = ssr ? this.#server : this.#client
-      const linked = node.type === 'css' ? unlinkedStylesheet() : await link(run, node, linking)
+      const linked =
+        node.type === 'css' ? unlinkedStylesheet() : await link(run, node, this.#linking)
       const compiled = new LinkedModule(run, node, linked, isDependency)
       if (run.watchFiles) {
         watched = await watchedFilesOf(run, hooks)
@@ -279,26 +273,23 @@ export class ModulePipeline implements Pipeline {
       }
       // An outdated result still answers its own request, but must not overwrite a newer one.
       if (isLatest() || node.isSelfAccepting === undefined) {
-        const orphans = recordLinks(graph, node, linked, ssr)
+        const orphans = recordLinks(graph, node, linked)
         if (orphans.length > 0) this.#parts.onPrune(orphans)
       }
-      if (isLatest() && !ssr) node.transformResult = compiled
+      if (isLatest()) node.transformResult = this.#parts.resultOf(compiled)
       this.#debug?.(
         `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
       )
       return compiled
     } catch (error) {
-      if (!ssr) {
-        this.failed.add(node)
-        // From now on an edit to it matters to the page.
-        node.isSelfAccepting ??= false
-      }
+      this.failed.add(node)
+      // From now on an edit to it matters to the page.
+      node.isSelfAccepting ??= false
       throw error
     } finally {
       watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
       for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
-      // The server's transform may read fewer files, and must not undo what the browser's needs.
-      if (!ssr || node.isSelfAccepting === undefined) graph.setFileDependencies(node, watched)
+      graph.setFileDependencies(node, watched)
     }
   }
 
@@ -306,7 +297,7 @@ export class ModulePipeline implements Pipeline {
   #authorize(node: ModuleNode, isRealPath: boolean): void {
     const { guard, graph } = this.#parts
     if (isRealPath ? guard.allowsRealPath(node.file!) : guard.allows(node.file!)) return
-    if (clientImportersOf(node).length > 0) guard.admit(node.file!)
+    if (importersOf(node).length > 0) guard.admit(node.file!)
     else graph.discard(node)
     guard.assertAllowed(node.file!)
   }

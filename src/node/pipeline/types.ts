@@ -7,6 +7,8 @@ export interface ImportSite {
   specifier: string
   /** Absent when the import is not ours to serve: another origin, a data URL, an SSR external. */
   node?: ModuleNode
+  /** Why it leads nowhere. On a server that matters only if the import runs, and is not mocked. */
+  failure?: Error
   /** It carries `with { … }`, so only the browser's own loader can serve it. */
   hasAttributes: boolean
   /** Those of a static import. */
@@ -19,7 +21,7 @@ export interface ImportSite {
 /**
  * A module after every plugin, with its imports resolved. It never changes: a new transform makes
  * a new object, so it can key a WeakMap of derived forms. Its specifiers are browser URLs (module
- * URLs for SSR) without `t` or `v`, so an edit elsewhere or a new dependency bundle leaves it valid.
+ * URLs for a runner) without `t` or `v`, so an edit elsewhere or a new dependency bundle leaves it valid.
  */
 export interface CompiledModule {
   node: ModuleNode
@@ -49,12 +51,12 @@ export interface Pipeline {
    * Compiles the module at a module URL, which may still hold `t` and `import`. Null when nothing
    * is there. For the browser, a file that may not be served rejects with the code `FILE_DENIED`.
    */
-  compileUrl(url: string, ssr?: boolean): Promise<CompiledModule | null>
+  compileUrl(url: string): Promise<CompiledModule | null>
   /** As `compileUrl`. A chunk of dependencies has its map only when it is asked for this way. */
   compileWithMap(url: string): Promise<CompiledModule | null>
   /** A cached result is first checked against the disk. Null when nothing loads the module. */
-  compile(node: ModuleNode, ssr?: boolean): CompiledModule | Promise<CompiledModule | null>
-  /** The result for the browser, if there is one, without compiling or looking at the disk. */
+  compile(node: ModuleNode): CompiledModule | Promise<CompiledModule | null>
+  /** The result, if there is one, without compiling or looking at the disk. */
   cached(node: ModuleNode): CompiledModule | undefined
   /** Waits only when the import names a dependency whose bundle is not ready. */
   targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget>

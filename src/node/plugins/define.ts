@@ -83,7 +83,6 @@ async function replaceNodeEnv(
 
 function replacementsFor(config: EnvironmentConfig, isClassic: boolean): Replacements | undefined {
   const isBuild = config.command === 'build'
-  const ssr = config.consumer === 'server'
   const define: Record<string, string> = {}
   // A library leaves `process.env` to the app that bundles it.
   if (!config.keepProcessEnv && !(isBuild && config.build.lib)) {
@@ -95,7 +94,7 @@ function replacementsFor(config: EnvironmentConfig, isClassic: boolean): Replace
   Object.assign(define, globalDefines(config.define))
   const keys = Object.keys(define)
 
-  const env = isBuild || isClassic ? envEntries(config, ssr) : undefined
+  const env = isBuild || isClassic ? envEntries(config) : undefined
   if (env) {
     keys.push(ENV, 'import.meta.hot')
     define['import.meta.hot'] ??= 'undefined'

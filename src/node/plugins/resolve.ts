@@ -4,8 +4,8 @@ import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { isBareSpecifier, isExternalUrl } from '../base/module-url.ts'
 import { isNodeBuiltin } from '../base/specifiers.ts'
-import type { Optimizer } from '../optimizer/optimizer.ts'
-import { isRuntimeModule, isSsrExternal, spellForNode } from '../resolver/externals.ts'
+import type { Optimizers } from '../optimizer/optimizers.ts'
+import { isBuiltinOf, isSsrExternal, spellForNode } from '../resolver/externals.ts'
 import { RecentPackages } from '../resolver/recent-packages.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
@@ -23,7 +23,7 @@ const isRequireCall = (custom: ResolveIdOptions['custom']): boolean =>
 export function resolvePlugin(
   config: ResolvedConfig,
   resolver: Resolver,
-  optimizer: Optimizer | undefined,
+  optimizers: Optimizers | undefined,
 ): Plugin[] {
   const sideEffectsOf = createSideEffectsReader(resolver.packages)
   const recent = new RecentPackages()
@@ -35,18 +35,29 @@ export function resolvePlugin(
       if (source.startsWith(EMPTY_MODULE_ID)) return source
       if (isExternalUrl(source) && !source.startsWith('file://'))
         return { id: source, external: true }
-      const { consumer, resolve: options } = this.environment.config
+      const { environment } = this
+      const { consumer, resolve: options } = environment.config
       if (custom?.[GLOB_KEY]) return resolver.resolvePattern(source, importer, options)
       const isBuild = config.command === 'build'
       const isServer = consumer === 'server'
+      const optimizer = optimizers?.of(environment)
+      // A package that is listed for pre-bundling is asked to be kept inside.
+      const isListed = isServer && environment.config.optimizeDeps.include?.includes(source)
       if (
         isServer &&
-        (importer ? isSsrExternal(resolver, config, source, importer) : isRuntimeModule(source))
+        !(optimizer && isListed) &&
+        (importer
+          ? isSsrExternal(resolver, environment, source, importer)
+          : isBuiltinOf(environment, source))
       ) {
         if (!isBuild) return { id: source, external: true }
         // Loading a built-in has no effect, so an unused import of one can go.
         const moduleSideEffects = isNodeBuiltin(source) ? false : undefined
-        return { id: spellForNode(resolver, config, source), external: true, moduleSideEffects }
+        return {
+          id: spellForNode(resolver, environment, source),
+          external: true,
+          moduleSideEffects,
+        }
       }
 
       const isRequire = isRequireCall(custom)
@@ -74,7 +85,7 @@ export function resolvePlugin(
           moduleSideEffects:
             isEntry || (importer && isHtmlRequest(importer)) ? undefined : sideEffectsOf(id),
         }
-      if (isServer || !optimizer) return id
+      if (!optimizer) return id
       const written = (custom?.[ALIAS_KEY]?.source as string | undefined) ?? source
       return optimizer.idFor({ written, specifier: source, importer, file: id })
     },

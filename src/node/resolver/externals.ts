@@ -1,5 +1,5 @@
 import { isBuiltin } from 'node:module'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { PartialEnvironment } from '../api/plugin-api.ts'
 import { createFilter } from '../base/filter.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
 import { splitPackageName } from '../base/specifiers.ts'
@@ -9,22 +9,32 @@ import { looksLikeCommonJs } from '../syntax/commonjs-detection.ts'
 import type { Resolver } from './resolver.ts'
 import type { ResolveSettings } from './settings.ts'
 
+type Environment = Pick<PartialEnvironment, 'name' | 'config'>
+
 /** A module that the server's runtime provides, be it Node, Deno or Bun. */
 export function isRuntimeModule(specifier: string): boolean {
   return isBuiltin(specifier) || /^(?:node|npm|bun):/.test(specifier)
 }
 
-/** Whether SSR leaves an import to Node, instead of running it through the plugins. */
+/** A module that this environment's runtime provides. */
+export function isBuiltinOf({ config }: Environment, specifier: string): boolean {
+  return config.resolve.builtins.some((builtin) =>
+    typeof builtin === 'string' ? builtin === specifier : builtin.test(specifier),
+  )
+}
+
+/** Whether a server environment leaves an import to its runtime, instead of running it through the plugins. */
 export function isSsrExternal(
   resolver: Resolver,
-  config: ResolvedConfig,
+  environment: Environment,
   specifier: string,
   importer: string | undefined,
 ): boolean {
   if (!isBareSpecifier(specifier)) return false
-  if (isRuntimeModule(specifier)) return true
+  if (isBuiltinOf(environment, specifier)) return true
+  const { config } = environment
   // Plugins change either spelling after the config is resolved.
-  const spellings = [config.ssr, config.environments.ssr.resolve]
+  const spellings = environment.name === 'ssr' ? [config.ssr, config.resolve] : [config.resolve]
   const external = spellings.flatMap((options) => toArray<string | true>(options.external))
   if (external.includes(specifier)) return true
 
@@ -38,7 +48,7 @@ export function isSsrExternal(
   // A build's output lies in the root, from where another package's dependency may be out of reach.
   const file = resolveSsrExternal(
     resolver,
-    config,
+    environment,
     specifier,
     config.command === 'build' ? undefined : importer,
   )
@@ -47,43 +57,39 @@ export function isSsrExternal(
 
   // A linked package is source. But in dev, only Node can run one that is CommonJS.
   if (config.command === 'build') return false
-  const source = resolver.resolve(specifier, importer, config.environments.ssr.resolve)
+  const source = resolver.resolve(specifier, importer, config.resolve)
   return source === file && looksLikeCommonJs(readText(file))
 }
 
 /** The file that Node should load for an external import. */
 export function resolveSsrExternal(
   resolver: Resolver,
-  config: ResolvedConfig,
+  environment: Environment,
   specifier: string,
   importer: string | undefined,
 ): string | undefined {
-  return resolver.resolve(specifier, importer, nodeSettings(config))
+  return resolver.resolve(specifier, importer, nodeSettings(environment))
 }
 
 /** An external import as a build must spell it: Node's loader adds no extension and no index. */
 export function spellForNode(
   resolver: Resolver,
-  config: ResolvedConfig,
+  environment: Environment,
   specifier: string,
 ): string {
   const [name, subpath] = splitPackageName(specifier)
   if (subpath === '.' || isRuntimeModule(specifier)) return specifier
-  const found = resolver.packages.find(name, config.root)
+  const found = resolver.packages.find(name, environment.config.root)
   if (!found || found.manifest.exports != null) return specifier
   const file = resolver.resolve(specifier, undefined, {
-    ...nodeSettings(config),
+    ...nodeSettings(environment),
     preserveSymlinks: true,
   })
   return file?.startsWith(found.folder) ? name + file.slice(found.folder.length) : specifier
 }
 
-function nodeSettings(config: ResolvedConfig): ResolveSettings {
-  const {
-    externalConditions: conditions,
-    dedupe,
-    preserveSymlinks,
-  } = config.environments.ssr.resolve
+function nodeSettings({ config }: Environment): ResolveSettings {
+  const { externalConditions: conditions, dedupe, preserveSymlinks } = config.resolve
   return {
     conditions,
     mainFields: ['main'],

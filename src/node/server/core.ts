@@ -1,13 +1,10 @@
-import type { ModuleNode } from '../api/module-graph.ts'
 import type { HttpServer } from '../api/server-options.ts'
-import { createContainer, type Container } from '../container/container.ts'
-import { Graph } from '../graph/module-graph.ts'
+import { PluginHost } from '../container/plugin-host.ts'
+import { workingsOf } from '../environment/dev-environment.ts'
+import type { EnvironmentHost, Workings } from '../environment/workings.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
 import { createHmrSocket, type HmrSocket } from '../hmr/socket.ts'
-import { Updater } from '../hmr/updater.ts'
 import { createPacker, type Packer } from '../pack/packer.ts'
-import { needsImportMarker } from '../pipeline/import-url.ts'
-import { ModulePipeline } from '../pipeline/pipeline.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import { createEnvironments, type Environments } from './environments.ts'
 import { createWatching, type Watching } from './watcher.ts'
@@ -15,72 +12,68 @@ import { createWatching, type Watching } from './watcher.ts'
 /** The working parts behind one dev server. */
 export interface Core {
   environments: Environments
+  /** Those of the environment that serves pages. */
+  client: Workings
+  plugins: PluginHost
   ws: HmrSocket
   watching: Watching
-  graph: Graph
-  container: Container
-  pipeline: ModulePipeline
   packer: Packer
-  updater: Updater
   errors: ErrorReporter
-  /** Compiles a source module ahead of its request, which will report any error. */
-  warmUp(node: ModuleNode): void
+}
+
+interface CoreOptions extends Pick<EnvironmentHost, 'beforeClientRequest'> {
+  httpServer: HttpServer | null
+  previous: Environments | undefined
 }
 
 export async function createCore(
-  { config, guard, optimizer, resolver }: SetUp,
-  httpServer: HttpServer | null,
+  { config, optimizers, resolver }: SetUp,
+  { httpServer, previous, beforeClientRequest }: CoreOptions,
 ): Promise<Core> {
-  const { root, logger } = config
-  const environments = await createEnvironments(config)
   const ws = createHmrSocket(config, httpServer)
-  const errors = createErrorReporter(ws, logger)
+  const errors = createErrorReporter(ws, config.logger)
+  const all: Workings[] = []
   const watching = createWatching(config, {
-    changedFiles: () => pipeline.changedFiles(),
-    isModule: (file): boolean => graph.fileToModulesMap.has(file),
+    changedFiles: () => new Set(all.flatMap(({ pipeline }) => [...pipeline.changedFiles()])),
+    isModule: (file) => all.some(({ graph }) => graph.fileToModulesMap.has(file)),
   })
-  const container = createContainer(environments, watching)
-  const graph = new Graph(root, (url, ssr) => container.facade(ssr).resolveId(url))
-  const updater = new Updater({ root, logger, graph, channel: ws, needsImportMarker })
-
-  const pipeline: ModulePipeline = new ModulePipeline({
-    config,
-    container,
-    graph,
-    guard,
-    dependencies: optimizer,
-    onFileUsed: watching.cover,
-    onPrune: (nodes) => updater.prune(nodes),
+  const plugins = new PluginHost(config.logger, watching)
+  const host: EnvironmentHost = {
+    plugins,
+    beforeClientRequest,
     async onMissedChange(file, exists) {
       if (!exists) resolver.clearCache()
-      graph.onFileChange(file)
-      await container
-        .facade(false)
-        .watchChange(file, { event: exists ? 'update' : 'delete' })
-        .catch(errors.report)
+      for (const { graph } of all) graph.onFileChange(file)
+      await plugins.watchChange(file, { event: exists ? 'update' : 'delete' }).catch(errors.report)
     },
-  })
-
-  function warmUp(node: ModuleNode): void {
-    if (optimizer.isDependency(node.id!) || pipeline.cached(node)) return
-    Promise.resolve(pipeline.compile(node)).catch(() => {})
   }
+  const options = { host, watcher: watching.watcher }
+  const environments = await createEnvironments(config, ws, options, previous).catch(
+    async (error: unknown) => {
+      await Promise.all([ws.close(), watching.close()])
+      throw error
+    },
+  )
+  all.push(...Object.values(environments).map(workingsOf))
+  const client = workingsOf(environments.client)
+  // It must hear of every page that connects.
+  client.updater()
 
   async function scanImports(id: string): Promise<string[]> {
     const { scanModule } = await import('../optimizer/scan/scan.ts')
-    const found = await scanModule(id, config, container.facade(false).resolveId).catch(() => [])
+    const found = await scanModule(id, config, client.container.resolveId).catch(() => [])
     return found?.map((imported) => imported.id) ?? []
   }
 
   const packer = createPacker(
     {
       config,
-      pipeline,
-      isDependency: optimizer.isDependency,
+      pipeline: client.pipeline,
+      isDependency: optimizers.client.isDependency,
       scanImports,
       reportError: errors.report,
     },
     ws,
   )
-  return { environments, ws, watching, graph, container, pipeline, packer, updater, errors, warmUp }
+  return { environments, client, plugins, ws, watching, packer, errors }
 }

@@ -8,6 +8,7 @@ import { displayPath } from '../base/paths.ts'
 import { mergeConfig } from '../config/merge.ts'
 import { waitForContent } from '../hmr/affected-modules.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
+import { setUp, setUpOf, type SetUp } from '../setup/set-up.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
 import { settingsFilesOf } from './start-writes.ts'
 
@@ -85,8 +86,11 @@ export async function createServer(
     try {
       // The new server is made first, so that a broken config leaves the old one running.
       const next = await createInstance(
-        forceOptimize ? mergeConfig(inline, { optimizeDeps: { force: true } }) : inline,
+        await claimSetUp(
+          forceOptimize ? mergeConfig(inline, { optimizeDeps: { force: true } }) : inline,
+        ),
         lifecycle,
+        handle.environments,
       )
       await pagesReturned
       if (handle.ws.clients.size > 0) pagesReturned = firstClientOf(next.server.ws)
@@ -123,7 +127,7 @@ export async function createServer(
     }
   }
 
-  const first = await createInstance(inline, lifecycle)
+  const first = await createInstance(await claimSetUp(inline, given), lifecycle)
   const handle = first.server
   adopt(first)
   handle.listen = listen
@@ -134,6 +138,13 @@ export async function createServer(
     })
   }
   return handle
+}
+
+/** A resolved config is used as it stands, with its caller's changes. It serves one server only. */
+async function claimSetUp(inline: InlineConfig, given: object = inline): Promise<SetUp> {
+  const known = setUpOf(given as ResolvedConfig)
+  const isFree = known?.config.command === 'serve' && !known.hasServer
+  return Object.assign(isFree ? known : await setUp(inline, 'serve'), { hasServer: true })
 }
 
 function firstClientOf(channel: HotChannel): Promise<void> {

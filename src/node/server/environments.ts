@@ -1,47 +1,37 @@
-import type { HotChannel } from '../api/hot-channel.ts'
-import type { DevEnvironment, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
-import { createPartialEnvironment, pluginsFor } from '../container/environment.ts'
+import type { WebSocketServer } from '../api/hot-channel.ts'
+import type * as Api from '../api/plugin-api.ts'
+import { ProjectError } from '../base/diagnostics.ts'
+import { DevEnvironment, type InitOptions } from '../environment/dev-environment.ts'
+import { createRunnableDevEnvironment } from '../environment/kinds.ts'
 
-export type Environments = Record<'client' | 'ssr', DevEnvironment>
+export type Environments = Api.ViteDevServer['environments']
 
-/** Server modules run in this process and load afresh after an edit, so nobody listens here. */
-const SILENT_CHANNEL: HotChannel = { send() {}, on() {}, off() {} }
-
-/** The two environments with their plugins. `connectEnvironments` adds what needs the server. */
-export async function createEnvironments(config: ResolvedConfig): Promise<Environments> {
-  async function create(name: string): Promise<DevEnvironment> {
-    const partial = createPartialEnvironment(name, config)
-    return {
-      ...partial,
-      mode: 'dev',
-      plugins: await pluginsFor(partial),
-    } as Partial<DevEnvironment> as DevEnvironment
+/** One for each name in the config. `previous` are those of the server that a restart replaces. */
+export async function createEnvironments(
+  config: Api.ResolvedConfig,
+  ws: WebSocketServer,
+  options: InitOptions,
+  previous?: Environments,
+): Promise<Environments> {
+  const environments = {} as Environments
+  for (const [name, { dev }] of Object.entries(config.environments)) {
+    const environment = await (dev.createEnvironment ?? createDefault)(name, config, { ws })
+    if (typeof environment?.init !== 'function') {
+      const message = `\`environments.${name}.dev.createEnvironment\` must give a DevEnvironment.`
+      throw new ProjectError('INVALID_CONFIG', message)
+    }
+    await environment.init({ ...options, previousInstance: previous?.[name] })
+    environments[name] = environment
   }
-  return { client: await create('client'), ssr: await create('ssr') }
+  return environments
 }
 
-export function connectEnvironments(
-  {
-    environments,
-    moduleGraph,
-    ws,
-    transformRequest,
-    warmupRequest,
-    reloadModule,
-    waitForRequestsIdle,
-  }: ViteDevServer,
-  containerFor: (ssr: boolean) => DevEnvironment['pluginContainer'],
-): void {
-  for (const [name, environment] of Object.entries(environments)) {
-    const ssr = name === 'ssr'
-    Object.assign(environment, {
-      moduleGraph,
-      pluginContainer: containerFor(ssr),
-      hot: ssr ? SILENT_CHANNEL : ws,
-      transformRequest: (url) => transformRequest(url, { ssr }),
-      warmupRequest: (url) => warmupRequest(url, { ssr }),
-      reloadModule: ssr ? async (node) => moduleGraph.invalidateModule(node) : reloadModule,
-      waitForRequestsIdle,
-    } satisfies Partial<DevEnvironment>)
-  }
+function createDefault(
+  name: string,
+  config: Api.ResolvedConfig,
+  { ws }: { ws: WebSocketServer },
+): Api.DevEnvironment {
+  return name === 'client'
+    ? new DevEnvironment(name, config, { hot: true, transport: ws })
+    : createRunnableDevEnvironment(name, config)
 }

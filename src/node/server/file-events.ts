@@ -1,7 +1,9 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
 import { resolvePath } from '../base/paths.ts'
-import { runHotUpdateHooks, type FileEvent } from '../hmr/affected-modules.ts'
+import { workingsOf } from '../environment/dev-environment.ts'
+import type { FileEvent } from '../hmr/affected-modules.ts'
 import { FileChanges } from '../hmr/file-changes.ts'
+import { runHotUpdateHooks } from '../hmr/hot-update-hooks.ts'
 import { KnownStates } from '../hmr/known-states.ts'
 import type { Core } from './core.ts'
 
@@ -10,22 +12,30 @@ const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as con
 /** Sends the watcher's events to HMR, and tells `onFileEvent` of each file. */
 export function routeFileEvents(
   server: ViteDevServer,
-  { graph, updater, errors, container, pipeline, watching, warmUp }: Core,
+  { client, environments, errors, plugins, watching }: Core,
   onFileEvent: (file: string) => void,
 ): FileChanges {
   const { config, watcher, pluginContainer } = server
+  const { pipeline, warmUp } = client
   const changes = new FileChanges({
     root: config.root,
     extensions: config.resolve.extensions,
     isHmrOn: config.server.hmr !== false,
-    graph,
-    updater,
+    targets: Object.values(environments).map((environment) => {
+      const { graph, updater, pipeline: own } = workingsOf(environment)
+      return {
+        name: environment.name,
+        graph,
+        updater,
+        retryUnresolved: () => own.retryUnresolved(),
+      }
+    }),
     errors,
     warmUp,
     rememberCode: () => pipeline.rememberFirstResults(),
     reportChangedFiles: watching.reportChangedFiles,
     watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
-    runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, container.stalls),
+    runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, plugins.services.stalls),
     async retryFailed() {
       const failed = [...pipeline.failed]
       const outcomes = await Promise.allSettled(failed.map((node) => pipeline.compileUrl(node.url)))

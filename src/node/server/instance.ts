@@ -1,21 +1,22 @@
-import type { InlineConfig, ViteDevServer } from '../api/plugin-api.ts'
+import type { ViteDevServer } from '../api/plugin-api.ts'
 import type { HttpServer } from '../api/server-options.ts'
 import { lazy } from '../base/lazy.ts'
+import { olderMembersOf } from '../compat/two-sides.ts'
 import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
 import { openBrowser } from '../http/open-browser.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { runServerHooks } from '../setup/server-hooks.ts'
-import { setUp } from '../setup/set-up.ts'
+import type { SetUp } from '../setup/set-up.ts'
 import { isolateParsers } from '../syntax/native/calls.ts'
 import { createCore } from './core.ts'
-import { connectEnvironments } from './environments.ts'
+import type { Environments } from './environments.ts'
 import { routeFileEvents } from './file-events.ts'
 import { mountMiddlewares } from './middlewares/index.ts'
 import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
-import { createModuleApi } from './module-api.ts'
+import { createSsrApi } from './ssr-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
 
 /** A server that has not begun to listen by then may never do so, and must watch all the same. */
@@ -38,21 +39,29 @@ export interface Instance {
 }
 
 export async function createInstance(
-  inline: InlineConfig,
+  parts: SetUp,
   lifecycle: Lifecycle,
+  previous?: Environments,
 ): Promise<Instance> {
-  const parts = await setUp(inline, 'serve')
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
-  const { config, guard, optimizer } = parts
+  const { config, guard, resolver } = parts
   const app = createApp(config.logger)
   const http = config.server.middlewareMode
     ? undefined
     : await createHttpServer(config.server, app, config.cacheDir)
   const httpServer = http?.httpServer ?? null
-  const core = await createCore(parts, httpServer)
-  const { ws, watching, graph, container, pipeline, packer, errors } = core
-  const steps = createStartUp(parts, core, httpServer)
+  const core = await createCore(parts, {
+    httpServer,
+    previous,
+    async beforeClientRequest() {
+      await startUp.startDependencies()
+      // The caller may never listen.
+      if (!httpServer?.listening) startUp.proceed()
+    },
+  })
+  const { environments, client, plugins, ws, watching, packer, errors } = core
+  const steps = createStartUp(parts, core, httpServer, () => server)
   let isOpening = false
   let listenWait: NodeJS.Timeout | undefined
   const startUp: StartUp = {
@@ -66,10 +75,8 @@ export async function createInstance(
   let isClosed = false
 
   const server: ViteDevServer = {
-    ...createModuleApi(parts, core, async () => {
-      await startUp.startDependencies()
-      if (!httpServer?.listening) startUp.proceed()
-    }),
+    ...olderMembersOf(environments, plugins),
+    ...createSsrApi(environments.ssr, resolver),
     config,
     middlewares: app,
     app,
@@ -77,9 +84,7 @@ export async function createInstance(
     watcher: watching.watcher,
     ws,
     hot: ws,
-    pluginContainer: container.facade(false),
-    moduleGraph: graph,
-    environments: core.environments,
+    environments,
     resolvedUrls: null,
     restart: lifecycle.restart,
     close: lifecycle.close,
@@ -108,7 +113,6 @@ export async function createInstance(
     openBrowser: () =>
       void openBrowser(server.resolvedUrls, config.server.open || true, config.logger),
   }
-  connectEnvironments(server, container.facade)
   const changes = routeFileEvents(server, core, lifecycle.onFileEvent)
   if (httpServer) {
     wrapListen(httpServer, startUp)
@@ -130,8 +134,7 @@ export async function createInstance(
       ws.close(),
       http?.close(),
       watching.close(),
-      optimizer.close(),
-      container.facade(false).close(),
+      ...Object.values(environments).map(async (environment) => environment.close()),
     ]
     for (const outcome of await Promise.allSettled(closing)) {
       if (outcome.status === 'rejected') errors.report(outcome.reason)
@@ -146,22 +149,27 @@ export async function createInstance(
       guard,
       transform: transformMiddleware({
         config,
-        graph,
-        pipeline,
+        graph: client.graph,
+        pipeline: client.pipeline,
         packer,
-        warmUp: core.warmUp,
+        warmUp: client.warmUp,
         reportError: errors.report,
       }),
       inspector: inspectorMiddleware({
-        ...core,
         config,
         guard,
-        optimizer,
+        packer,
+        graph: client.graph,
+        pipeline: client.pipeline,
+        hooks: client.hooks,
+        observers: plugins.services.observers,
+        optimizer: parts.optimizers.client,
+        history: client.updater()?.history,
         isClosed: () => isClosed,
       }),
       transformIndexHtml: (...args) => server.transformIndexHtml(...args),
       reportError: errors.report,
-      runHooks: () => runServerHooks('configureServer', server, container.stalls),
+      runHooks: () => runServerHooks('configureServer', server, plugins.services.stalls),
     })
   } catch (error) {
     await close()

@@ -1,6 +1,8 @@
+import type { ViteDevServer } from '../api/plugin-api.ts'
 import type { HttpServer } from '../api/server-options.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
+import { workingsOf } from '../environment/dev-environment.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
@@ -20,11 +22,12 @@ export interface StartUp {
 const LULL_MS = 1500
 
 export function createStartUp(
-  { config, optimizer }: SetUp,
-  core: Core,
+  { config, optimizers }: SetUp,
+  { client, environments, plugins, watching, ws }: Core,
   httpServer: HttpServer | null,
+  server: () => ViteDevServer,
 ): StartUp {
-  const { container, graph, pipeline, updater, watching, ws } = core
+  const { graph, pipeline } = client
   const traffic = watchTraffic(httpServer)
   let isClosed = false
 
@@ -33,30 +36,30 @@ export function createStartUp(
     const startedAt = performance.now()
     const idleTime = (): number =>
       Math.min(pipeline.activity.idleTime(), traffic.idleTime(), performance.now() - startedAt)
-    await optimizer.start({
-      resolveId: container.facade(false).resolveId,
-      untilLull: () => (config.optimizeDeps.holdUntilCrawlEnd === false ? 0 : LULL_MS - idleTime()),
-      reload: (reason) => updater.reload(reason),
-      knownImports(id) {
-        const node = graph.getModuleById(id)
-        return node && pipeline.cached(node)?.imports.flatMap((site) => site.node?.id ?? [])
-      },
-    })
+    await client.startDependencies(() =>
+      config.optimizeDeps.holdUntilCrawlEnd === false ? 0 : LULL_MS - idleTime(),
+    )
   })
 
   async function warmUp(): Promise<void> {
-    const { client, ssr } = await warmUpUrls(config)
-    const roots = await Promise.all(client.map((url) => graph.ensureEntryFromUrl(url)))
-    await crawl(pipeline, roots, (node) => !isClosed && !optimizer.isDependency(node.id!))
-    void Promise.allSettled(ssr.map((url) => pipeline.compileUrl(url, true)))
+    const urls = await warmUpUrls(environments.client)
+    const roots = await Promise.all(urls.map((url) => graph.ensureEntryFromUrl(url)))
+    await crawl(pipeline, roots, (node) => !isClosed && !optimizers.client.isDependency(node.id!))
+    for (const environment of Object.values(environments).slice(1)) {
+      const workings = workingsOf(environment)
+      const compile = async (url: string): Promise<unknown> =>
+        workings.prepare().then(() => workings.pipeline.compileUrl(url))
+      void Promise.allSettled((await warmUpUrls(environment)).map(compile))
+    }
   }
 
   return {
     startDependencies,
     prepare: lazy(async () => {
-      await container.facade(false).buildStart()
+      await plugins.buildStart()
       await startDependencies()
       await ws.listen()
+      await Promise.all(Object.values(environments).map((each) => each.listen(server())))
     }),
     proceed: lazy(() => {
       void warmUp()

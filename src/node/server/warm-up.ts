@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { splitQuery } from '../../shared/urls.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { DevEnvironment } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { globFiles } from '../base/glob.ts'
 import { decodePath, isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
@@ -8,21 +8,18 @@ import { isFile } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import { findModuleScripts } from '../syntax/html/scripts.ts'
 
-/** The module URLs to compile before anyone asks: the main page's scripts, and `server.warmup`. */
-export async function warmUpUrls(
-  config: ResolvedConfig,
-): Promise<{ client: string[]; ssr: string[] }> {
-  const { root, appType, server } = config
+/** The module URLs to compile before anyone asks: the main page's scripts, and those listed. */
+export async function warmUpUrls({ name, config }: DevEnvironment): Promise<string[]> {
+  const { root, appType, server, dev } = config
+  const older = { client: server.warmup?.clientFiles, ssr: server.warmup?.ssrFiles }[name]
+  const files = await globFiles(root, [...(older ?? []), ...dev.warmup])
   const hasMainPage = server.preTransformRequests && appType !== 'custom' && !server.middlewareMode
-  const clientFiles = await globFiles(root, server.warmup?.clientFiles ?? [])
-  if (hasMainPage && isFile(`${root}/index.html`)) clientFiles.unshift(`${root}/index.html`)
-  const client = await Promise.all(
-    clientFiles.map((file) =>
-      isHtmlRequest(file) ? scriptUrlsOf(file, root) : moduleUrlOf(file, root),
-    ),
+  if (name === 'client' && hasMainPage && dev.preTransformRequests && isFile(`${root}/index.html`))
+    files.unshift(`${root}/index.html`)
+  const urls = await Promise.all(
+    files.map((file) => (isHtmlRequest(file) ? scriptUrlsOf(file, root) : moduleUrlOf(file, root))),
   )
-  const ssrFiles = await globFiles(root, server.warmup?.ssrFiles ?? [])
-  return { client: client.flat(), ssr: ssrFiles.map((file) => moduleUrlOf(file, root)) }
+  return urls.flat()
 }
 
 async function scriptUrlsOf(page: string, root: string): Promise<string[]> {

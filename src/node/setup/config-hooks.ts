@@ -43,7 +43,7 @@ export async function runEnvironmentHooks(
   const { plugins, context, env, intake } = run
   const environments = environmentOptionsOf(config)
   for (const { plugin, handler } of sortedHooks(plugins, 'configEnvironment')) {
-    for (const name of ['client', 'ssr'] as const) {
+    for (const name of Object.keys(environments)) {
       const options = environments[name]
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
       const result = await callHook(run.watchStall, plugin.name, 'configEnvironment', () =>

@@ -1,4 +1,10 @@
-import type { ConfigEnv, InlineConfig, ResolvedConfig, UserConfig } from '../api/plugin-api.ts'
+import type {
+  ConfigEnv,
+  InlineConfig,
+  Plugin,
+  ResolvedConfig,
+  UserConfig,
+} from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
 import { createLogger, type Logger } from '../base/logger.ts'
 import { buildAppWarning } from '../compat/unsupported.ts'
@@ -10,6 +16,7 @@ import { projectBundler } from '../config/project-bundler.ts'
 import { resolveOptions, type ResolvedOptions } from '../config/resolve-options.ts'
 import { workerOptionsOf } from '../config/worker-options.ts'
 import { createConfigContext } from '../container/context.ts'
+import { sortedHooks } from '../container/hooks.ts'
 import { createStallWatch } from '../container/stall-watch.ts'
 import { createIdResolver } from '../resolver/id-resolver.ts'
 import { createResolver } from '../resolver/resolver.ts'
@@ -28,7 +35,14 @@ interface SetUpOptions {
   isPreview?: boolean
 }
 
-export type SetUp = { config: ResolvedConfig } & Parts
+export type SetUp = { config: ResolvedConfig; hasServer?: boolean } & Parts
+
+/** The public API hands environments and servers a config alone, so it carries its parts. */
+const SET_UP = Symbol.for('subito.setUp')
+
+export function setUpOf(config: ResolvedConfig): SetUp | undefined {
+  return (config as { [SET_UP]?: SetUp })[SET_UP]
+}
 
 /** From inline options to a resolved config, and the parts that dev and build share. */
 export async function setUp(
@@ -108,16 +122,22 @@ async function complete(
     ...options,
     plugins: inOrder(groups),
     createResolver: (resolveOptions) => createIdResolver(config, resolver, resolveOptions),
+    getSortedPlugins: (hook) => hooksNamed(hook).map(({ plugin }) => plugin),
+    getSortedPluginHooks: (hook) => hooksNamed(hook).map(({ handler }) => handler as () => unknown),
   }
+  const hooksNamed = (hook: string): { plugin: Plugin; handler: unknown }[] =>
+    sortedHooks(config.plugins, hook as keyof Plugin)
   const resolver = createResolver(config)
   const parts = await wireParts(config, groups, {
     resolver,
     setUpWorker: () => setUpWorker(config, run),
   })
   config.plugins = parts.plugins
+  const result = { ...parts, config }
+  Object.defineProperty(config, SET_UP, { value: result })
   await runConfigResolvedHooks(config, run)
   createDebug('config')?.(`plugins: ${config.plugins.map(({ name }) => name).join(', ')}`)
-  return { ...parts, config }
+  return result
 }
 
 /** Each worker is a bundle of its own, so it gets new plugins, which keep state per bundle. */

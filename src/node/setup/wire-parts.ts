@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import { withCallableTransform } from '../container/callable-transform.ts'
 import { createFileGuard, type FileGuard } from '../http/file-guard.ts'
-import { createOptimizer, type Optimizer } from '../optimizer/optimizer.ts'
+import { createOptimizers, type Optimizers } from '../optimizer/optimizers.ts'
 import { createAssets, type Assets } from '../output/assets.ts'
 import { aliasPlugin } from '../plugins/alias.ts'
 import { assetPlugin, assetUrlPlugin } from '../plugins/assets/index.ts'
@@ -25,8 +25,8 @@ import type { PluginGroups } from './user-plugins.ts'
 export interface Parts {
   plugins: Plugin[]
   resolver: Resolver
-  /** Inert until a dev server starts it. */
-  optimizer: Optimizer
+  /** Inert until a dev server starts them. */
+  optimizers: Optimizers
   guard: FileGuard
   assets: Assets
   createHtmlTransform: HtmlPlugins['createDevTransform']
@@ -43,7 +43,7 @@ export async function wireParts(
   // Plugins ask through `isFileLoadingAllowed(config, …)`, and must get this guard's answer.
   if (!config.isWorker) config.server.fs.allows = guard.allows
   const assets = createAssets(config, guard)
-  const optimizer = createOptimizer(config, resolver)
+  const optimizers = createOptimizers(config, resolver)
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
@@ -53,12 +53,12 @@ export async function wireParts(
 
   const order: (Plugin | Plugin[] | false | undefined)[] = [
     isDev && clientPlugin(config),
-    isDev && optimizer.plugin,
+    isDev && optimizers.plugin,
     aliasPlugin(config),
     user.pre,
     isDev && preloadRuntimePlugin(),
     !isDev && dataUrlPlugin(),
-    resolvePlugin(config, resolver, isDev ? optimizer : undefined),
+    resolvePlugin(config, resolver, isDev ? optimizers : undefined),
     html.inline,
     withCallableTransform(css.compile),
     scriptPlugin(config),
@@ -83,7 +83,7 @@ export async function wireParts(
   return {
     plugins,
     resolver,
-    optimizer,
+    optimizers,
     guard,
     assets,
     createHtmlTransform: html.createDevTransform,

@@ -3,7 +3,8 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { ForeignModule } from '../../shared/evaluator/module.ts'
 import { WITH_ATTRIBUTES } from '../../shared/evaluator/record.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { externalDefault } from '../../shared/runner/exports.ts'
+import type { DevEnvironment } from '../api/plugin-api.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
 import { displayPath, isAbsolutePath, realPathOf } from '../base/paths.ts'
@@ -20,12 +21,13 @@ export interface Externals {
 }
 
 /** The modules that SSR leaves to Node, by file. Like Node, it keeps them as long as the process. */
-export function createExternals(config: ResolvedConfig, resolver: Resolver): Externals {
+export function createExternals(environment: DevEnvironment, resolver: Resolver): Externals {
+  const { config } = environment
   const loaded = new Map<string, ForeignModule>()
 
   function locate(specifier: string, importer: string | undefined): string {
     if (isRuntimeModule(specifier) || /^[a-z][a-z\d+.-]+:/i.test(specifier)) return specifier
-    return resolveSsrExternal(resolver, config, specifier, importer) ?? specifier
+    return resolveSsrExternal(resolver, environment, specifier, importer) ?? specifier
   }
 
   return {
@@ -78,8 +80,9 @@ async function importWithNode(
 
 function fromCommonJs(specifier: string, exports: unknown): ForeignModule {
   const namespace = interopNamespace(exports)
+  const main = externalDefault(exports as Record<string, unknown>)
   return new ForeignModule(specifier, namespace, (name) =>
-    name === 'default' ? namespace.default : (exports as Record<string, unknown> | null)?.[name],
+    name === 'default' ? main : (exports as Record<string, unknown> | null)?.[name],
   )
 }
 

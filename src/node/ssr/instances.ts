@@ -34,9 +34,10 @@ export function createInstances(
     const graph = new Map<ModuleNode, SsrScript>()
     const seen = new Set([root.node])
     await traverse([root.node], (node, add) =>
-      andThen(node === root.node ? root : pipeline.compile(node, true), (compiled) => {
+      andThen(node === root.node ? root : pipeline.compile(node), (compiled) => {
         if (!compiled) throw notFound(node.url)
-        for (const { node: imported } of staticSites(compiled)) {
+        for (const { node: imported, failure } of staticSites(compiled)) {
+          if (failure) throw forget(compiled, failure)
           if (!imported || seen.has(imported)) continue
           seen.add(imported)
           add(imported)
@@ -70,7 +71,7 @@ export function createInstances(
     return outdated
   }
 
-  function instantiate({ compiled, record, transformResult }: SsrScript): Instance {
+  function instantiate({ compiled, record }: SsrScript): Instance {
     const imports: Instance['imports'] = new Map(record[0].map(([name]) => [name, undefined]))
     const resolve = (specifier: string): Module => {
       const imported = imports.get(specifier)!
@@ -79,7 +80,6 @@ export function createInstances(
     const module = new SourceModule(compiled.node.url, record, { ...hostFor(compiled), resolve })
     compiled.node.ssrModule = namespaceOf(module)
     compiled.node.ssrError = null
-    compiled.node.ssrTransformResult = transformResult
     return { compiled, module, imports }
   }
 
@@ -95,6 +95,12 @@ export function createInstances(
     }
     return instances.get(root.node)!
   }
+}
+
+/** The import may lead somewhere by the next load, so its module is then compiled again. */
+export function forget({ node }: CompiledModule, failure: Error): Error {
+  node.transformResult = null
+  return failure
 }
 
 export function notFound(url: string): ProjectError {

@@ -1,27 +1,21 @@
 import colors from 'picocolors'
-import type { TransformResult } from '../api/module-graph.ts'
 import type { ViteDevServer } from '../api/plugin-api.ts'
 import { formatError, toDiagnostic } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
-import type { CompiledModule } from '../pipeline/types.ts'
 import { adviseOnCommonJs } from './commonjs-advice.ts'
 import { createModuleLoader, type SsrContext } from './module-loader.ts'
 import { createSsrScripts } from './scripts.ts'
 import { rewriteStackTrace } from './stack-trace.ts'
-import { toTransformResult } from './transform.ts'
 
 /** The dev server's `ssr…` methods. */
 export interface SsrLoader {
   loadModule: ViteDevServer['ssrLoadModule']
-  transform: ViteDevServer['ssrTransform']
   rewriteStacktrace: ViteDevServer['ssrRewriteStacktrace']
   fixStacktrace: ViteDevServer['ssrFixStacktrace']
-  /** For `transformRequest(url, { ssr: true })`. */
-  transformResultOf(compiled: CompiledModule): Promise<TransformResult>
 }
 
 export function createSsrLoader(context: SsrContext): SsrLoader {
-  const { logger } = context.config
+  const { logger } = context.environment
   const scripts = createSsrScripts()
   const moduleLoader = lazy(() => createModuleLoader(context, scripts))
   /** Rewriting a stack twice would move its lines twice. */
@@ -54,12 +48,7 @@ export function createSsrLoader(context: SsrContext): SsrLoader {
         throw error
       }
     },
-    transform: (code, map, url) => toTransformResult({ code, map }, url),
     rewriteStacktrace: (stack) => rewriteStackTrace(stack, scripts),
     fixStacktrace,
-    async transformResultOf(compiled) {
-      const { transformResult } = await scripts.of(compiled)
-      return (compiled.node.ssrTransformResult = transformResult)
-    },
   }
 }

@@ -1,20 +1,17 @@
 import inspector from 'node:inspector'
 import { runInThisContext } from 'node:vm'
 import type { ModuleBody, ModuleRecord } from '../../shared/evaluator/record.ts'
-import type { TransformResult } from '../api/module-graph.ts'
 import { lazy } from '../base/lazy.ts'
 import { inlineMapComment, type SourceMap } from '../base/source-map.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { functionFormMap } from '../syntax/function-form/map.ts'
 import { toFunctionForm } from '../syntax/function-form/convert.ts'
-import { lazyTransformResult } from './transform.ts'
 
 /** A compiled module as a function of this process. One script serves all of its instances. */
 export interface SsrScript {
   compiled: CompiledModule
   record: ModuleRecord
   map(): SourceMap
-  transformResult: TransformResult
 }
 
 export interface SsrScripts {
@@ -33,8 +30,7 @@ export function createSsrScripts(): SsrScripts {
     const map = lazy(() => functionFormMap(edits, compiled, filename))
     const forDebugger = inspector.url() ? inlineMapComment(map(), 'js') : ''
     const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody
-    const transformResult = lazyTransformResult(compiled)
-    const script: SsrScript = { compiled, record: [...shape, body], map, transformResult }
+    const script: SsrScript = { compiled, record: [...shape, body], map }
     cache.set(compiled, script)
     byName.set(filename, script)
     return script

@@ -94,7 +94,8 @@ function importCode(
       if (each.type === 'ExportSpecifier')
         exported.set(nameOf(each.exported), read(nameOf(each.local)))
       else if (each.type === 'ImportNamespaceSpecifier') imported.set(each.local.name, variable)
-      else imported.set(each.local.name, read('imported' in each ? nameOf(each.imported) : 'default'))
+      else
+        imported.set(each.local.name, read('imported' in each ? nameOf(each.imported) : 'default'))
     }
   } else if (statement.exported) exported.set(nameOf(statement.exported), variable)
   else after = `${ssrExportAllKey}(${variable});`

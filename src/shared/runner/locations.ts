@@ -4,7 +4,7 @@ const DRIVE = /^\/?([a-z]:\/)/i
 /** Without the prefix, these name packages. */
 const PREFIXED_BUILTIN = /^node:(?:sea|sqlite|test)(?:\/|$)/
 
-export function isAbsolute(path: string): boolean {
+function isAbsolute(path: string): boolean {
   return path[0] === '/' || DRIVE.test(path)
 }
 

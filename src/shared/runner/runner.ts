@@ -126,7 +126,8 @@ export class ModuleRunner {
     const importer = callstack.at(-1)
     if (importer) node.importers.add(importer)
     // An update came between the fetch and now.
-    if (!node.meta) return this.cachedRequest(url, await this.cachedModule(url), callstack, metadata)
+    if (!node.meta)
+      return this.cachedRequest(url, await this.cachedModule(url), callstack, metadata)
     const { meta } = node
     if (node.exports && !node.evaluated && this.#waitsFor(node, callstack))
       return this.processImport(node.exports, meta, metadata)
@@ -211,7 +212,11 @@ export class ModuleRunner {
     const modules = this.evaluatedModules
     const known = modules.getModuleByUrl(url) ?? modules.getModuleById(normalizeModuleId(url))
     const revision = revisionOf(known)
-    const options = { cached: Boolean(known?.meta), revision, startOffset: this.evaluator.startOffset }
+    const options = {
+      cached: Boolean(known?.meta),
+      revision,
+      startOffset: this.evaluator.startOffset,
+    }
     const result = url.startsWith('data:')
       ? ({ externalize: url, type: 'builtin' } as const)
       : ((await this.#connection.invoke('fetchModule', [url, importer, options])) as FetchResult)
@@ -253,7 +258,9 @@ export class ModuleRunner {
     return Object.defineProperty(meta, 'hot', {
       enumerable: true,
       get: () => (hot ??= modules.createContext(url)),
-      set: (given: HotContext) => void (hot = given),
+      set(given: HotContext) {
+        hot = given
+      },
     })
   }
 }

@@ -7,8 +7,6 @@ export interface ChangeWatch {
   hooks: Pick<Plugin, 'configureServer' | 'watchChange'>
   /** Watches those of the files that a user may edit: the ones outside `node_modules`. */
   watch(files: string[]): void
-  /** Makes every module compile again. */
-  invalidateModules(): void
 }
 
 const LOCKFILE =
@@ -24,13 +22,11 @@ export function createChangeWatch(
 ): ChangeWatch {
   const watched = new Set<string>()
   let watcher: FSWatcher | undefined
-  let invalidateModules = (): void => {}
 
   return {
     hooks: {
       configureServer(server) {
         watcher = server.watcher
-        invalidateModules = () => server.moduleGraph.invalidateAll()
         let isPageChecked = false
         let isDue = false
         const checkIfDue = (): void => {
@@ -67,6 +63,5 @@ export function createChangeWatch(
         watcher?.add(file)
       }
     },
-    invalidateModules: () => invalidateModules(),
   }
 }

@@ -1,5 +1,5 @@
 import type { ModuleNode } from '../../api/module-graph.ts'
-import { clientImportersOf } from '../../graph/module-graph.ts'
+import { importersOf } from '../../graph/module-graph.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 
 /**
@@ -18,7 +18,7 @@ export class PlainScripts {
   /** Whether this file, which has no module syntax, is served as it is. */
   admit(compiled: CompiledModule): boolean {
     const { node } = compiled
-    if (!this.#roots.has(node) && clientImportersOf(node).length === 0) this.#plain.add(compiled)
+    if (!this.#roots.has(node) && importersOf(node).length === 0) this.#plain.add(compiled)
     return this.has(compiled)
   }
 

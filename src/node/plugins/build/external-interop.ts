@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { PluginContext } from 'rollup'
-import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import type { Plugin } from '../../api/plugin-api.ts'
 import { isBareSpecifier } from '../../base/module-url.ts'
 import { readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
@@ -26,17 +26,17 @@ export function externalInteropPlugin(resolver: Resolver): Plugin {
       // There Rolldown turns imports into `require` calls, and already applies our rule to them.
       const isRequiring = toArray(build.rollupOptions.output).some(({ format }) => format === 'cjs')
       if (usesRolldown(environment.config) && isRequiring) return false
-      return createRewriter(environment.getTopLevelConfig(), resolver)
+      return createRewriter(resolver)
     },
   }
 }
 
-function createRewriter(config: ResolvedConfig, resolver: Resolver): Plugin {
+function createRewriter(resolver: Resolver): Plugin {
   /** By external id, for one build. */
   const verdicts = new Map<string, Promise<boolean>>()
 
-  async function isCommonJs(specifier: string): Promise<boolean> {
-    const file = resolveSsrExternal(resolver, config, specifier, undefined)
+  async function isCommonJs({ environment }: PluginContext, specifier: string): Promise<boolean> {
+    const file = resolveSsrExternal(resolver, environment, specifier, undefined)
     if (!file?.endsWith('.js')) return file?.endsWith('.cjs') ?? false
     if (resolver.packages.around(path.posix.dirname(file))?.manifest.type === 'module') return false
     return (await shapeOf(readText(file))).format === 'commonjs'
@@ -50,7 +50,7 @@ function createRewriter(config: ResolvedConfig, resolver: Resolver): Plugin {
     if (!isBareSpecifier(specifier) || isRuntimeModule(specifier)) return false
     const { id, external } = (await context.resolve(specifier, importer)) ?? {}
     if (!id || !external) return false
-    if (!verdicts.has(id)) verdicts.set(id, isCommonJs(id))
+    if (!verdicts.has(id)) verdicts.set(id, isCommonJs(context, id))
     return verdicts.get(id)!
   }
 

@@ -140,7 +140,8 @@ async function moduleScriptUrl(page: DevPage, url: string): Promise<string> {
 
 /** The browser URL of a module's current instance: a hot update gave its importers that URL too. */
 function requestModule(server: ViteDevServer, moduleUrl: string): string {
-  const { config, moduleGraph } = server
+  const { config, environments } = server
+  const { moduleGraph } = environments.client
   const updated = moduleGraph.urlToModuleMap.get(moduleUrl)?.lastHMRTimestamp
   if (config.server.preTransformRequests) void server.warmupRequest(moduleUrl)
   return toBrowserUrl(updated ? addQuery(moduleUrl, `t=${updated}`) : moduleUrl, config.base)
@@ -159,10 +160,10 @@ function registerInline(
     : Number.parseInt(shortHash(html.slice(content.start, content.end), 12), 16)
   const id = inlineModuleId(file, index, kind)
   const { isChanged, dropped } = inlineModules.set(id, html, content)
-  const node = isChanged && server.moduleGraph.getModuleById(id)
-  if (node) server.moduleGraph.invalidateModule(node)
-  const unused = dropped && server.moduleGraph.getModuleById(dropped)
-  if (unused) server.moduleGraph.remove(unused)
+  const node = isChanged && server.environments.client.moduleGraph.getModuleById(id)
+  if (node) server.environments.client.moduleGraph.invalidateModule(node)
+  const unused = dropped && server.environments.client.moduleGraph.getModuleById(dropped)
+  if (unused) server.environments.client.moduleGraph.remove(unused)
   return moduleUrlOf(id, server.config.root)
 }
 
@@ -179,7 +180,7 @@ async function compileStyle(
   const url = registerInline(page, element, position, 'direct')
   const { code } = (await page.server.transformRequest(url))!
   // No <link> can fetch it again, so an edit to a file that it reads must reload the page.
-  const node = await page.server.moduleGraph.getModuleByUrl(url)
+  const node = await page.server.environments.client.moduleGraph.getModuleByUrl(url)
   if (node) node.isSelfAccepting = false
   return replaceStyle(page.html, element, code)
 }

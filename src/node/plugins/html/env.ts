@@ -14,7 +14,7 @@ export async function replaceEnv(
   config: ResolvedConfig,
 ): Promise<string> {
   if (!html.includes('%')) return html
-  const entries = envEntries(config, false)
+  const entries = envEntries(config)
   const edits: TextEdit[] = []
   // The closing sign is only looked at, so `%20%VITE_X%` still finds the name.
   for (const { 1: name, index: start } of html.matchAll(/%([\w$.-]+)(?=%)/g)) {

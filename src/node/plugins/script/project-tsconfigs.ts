@@ -28,7 +28,8 @@ export function createProjectTsconfigs(root: string): ProjectTsconfigs {
   function dropAll(): void {
     tsconfigs.clear()
     signatures.clear()
-    server?.moduleGraph.invalidateAll()
+    for (const { moduleGraph } of Object.values(server?.environments ?? {}))
+      moduleGraph.invalidateAll()
   }
 
   return {

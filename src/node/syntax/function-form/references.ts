@@ -21,8 +21,7 @@ export interface Visit {
 }
 
 const NAME_KEYS = new Set(['key', 'property'])
-const NO_REFERENCES =
-  /^(?:Import(?:Declaration|Attribute)|Export(?:All\w+|Specifier)|MetaProperty)$/
+const NO_REFERENCES = /^(?:Import(?:Declaration|Attribute)|Export(?:All\w+|Specifier))$/
 const BLOCKS = /^(?:BlockStatement|For\w*Statement|CatchClause|Class(?:Expression|Declaration))$/
 
 /** Whether a name, seen from this scope, is one of the module's top level or a global. */
@@ -43,7 +42,7 @@ export function walkScopes(program: object, visit: (visit: Visit) => void): Scop
     if (node.type === 'Identifier' && binds) binds.names.add(node.name)
     else if (!NO_REFERENCES.test(node.type)) {
       visit(current)
-      if (node.type !== 'Identifier') addChildren(current, pending)
+      if (node.type !== 'Identifier' && node.type !== 'MetaProperty') addChildren(current, pending)
     }
   }
   return top

@@ -6,6 +6,7 @@ import { lazy } from '../../base/lazy.ts'
 import { requireDependency } from '../../base/require.ts'
 import { oxcFault } from '../compiler-errors.ts'
 import { analyze, withoutAwait, type Analysis } from '../function-form/analysis.ts'
+import { toRunnerForm, type RunnerForm } from '../runner-form.ts'
 
 export type ParseOptions = Parameters<typeof RollupParser.parseAst>[1]
 type Transformed = Pick<Oxc.TransformResult, 'code' | 'map' | 'errors' | 'helpersUsed'>
@@ -32,6 +33,9 @@ export const parsers = {
     const { code, map, errors, deps, dynamicDeps } = result
     return { code, map, errors, deps, dynamicDeps }
   },
+
+  /** A syntax error is thrown with its offset in `pos`. */
+  runnerForm: (source: string): RunnerForm => toRunnerForm(rollupParser().parseAst(source), source),
 
   /** As bytes, which pass through a relay without being rebuilt. */
   serializedAst: (source: string, options?: ParseOptions): Uint8Array =>

@@ -1,0 +1,124 @@
+import type { FetchFunctionOptions, FetchResult } from '../../shared/runner/protocol.ts'
+import type { NormalizedHotChannel } from '../api/hot-channel.ts'
+import type { ModuleName, TransformResult } from '../api/module-graph.ts'
+import type { DepsOptimizer } from '../api/optimizer-options.ts'
+import type * as Api from '../api/plugin-api.ts'
+import type { Logger } from '../base/logger.ts'
+import { mergeConfig } from '../config/merge.ts'
+import { createPartialEnvironment, pluginsFor } from '../container/environment.ts'
+import { Graph } from '../graph/module-graph.ts'
+import { isSocket, normalizeHotChannel } from './hot-channel.ts'
+import type { EnvironmentHost, Workings } from './workings.ts'
+
+export type InitOptions = Parameters<Api.DevEnvironment['init']>[0] & { host?: EnvironmentHost }
+
+/**
+ * One place where code runs, with its own config, plugins, graph, bundles and hot channel.
+ * Every config file loads this class, so the work is done in `Workings`, which `init` loads.
+ */
+export class DevEnvironment implements Api.DevEnvironment {
+  readonly mode = 'dev'
+  name: string
+  config: Api.DevEnvironment['config']
+  logger: Logger
+  plugins: readonly Api.Plugin[] = []
+  moduleGraph: Graph
+  hot: NormalizedHotChannel
+  depsOptimizer: DepsOptimizer | undefined
+  readonly #topLevelConfig: Api.ResolvedConfig
+  readonly #context: Api.DevEnvironmentContext
+  #workings: Workings | undefined
+
+  constructor(name: string, config: Api.ResolvedConfig, context: Api.DevEnvironmentContext) {
+    const own = config.environments[name]
+    const options = own && context.options ? (mergeConfig(own, context.options) as typeof own) : own
+    this.name = name
+    this.config = createPartialEnvironment(name, config, options).config
+    this.logger = config.logger
+    this.#topLevelConfig = config
+    this.#context = context
+    this.moduleGraph = new Graph(config.root, (url) => this.pluginContainer.resolveId(url), {
+      environment: name,
+      isForRunner: this.config.dev.moduleRunnerTransform,
+    })
+    this.hot = normalizeHotChannel(context.transport ?? {}, context.hot, {
+      fetchModule: (...args: Parameters<DevEnvironment['fetchModule']>) =>
+        this.fetchModule(...args),
+      getBuiltins: () =>
+        this.config.resolve.builtins.map((builtin) =>
+          typeof builtin === 'string'
+            ? { type: 'string', value: builtin }
+            : { type: 'RegExp', source: builtin.source, flags: builtin.flags },
+        ),
+    })
+  }
+
+  /** For Subito's own use. */
+  get workings(): Workings {
+    if (this.#workings) return this.#workings
+    throw new Error(`The environment "${this.name}" is not ready. Call its init() first.`)
+  }
+
+  get pluginContainer(): Api.PluginContainer {
+    return this.workings.container
+  }
+
+  getTopLevelConfig(): Api.ResolvedConfig {
+    return this.#topLevelConfig
+  }
+
+  async init(options: InitOptions = {}): Promise<void> {
+    if (this.#workings) return
+    const { Workings } = await import('./workings.ts')
+    this.plugins = await pluginsFor(this)
+    this.#workings = new Workings(this, this.moduleGraph, this.#context.hot, options.host)
+    this.depsOptimizer = this.#workings.depsOptimizer
+  }
+
+  async listen(_server: Api.ViteDevServer): Promise<void> {
+    if (!isSocket(this.hot)) await this.hot.listen()
+  }
+
+  fetchModule(
+    url: string,
+    importer?: string,
+    options?: FetchFunctionOptions,
+  ): Promise<FetchResult> {
+    return fetchModule(this, url, importer, { ...this.#context.remoteRunner, ...options })
+  }
+
+  async transformRequest(url: string): Promise<TransformResult | null> {
+    return this.workings.transformRequest(url)
+  }
+
+  async warmupRequest(url: string): Promise<void> {
+    return this.workings.warmupRequest(url)
+  }
+
+  async reloadModule(node: ModuleName): Promise<void> {
+    this.workings.reloadModule(node)
+  }
+
+  waitForRequestsIdle(ignoredId?: string): Promise<void> {
+    return this.workings.pipeline.activity.idle(ignoredId)
+  }
+
+  /** The pages' socket is the server's to close. */
+  async close(): Promise<void> {
+    await Promise.all([this.#workings?.close(), isSocket(this.hot) || this.hot.close()])
+  }
+}
+
+export function workingsOf(environment: Api.DevEnvironment): Workings {
+  return (environment as DevEnvironment).workings
+}
+
+/** A module's code for a runner, or word that the runtime is to load it. */
+export async function fetchModule(
+  environment: Api.DevEnvironment,
+  url: string,
+  importer?: string,
+  options: FetchFunctionOptions = {},
+): Promise<FetchResult> {
+  return (await workingsOf(environment).fetcher()).fetch(url, importer ?? undefined, options)
+}

@@ -1,0 +1,181 @@
+import colors from 'picocolors'
+import { splitQuery } from '../../shared/urls.ts'
+import type { ModuleName, ModuleNode, TransformResult } from '../api/module-graph.ts'
+import type { DepsOptimizer } from '../api/optimizer-options.ts'
+import type { DevEnvironment, PluginContainer } from '../api/plugin-api.ts'
+import { formatError, ProjectError } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
+import { createPluginContainer } from '../container/container.ts'
+import type { ModuleHooks } from '../container/module-hooks.ts'
+import { PluginHost } from '../container/plugin-host.ts'
+import type { Graph } from '../graph/module-graph.ts'
+import { Updater } from '../hmr/updater.ts'
+import type { Optimizer } from '../optimizer/optimizer.ts'
+import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
+import { needsImportMarker } from '../pipeline/import-url.ts'
+import { ModulePipeline } from '../pipeline/pipeline.ts'
+import { setUpOf, type SetUp } from '../setup/set-up.ts'
+import type { ModuleFetcher } from '../ssr/fetcher.ts'
+import { RunnerResults } from '../ssr/transform.ts'
+import { toDepsOptimizer } from './deps-optimizer.ts'
+
+/** What the environments of one server share. */
+export interface EnvironmentHost {
+  plugins: PluginHost
+  /** A file differs from what was compiled, and the watcher has not said so. */
+  onMissedChange(file: string, exists: boolean): Promise<void>
+  /** What a request to the environment that serves pages must wait for. */
+  beforeClientRequest?(): Promise<void>
+}
+
+/** The parts inside a dev environment. Those that few projects need are made on first use. */
+export class Workings {
+  readonly graph: Graph
+  readonly hooks: ModuleHooks
+  readonly container: PluginContainer
+  readonly pipeline: ModulePipeline
+  readonly optimizer: Optimizer | undefined
+  readonly depsOptimizer: DepsOptimizer | undefined
+  readonly #environment: DevEnvironment
+  readonly #setUp: SetUp
+  readonly #host: EnvironmentHost
+  readonly #isHot: boolean
+  readonly #results = new RunnerResults()
+  #hasRunner = false
+  #isClosed = false
+
+  constructor(environment: DevEnvironment, graph: Graph, isHot: boolean, host?: EnvironmentHost) {
+    const setUp = setUpOf(environment.getTopLevelConfig())
+    if (!setUp) throw new TypeError('An environment needs the very object that resolveConfig gave.')
+    this.#environment = environment
+    this.#setUp = setUp
+    this.#host = host ?? this.#createOwnHost()
+    this.#isHot = isHot
+    const { plugins, onMissedChange } = this.#host
+    this.graph = graph
+    this.hooks = plugins.add(environment)
+    this.container = createPluginContainer(this.hooks, plugins)
+    this.optimizer = setUp.optimizers.of(environment)
+    this.depsOptimizer =
+      this.optimizer && toDepsOptimizer(this.optimizer, environment.config, () => this.prepare())
+    this.pipeline = new ModulePipeline({
+      config: setUp.config,
+      hooks: this.hooks,
+      graph,
+      guard: setUp.guard,
+      dependencies: this.optimizer ?? NO_DEPENDENCIES,
+      ensureStarted: () => plugins.ensureStarted(),
+      resultOf: (compiled) =>
+        environment.config.dev.moduleRunnerTransform ? this.#results.lazy(compiled) : compiled,
+      onFileUsed: plugins.services.watch,
+      onPrune: (nodes) => this.updater()?.prune(nodes),
+      onMissedChange,
+    })
+  }
+
+  /** Undefined where the environment takes no updates. */
+  readonly updater = lazy((): Updater | undefined => {
+    const { name, config, logger, hot: channel } = this.#environment
+    // The updates of a server environment are news only where a runner gets them.
+    const info: typeof logger.info = (message, options) =>
+      void (this.#hasRunner && logger.info(`${colors.dim(`(${name})`)} ${message}`, options))
+    const parts = { root: config.root, graph: this.graph, channel, needsImportMarker }
+    if (!this.#isHot) return undefined
+    return new Updater({ ...parts, logger: name === 'client' ? logger : { info } })
+  })
+
+  readonly fetcher = lazy(async (): Promise<ModuleFetcher> => {
+    const { ModuleFetcher } = await import('../ssr/fetcher.ts')
+    this.#hasRunner = true
+    return new ModuleFetcher(this.#environment, this.#setUp.resolver, {
+      compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
+      cached: (node) => this.pipeline.cached(node),
+      resultOf: (compiled) => this.#results.ready(compiled),
+    })
+  })
+
+  #dependenciesStarted: Promise<void> | undefined
+
+  /** `untilLull` says how long bundling that nobody waits for must still hold back. */
+  startDependencies(untilLull = (): number => 0): Promise<void> | undefined {
+    const { graph, pipeline } = this
+    return (this.#dependenciesStarted ??= this.optimizer?.start({
+      resolveId: this.container.resolveId,
+      untilLull,
+      reload: (reason) => this.updater()?.reload(reason),
+      invalidateModules: () => graph.invalidateAll(),
+      knownImports(id) {
+        const node = graph.getModuleById(id)
+        return node && pipeline.cached(node)?.imports.flatMap((site) => site.node?.id ?? [])
+      },
+    }))
+  }
+
+  /** What any request waits for. */
+  async prepare(): Promise<void> {
+    if (this.#isClosed) {
+      const message = `The environment "${this.#environment.name}" has been closed.`
+      throw new ProjectError('ERR_CLOSED_SERVER', message)
+    }
+    const { beforeClientRequest } = this.#host
+    const isClient = this.#environment.name === 'client'
+    await (isClient && beforeClientRequest ? beforeClientRequest() : this.startDependencies())
+  }
+
+  async transformRequest(url: string): Promise<TransformResult | null> {
+    await this.prepare()
+    const compiled = await this.pipeline.compileWithMap(url)
+    if (!compiled) return null
+    const isForRunner = this.#environment.config.dev.moduleRunnerTransform
+    return isForRunner && compiled.node.type === 'js'
+      ? this.#results.ready(compiled)
+      : this.pipeline.render(compiled)
+  }
+
+  async warmupRequest(url: string): Promise<void> {
+    if (this.#isClosed) return
+    try {
+      await this.prepare()
+      await this.pipeline.compileUrl(url)
+    } catch (error) {
+      const message = `Could not warm up ${splitQuery(url)[0]}: ${formatError(error)}`
+      this.#environment.logger.error(message, { timestamp: true })
+    }
+  }
+
+  /** Compiles a source module ahead of its request, which will report any error. */
+  readonly warmUp = (node: ModuleNode): void => {
+    if (this.optimizer?.isDependency(node.id!) || this.pipeline.cached(node)) return
+    Promise.resolve(this.pipeline.compile(node)).catch(() => {})
+  }
+
+  reloadModule({ id }: ModuleName): void {
+    const node = this.graph.idToModuleMap.get(id!)
+    if (!node) return
+    this.graph.invalidateModule(node)
+    const updater = this.#environment.config.server.hmr !== false && this.updater()
+    if (updater) updater.update([node, ...node.fileDependents], updater.nextTimestamp())
+  }
+
+  async close(): Promise<void> {
+    try {
+      await Promise.all([this.optimizer?.close(), this.container.close()])
+    } finally {
+      this.#isClosed = true
+    }
+  }
+
+  /** For an environment without a server. Nothing watches its files. */
+  #createOwnHost(): EnvironmentHost {
+    const { logger } = this.#environment
+    const plugins = new PluginHost(logger, { cover() {}, runStart: (start) => start() })
+    return {
+      plugins,
+      onMissedChange: (file, exists) => {
+        if (!exists) this.#setUp.resolver.clearCache()
+        this.graph.onFileChange(file)
+        return plugins.watchChange(file, { event: exists ? 'update' : 'delete' })
+      },
+    }
+  }
+}

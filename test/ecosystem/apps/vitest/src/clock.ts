@@ -1,0 +1,2 @@
+export const now = (): string => 'real'
+export const zone = 'UTC'
