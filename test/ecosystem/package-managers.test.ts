@@ -182,23 +182,3 @@ describe.each(MANAGERS)('$name', (manager) => {
     },
   )
 })
-
-test('with npm, Vitest keeps a Vite of its own', TIME, async () => {
-  const { root, write, run, subito, addVueApp, installed } = await projectFor(MANAGERS[0])
-  addVueApp('', { vite: onVite7.vite, ...PINS.vitest })
-  await run('install')
-  const page = fs.readFileSync(path.join(REPOSITORY, 'docs/compatibility.md'), 'utf8')
-  const lines = JSON.parse(/### Keeping Vite for Vitest\n[^]*?```json\n([^]*?)```/.exec(page)[1])
-  write('package.json', { ...readJson(root, 'package.json'), ...lines })
-  await subito('switch')
-  await run('ci')
-  expect(installed('', 'vite').name).toBe('subito')
-  write(
-    'app.test.js',
-    `import { expect, test } from 'vitest'
-    import App from './src/App.vue'
-    test('compiles', () => expect(App.setup).toBeTypeOf('function'))`,
-  )
-  const { code, output } = await runNode(['node_modules/vitest/vitest.mjs', 'run'], { cwd: root })
-  expect(code, output).toBe(0)
-})

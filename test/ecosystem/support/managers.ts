@@ -41,7 +41,7 @@ export const MANAGERS = [
 ]
 
 /** `bun` and `node` fetch their program in an install script, which is run for them alone. */
-async function binaryOf(name, file) {
+export async function binaryOf(name, file) {
   const stamp = installedFile('managers', `${name}/.ready`)
   if (!fs.existsSync(stamp)) {
     await shell('npm run --if-present preinstall', path.dirname(stamp))

@@ -1,0 +1,17 @@
+import { defineConfig } from 'vitest/config'
+import { version } from 'vitest/node'
+
+const launch = JSON.parse(process.env.LAUNCH_OPTIONS)
+const driver = version.startsWith('3.')
+  ? { provider: 'playwright', instances: [{ browser: 'chromium', launch }] }
+  : {
+      provider: (await import('@vitest/browser-playwright')).playwright({ launchOptions: launch }),
+      instances: [{ browser: 'chromium' }],
+    }
+
+export default defineConfig({
+  test: {
+    include: ['specs/dom.spec.ts', 'specs/browser/*.spec.ts'],
+    browser: { enabled: true, headless: true, screenshotFailures: false, ...driver },
+  },
+})
