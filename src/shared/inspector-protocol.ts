@@ -41,6 +41,8 @@ export type Chain = (ModuleLink | number)[]
 
 export interface Report {
   project: string
+  /** All that the server has. The rest of a report is about the one that was asked for. */
+  environments: string[]
   modules: ModuleRow[]
   plugins: PluginTime[]
   dependencies: (ModuleLink & { file: string; bytes?: number; importers: number })[]

@@ -90,7 +90,7 @@ describeApp('inspector', { modes: DEV_MODES, files }, (app) => {
     await tab.page.locator('summary').first().press('Enter')
     expect(await tab.text('details[open] a')).toBe('src/word.ts')
     expect(await tab.text('details[open] .note')).toMatch(/resolveId .* load .* transform /)
-    await tab.page.selectOption('select', 'Slowest')
+    await tab.page.selectOption('select:not(.environment)', 'Slowest')
     await tab.page.locator('.viewport').press('Escape')
     expect(await tab.text('.row .label')).toBe('src/word.ts')
     expect([app.loads, app.requests.length, app.logs.length]).toEqual(before)
@@ -171,6 +171,20 @@ describeApp('inspector', { modes: DEV_MODES, files }, (app) => {
     app.remove('src/a.js')
     app.write('src/a.js', { link: app.pathOf('src/private.js') })
     expect(await codeOf('/src/a.js')).toEqual(refused)
+  })
+
+  test("lists another environment's modules, without their code", async () => {
+    expect((await request(app.url, '/ssr')).text).toBe('server secret')
+    const other = await openTab()
+    await other.page.goto(`${app.url}__subito/`)
+    await other.page.getByLabel('Environment').selectOption('ssr')
+    await expect
+      .poll(() => texts(other, '.row .label').catch(() => []))
+      .toEqual(['src/server-only.js'])
+    await other.close()
+    const { text } = await ask(app.url, 'code?environment=ssr&url=/src/server-only.js')
+    expect(JSON.parse(text)).toEqual({ steps: [], problem: expect.stringContaining('client') })
+    expect((await ask(app.url, 'status?environment=absent')).status).toBe(404)
   })
 
   test('gives nothing to a foreign origin or host', async () => {

@@ -2,7 +2,14 @@ import type { Report, Status } from '../../shared/inspector-protocol.ts'
 import { h } from './dom.ts'
 import { ModuleList } from './module-list.ts'
 import { Panel } from './panel.ts'
-import { currentRoute, hashOf, hashOfModule, showsModule, VIEWS } from './route.ts'
+import {
+  currentEnvironment,
+  currentRoute,
+  hashOf,
+  hashOfModule,
+  showsModule,
+  VIEWS,
+} from './route.ts'
 import { server } from './server.ts'
 import type { Rows } from './widgets.ts'
 
@@ -26,6 +33,14 @@ export function startInspector(body: HTMLElement): void {
   const panel = new Panel((title, urls) => list.narrow(title, urls))
   const project = h('span.project')
   const notice = h('span.notice', { role: 'status' })
+  const environments = h('select.environment', {
+    'aria-label': 'Environment',
+    onchange({ target }) {
+      const environment = (target as HTMLSelectElement).value
+      const { view } = currentRoute()
+      location.assign(`?${new URLSearchParams({ environment })}${hashOf({ view })}`)
+    },
+  })
   const tabs = VIEWS.map((view, index) =>
     h('a', { title: `Press ${index + 1}`, 'aria-keyshortcuts': index + 1 }, view),
   )
@@ -62,6 +77,13 @@ export function startInspector(body: HTMLElement): void {
     report = status.report
     rows = new Map(report.modules.map((row) => [row.url, row]))
     project.textContent = report.project
+    // Drawing it again would close it while it is open.
+    if (environments.textContent !== report.environments.join('')) {
+      const current = currentEnvironment()
+      environments.replaceChildren(
+        ...report.environments.map((name) => new Option(name, name, false, name === current)),
+      )
+    }
     document.title = `${report.project} · Subito inspector`
     list.setRows(report.modules)
     firstModule ??= list.first
@@ -105,6 +127,7 @@ export function startInspector(body: HTMLElement): void {
     brand,
     h('nav', { 'aria-label': 'Views' }, ...tabs),
     notice,
+    environments,
     measureButton,
   )
   body.append(header, list.element, panel.element)

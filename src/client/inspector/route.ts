@@ -13,6 +13,11 @@ export function currentRoute(): Route {
   return { view, module: query.get('module') ?? undefined }
 }
 
+/** It is in the query, so that choosing another starts the page afresh. */
+export function currentEnvironment(): string {
+  return new URLSearchParams(location.search).get('environment') ?? 'client'
+}
+
 export function showsModule({ view }: Route): boolean {
   return view === 'Graph' || view === 'Code'
 }

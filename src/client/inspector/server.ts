@@ -1,4 +1,5 @@
 import type { CodeSteps, ModuleDetail, Status } from '../../shared/inspector-protocol.ts'
+import { currentEnvironment } from './route.ts'
 
 /** Undefined when the server is away, refuses, or knows no such thing. */
 async function ask<Data>(
@@ -7,7 +8,8 @@ async function ask<Data>(
   method = 'GET',
 ): Promise<Data | undefined> {
   try {
-    const response = await fetch(`api/${name}?${new URLSearchParams(query)}`, { method })
+    const parameters = new URLSearchParams({ ...query, environment: currentEnvironment() })
+    const response = await fetch(`api/${name}?${parameters}`, { method })
     return response.ok ? ((await response.json()) as Data) : undefined
   } catch {
     return undefined

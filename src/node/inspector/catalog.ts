@@ -7,7 +7,7 @@ import type { InspectorParts } from './parts.ts'
 
 /**
  * The modules that the inspector may show, as they are for one request: those that were compiled
- * for the browser, and those that they import. A module that only SSR loads is not among them.
+ * for the environment, and those that they import.
  */
 export class Catalog {
   readonly #parts: InspectorParts

@@ -13,8 +13,11 @@ const MAX_CODE_LENGTH = 200_000
 export async function codeStepsOf(
   node: ModuleNode,
   catalog: Catalog,
-  { hooks, observers }: InspectorParts,
+  { environment, hooks, observers }: InspectorParts,
 ): Promise<CodeSteps> {
+  // Plugins put secrets into code that no page can fetch.
+  if (environment !== 'client')
+    return { steps: [], problem: "Only the client environment's code is shown." }
   const refusal = catalog.refusalOf(node)
   if (refusal) return { steps: [], problem: refusal }
   const run = new ModuleRun(catalog.served(node).id!)

@@ -40,9 +40,10 @@ const HEADERS = {
 
 type Answer = (req: IncomingMessage, res: ServerResponse) => Promise<void>
 
-/** Answers every request below `/__subito`. */
-export function createInspector(parts: InspectorParts): Answer {
-  const timings = new Timings(parts.observers)
+type DataSource = (name: string, query: URLSearchParams) => Promise<object | undefined>
+
+function createDataSource(parts: InspectorParts): DataSource {
+  const timings = new Timings(parts.observers, parts.environment)
   const measurement = new Measurement(parts, timings)
 
   function statusSince(known: string | null): Status {
@@ -54,7 +55,8 @@ export function createInspector(parts: InspectorParts): Answer {
     return { revision, progress, report }
   }
 
-  async function dataFor(name: string, query: URLSearchParams): Promise<object | undefined> {
+  return async (name, query) => {
+    timings.keepRecording()
     if (name === 'measure') void measurement.start()
     if (name === 'measure' || name === 'status') return statusSince(query.get('since'))
     const catalog = new Catalog(parts)
@@ -62,6 +64,12 @@ export function createInspector(parts: InspectorParts): Answer {
     if (node && name === 'module') return detailOf(node, catalog, timings)
     return node && name === 'code' ? codeStepsOf(node, catalog, parts) : undefined
   }
+}
+
+/** Answers every request below `/__subito`. The first environment is the default. */
+export function createInspector(environments: InspectorParts[]): Answer {
+  const [parts] = environments
+  const sources = new Map(environments.map((each) => [each.environment, createDataSource(each)]))
 
   return async (req, res) => {
     const [path, query] = splitQuery(req.url!.slice(INSPECTOR_URL.length))
@@ -80,8 +88,10 @@ export function createInspector(parts: InspectorParts): Answer {
     // Not even an origin that `cors` allows: it may load the app's modules, but not list them.
     if (!(await isFromTrustedPage(req, false)))
       return sendStatus(res, 403, "Only the inspector's own page may ask for this.")
-    timings.keepRecording()
-    const data = await dataFor(path.slice('/api/'.length), new URLSearchParams(query))
+    const parameters = new URLSearchParams(query)
+    const source = sources.get(parameters.get('environment') ?? parts.environment)
+    if (!source) return sendStatus(res, 404, 'The server has no such environment.')
+    const data = await source(path.slice('/api/'.length), parameters)
     if (data) send(req, res, JSON.stringify(data), 'json', { cacheControl: 'no-store' })
     else sendStatus(res, 404, 'No page has loaded such a module.')
   }

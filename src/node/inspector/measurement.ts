@@ -9,7 +9,7 @@ import type { InspectorParts } from './parts.ts'
 import type { Timings } from './timings.ts'
 
 /**
- * Runs the browser's modules through the plugins again, to time them. The results are thrown away:
+ * Runs an environment's modules through the plugins again, to time them. The results are thrown away:
  * no cache or edge changes, and no page hears of it.
  */
 export class Measurement {

@@ -7,8 +7,9 @@ import type { Optimizer } from '../optimizer/optimizer.ts'
 import type { Packer } from '../pack/packer.ts'
 import type { ModulePipeline } from '../pipeline/pipeline.ts'
 
-/** What the inspector looks at. */
+/** What the inspector looks at in one environment. */
 export interface InspectorParts {
+  environment: string
   config: ResolvedConfig
   guard: FileGuard
   graph: Graph

@@ -45,6 +45,7 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
 
   return {
     project: path.posix.basename(config.root),
+    environments: Object.keys(config.environments),
     modules: catalog.all().map(rowOf),
     plugins: pluginTimes(timings, catalog, graph.idToModuleMap),
     dependencies: optimizer.list().map(({ name, member, file, id }) => {

@@ -5,7 +5,7 @@ const LINGER_MS = 30_000
 
 export type HookTime = Pick<HookCall, 'plugin' | 'hook' | 'milliseconds'>
 
-/** The time that hooks take for the browser's modules, while the inspector is open. */
+/** The time that hooks take for one environment's modules, while the inspector is open. */
 export class Timings {
   /** The `load` and `transform` calls of each module's latest run, by id. */
   readonly byModule = new Map<string, HookTime[]>()
@@ -14,10 +14,12 @@ export class Timings {
   /** Grows with each change. */
   revision = 0
   readonly #observers: HookServices['observers']
+  readonly #environment: string
   readonly #runs = new WeakMap<object, HookTime[]>()
   #timer?: NodeJS.Timeout
 
-  constructor(observers: HookServices['observers']) {
+  constructor(observers: HookServices['observers'], environment = 'client') {
+    this.#environment = environment
     this.#observers = observers
   }
 
@@ -40,7 +42,7 @@ export class Timings {
   }
 
   readonly #record = ({ environment, plugin, hook, id, milliseconds, run }: HookCall): void => {
-    if (environment !== 'client') return
+    if (environment !== this.#environment) return
     this.revision++
     if (run) {
       const calls = this.#runs.get(run) ?? []

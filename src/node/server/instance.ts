@@ -6,6 +6,7 @@ import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
 import { openBrowser } from '../http/open-browser.ts'
+import { workingsOf } from '../environment/dev-environment.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { runServerHooks } from '../setup/server-hooks.ts'
 import type { SetUp } from '../setup/set-up.ts'
@@ -155,18 +156,24 @@ export async function createInstance(
         warmUp: client.warmUp,
         reportError: errors.report,
       }),
-      inspector: inspectorMiddleware({
-        config,
-        guard,
-        packer,
-        graph: client.graph,
-        pipeline: client.pipeline,
-        hooks: client.hooks,
-        observers: plugins.services.observers,
-        optimizer: parts.optimizers.client,
-        history: client.updater()?.history,
-        isClosed: () => isClosed,
-      }),
+      inspector: inspectorMiddleware(() =>
+        Object.entries(environments).map(([name, environment]) => {
+          const { graph, pipeline, hooks, optimizer, updater } = workingsOf(environment)
+          return {
+            environment: name,
+            config,
+            guard,
+            graph,
+            pipeline,
+            hooks,
+            packer: name === 'client' ? packer : { pages: () => [] },
+            observers: plugins.services.observers,
+            optimizer: optimizer ?? { list: () => [], isDependency: () => false },
+            history: updater()?.history,
+            isClosed: () => isClosed,
+          }
+        }),
+      ),
       transformIndexHtml: (...args) => server.transformIndexHtml(...args),
       reportError: errors.report,
       runHooks: () => runServerHooks('configureServer', server, plugins.services.stalls),

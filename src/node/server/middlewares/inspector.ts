@@ -8,10 +8,10 @@ export function isInspectorUrl(url: string): boolean {
 }
 
 /** Loads the inspector when it is first asked for. */
-export function inspectorMiddleware(parts: InspectorParts): Connect.NextHandleFunction {
+export function inspectorMiddleware(parts: () => InspectorParts[]): Connect.NextHandleFunction {
   const inspector = lazy(async () => {
     const { createInspector } = await import('../../inspector/inspector.ts')
-    return createInspector(parts)
+    return createInspector(parts())
   })
   return function subitoInspectorMiddleware(req, res, next) {
     return isInspectorUrl(req.url!) ? inspector().then((answer) => answer(req, res)) : next()
