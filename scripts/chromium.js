@@ -22,12 +22,17 @@ export function ensureChromium() {
   process.exit(1)
 }
 
-export async function launchChromium(args = []) {
-  const { chromium } = await import('playwright-core')
-  return chromium.launch({
+/** Playwright's launch options. */
+export function chromiumOptions(args = []) {
+  return {
     executablePath: findChromium(),
     // Chromium cannot start its sandbox as root. Everyone else keeps it.
     chromiumSandbox: process.getuid?.() !== 0,
     args: ['--disable-gpu', '--disable-quic', ...args],
-  })
+  }
+}
+
+export async function launchChromium(args) {
+  const { chromium } = await import('playwright-core')
+  return chromium.launch(chromiumOptions(args))
 }

@@ -27,7 +27,8 @@ test.each(['templates', 'plugins', 'vite2'])(
 
 test('the compatibility page gives the pinned version of each plugin and package manager', () => {
   const lines = fs.readFileSync(path.join(REPOSITORY, 'docs/compatibility.md'), 'utf8').split('\n')
-  const missing = [PINS.templates, PINS.plugins, PINS.vite2, PINS.managers].concat([3, 4, 5].map((major) => PINS[`vitest-${major}`]))
+  const missing = [PINS.templates, PINS.plugins, PINS.vite2, PINS.managers]
+    .concat([3, 4, 5].map((major) => PINS[`vitest-${major}`]))
     .flatMap(Object.entries)
     .filter(([name]) => /vite|plugin|rollup|unocss|sonner|pnpm|yarn/.test(name))
     .map(([name, pin]) => /^npm:(.+)@(.+)/.exec(pin)?.slice(1) ?? [name, pin])

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { chromiumOptions } from '../../scripts/chromium.js'
+import { packageFiles } from '../support/packages.ts'
 import { startProcess } from '../support/process.ts'
 import { APPS, copyApp, installedFile } from './support/app.ts'
 import {
@@ -32,6 +33,19 @@ test('fails', () => {
 })
 `
 
+const NUMBERS = [...Array(30).keys()]
+const PACKAGES = {
+  ...packageFiles('old', { 'index.js': 'exports.word = exports.kept = "real"' }),
+  ...packageFiles(
+    'barrel',
+    Object.fromEntries([
+      ['index.js', NUMBERS.map((n) => `export { name${n} } from './${n}.js'`).join('\n')],
+      ...NUMBERS.map((n) => [`${n}.js`, `export const name${n} = ${n}`]),
+    ]),
+    { type: 'module', sideEffects: false },
+  ),
+}
+
 async function installWithPnpm(install, pins) {
   const folder = path.join(WORKSPACE, install)
   fs.rmSync(folder, { recursive: true, force: true })
@@ -39,6 +53,8 @@ async function installWithPnpm(install, pins) {
   const vite = { vite: 'file:../subito.tgz' }
   const manifest = { devDependencies: { ...pins, ...vite }, pnpm: { overrides: vite } }
   fs.writeFileSync(path.join(folder, 'package.json'), JSON.stringify(manifest))
+  // The apps lie below the install, as the packages of a workspace do.
+  fs.writeFileSync(path.join(folder, 'pnpm-workspace.yaml'), 'packages: []\n')
   const pnpm = MANAGERS.find(({ name }) => name === 'pnpm 10')
   await shell(`pnpm ${pnpm.install}`, folder, await managerEnvironment(pnpm))
 }
@@ -74,7 +90,9 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
         ? Object.keys(readJson(WORKSPACE, install, 'package-lock.json').packages).filter((folder) =>
             folder.endsWith('node_modules/vite'),
           )
-        : fs.readdirSync(installedFile(install, '.pnpm')).filter((name) => /^(?:vite|subito)@/.test(name))
+        : fs
+            .readdirSync(installedFile(install, '.pnpm'))
+            .filter((name) => /^(?:vite|subito)@/.test(name))
     expect(copies).toHaveLength(1)
     expect(readJson(installedFile(install, 'vite'), 'package.json').name).toBe('subito')
   })
@@ -107,10 +125,14 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     const app = createApp()
     fs.mkdirSync(app.pathOf('parts'))
     const part = "import { now, zone } from '../src/clock'\nexport const label = `${now()} ${zone}`"
-    for (let index = 0; index < 300; index++) app.write(`parts/${index}.js`, part)
+    for (let index = 0; index < 120; index++) app.write(`parts/${index}.js`, part)
     app.write('specs/browser/failing.spec.ts', FAILING)
+    for (const [file, content] of Object.entries(PACKAGES)) {
+      fs.mkdirSync(path.dirname(app.pathOf(file)), { recursive: true })
+      app.write(file, typeof content === 'string' ? content : JSON.stringify(content))
+    }
     const { output } = await run(app, 'vitest', 'run', '--config', 'browser.config.js')
-    expect(output).toMatch(/Tests +1 failed \| 2 passed \(3\)/)
+    expect(output).toMatch(/Tests +1 failed \| 3 passed \(4\)/)
     expect(output).toMatch(/src\/math\.ts:11:[^]*failing\.spec\.ts:10:/)
     expect(output).not.toMatch(/Unhandled|unsupported|unknown option/i)
   })

@@ -4,11 +4,12 @@ import type { SourceMap } from '../api/source-map.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { andThen } from '../base/promises.ts'
+import { isTestRun, writeDependencyList } from '../compat/test-runs.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createBarrels } from './barrels.ts'
 import { createBundleIds } from './bundle-ids.ts'
 import { BundleSet } from './bundle-set.ts'
-import type { Bundle } from './bundle.ts'
+import { depsFolderOf, type Bundle } from './bundle.ts'
 import { createChangeWatch } from './cache/change-watch.ts'
 import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
 import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
@@ -38,6 +39,7 @@ export interface Optimizer {
   isChunk(id: string): boolean
   /** Whether the module's default export is a `module.exports`. It never waits for a bundle. */
   needsInterop(id: string): boolean | Promise<boolean>
+  mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
   memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
   starExportsId(id: string): string
@@ -61,6 +63,7 @@ export function createOptimizer(
 ): Optimizer {
   const ids = createBundleIds(config)
   const barrels = createBarrels(config, resolver)
+  const mayBeMocked = lazy(() => isTestRun(config))
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
   const isSelected = createSelection(config, resolver)
@@ -122,6 +125,7 @@ export function createOptimizer(
     whole: Dependency,
     member: string,
   ): Promise<{ dependency: Dependency; position: number } | undefined> {
+    if (mayBeMocked()) return undefined
     if (whole.member || config.optimizeDeps.needsInterop?.includes(whole.written)) return undefined
     const trace = (await barrels.isLarge(whole.file)) && (await barrels.trace(whole.file, member))
     // Through `module.exports`, the bindings of a mixed entry would not be live.
@@ -140,7 +144,7 @@ export function createOptimizer(
     background = included
       .then(async (all) => {
         const waitForLull = async (): Promise<boolean> => {
-          while (!isClosed && given.untilLull() > 0)
+          while (!isClosed && !mayBeMocked() && given.untilLull() > 0)
             await delay(given.untilLull(), 0, { ref: false })
           return !isClosed
         }
@@ -154,6 +158,19 @@ export function createOptimizer(
       )
     await included.catch(() => {})
   }
+
+  /** The test runner reads this list once, so the first page waits for the whole scan. */
+  const listFormats = lazy(async (): Promise<void> => {
+    await background
+    const all = bundles()
+      .homes()
+      .map(async ([dependency]) => ({
+        name: dependency.written,
+        file: idOf(dependency),
+        needsInterop: (await formatOf(dependency)) !== 'module',
+      }))
+    writeDependencyList(depsFolderOf(config), await Promise.all(all))
+  })
 
   /** A served file of a package, such as a component, shares the package's scripts with its chunk. */
   const isHeldElsewhere = ({ importer, file }: ResolvedImport): boolean =>
@@ -190,6 +207,7 @@ export function createOptimizer(
     add: (found) => idOf(dependencies.add(found)),
     isDependency: (id) => ids.parse(id) !== undefined,
     isChunk: (id) => ids.parse(id)?.chunkOf !== undefined,
+    mayBeMocked,
     needsInterop(id) {
       const dependency = ids.parse(id) && dependencyOf(id)
       return dependency ? andThen(formatOf(dependency), (format) => format !== 'module') : false
@@ -208,6 +226,9 @@ export function createOptimizer(
     currentId(id) {
       const dependency = !id.includes('?') && ids.parse(id) && dependencyOf(id)
       if (!dependency) return id
+      // A mock stands in for the URL of the id that `resolveId` gave, which has no version.
+      if (mayBeMocked())
+        return Promise.all([queue.handOut(dependency), listFormats()]).then(() => id)
       return andThen(queue.handOut(dependency), (bundle) =>
         ids.format(dependency.name, ids.versionOf(bundle)),
       )

@@ -5,6 +5,8 @@ export interface Dependencies {
   /** A chunk holds packages' files, and runs none until a dependency's module says so. */
   isChunk(id: string): boolean
   needsInterop(id: string): boolean | Promise<boolean>
+  /** Whether a test runner may put an ES module of its own in a dependency's place. */
+  mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
   memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
   /** A module with the named exports of a CommonJS dependency, for `export *`. */
@@ -24,6 +26,7 @@ export const NO_DEPENDENCIES: Dependencies = {
   isDependency: () => false,
   isChunk: () => false,
   needsInterop: () => false,
+  mayBeMocked: () => false,
   memberOf: async () => undefined,
   starExportsId: (id) => id,
   namespaceId: (id) => id,

@@ -55,5 +55,16 @@ export async function importDependency(
     return [{ before: 'export * from ', node: graph.ensureNode(dependencies.starExportsId(id)) }]
   const binding = `__subito_cjs${index}`
   const declarations = interopImport(members.length > 0 ? `${opening(rest)}""` : statement, binding)
-  return [...members, { before: `import ${binding} from `, node, declarations }]
+  if (!dependencies.mayBeMocked())
+    return [...members, { before: `import ${binding} from `, node, declarations }]
+  // The real module has one export, which is `module.exports`. A mock has each name as an export.
+  const all = `${binding}_all`
+  const exports = `globalThis.Object.keys(${all}).join() === "default" ? ${all}.default : { __esModule: true, ...${all} }`
+  return [
+    {
+      before: `import * as ${all} from `,
+      node,
+      declarations: `const ${binding} = ${exports}; ${declarations}`,
+    },
+  ]
 }

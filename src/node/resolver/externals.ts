@@ -17,7 +17,10 @@ export function isRuntimeModule(specifier: string): boolean {
 }
 
 /** A module that this environment's runtime provides. */
-export function isBuiltinOf({ config }: Environment, specifier: string): boolean {
+export function isBuiltinOf(
+  { config }: { config: Pick<Environment['config'], 'resolve'> },
+  specifier: string,
+): boolean {
   return config.resolve.builtins.some((builtin) =>
     typeof builtin === 'string' ? builtin === specifier : builtin.test(specifier),
   )

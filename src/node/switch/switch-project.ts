@@ -72,12 +72,8 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
   if (record && record.tarball !== tarball) draft.set(record.tarball, undefined)
   draft.save()
 
-  const notes = dependentsOf(project, 'vitest').length > 0 ? [VITEST_NOTE] : []
-  return { root, manager: manager.name, tarball, changes, notes }
+  return { root, manager: manager.name, tarball, changes, notes: [] }
 }
-
-const VITEST_NOTE =
-  'Vitest does not run on Subito. With npm or Yarn 1 it can keep a Vite of its own: see "Keeping Vite for Vitest" in the manual.'
 
 /** Takes back what `switchProject` did, and keeps the edits made since. */
 export async function undoSwitch(folder: string, options: SwitchOptions): Promise<Outcome> {

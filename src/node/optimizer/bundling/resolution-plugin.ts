@@ -5,6 +5,7 @@ import { isCSSRequest } from '../../base/file-kinds.ts'
 import { isBareSpecifier, isDataUrl, isExternalUrl } from '../../base/module-url.ts'
 import { displayPath, normalizePath } from '../../base/paths.ts'
 import { isNodeBuiltin } from '../../base/specifiers.ts'
+import { isBuiltinOf } from '../../resolver/externals.ts'
 import { isOptionalPeer } from '../../resolver/optional-peers.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../../resolver/settings.ts'
@@ -70,6 +71,7 @@ export function resolutionPlugin(
       return externalModule(written.slice(SERVED_PREFIX.length), {})
     // An entry's file is resolved already.
     if (namespace === GENERATED) return { path: path.resolve(written) }
+    if (isBuiltinOf({ config: settings }, written)) return runtimeModule(written, args)
     if (isExternalUrl(written)) return leaveToServer(written, args)
 
     const importer = normalizePath(
@@ -111,6 +113,13 @@ export function resolutionFilter({ resolve }: BundlerSettings): RegExp {
     (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
   )
   return triesOtherKinds ? /^/ : new RegExp(`${NOT_A_PATH.source}|${MAY_NOT_BE_SCRIPT.source}`)
+}
+
+/** A built-in of a server's runtime. `require` gives what is its default export. */
+function runtimeModule(specifier: string, args: OnResolveArgs): OnResolveResult {
+  if (args.kind !== 'require-call') return externalModule(specifier, args.with)
+  const all = `require(${JSON.stringify(SERVED_PREFIX + specifier)})`
+  return generated(`require ${specifier}`, { code: `module.exports = ${all}.default ?? ${all}` })
 }
 
 /** Packages probe built-ins to learn where they run, so a use warns and gives undefined. */

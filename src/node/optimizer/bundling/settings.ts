@@ -68,8 +68,10 @@ function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plu
     if (wanted !== undefined && wanted !== value) unsupported(`esbuildOptions.${key}`)
   }
   const { mainFields, extensions, preserveSymlinks } = config.resolve
+  const isForBrowser =
+    config.resolve.builtins.length === 0 || config.resolve.conditions.includes('browser')
   return {
-    platform: 'browser',
+    platform: isForBrowser ? 'browser' : 'neutral',
     target: 'es2022',
     charset: 'utf8',
     logLevel: 'silent',
@@ -90,7 +92,9 @@ function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plu
     outdir: depsFolderOf(config),
     entryPoints: [{ in: ROOT, out: 'chunk' }],
     define: {
-      'process.env.NODE_ENV': nodeEnvCode(config),
+      ...((isForBrowser || !config.keepProcessEnv) && {
+        'process.env.NODE_ENV': nodeEnvCode(config),
+      }),
       ...translated.define,
       ...esbuildOptions.define,
     },

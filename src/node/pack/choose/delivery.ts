@@ -4,6 +4,7 @@
  */
 import type { ModuleNode } from '../../api/module-graph.ts'
 import { createDebug } from '../../base/debug.ts'
+import { isTestRun } from '../../compat/test-runs.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 import type { PackContext } from '../context.ts'
 import { findLargeInput, PACK_THRESHOLD, survey, type Findings } from './survey.ts'
@@ -28,6 +29,9 @@ export class Delivery {
     this.phase = pack === 'auto' ? 'open' : pack ? 'packed' : 'native'
     this.#reason =
       pack === 'auto' ? `it has fewer than ${PACK_THRESHOLD} modules` : `server.pack is ${pack}`
+    if (pack === false || !isTestRun(context.config)) return
+    this.phase = 'native'
+    this.#reason = 'a test runner may mock its modules'
   }
 
   /** Why a page or entry gets what it gets. Reads well after "because". */

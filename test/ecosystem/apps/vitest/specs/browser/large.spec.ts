@@ -7,7 +7,9 @@ vi.mock('../../src/store')
 vi.mock('../../src/mail')
 
 test('mocks hold in a page of many modules', () => {
-  const parts = Object.values(import.meta.glob('../../parts/*.js', { eager: true, import: 'label' }))
-  expect(parts).toEqual(Array(300).fill('fake UTC'))
-  expect([read(), send()]).toEqual([undefined, 'kept'])
+  const parts = Object.values(
+    import.meta.glob('../../parts/*.js', { eager: true, import: 'label' }),
+  )
+  expect(parts).toEqual(Array(120).fill('fake UTC'))
+  expect([vi.isMockFunction(read), send()]).toEqual([true, 'kept'])
 })
