@@ -8,6 +8,7 @@ import {
   VITE_VERSION,
 } from './base/package-info.ts'
 import { DevEnvironment as DevEnvironmentClass } from './environment/dev-environment.ts'
+import { BuildEnvironment as BuildEnvironmentClass } from './output/build-environment.ts'
 
 export type * as Rollup from 'rollup'
 export type * from '../shared/hmr-protocol.ts'
@@ -50,10 +51,12 @@ export type {
 } from './environment/kinds.ts'
 export type { SendOptions } from './http/send.ts'
 
+export { buildErrorMessage } from './base/diagnostics.ts'
 export { isCSSRequest } from './base/file-kinds.ts'
 export { createFilter } from './base/filter.ts'
 export { createLogger } from './base/logger.ts'
 export { normalizePath } from './base/paths.ts'
+export { minify, minifySync, parse, parseSync, Visitor } from './compat/rolldown-utils.ts'
 export {
   defaultAllowedOrigins,
   defaultClientConditions,
@@ -68,6 +71,7 @@ export { loadConfigFromFile } from './config/load-file.ts'
 export { mergeAlias, mergeConfig } from './config/merge.ts'
 export { searchForWorkspaceRoot } from './config/workspace-root.ts'
 export { perEnvironmentPlugin, perEnvironmentState } from './container/per-environment.ts'
+export { withFilter } from './container/with-filter.ts'
 export { fetchModule } from './environment/dev-environment.ts'
 export {
   createServerHotChannel,
@@ -82,10 +86,12 @@ export {
 } from './environment/kinds.ts'
 export { isFileLoadingAllowed, isFileServingAllowed } from './http/file-guard.ts'
 export { send } from './http/send.ts'
+export { esmExternalRequirePlugin } from './plugins/build/external-require.ts'
 export { formatPostcssSourceMap } from './plugins/css/postcss-source-map.ts'
 export { transformWithEsbuild } from './plugins/script/transform-with-esbuild.ts'
 export { transformWithOxc } from './plugins/script/transform-with-oxc.ts'
 export { resolveConfig } from './setup/set-up.ts'
+export { sortUserPlugins } from './setup/user-plugins.ts'
 
 /** The version of Vite that Subito stands in for. */
 export const version: string = VITE_VERSION
@@ -100,12 +106,21 @@ export const DevEnvironment: new (
   context: Api.DevEnvironmentContext,
 ) => DevEnvironment = DevEnvironmentClass
 
+export type BuildEnvironment = Api.BuildEnvironment
+export const BuildEnvironment: new (
+  name: string,
+  config: ResolvedConfig,
+  setup?: { options?: Api.EnvironmentOptions },
+) => BuildEnvironment = BuildEnvironmentClass
+
 // Every config file imports this module, so what only some commands need is loaded on first use.
 export const createServer: typeof import('./server/create-server.ts').createServer = async (
   ...args
 ) => (await import('./server/create-server.ts')).createServer(...args)
-export const build: typeof import('./build/build.ts').build = async (...args) =>
-  (await import('./build/build.ts')).build(...args)
+export const build: typeof import('./build/builder.ts').build = async (...args) =>
+  (await import('./build/builder.ts')).build(...args)
+export const createBuilder: typeof import('./build/builder.ts').createBuilder = async (...args) =>
+  (await import('./build/builder.ts')).createBuilder(...args)
 export const preview: typeof import('./preview/preview.ts').preview = async (...args) =>
   (await import('./preview/preview.ts')).preview(...args)
 export const runnerImport: typeof import('./environment/runner-import.ts').runnerImport = async (

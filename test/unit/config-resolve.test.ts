@@ -258,11 +258,8 @@ test('an unsupported option warns once', async () => {
 })
 
 test.each([
-  [{ environments: { edge: {} } }, '`environments.edge`'],
-  [
-    { plugins: [{ name: 'rsc', config: () => ({ environments: { x: {} } }) }] },
-    'The plugin rsc adds the environment "x"',
-  ],
+  [{ environments: { 'my/edge': {} } }, '"my/edge" cannot name an environment'],
+  [{ builder: true }, '`builder` must be an object'],
   [{ plugins: [function vue() {}] }, 'Call it: vue()'],
   [{ server: { port: 'abc' } }, "`server.port` must be a whole number from 0 to 65535, not 'abc'"],
   [{ optimizeDeps: { include: 'a' } }, '`optimizeDeps.include` must be an array'],

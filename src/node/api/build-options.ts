@@ -59,9 +59,15 @@ export interface BuildOptions {
 }
 
 /** `outDir` stays as the user gave it; resolve it against the root. */
-export interface ResolvedBuildOptions extends Required<
-  Omit<BuildOptions, 'minify' | 'cssMinify' | 'modulePreload' | 'rolldownOptions'>
-> {
+export interface ResolvedBuildOptions
+  extends
+    Required<
+      Omit<
+        BuildOptions,
+        'minify' | 'cssMinify' | 'modulePreload' | 'rolldownOptions' | 'createEnvironment'
+      >
+    >,
+    Pick<BuildOptions, 'createEnvironment'> {
   minify: false | 'esbuild' | 'terser'
   cssMinify: false | 'esbuild' | 'lightningcss'
   modulePreload: false | (ModulePreloadOptions & { polyfill: boolean })

@@ -91,6 +91,14 @@ export interface WorkerOptions {
   rollupOptions?: Omit<Rollup.RollupOptions, 'input' | 'plugins'>
 }
 
+export interface BuilderOptions {
+  /** Resolve the config once, and not again for each environment. */
+  sharedConfigBuild?: boolean
+  /** As if every plugin had `sharedDuringBuild`. */
+  sharedPlugins?: boolean
+  buildApp?: (builder: ViteBuilder) => Awaitable<unknown>
+}
+
 export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   root?: string
   base?: string
@@ -112,6 +120,7 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   ssr?: SSROptions
   worker?: WorkerOptions
   environments?: Record<string, EnvironmentOptions>
+  builder?: BuilderOptions
   experimental?: ExperimentalOptions
   logLevel?: LogLevel
   customLogger?: Logger
@@ -120,8 +129,11 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   alias?: AliasOptions
 }
 
+export type ConfigLoader = 'bundle' | 'runner' | 'native'
+
 export interface InlineConfig extends UserConfig {
   configFile?: string | false
+  configLoader?: ConfigLoader
   envFile?: false
 }
 
@@ -199,6 +211,23 @@ export interface PartialEnvironment {
 export interface BuildEnvironment extends PartialEnvironment {
   mode: 'build'
   plugins: readonly Plugin[]
+  isBuilt: boolean
+  init(): Promise<void>
+}
+
+export type BuildResult = Rollup.RollupOutput | Rollup.RollupOutput[] | Rollup.RollupWatcher
+
+export interface ViteBuilder {
+  config: ResolvedConfig
+  environments: Record<string, BuildEnvironment>
+  build(environment: BuildEnvironment): Promise<BuildResult>
+  buildApp(): Promise<void>
+}
+
+declare module './build-options.ts' {
+  interface BuildOptions {
+    createEnvironment?(name: string, config: ResolvedConfig): Awaitable<BuildEnvironment>
+  }
 }
 
 export interface DevEnvironmentContext {
@@ -325,6 +354,9 @@ export interface Plugin<Api = Untyped> extends Omit<
   perEnvironmentStartEndDuringDev?: boolean
   /** The same for `watchChange`. */
   perEnvironmentWatchChangeDuringDev?: boolean
+  /** One instance serves every environment of a build. */
+  sharedDuringBuild?: boolean
+  buildApp?: Hook<(this: ConfigPluginContext, builder: ViteBuilder) => Awaitable<unknown>>
   config?: Hook<
     (
       this: ConfigPluginContext,

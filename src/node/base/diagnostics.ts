@@ -67,7 +67,17 @@ export function formatError(thrown: unknown): string {
   return isExplained ? text : `${text}\n${colors.dim(stackFrames(error))}`
 }
 
-export function stackFrames(error: Error): string {
+/** For plugins: `lines`, then the error's plugin, place, frame and stack. */
+export function buildErrorMessage(
+  error: Omit<Diagnostic, 'name'>,
+  lines: string[] = [],
+  includeStack = true,
+): string {
+  const details = formatDiagnostic({ ...error, message: '' }).slice(1)
+  return [...lines, details, includeStack && stackFrames(error)].filter(Boolean).join('\n')
+}
+
+export function stackFrames(error: Pick<Error, 'stack'>): string {
   return (error.stack ?? '')
     .split('\n')
     .filter((line) => /^\s+at /.test(line))

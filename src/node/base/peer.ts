@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
 import { ProjectError } from './diagnostics.ts'
+import { PACKAGE_ROOT } from './package-info.ts'
 
 /** Loads an optional peer from the project's own install. `purpose` starts the error's sentence. */
 export async function importPeer<Module>(
@@ -12,12 +13,25 @@ export async function importPeer<Module>(
   try {
     file = createRequire(`${root}/`).resolve(name)
   } catch (cause) {
-    throw new ProjectError(
-      'MISSING_PEER',
-      `${purpose} needs the package "${name}". Install it with: npm install -D ${name}`,
-      { cause },
-    )
+    throw missingPeer(name, purpose, cause)
   }
   const loaded = await import(pathToFileURL(file).href)
   return loaded.default ?? loaded
+}
+
+/** For a caller that has no root and cannot wait. It looks from the working folder, then from here. */
+export function requirePeer<Module>(specifier: string, purpose: string): Module {
+  const require = createRequire(import.meta.url)
+  let file: string
+  try {
+    file = require.resolve(specifier, { paths: [process.cwd(), PACKAGE_ROOT] })
+  } catch (cause) {
+    throw missingPeer(specifier.split('/')[0], purpose, cause)
+  }
+  return require(file) as Module
+}
+
+function missingPeer(name: string, purpose: string, cause: unknown): ProjectError {
+  const message = `${purpose} needs the package "${name}". Install it with: npm install -D ${name}`
+  return new ProjectError('MISSING_PEER', message, { cause })
 }

@@ -1,25 +1,17 @@
 import colors from 'picocolors'
-import type { RollupBuild, RollupOutput, RollupWatcher } from 'rollup'
-import type { InlineConfig } from '../api/plugin-api.ts'
+import type { Plugin, RollupBuild, RollupOutput } from 'rollup'
+import type { BuildEnvironment, BuildResult } from '../api/plugin-api.ts'
 import { subitoVersion } from '../base/package-info.ts'
-import { createBuildEnvironment } from '../container/rollup-adapter.ts'
-import { setUp } from '../setup/set-up.ts'
 import { prepareJob, type BuildJob } from './job.ts'
 
-/**
- * Builds for production. It resolves to the output, to a list of them for several outputs or a
- * library, or to the watcher when `build.watch` is set.
- */
-export async function build(
-  inline: InlineConfig = {},
-): Promise<RollupOutput | RollupOutput[] | RollupWatcher> {
-  const { config } = await setUp(inline, 'build', {
-    defaultMode: 'production',
-    defaultNodeEnv: 'production',
-  })
-  const environment = await createBuildEnvironment(config.build.ssr ? 'ssr' : 'client', config)
-  const { logger } = config
-  const what = `building ${config.build.ssr ? 'the SSR bundle ' : ''}for ${config.mode}...`
+/** Builds one environment. `onGenerated` hears when only writing and closing hooks are left. */
+export async function buildEnvironment(
+  environment: BuildEnvironment,
+  onGenerated?: () => void,
+): Promise<BuildResult> {
+  const { name, config, logger } = environment
+  const bundle = name === 'ssr' ? 'the SSR bundle ' : `the ${name} environment `
+  const what = `building ${name === 'client' ? '' : bundle}for ${config.mode}...`
   logger.info(`${colors.cyan(`subito v${subitoVersion()}`)} ${colors.green(what)}`)
 
   const startedAt = performance.now()
@@ -30,6 +22,7 @@ export async function build(
       const { watchBuild } = await import('./watch.ts')
       return watchBuild(job, environment.config)
     }
+    if (onGenerated) job.options.plugins.unshift(endWatch(job.outputs.length, onGenerated))
     const outputs = await run(job, environment.config.build.write)
     logger.info(colors.green(`✓ built in ${elapsed()}`))
     return job.hasOutputList ? outputs : outputs[0]
@@ -55,5 +48,14 @@ async function run(job: BuildJob, write: boolean): Promise<RollupOutput[]> {
     await bundle?.close().catch(() => {})
     job.outDirs.rollBack()
     throw job.explain(error)
+  }
+}
+
+function endWatch(outputs: number, onGenerated: () => void): Plugin {
+  let written = 0
+  return {
+    name: 'subito:generated',
+    writeBundle: { order: 'pre', handler: () => void (++written === outputs && onGenerated()) },
+    closeBundle: { order: 'pre', handler: onGenerated },
   }
 }

@@ -76,7 +76,12 @@ function outputOptionsOf(
   options: Rollup.OutputOptions,
   config: ResolvedConfig,
 ): Rollup.OutputOptions {
-  const { inlineDynamicImports, hoistTransitiveImports: _, ...passed } = options
+  const {
+    inlineDynamicImports,
+    hoistTransitiveImports: _,
+    importAttributesKey: __,
+    ...passed
+  } = options
   if (/^(?:system|amd)/.test(options.format ?? '')) {
     throw new ProjectError(
       'INVALID_OPTION',

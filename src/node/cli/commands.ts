@@ -15,6 +15,7 @@ export interface Command {
 
 const PROJECT_FLAGS = {
   '-c, --config <file>': 'Use this config file',
+  '--configLoader <loader>': 'bundle or runner, which run the config in memory, or native',
   '--root <folder>': 'The project root, as an alternative to the argument',
   '--base <path>': 'The public path (default: /)',
   '-m, --mode <mode>': 'The mode, which selects the .env files',
@@ -54,6 +55,7 @@ export const COMMANDS: readonly Command[] = [
       '--assetsDir <folder>': 'The folder for assets, inside the output folder (default: assets)',
       '--assetsInlineLimit <bytes>': 'Inline assets that are smaller (default: 4096)',
       '--ssr [entry]': 'Build for the server',
+      '--app': 'Build every environment',
       '--sourcemap [kind]': 'Write source maps: true, inline or hidden',
       '--minify [minifier]': 'esbuild, terser or false (default: esbuild)',
       '--manifest [name]': 'Write the build manifest',

@@ -1,10 +1,13 @@
 import type { CAC } from 'cac'
 import type { BuildOptions } from '../api/build-options.ts'
+import type { ConfigLoader } from '../api/plugin-api.ts'
 import type { LogLevel } from '../base/logger.ts'
 import { nearestName } from '../base/nearest-name.ts'
 
 export interface Flags extends Omit<BuildOptions, 'watch'> {
   config?: string
+  configLoader?: ConfigLoader
+  app?: boolean
   root?: string
   base?: string
   mode?: string
@@ -29,7 +32,7 @@ export interface Flags extends Omit<BuildOptions, 'watch'> {
 
 const NUMERIC = new Set(['port', 'assetsInlineLimit'])
 /** Vite's flags that have no effect here. */
-const UNSUPPORTED = new Set(['app', 'configLoader', 'experimentalBundle'])
+const UNSUPPORTED = new Set(['experimentalBundle'])
 
 /** The matched command's flags, each with one value of the type that it should have. */
 export function readFlags({ matchedCommand, options, rawArgs }: CAC): Flags {

@@ -1,6 +1,7 @@
 /** What each command does. Each imports its part only when it runs. */
 import os from 'node:os'
 import colors from 'picocolors'
+import type { RollupWatcher } from 'rollup'
 import type { InlineConfig } from '../api/plugin-api.ts'
 import type { CommonServerOptions } from '../api/server-options.ts'
 import { formatError, toDiagnostic } from '../base/diagnostics.ts'
@@ -31,7 +32,7 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
 }
 
 export async function runBuild(flags: Flags): Promise<void> {
-  const { build } = await import('../build/build.ts')
+  const { createBuilder } = await import('../build/builder.ts')
   const { target, outDir, assetsDir, assetsInlineLimit, ssr, sourcemap, minify } = flags
   const { manifest, ssrManifest, emptyOutDir, watch } = flags
   const options = given({
@@ -48,8 +49,17 @@ export async function runBuild(flags: Flags): Promise<void> {
     watch: watch ? {} : undefined,
   })
   try {
-    const result = await build({ ...projectOptions(flags), ...given({ build: options }) })
-    if ('close' in result) closeOnSignal(() => result.close())
+    const own = given({ build: options, builder: flags.app ? {} : undefined })
+    const builder = await createBuilder({ ...projectOptions(flags), ...own }, null)
+    const watchers: RollupWatcher[] = []
+    const { build } = builder
+    builder.build = async (environment) => {
+      const result = await build(environment)
+      if ('close' in result && watchers.push(result) === 1)
+        closeOnSignal(() => Promise.all(watchers.map((watcher) => watcher.close())))
+      return result
+    }
+    await builder.buildApp()
   } catch (error) {
     if (toDiagnostic(error).code !== 'IMPORT_CHAIN_TOO_LONG') throw error
     const { rerunWithLargerStack } = await import('./larger-stack.ts')
@@ -86,8 +96,9 @@ export async function runSwitch(flags: Flags): Promise<void> {
   await switchFromCommandLine(flags)
 }
 
-function projectOptions({ config, root, base, mode, logLevel, clearScreen }: Flags): InlineConfig {
-  return given({ configFile: config, root, base, mode, logLevel, clearScreen }) ?? {}
+function projectOptions(flags: Flags): InlineConfig {
+  const { config, configLoader, root, base, mode, logLevel, clearScreen } = flags
+  return given({ configFile: config, configLoader, root, base, mode, logLevel, clearScreen }) ?? {}
 }
 
 function servingOptions({
@@ -115,7 +126,7 @@ function printReady(logger: Logger, mode: string | undefined): void {
 }
 
 /** A second signal finds no handler, and ends the process at once. */
-function closeOnSignal(close: () => Promise<void>): void {
+function closeOnSignal(close: () => Promise<unknown>): void {
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.once(signal, () => {
       const exit = (): never => process.exit(128 + os.constants.signals[signal])

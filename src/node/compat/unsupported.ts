@@ -8,14 +8,10 @@ interface UnsupportedOption {
   instead: string
 }
 
-const ONE_AT_A_TIME = 'Run `vite build` and `vite build --ssr` one after the other.'
-const BUILT_IN = 'The built-in environment is used.'
-
 const UNSUPPORTED: UnsupportedOption[] = [
   { path: 'build.cleanCssOptions', instead: 'esbuild minifies the CSS.' },
   { path: 'build.license', instead: 'Use rollup-plugin-license.' },
   { path: 'build.polyfillDynamicImport', instead: 'Use @vitejs/plugin-legacy.' },
-  { path: 'builder', instead: ONE_AT_A_TIME },
   { path: 'devtools', instead: '' },
   { path: 'experimental.bundledDev', instead: '`server.pack` gives large pages a fast load.' },
   { path: 'experimental.importGlobRestoreExtension', instead: '' },
@@ -24,9 +20,6 @@ const UNSUPPORTED: UnsupportedOption[] = [
   { path: 'legacy.proxySsrExternalModules', instead: 'Dev, build and SSR share one rule.' },
   { path: 'server.forwardConsole', instead: '' },
   { path: 'ssr.format', value: 'cjs', instead: 'Set `build.rollupOptions.output.format`.' },
-  ...['', 'environments.client.', 'environments.ssr.'].flatMap((environment) => [
-    { path: `${environment}build.createEnvironment`, instead: BUILT_IN },
-  ]),
 ]
 
 interface UnsupportedUse {
@@ -42,8 +35,4 @@ export function unsupportedOptionsIn(config: object): UnsupportedUse[] {
     if (value === undefined) return toArray(given).some(Boolean) ? { option: path, instead } : []
     return given === value ? { option: `${path}: '${value}'`, instead } : []
   })
-}
-
-export function buildAppWarning(plugin: string): string {
-  return `The \`buildApp\` hook of the plugin ${plugin} is unsupported and does not run. ${ONE_AT_A_TIME}`
 }

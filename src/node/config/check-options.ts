@@ -10,13 +10,14 @@ const ENVIRONMENT = 'build define dev keepProcessEnv optimizeDeps resolve'
 
 /** The options of each group, with the spellings that compat/ translates or reports. */
 const OPTION_NAMES: Record<string, string> = {
-  '': `${ENVIRONMENT} alias appType assetsInclude base builder cacheDir clearScreen configFile css
+  '': `${ENVIRONMENT} alias appType assetsInclude base builder cacheDir clearScreen configFile configLoader css
     customLogger dedupe envDir envFile envPrefix environments esbuild experimental future html json
     legacy logLevel mode oxc plugins preview publicDir root server ssr worker`,
-  build: `assetsDir assetsInlineLimit bundler chunkSizeWarningLimit commonjsOptions copyPublicDir
+  build: `assetsDir assetsInlineLimit bundler chunkSizeWarningLimit commonjsOptions copyPublicDir createEnvironment
     cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir lib license
     manifest minify modulePreload outDir reportCompressedSize rolldownOptions rollupOptions
     sourcemap ssr ssrEmitAssets ssrManifest target terserOptions watch write`,
+  builder: 'buildApp sharedConfigBuild sharedPlugins',
   'build.lib': 'cssFileName entry fileName formats name',
   'build.modulePreload': 'polyfill resolveDependencies',
   css: 'devSourcemap lightningcss modules postcss preprocessorOptions transformer',
@@ -88,7 +89,8 @@ const oneOf = (paths: string, ...choices: unknown[]): Expectation => ({
 
 const EXPECTATIONS: Expectation[] = [
   {
-    paths: 'build css define environments json optimizeDeps preview resolve server ssr worker',
+    paths:
+      'build builder css define environments json optimizeDeps preview resolve server ssr worker',
     wanted: 'an object',
     holds: isPlainObject,
   },

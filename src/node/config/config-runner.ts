@@ -26,7 +26,7 @@ interface LoadedModule {
   awaited?: string
 }
 
-interface ConfigRunner {
+export interface ConfigRunner {
   import(file: string): Promise<Namespace>
   /** The project's files that have run so far. */
   files(): string[]

@@ -1,10 +1,12 @@
-import type { ConfigEnv, UserConfig } from '../api/plugin-api.ts'
+import { pathToFileURL } from 'node:url'
+import type { ConfigEnv, ConfigLoader, UserConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import type { Logger, LogLevel } from '../base/logger.ts'
 import { isFile, realPathOf, resolvePath } from '../base/paths.ts'
 import { isPlainObject } from '../base/values.ts'
 import { placeConfigError } from './config-errors.ts'
-import { createConfigRunner } from './config-runner.ts'
+import { createConfigRunner, type ConfigRunner } from './config-runner.ts'
 
 export interface LoadedConfig {
   path: string
@@ -14,13 +16,21 @@ export interface LoadedConfig {
 }
 
 const EXTENSIONS = ['js', 'mjs', 'ts', 'cjs', 'mts', 'cts']
+const LOADERS = ['bundle', 'runner', 'native']
 
 /** Loads `configFile`, or else the `vite.config.*` in `configRoot`. Null when that has none. */
 export async function loadConfigFromFile(
   env: ConfigEnv,
   configFile?: string,
   configRoot: string = process.cwd(),
+  _logLevel?: LogLevel,
+  _logger?: Logger,
+  loader: ConfigLoader = 'bundle',
 ): Promise<LoadedConfig | null> {
+  if (!LOADERS.includes(loader)) {
+    const message = `\`configLoader\` must be one of ${LOADERS.join(', ')}, not "${loader}".`
+    throw new ProjectError('INVALID_CONFIG', message)
+  }
   const path = configFile
     ? resolvePath(configFile)
     : EXTENSIONS.map((extension) => resolvePath(configRoot, `vite.config.${extension}`)).find(
@@ -34,7 +44,7 @@ export async function loadConfigFromFile(
   }
 
   const start = performance.now()
-  const runner = createConfigRunner()
+  const runner = loader === 'native' ? nativeRunner(file) : createConfigRunner()
   let config: unknown
   try {
     const exported = await (await runner.import(file)).default
@@ -51,4 +61,12 @@ export async function loadConfigFromFile(
   }
   createDebug('config')?.(`loaded ${path} in ${Math.round(performance.now() - start)} ms`)
   return { path, config, dependencies: runner.files() }
+}
+
+/** Node loads the file. A new URL has it run again, which the files that it imports do not. */
+function nativeRunner(file: string): ConfigRunner {
+  return {
+    import: () => import(`${pathToFileURL(file).href}?t=${process.hrtime.bigint()}`),
+    files: () => [file],
+  }
 }

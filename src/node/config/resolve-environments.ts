@@ -49,6 +49,12 @@ export function environmentOptionsOf(config: UserConfig): Environments<Environme
   return environments
 }
 
+/** Those that the config names, in its order, after `client` and `ssr` where they are only implied. */
+export function declaredEnvironments({ environments = {}, build }: UserConfig): string[] {
+  const implied = build?.ssr ? ['client', 'ssr'] : ['client']
+  return [...implied.filter((name) => !(name in environments)), ...Object.keys(environments)]
+}
+
 export function resolveEnvironments(
   given: Environments<EnvironmentOptions>,
   { ssr, server }: UserConfig,

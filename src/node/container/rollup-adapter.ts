@@ -1,11 +1,10 @@
 /** Makes Vite plugins run inside a bundler that knows only Rollup's plugin interface. */
 import type * as Rollup from 'rollup'
-import type { BuildEnvironment, Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { BuildEnvironment, Plugin } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
 import { pinOrigin } from './error-origin.ts'
 import { createStallWatch } from './stall-watch.ts'
-import { createPartialEnvironment, pluginsFor } from './environment.ts'
 
 const BUNDLER_HOOKS = [
   'options',
@@ -57,18 +56,6 @@ export function wrapHooks(
     }
   }
   return wrapped as unknown as Rollup.Plugin
-}
-
-export async function createBuildEnvironment(
-  name: string,
-  config: ResolvedConfig,
-): Promise<BuildEnvironment> {
-  const environment: BuildEnvironment = Object.assign(createPartialEnvironment(name, config), {
-    mode: 'build' as const,
-    plugins: [],
-  })
-  environment.plugins = await pluginsFor(environment)
-  return environment
 }
 
 /**

@@ -7,12 +7,12 @@ import type {
 } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
 import { createLogger, type Logger } from '../base/logger.ts'
-import { buildAppWarning } from '../compat/unsupported.ts'
 import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
 import { createIntake } from '../config/intake.ts'
 import { loadConfigFromFile } from '../config/load-file.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { projectBundler } from '../config/project-bundler.ts'
+import { declaredEnvironments } from '../config/resolve-environments.ts'
 import { resolveOptions, type ResolvedOptions } from '../config/resolve-options.ts'
 import { workerOptionsOf } from '../config/worker-options.ts'
 import { createConfigContext } from '../container/context.ts'
@@ -26,16 +26,24 @@ import {
   runEnvironmentHooks,
   type HookRun,
 } from './config-hooks.ts'
-import { groupPlugins, inOrder, type PluginGroups } from './user-plugins.ts'
+import { groupPlugins, inOrder, withSharedPlugins, type PluginGroups } from './user-plugins.ts'
 import { wireParts, type Parts } from './wire-parts.ts'
 
 interface SetUpOptions {
   defaultMode?: string
   defaultNodeEnv?: string
   isPreview?: boolean
+  /** The config is for one environment of an app's build, whose first config had `plugins`. */
+  part?: { name: string; plugins: Plugin[]; isShared(plugin: Plugin): boolean }
 }
 
-export type SetUp = { config: ResolvedConfig; hasServer?: boolean } & Parts
+export interface SetUp extends Parts {
+  config: ResolvedConfig
+  hasServer?: boolean
+  userPlugins: Plugin[]
+  /** The environments that a build of the whole app has, in order. */
+  declared: string[]
+}
 
 /** The public API hands environments and servers a config alone, so it carries its parts. */
 const SET_UP = Symbol.for('subito.setUp')
@@ -48,7 +56,7 @@ export function setUpOf(config: ResolvedConfig): SetUp | undefined {
 export async function setUp(
   inline: InlineConfig,
   command: ConfigEnv['command'],
-  { defaultMode, defaultNodeEnv, isPreview = false }: SetUpOptions = {},
+  { defaultMode, defaultNodeEnv, isPreview = false, part }: SetUpOptions = {},
 ): Promise<SetUp> {
   const isBuild = command === 'build'
   const usualMode = isBuild || isPreview ? 'production' : 'development'
@@ -62,9 +70,18 @@ export async function setUp(
     isSsrBuild: isBuild && Boolean(build?.ssr),
     isPreview,
   })
-  const { configFile, root } = inline
+  const { configFile, root, logLevel, customLogger, configLoader } = inline
   const loaded =
-    configFile === false ? null : await loadConfigFromFile(envOf(inline), configFile, root)
+    configFile === false
+      ? null
+      : await loadConfigFromFile(
+          envOf(inline),
+          configFile,
+          root,
+          logLevel,
+          customLogger,
+          configLoader,
+        )
   const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
   assertValidOptions(given)
   // Before the hooks, as the bundler decides how `rolldownOptions` are read.
@@ -72,7 +89,8 @@ export async function setUp(
   if (bundler) given.build = { ...given.build, bundler }
 
   let logger = loggerFor(given)
-  const warn = (message: string): void => logger.warn(message, { timestamp: true })
+  // The first config of a build has given these warnings.
+  const warn = (message: string): void => void (part || logger.warn(message, { timestamp: true }))
   mistypedOptions(given).forEach(warn)
   const intake = createIntake(warn)
   const initial = intake(given)
@@ -90,12 +108,12 @@ export async function setUp(
   // A plugin may have made this an SSR build, or chosen the mode.
   run.env = envOf({ ...config, mode: inline.mode || config.mode })
   const environments = await runEnvironmentHooks(config, run)
-  for (const { name } of plugins.filter((plugin) => isBuild && 'buildApp' in plugin)) {
-    warn(buildAppWarning(name))
-  }
 
   const sources = { inline, loaded, config, environments, env: run.env, logger, isNodeEnvGiven }
-  return complete(resolveOptions(sources), groups, run)
+  const options = resolveOptions(sources)
+  if (part) options.build = (options.environments[part.name] ?? options).build
+  const chosen = part ? withSharedPlugins(groups, part.plugins, part.isShared) : groups
+  return complete(options, chosen, run, declaredEnvironments(config))
 }
 
 export async function resolveConfig(
@@ -117,6 +135,7 @@ async function complete(
   options: ResolvedOptions,
   groups: PluginGroups,
   run: HookRun,
+  declared = ['client'],
 ): Promise<SetUp> {
   const config: ResolvedConfig = {
     ...options,
@@ -133,7 +152,7 @@ async function complete(
     setUpWorker: () => setUpWorker(config, run),
   })
   config.plugins = parts.plugins
-  const result = { ...parts, config }
+  const result = { ...parts, config, declared, userPlugins: inOrder(groups) }
   Object.defineProperty(config, SET_UP, { value: result })
   await runConfigResolvedHooks(config, run)
   createDebug('config')?.(`plugins: ${config.plugins.map(({ name }) => name).join(', ')}`)

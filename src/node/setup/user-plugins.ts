@@ -10,21 +10,49 @@ export async function groupPlugins(
   config: UserConfig,
   env: ConfigEnv,
 ): Promise<PluginGroups> {
-  const groups: PluginGroups = { pre: [], normal: [], post: [] }
+  const applying: Plugin[] = []
   for (const plugin of await flattenPlugins(options)) {
     assertIsPlugin(plugin)
-    const { apply = env.command, enforce } = plugin
+    const { apply = env.command } = plugin
     const applies =
       typeof apply === 'function'
         ? apply({ ...config, mode: env.mode }, env)
         : !apply || apply === env.command
-    if (applies) groups[enforce === 'pre' || enforce === 'post' ? enforce : 'normal'].push(plugin)
+    if (applies) applying.push(plugin)
   }
-  return groups
+  const [pre, normal, post] = sortUserPlugins(applying)
+  return { pre, normal, post }
+}
+
+export function sortUserPlugins(
+  plugins: (Plugin | Plugin[])[] = [],
+): [pre: Plugin[], normal: Plugin[], post: Plugin[]] {
+  const all = plugins.flat()
+  return [
+    all.filter(({ enforce }) => enforce === 'pre'),
+    all.filter(({ enforce }) => enforce !== 'pre' && enforce !== 'post'),
+    all.filter(({ enforce }) => enforce === 'post'),
+  ]
 }
 
 export function inOrder({ pre, normal, post }: PluginGroups): Plugin[] {
   return [...pre, ...normal, ...post]
+}
+
+/** Puts the shared ones of `first` in place of their new copies, which have the same names in turn. */
+export function withSharedPlugins(
+  groups: PluginGroups,
+  first: Plugin[],
+  isShared: (plugin: Plugin) => boolean,
+): PluginGroups {
+  const unmatched = [...first]
+  function choose(plugin: Plugin): Plugin {
+    const index = unmatched.findIndex(({ name }) => name === plugin.name)
+    const [original] = index < 0 ? [] : unmatched.splice(index, 1)
+    return original && isShared(original) ? original : plugin
+  }
+  const { pre, normal, post } = groups
+  return { pre: pre.map(choose), normal: normal.map(choose), post: post.map(choose) }
 }
 
 function assertIsPlugin(plugin: unknown): void {

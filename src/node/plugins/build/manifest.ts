@@ -15,7 +15,7 @@ export function sourceNameOf(id: string, root: string): string {
 /** Maps sources to built files, for a backend that writes the HTML itself. */
 export function manifestPlugin(): Plugin {
   // It grows with each output of a build, and the last one written holds them all.
-  let manifest: Manifest = {}
+  const manifests = new Map<string, Manifest>()
   // A stylesheet entry's chunk holds no code, and has left the bundle when the manifest is made.
   let styleEntries: Pick<OutputChunk, 'name' | 'facadeModuleId' | 'viteMetadata'>[] = []
 
@@ -23,7 +23,7 @@ export function manifestPlugin(): Plugin {
     name: 'vite:manifest',
     applyToEnvironment: ({ config }) => Boolean(config.build.manifest),
     closeBundle() {
-      manifest = {}
+      manifests.delete(this.environment.name)
     },
     renderStart() {
       styleEntries = []
@@ -34,6 +34,8 @@ export function manifestPlugin(): Plugin {
     },
     generateBundle({ format }, bundle) {
       const { root, build } = this.environment.config
+      const manifest = manifests.get(this.environment.name) ?? {}
+      manifests.set(this.environment.name, manifest)
       Object.assign(manifest, assetEntries(bundle), chunkEntries(bundle, root, format === 'system'))
       for (const { name, facadeModuleId, viteMetadata } of styleEntries) {
         const src = sourceNameOf(facadeModuleId!, root)

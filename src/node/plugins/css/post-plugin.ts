@@ -45,9 +45,13 @@ export function buildPostPlugin(
   const sheets = new Map<string, string>()
   let output: StyleOutput | undefined
 
-  async function inlineCode(css: string, id: string): Promise<Partial<SourceDescription>> {
+  async function inlineCode(
+    css: string,
+    id: string,
+    own = config,
+  ): Promise<Partial<SourceDescription>> {
     const { minifyCss } = await import('./bundle/minify.ts')
-    return { ...script(stringCode(await minifyCss(css, id, config))), moduleSideEffects: false }
+    return { ...script(stringCode(await minifyCss(css, id, own))), moduleSideEffects: false }
   }
 
   return {
@@ -57,7 +61,7 @@ export function buildPostPlugin(
       // Plugins call this from their `renderChunk`, some with an empty `this`.
       handler(source, id) {
         const css = stripBom(source)
-        if (isInline(id)) return inlineCode(css, id)
+        if (isInline(id)) return inlineCode(css, id, this?.environment?.config)
         sheets.set(id, css)
         const exported = exportsById.get(id)
         const appliesUnused = !hasQuery(id, FILE_ONLY) && !exported?.isScoped

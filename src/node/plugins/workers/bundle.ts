@@ -12,7 +12,8 @@ import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
-import { createBuildEnvironment, toRollupPlugins } from '../../container/rollup-adapter.ts'
+import { toRollupPlugins } from '../../container/rollup-adapter.ts'
+import { BuildEnvironment } from '../../output/build-environment.ts'
 import { createLogHandler, explainFailure } from '../../output/bundler-logs.ts'
 import { deferSourceMaps } from '../../output/deferred-maps.ts'
 import { wantsSourceMaps } from '../build/bundler.ts'
@@ -35,7 +36,9 @@ export async function bundleWorker(
 ): Promise<WorkerBundle> {
   const { rollupOptions } = config.worker
   const { output: _output, onwarn: _onwarn, ...inputOptions } = rollupOptions
-  const plugins = toRollupPlugins(await createBuildEnvironment('client', config))
+  const environment = new BuildEnvironment('client', config)
+  await environment.init()
+  const plugins = toRollupPlugins(environment)
   const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins)
   const hasOwnLog = rollupOptions.onLog ?? rollupOptions.onwarn
   const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config
