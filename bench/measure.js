@@ -150,3 +150,14 @@ export async function measureBuild(tool, folder) {
   if (code !== 0 || !fs.existsSync(path.join(folder, 'dist/index.html'))) throw failure()
   return { build }
 }
+
+/** The time of `vitest run`, with no caches. */
+export async function measureTests(folder) {
+  dropCaches(folder)
+  await settle()
+  const start = Date.now()
+  const { exited, failure } = launch({ bin: 'vitest/vitest.mjs' }, folder, ['run'])
+  const [code] = await exited
+  if (code !== 0) throw failure()
+  return Date.now() - start
+}

@@ -24,10 +24,11 @@ const LIBRARIES = {
   zod: '4.6.7',
 }
 const VITE_PLUGINS = { '@vitejs/plugin-react': '6.3.1', '@vitejs/plugin-vue': '6.1.2' }
+const VITEST = '4.1.12'
 
 const INSTALLS = {
-  subito: { ...VITE_PLUGINS, rolldown: '1.5.1' },
-  vite8: { ...VITE_PLUGINS, vite: '8.4.4' },
+  subito: { ...VITE_PLUGINS, rolldown: '1.5.1', vitest: VITEST },
+  vite8: { ...VITE_PLUGINS, vite: '8.4.4', vitest: VITEST },
   vite7: { ...VITE_PLUGINS, '@vitejs/plugin-react': '5', vite: '7' },
   rsbuild: {
     '@rsbuild/core': '2.3.10',
