@@ -127,3 +127,23 @@ test('an unknown config loader is an error that lists the known ones', async () 
     'bundle, runner, native',
   )
 })
+
+test('a tool may wrap vite:client-inject to keep process.env.NODE_ENV', async () => {
+  const project = createProject({ files: { 'a.js': 'f(process.env.NODE_ENV)', 'kept.js': 'f(process.env.NODE_ENV)' } })
+  onTestFinished(project.dispose)
+  function configResolved({ plugins }) {
+    const plugin = plugins.find(({ name }) => name === 'vite:client-inject')
+    const { transform } = plugin
+    plugin.transform = function (code, id) {
+      return transform.call(this, code, id, { ssr: id.endsWith('kept.js') })
+    }
+  }
+  const server = await createServer({
+    root: project.root,
+    server: { middlewareMode: true, ws: false },
+    plugins: [{ name: 'wrapper', configResolved }],
+  })
+  onTestFinished(() => server.close())
+  expect((await server.transformRequest('/a.js')).code).not.toContain('NODE_ENV')
+  expect((await server.transformRequest('/kept.js')).code).toContain('NODE_ENV')
+})

@@ -101,7 +101,7 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     const app = createApp()
     const { code, output } = await run(app, 'vitest', 'run', '--coverage')
     expect(code, output).toBe(0)
-    expect(output).toMatch(/Tests +8 passed \(8\)/)
+    expect(output).toMatch(/Tests +9 passed \(9\)/)
     expect(output).not.toMatch(/warn|unsupported|unknown option/i)
     expect(app.read('specs/node/basics.spec.ts')).toContain('toMatchInlineSnapshot(`4`)')
     expect(app.read('specs/node/__snapshots__/basics.spec.ts.snap')).toContain('= `3`')

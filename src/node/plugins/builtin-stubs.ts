@@ -3,6 +3,7 @@ import type { LoadResult } from 'rollup'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { shortHash } from '../base/hash.ts'
 import { displayPath } from '../base/paths.ts'
+import { isTestRun } from '../compat/test-runs.ts'
 import { isOptionalPeer } from '../resolver/optional-peers.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
@@ -44,6 +45,12 @@ export function createBuiltinStubs(config: ResolvedConfig, resolver: Resolver): 
 
   return {
     idFor(builtin, importer = config.root, isRequire) {
+      // A test runner reads the built-in's name from this id, and in Node loads the real one.
+      if (isTestRun(config)) {
+        const id = `${EMPTY_MODULE_ID}:${builtin}`
+        stubs.set(id, throwingModule(builtinMessage(builtin, 'A module'), exportsOf(builtin)))
+        return id
+      }
       const shown = displayPath(importer, config.root)
       const message = builtinMessage(builtin, shown)
       config.logger.warnOnce(message)

@@ -12,7 +12,7 @@ const OWN_MODULES = new RegExp(`^(?:${CLIENT_URL}|${ENV_URL})(?:$|\\?)`)
 export function clientPlugin(config: ResolvedConfig): Plugin {
   let server: ViteDevServer | undefined
   return {
-    name: 'vite:client-inject',
+    name: 'subito:client',
     configureServer(given) {
       server = given
     },

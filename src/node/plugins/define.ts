@@ -41,12 +41,7 @@ export function definePlugin(config: ResolvedConfig): Plugin {
       const { name, config: own } = this.environment
       // A classic script has no `import.meta` that the pipeline could fill.
       const isClassic = hasQuery(id, 'type=classic') && hasQuery(id, 'worker_file')
-      if (config.command === 'serve' && own.consumer === 'client' && !isClassic) {
-        const applies = code.includes('NODE_ENV') && isScript(id) && !isInside(config.cacheDir, id)
-        return applies && !own.keepProcessEnv
-          ? replaceNodeEnv(code, id, nodeEnvCode(own))
-          : undefined
-      }
+      if (config.command === 'serve' && own.consumer === 'client' && !isClassic) return undefined
       const key = isClassic ? 'classic worker' : name
       if (!cache.has(key)) cache.set(key, replacementsFor(own, isClassic))
       const replacements = cache.get(key)
@@ -60,6 +55,24 @@ export function definePlugin(config: ResolvedConfig): Plugin {
     const code = replacementsFor(own, false)?.pattern
     return code && { code }
   })
+}
+
+/**
+ * Replaces `process.env.NODE_ENV` for the browser in dev. Older Vitests find it by its name, and
+ * call it with `ssr` to turn it off.
+ */
+export function nodeEnvPlugin(config: ResolvedConfig): Plugin {
+  return {
+    name: 'vite:client-inject',
+    transform: {
+      filter: { code: 'NODE_ENV' },
+      handler(code, id, options) {
+        const own = this.environment.config
+        const isKept = options?.ssr || own.keepProcessEnv || isInside(config.cacheDir, id)
+        return !isKept && isScript(id) ? replaceNodeEnv(code, id, nodeEnvCode(own)) : undefined
+      },
+    },
+  }
 }
 
 function isScript(id: string): boolean {

@@ -8,7 +8,7 @@ import { assetPlugin, assetUrlPlugin } from '../plugins/assets/index.ts'
 import { preloadRuntimePlugin } from '../plugins/build/preload-runtime.ts'
 import { clientPlugin } from '../plugins/client.ts'
 import { cssPlugins } from '../plugins/css/index.ts'
-import { definePlugin } from '../plugins/define.ts'
+import { definePlugin, nodeEnvPlugin } from '../plugins/define.ts'
 import { htmlPlugins, type HtmlPlugins } from '../plugins/html/index.ts'
 import { dataUrlPlugin } from '../plugins/imports/data-url.ts'
 import { dynamicImportPlugin } from '../plugins/imports/dynamic-import.ts'
@@ -68,6 +68,7 @@ export async function wireParts(
     assetPlugin(config, assets),
     user.normal,
     definePlugin(config),
+    isDev && withCallableTransform(nodeEnvPlugin(config)),
     withCallableTransform(css.post),
     html.build,
     workers.workerUrl,

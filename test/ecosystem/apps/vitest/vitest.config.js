@@ -19,7 +19,7 @@ export default defineConfig({
       project('node', { include: ['specs/node/*.spec.ts'] }),
       project('threads', { include: ['specs/node/mocks.spec.ts'], pool: 'threads' }),
       project('vm', { include: ['specs/node/mocks.spec.ts'], pool: 'vmThreads' }),
-      project('jsdom', { include: ['specs/dom.spec.ts'], environment: 'jsdom' }),
+      project('jsdom', { include: ['specs/{dom,built-ins}.spec.ts'], environment: 'jsdom' }),
       project('happy-dom', { include: ['specs/dom.spec.ts'], environment: 'happy-dom' }),
     ],
   },
