@@ -238,3 +238,14 @@ test('runnerImport runs a module without a server, and lists what it imports', a
   const { module, dependencies } = await vite.runnerImport(project.pathOf('a.ts'))
   expect([module.b, dependencies]).toEqual([2, [project.pathOf('b.ts')]])
 })
+
+test("a module's own export outranks `export *`, also in a runner that overwrites", async () => {
+  const source = 'const own = 1\nexport * from "other"\nexport { own as name }'
+  const { code } = await vite.moduleRunnerTransform(source, null, '/a.js')
+  const exports = {}
+  const exportAll = (all) => Object.defineProperties(exports, Object.getOwnPropertyDescriptors(all))
+  const parameters = '__vite_ssr_exports__, __vite_ssr_import__, __vite_ssr_exportAll__'
+  const run = new Function(parameters, `return (async () => {${code}})()`)
+  await run(exports, async () => ({ name: 2, more: 3 }), exportAll)
+  expect(exports).toEqual({ name: 1, more: 3 })
+})

@@ -62,7 +62,6 @@ export function toRunnerForm(program: ESTree.Program, source: string): RunnerFor
     if (isTopLevel(name, use.scope)) text.update(start, end, useCode(use, imported.get(name)!))
   }
   for (const statement of statements) rewriteExport(statement, text, imported, exported)
-  hoist(imports, statements, text)
 
   // Exports come first, so that a cycle finds them. One that is read too early is undefined.
   const owner = top.names.has('Object') ? '({}).constructor' : 'Object'
@@ -70,6 +69,10 @@ export function toRunnerForm(program: ESTree.Program, source: string): RunnerFor
     ([name, value]) =>
       `${owner}.defineProperty(${ssrModuleExportsKey}, ${JSON.stringify(name)}, { enumerable: true, configurable: true, get(){ try { return ${value} } catch {} }});`,
   )
+  // Older runners let `export *` replace the module's own exports.
+  const star = imports.findLast((each) => each.type === 'ExportAllDeclaration' && !each.exported)
+  if (star) text.appendLeft(star.end, getters.join(''))
+  hoist(imports, statements, text)
   return {
     code: `${getters.join('')}\n${text.toString()}`,
     mappings: `;${text.generateMap({ hires: 'boundary' }).mappings}`,
