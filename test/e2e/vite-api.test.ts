@@ -129,7 +129,9 @@ test('an unknown config loader is an error that lists the known ones', async () 
 })
 
 test('a tool may wrap vite:client-inject to keep process.env.NODE_ENV', async () => {
-  const project = createProject({ files: { 'a.js': 'f(process.env.NODE_ENV)', 'kept.js': 'f(process.env.NODE_ENV)' } })
+  const project = createProject({
+    files: { 'a.js': 'f(process.env.NODE_ENV)', 'kept.js': 'f(process.env.NODE_ENV)' },
+  })
   onTestFinished(project.dispose)
   function configResolved({ plugins }) {
     const plugin = plugins.find(({ name }) => name === 'vite:client-inject')
