@@ -157,6 +157,10 @@ test('an external with __esModule serves code for Node and code for bundlers', a
     'main.js': 'import lib from "compiled"\nexport default [lib.default(), lib()]',
   })
   expect((await app.ssr.runner.import('/main.js')).default).toEqual([1, 1])
+  expect(await app.ssr.fetchModule('compiled')).toMatchObject({ type: 'commonjs' })
+  // Tools that choose their own externals ask for the file.
+  const file = { id: app.pathOf('node_modules/compiled/index.js') }
+  expect(await app.ssr.pluginContainer.resolveId('compiled')).toEqual(file)
   expect((await app.server.ssrLoadModule('/main.js')).default).toEqual([1, 1])
 })
 

@@ -53,8 +53,6 @@ async function installWithPnpm(install, pins) {
   const vite = { vite: 'file:../subito.tgz' }
   const manifest = { devDependencies: { ...pins, ...vite }, pnpm: { overrides: vite } }
   fs.writeFileSync(path.join(folder, 'package.json'), JSON.stringify(manifest))
-  // The apps lie below the install, as the packages of a workspace do.
-  fs.writeFileSync(path.join(folder, 'pnpm-workspace.yaml'), 'packages: []\n')
   const pnpm = MANAGERS.find(({ name }) => name === 'pnpm 10')
   await shell(`pnpm ${pnpm.install}`, folder, await managerEnvironment(pnpm))
 }
@@ -70,7 +68,14 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     else await installWithPnpm(install, PINS[`vitest-${major}`])
   })
 
-  const createApp = () => copyApp(install, path.join(APPS, 'vitest'))
+  function createApp() {
+    const app = copyApp(install, path.join(APPS, 'vitest'))
+    for (const [file, content] of Object.entries(PACKAGES)) {
+      fs.mkdirSync(path.dirname(app.pathOf(file)), { recursive: true })
+      app.write(file, typeof content === 'string' ? content : JSON.stringify(content))
+    }
+    return app
+  }
   function start(app, name, ...args) {
     const { bin } = readJson(installedFile(install, name), 'package.json')
     const env = { CI: '', NO_COLOR: '1', LAUNCH_OPTIONS: JSON.stringify(chromiumOptions()) }
@@ -101,7 +106,7 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     const app = createApp()
     const { code, output } = await run(app, 'vitest', 'run', '--coverage')
     expect(code, output).toBe(0)
-    expect(output).toMatch(/Tests +9 passed \(9\)/)
+    expect(output).toMatch(/Tests +10 passed \(10\)/)
     expect(output).not.toMatch(/warn|unsupported|unknown option/i)
     expect(app.read('specs/node/basics.spec.ts')).toContain('toMatchInlineSnapshot(`4`)')
     expect(app.read('specs/node/__snapshots__/basics.spec.ts.snap')).toContain('= `3`')
@@ -127,10 +132,6 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     const part = "import { now, zone } from '../src/clock'\nexport const label = `${now()} ${zone}`"
     for (let index = 0; index < 120; index++) app.write(`parts/${index}.js`, part)
     app.write('specs/browser/failing.spec.ts', FAILING)
-    for (const [file, content] of Object.entries(PACKAGES)) {
-      fs.mkdirSync(path.dirname(app.pathOf(file)), { recursive: true })
-      app.write(file, typeof content === 'string' ? content : JSON.stringify(content))
-    }
     const { output } = await run(app, 'vitest', 'run', '--config', 'browser.config.js')
     expect(output).toMatch(/Tests +1 failed \| 3 passed \(4\)/)
     expect(output).toMatch(/src\/math\.ts:11:[^]*failing\.spec\.ts:10:/)

@@ -4,13 +4,22 @@ import type { ModuleHooks } from './module-hooks.ts'
 import { ModuleRun } from './module-run.ts'
 import type { PluginHost } from './plugin-host.ts'
 
+/** In `custom`, it asks for a package's file, also where a server leaves the package to its runtime. */
+export const WANTS_FILE = 'subito:wants-file'
+
 /** The public face of one environment's hooks. */
 export function createPluginContainer(hooks: ModuleHooks, host: PluginHost): PluginContainer {
   const { root } = hooks.environment.config
   return {
     buildStart: () => host.buildStart(),
     resolveId: (source, importer = `${root}/index.html`, options = {}) =>
-      hooks.resolveId(source, importer, options),
+      hooks.resolveId(
+        source,
+        importer,
+        hooks.environment.config.consumer === 'server'
+          ? { ...options, custom: { ...options.custom, [WANTS_FILE]: true } }
+          : options,
+      ),
     load: (id) => hooks.callLoad(new ModuleRun(id)),
     async transform(code, id, options) {
       const run = new ModuleRun(id)

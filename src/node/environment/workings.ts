@@ -89,10 +89,15 @@ export class Workings {
     this.#hasRunner = true
     return new ModuleFetcher(this.#environment, this.#setUp.resolver, {
       compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
+      resolveId: this.#resolveImport,
       cached: (node) => this.pipeline.cached(node),
       resultOf: (compiled) => this.#results.ready(compiled),
     })
   })
+
+  /** Unlike the container's, it says that a package is external. */
+  readonly #resolveImport: PluginContainer['resolveId'] = (source, importer, options = {}) =>
+    this.hooks.resolveId(source, importer ?? `${this.#environment.config.root}/index.html`, options)
 
   #dependenciesStarted: Promise<void> | undefined
 
@@ -100,7 +105,7 @@ export class Workings {
   startDependencies(untilLull = (): number => 0): Promise<void> | undefined {
     const { graph, pipeline } = this
     return (this.#dependenciesStarted ??= this.optimizer?.start({
-      resolveId: this.container.resolveId,
+      resolveId: this.#resolveImport,
       untilLull,
       reload: (reason) => this.updater()?.reload(reason),
       invalidateModules: () => graph.invalidateAll(),

@@ -4,6 +4,7 @@ import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { isBareSpecifier, isExternalUrl } from '../base/module-url.ts'
 import { isNodeBuiltin } from '../base/specifiers.ts'
+import { WANTS_FILE } from '../container/container.ts'
 import type { Optimizers } from '../optimizer/optimizers.ts'
 import { isBuiltinOf, isSsrExternal, spellForNode } from '../resolver/externals.ts'
 import { RecentPackages } from '../resolver/recent-packages.ts'
@@ -46,7 +47,7 @@ export function resolvePlugin(
       if (
         isServer &&
         !(optimizer && isListed) &&
-        (importer
+        (importer && !custom?.[WANTS_FILE]
           ? isSsrExternal(resolver, environment, source, importer)
           : isBuiltinOf(environment, source))
       ) {

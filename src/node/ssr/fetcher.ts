@@ -18,6 +18,7 @@ import type { Resolver } from '../resolver/resolver.ts'
 import { looksLikeCommonJs } from '../syntax/commonjs-detection.ts'
 
 interface Compiler {
+  resolveId: DevEnvironment['pluginContainer']['resolveId']
   compile(url: string): Promise<CompiledModule | null>
   cached(node: ModuleNode): CompiledModule | undefined
   resultOf(compiled: CompiledModule): Promise<TransformResult>
@@ -78,7 +79,7 @@ export class ModuleFetcher {
     if (url.startsWith('file:')) return moduleUrlOf(pathOfFileUrl(path) + query, root)
     if (isExternalUrl(url)) return { externalize: url, type: 'network' }
 
-    const resolved = await environment.pluginContainer.resolveId(url, importer)
+    const resolved = await this.#compiler.resolveId(url, importer)
     if (resolved && !resolved.external) return moduleUrlOf(resolved.id, root)
     const isExternal =
       resolved ??

@@ -12,7 +12,7 @@ const driver = version.startsWith('3.')
 export default defineConfig({
   server: { pack: true },
   test: {
-    include: ['specs/dom.spec.ts', 'specs/browser/*.spec.ts'],
+    include: ['specs/dom.spec.ts', 'specs/node/packages.spec.ts', 'specs/browser/*.spec.ts'],
     browser: { enabled: true, headless: true, screenshotFailures: false, ...driver },
   },
 })
