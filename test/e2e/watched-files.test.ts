@@ -204,7 +204,8 @@ test('a file that a plugin writes while the first page loads updates only what i
 
 test('an env file that buildStart changes restarts the server once', async () => {
   const hooks = `buildStart: () => fs.writeFileSync('.env', 'VITE_A=2')`
-  const app = await startApp({ files: { ...showsText, 'vite.config.js': configWith(hooks) } })
+  const files = { ...showsText, 'vite.config.js': configWith(hooks) }
+  const app = await startApp({ files, path: null })
   await expect.poll(app.output).toMatch(/server restarted.*watching/s)
   await app.goto()
   app.edit('text.js', 'one', 'two')
