@@ -14,9 +14,9 @@ let launching
 afterAll(async () => (await launching)?.close())
 
 /** A new tab with an empty cache, and a record of what it logs, throws and requests. */
-export async function openTab() {
+export async function openTab(options = {}) {
   const browser = await (launching ??= launch())
-  const context = await browser.newContext({ ignoreHTTPSErrors: true })
+  const context = await browser.newContext({ ignoreHTTPSErrors: true, ...options })
   const page = await context.newPage()
   const tab = {
     page,

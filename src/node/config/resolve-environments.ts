@@ -72,7 +72,7 @@ export function resolveEnvironments(
     const isBrowserLike = consumer === 'client' || (name === 'ssr' && ssr?.target === 'webworker')
     const devDefaults = {
       warmup: [],
-      preTransformRequests: consumer === 'client' && server?.preTransformRequests !== false,
+      preTransformRequests: server?.preTransformRequests !== false,
       moduleRunnerTransform: consumer === 'server',
     }
     environments[name] = {

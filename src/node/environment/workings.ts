@@ -11,6 +11,7 @@ import { PluginHost } from '../container/plugin-host.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { Updater } from '../hmr/updater.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
+import { crawl } from '../pipeline/crawl.ts'
 import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
 import { needsImportMarker } from '../pipeline/import-url.ts'
 import { ModulePipeline } from '../pipeline/pipeline.ts'
@@ -92,8 +93,26 @@ export class Workings {
       resolveId: this.#resolveImport,
       cached: (node) => this.pipeline.cached(node),
       resultOf: (compiled) => this.#results.ready(compiled),
+      workAhead: ({ node }) => void crawl(this.#forRunner, [node], (next) => this.#isNew(next)),
     })
   })
+
+  readonly #forRunner: Pick<ModulePipeline, 'compile'> = {
+    compile: async (node) => {
+      const compiled = await this.pipeline.compile(node)
+      if (compiled && node.type === 'js') this.#results.ready(compiled).catch(() => {})
+      return compiled
+    },
+  }
+
+  /** The revision at which each module was last crawled. */
+  readonly #crawled = new WeakMap<ModuleNode, number>()
+
+  #isNew(node: ModuleNode): boolean {
+    if (this.#isClosed || this.#crawled.get(node) === node.revision) return false
+    this.#crawled.set(node, node.revision)
+    return true
+  }
 
   /** Unlike the container's, it says that a package is external. */
   readonly #resolveImport: PluginContainer['resolveId'] = (source, importer, options = {}) =>

@@ -13,6 +13,8 @@ export interface PackContext {
   isDependency(id: string): boolean
   /** The ids that a module imports, read from its file without compiling it. */
   scanImports(id: string): Promise<string[]>
+  /** The most modules that any server environment knows of. */
+  serverSize(): number
   /** Shows an error in the terminal and the overlay. */
   reportError(error: unknown): void
   plainScripts: PlainScripts

@@ -65,12 +65,16 @@ export async function createCore(
     return found?.map((imported) => imported.id) ?? []
   }
 
+  const serverGraphs = Object.values(environments).flatMap(({ config: own, moduleGraph }) =>
+    own.consumer === 'server' ? moduleGraph : [],
+  )
   const packer = createPacker(
     {
       config,
       pipeline: client.pipeline,
       isDependency: optimizers.client.isDependency,
       scanImports,
+      serverSize: () => Math.max(0, ...serverGraphs.map((graph) => graph.idToModuleMap.size)),
       reportError: errors.report,
     },
     ws,

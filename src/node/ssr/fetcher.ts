@@ -22,6 +22,8 @@ interface Compiler {
   compile(url: string): Promise<CompiledModule | null>
   cached(node: ModuleNode): CompiledModule | undefined
   resultOf(compiled: CompiledModule): Promise<TransformResult>
+  /** Begins on all that the module imports statically. */
+  workAhead(compiled: CompiledModule): void
 }
 
 /** Answers a module runner's `fetchModule`. */
@@ -54,6 +56,8 @@ export class ModuleFetcher {
     const previous = known ?? this.#revisions.get(node)
     if (cached && previous === revision) return { cache: true }
 
+    // A runner asks for one module at a time, and only once the one before has run.
+    if (this.#environment.config.dev.preTransformRequests) this.#compiler.workAhead(compiled)
     const result = await this.#compiler.resultOf(compiled)
     const code = inlineSourceMap ? withMap(result, node.id!, startOffset) : result.code
     this.#revisions.set(node, revision)

@@ -41,14 +41,14 @@ export const MANAGERS = [
 ]
 
 /** `bun` and `node` fetch their program in an install script, which is run for them alone. */
-export async function binaryOf(name, file) {
-  const stamp = installedFile('managers', `${name}/.ready`)
+export async function binaryOf(name, file, install = 'managers') {
+  const stamp = installedFile(install, `${name}/.ready`)
   if (!fs.existsSync(stamp)) {
     await shell('npm run --if-present preinstall', path.dirname(stamp))
     await shell('npm run --if-present postinstall', path.dirname(stamp))
     fs.writeFileSync(stamp, '')
   }
-  return installedFile('managers', `${name}/${file}`)
+  return installedFile(install, `${name}/${file}`)
 }
 
 /** Variables that put the manager on PATH, with the configured registry and no install scripts. */

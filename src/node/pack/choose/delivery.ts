@@ -57,6 +57,16 @@ export class Delivery {
   }
 
   /**
+   * A page that the server has rendered loads much the same modules, in an order that only its
+   * scripts know. A small one may come first, and a turn after that would cost a reload.
+   */
+  considerServerCode(): void {
+    if (this.phase !== 'open' || this.#context.serverSize() < PACK_THRESHOLD) return
+    this.phase = 'packed'
+    this.#reason = `the server's own code has ${PACK_THRESHOLD} or more modules`
+  }
+
+  /**
    * For a request from a page whose HTML we have not seen. Resolves to whether the module is an entry.
    * The config's entries count too, so a small script that comes first, such as React's preamble,
    * costs the page no reload.

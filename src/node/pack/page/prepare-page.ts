@@ -30,6 +30,7 @@ export async function preparePage(
   const scripts = await findModuleScripts(html)
   const found = await findEntries(context, { url, html }, scripts)
   const urls = found.map((entry) => entry.url)
+  delivery.considerServerCode()
   const countsLazy = delivery.phase === 'open'
   const { isLarge = false, obstacle, foreignRoots } = await survey(context, urls, { countsLazy })
   delivery.consider(url, { isLarge, obstacle: obstacle ?? (await importMapObstacle(url, html)) })

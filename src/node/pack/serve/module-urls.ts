@@ -72,6 +72,7 @@ export class ModuleUrls {
     // Only a worker's own script has this mode, and then it is the first in its realm.
     if (!isModule && req.headers['sec-fetch-mode'] === 'same-origin') return ''
 
+    if (!this.#hasSentClaim) delivery.considerServerCode()
     if (delivery.phase === 'open' && this.#isFromUnseenPage(req) && !isWorker(req)) {
       if (await delivery.considerRequest(url, compiled)) pages.record(url)
     }

@@ -1,0 +1,4 @@
+import react from '@vitejs/plugin-react'
+import { server } from './src/shared/server.js'
+
+export default { plugins: [react()], server }

@@ -1,0 +1,3 @@
+import { serverWord } from '../shared/word.server'
+
+export const load = () => ({ word: serverWord() })

@@ -1,0 +1,5 @@
+import { createRouter } from '@tanstack/react-router'
+import { routeTree } from './routeTree.gen'
+
+export const getRouter = () =>
+  createRouter({ routeTree, defaultNotFoundComponent: () => <p>No such page</p> })

@@ -1,0 +1,3 @@
+import { serverWord } from '../../shared/word.server'
+
+export const data = () => ({ word: serverWord() })

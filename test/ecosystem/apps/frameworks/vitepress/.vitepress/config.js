@@ -1,0 +1,3 @@
+import { server } from '../src/shared/server.js'
+
+export default { vite: { server } }

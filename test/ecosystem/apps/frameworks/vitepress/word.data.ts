@@ -1,0 +1,3 @@
+import { serverWord } from './src/shared/word.server'
+
+export default { load: () => serverWord() }
