@@ -17,7 +17,9 @@ export async function startBundler(
   if (!isPlainData(settings)) return (await import('./bundler.ts')).createBundler(settings, events)
 
   const script = `${PACKAGE_ROOT}/dist/node/bundler-thread.cjs`
-  const worker = new Worker(script, { workerData: settings, execArgv: [] })
+  // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
+  const env = { GOGC: '400', ...process.env }
+  const worker = new Worker(script, { workerData: settings, execArgv: [], env })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
   const { remote, fail } = connectThreads<Bundler>(worker, () => events, keepAlive)
   worker.on('error', fail).unref()
