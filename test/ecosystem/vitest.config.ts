@@ -6,7 +6,7 @@ export default defineConfig({
   test: {
     ...shared.test,
     include: ['test/ecosystem/*.test.ts'],
-    exclude: IS_CI_SUBSET ? ['**/package-managers.test.ts', '**/micro-frontends.test.ts'] : [],
+    exclude: IS_CI_SUBSET ? ['**/{package-managers,micro-frontends,frameworks-newest}.test.ts'] : [],
     globalSetup: 'test/ecosystem/support/installs.ts',
   },
 })

@@ -6,6 +6,7 @@ import { packageFiles } from '../support/packages.ts'
 import { startProcess } from '../support/process.ts'
 import { APPS, copyApp, installedFile } from './support/app.ts'
 import {
+  binaryOf,
   ensureInstall,
   installWithSubito,
   IS_CI_SUBSET,
@@ -14,7 +15,7 @@ import {
   shell,
   WORKSPACE,
 } from './support/installs.ts'
-import { binaryOf, managerEnvironment, MANAGERS } from './support/managers.ts'
+import { managerEnvironment, MANAGERS } from './support/managers.ts'
 
 const SET_UPS = IS_CI_SUBSET
   ? [[4, 'npm']]

@@ -64,7 +64,7 @@ export interface ResolvedBuildOptions
     Required<
       Omit<
         BuildOptions,
-        'minify' | 'cssMinify' | 'modulePreload' | 'rolldownOptions' | 'createEnvironment'
+        'minify' | 'cssMinify' | 'modulePreload' | 'createEnvironment'
       >
     >,
     Pick<BuildOptions, 'createEnvironment'> {

@@ -148,6 +148,8 @@ export interface ResolvedEnvironmentOptions {
   optimizeDeps: DepOptimizationOptions
   build: ResolvedBuildOptions
   keepProcessEnv: boolean
+  /** Whether a bundler makes its code, as in a build. Packs do not count. */
+  isBundled: boolean
 }
 
 type ResolvedKey =

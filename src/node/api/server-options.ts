@@ -73,7 +73,7 @@ export interface ServerOptions extends CommonServerOptions {
   /** Deliver modules in a few responses. `'auto'` does so from the first page of 100 modules on. */
   pack?: 'auto' | boolean
   hmr?: HmrOptions | boolean
-  ws?: false
+  ws?: false | Omit<HmrOptions, 'overlay'>
   watch?: WatchOptions | null
   warmup?: { clientFiles?: string[]; ssrFiles?: string[] }
   middlewareMode?: boolean | 'html' | 'ssr' | { server: HttpServer }
@@ -99,6 +99,8 @@ export interface ResolvedServerOptions
     allows?(file: string): boolean
   }
   preTransformRequests: boolean
+  /** Always off. Plugins for Vite 8 read it and write to it. */
+  forwardConsole: { enabled: boolean; unhandledErrors: boolean; logLevels: string[] }
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean
 }
 

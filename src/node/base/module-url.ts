@@ -4,8 +4,10 @@
  * - a module URL is what the graph and HMR use: rooted, without the base, its path not escaped;
  * - a browser URL is a module URL behind the base, escaped (`toBrowserUrl`).
  */
-import { FS_PREFIX, ID_PREFIX, NUL_PLACEHOLDER, withoutQuery } from '../../shared/urls.ts'
+import { FS_PREFIX, ID_PREFIX, NUL_PLACEHOLDER, splitQuery, withoutQuery } from '../../shared/urls.ts'
 import { isAbsolutePath, isInside, isWindows, normalizePath, statOf } from './paths.ts'
+
+const UNQUOTED_PLACEHOLDER = new RegExp(`(?<!(?:@|%40)id(?:/|%2F))${NUL_PLACEHOLDER}`, 'g')
 
 export function moduleUrlOf(id: string, root: string): string {
   if (isInside(root, id)) return id.slice(root.endsWith('/') ? root.length - 1 : root.length)
@@ -15,9 +17,10 @@ export function moduleUrlOf(id: string, root: string): string {
 
 /** What `resolveId` hooks are asked for a module URL: the id behind `/@id/`, or else the URL. */
 export function unwrapIdUrl(url: string): string {
-  return url.startsWith(ID_PREFIX)
-    ? url.slice(ID_PREFIX.length).replaceAll(NUL_PLACEHOLDER, '\0')
-    : url
+  if (!url.startsWith(ID_PREFIX)) return url
+  const [path, query] = splitQuery(url.slice(ID_PREFIX.length))
+  // A virtual module's query may quote another module's URL.
+  return path.replaceAll(NUL_PLACEHOLDER, '\0') + query.replace(UNQUOTED_PLACEHOLDER, '\0')
 }
 
 /** The disk path that a `/@fs/` URL names. */

@@ -1,6 +1,7 @@
 import type * as Rollup from 'rollup'
 import type { BuildEnvironment } from '../api/plugin-api.ts'
 import type { Diagnostic } from '../base/diagnostics.ts'
+import { ROLLDOWN_ADVICE, toRollupOptions } from '../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../container/rollup-adapter.ts'
 import { usesRolldown, wantsSourceMaps } from '../plugins/build/bundler.ts'
 import { deferSourceMaps } from '../output/deferred-maps.ts'
@@ -27,6 +28,7 @@ export interface BuildJob {
 
 export async function prepareJob(environment: BuildEnvironment): Promise<BuildJob> {
   const { config } = environment
+  if (!usesRolldown(config)) fitToRollup(config)
   const { lib, ssr, rollupOptions } = config.build
   const input = inputOf(config)
   const outputs = outputsOf(config, input)
@@ -50,6 +52,13 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
     outDirs,
     explain: (error) => explainFailure(error, maps?.relocate),
   }
+}
+
+/** Rolldown's options may also come under Rollup's name, or after the config was resolved. */
+function fitToRollup({ build, logger }: BuildEnvironment['config']): void {
+  const warn = (key: string): void =>
+    logger.warnOnce(`\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`)
+  Object.assign(build, { rollupOptions: toRollupOptions({ ...build.rollupOptions }, warn) })
 }
 
 async function loadBundler({ config }: BuildEnvironment): Promise<Bundler> {

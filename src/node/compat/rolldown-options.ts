@@ -3,7 +3,7 @@ import { isPlainObject } from '../base/values.ts'
 type Options = Record<string, unknown>
 
 interface ChunkGroup {
-  name: string | ((id: string) => string | null | undefined)
+  name: string | ((id: string, context: unknown) => string | null | undefined)
   test?: string | RegExp | ((id: string) => boolean | undefined)
   priority?: number
 }
@@ -12,6 +12,22 @@ const ROLLDOWN_INPUT = `checks cwd devtools experimental moduleTypes optimizatio
   transform tsconfig`.split(/\s+/)
 const ROLLDOWN_OUTPUT = `cleanDir comments keepNames legalComments minify polyfillRequire postBanner
   postFooter strictExecutionOrder topLevelVar`.split(/\s+/)
+
+export const ROLLDOWN_ADVICE =
+  'It needs Rolldown: run `npm install -D rolldown`, and set `build.bundler` to "rolldown".'
+
+/** For Vite 8's plugins the two names are one object. Copies and merges see only `rollupOptions`. */
+export function withRolldownAlias<Group extends { rollupOptions?: unknown }>(
+  group: Group,
+): Group & { rolldownOptions: Group['rollupOptions'] } {
+  if (!Object.isExtensible(group)) return group as never
+  return Object.defineProperty(group, 'rolldownOptions', {
+    configurable: true,
+    enumerable: false,
+    get: () => group.rollupOptions,
+    set: (options: unknown) => void (group.rollupOptions = options),
+  }) as never
+}
 
 /** Rolldown's options are Rollup's, with a few more. `unsupported` hears of those that are dropped. */
 export function toRollupOptions(options: Options, unsupported: (key: string) => void): Options {
@@ -44,12 +60,12 @@ function toRollupOutput(options: Options, unsupported: (key: string) => void): O
   return { ...output, manualChunks: chunkNamer(groups) }
 }
 
-function chunkNamer(groups: ChunkGroup[]): (id: string) => string | undefined {
+function chunkNamer(groups: ChunkGroup[]): (id: string, context: unknown) => string | undefined {
   const ranked = groups.toSorted((a, b) => (b.priority ?? 0) - (a.priority ?? 0))
-  return (id) => {
+  return (id, context) => {
     for (const { name, test = '' } of ranked) {
       const matches = typeof test === 'function' ? test(id) : id.search(test) >= 0
-      const chunk = matches && (typeof name === 'function' ? name(id) : name)
+      const chunk = matches && (typeof name === 'function' ? name(id, context) : name)
       if (chunk) return chunk
     }
     return undefined

@@ -1,5 +1,5 @@
 import { optionAt, optionsWith, takeOption } from './option-path.ts'
-import { toRollupOptions } from './rolldown-options.ts'
+import { ROLLDOWN_ADVICE, toRollupOptions, withRolldownAlias } from './rolldown-options.ts'
 
 /** Another version's spelling, and ours. */
 const RENAMED = Object.entries({
@@ -15,9 +15,9 @@ const RENAMED = Object.entries({
 
 /**
  * Takes other Vite versions' spellings out of `config`, and returns what they say in ours, to be
- * merged back in. `unsupported` hears of each option that has no counterpart.
+ * merged back in. The callback hears of each option that has no counterpart.
  */
-export function takeOtherSpellings(config: object, unsupported: (path: string) => void): object[] {
+export function takeOtherSpellings(config: object, unsupportedInBuild: (path: string, instead: string) => void): object[] {
   const translated: object[] = []
   for (const [theirs, ours] of RENAMED) {
     const value = takeOption(config, theirs)
@@ -38,17 +38,41 @@ export function takeOtherSpellings(config: object, unsupported: (path: string) =
     translated.push({ optimizeDeps: { noDiscovery: true } })
   }
 
-  const usesRolldown = optionAt(config, 'build.bundler') === 'rolldown'
-  const names = Object.keys(optionAt(config, 'environments') ?? {})
-  for (const group of ['build', 'worker', ...names.map((name) => `environments.${name}.build`)]) {
+  for (const group of bundlerGroupsOf(config)) {
     const path = `${group}.rolldownOptions`
     const options = takeOption(config, path) as Record<string, unknown> | undefined
     // A plugin that serves both bundlers may give one object under both names.
     if (!options || options === optionAt(config, `${group}.rollupOptions`)) continue
-    const forBundler = usesRolldown
+    const forBundler = usesRolldown(config)
       ? options
-      : toRollupOptions(options, (key) => unsupported(`${path}.${key}`))
+      : toRollupOptions(options, (key) => unsupportedInBuild(`${path}.${key}`, ROLLDOWN_ADVICE))
     translated.push(optionsWith(`${group}.rollupOptions`, forBundler))
   }
   return translated
+}
+
+/** A hook that gives both spellings means one for each bundler. Merged, their lists would double. */
+export function keepOneSpelling<Options extends object>(options: Options, config: object): Options {
+  for (const group of bundlerGroupsOf(options)) {
+    const [rollup, rolldown] = [`${group}.rollupOptions`, `${group}.rolldownOptions`]
+    if (optionAt(options, rollup) && optionAt(options, rolldown))
+      takeOption(options, usesRolldown(config) ? rollup : rolldown)
+  }
+  return options
+}
+
+export function addRolldownAliases(config: object): void {
+  for (const path of bundlerGroupsOf(config)) {
+    const group = optionAt(config, path)
+    if (group) withRolldownAlias(group)
+  }
+}
+
+function usesRolldown(config: object): boolean {
+  return optionAt(config, 'build.bundler') === 'rolldown'
+}
+
+function bundlerGroupsOf(config: object): string[] {
+  const names = Object.keys(optionAt(config, 'environments') ?? {})
+  return ['build', 'worker', ...names.map((name) => `environments.${name}.build`)]
 }

@@ -1,5 +1,5 @@
 import type { UserConfig } from '../api/plugin-api.ts'
-import { takeOtherSpellings } from '../compat/spellings.ts'
+import { addRolldownAliases, takeOtherSpellings } from '../compat/spellings.ts'
 import { unsupportedOptionsIn } from '../compat/unsupported.ts'
 import { mergeConfig } from './merge.ts'
 
@@ -10,7 +10,7 @@ export type Intake = (config: UserConfig, plugin?: string) => UserConfig
  * The boundary that options cross, once from the user and again after each hook. So the next hook
  * sees one spelling, and what we cannot serve is reported once, with the name of who asked for it.
  */
-export function createIntake(warn: (message: string) => void): Intake {
+export function createIntake(warn: (message: string) => void, isBuild: boolean): Intake {
   const reported = new Set<string>()
   return (given, plugin) => {
     function report(option: string, instead = ''): void {
@@ -20,9 +20,10 @@ export function createIntake(warn: (message: string) => void): Intake {
       warn(`\`${option}\`${source} is unsupported and has no effect. ${instead}`.trimEnd())
     }
 
-    const translated = takeOtherSpellings(given, report)
+    const translated = takeOtherSpellings(given, isBuild ? report : () => {})
     const config = translated.reduce<UserConfig>((all, part) => mergeConfig(all, part), given)
     for (const { option, instead } of unsupportedOptionsIn(config)) report(option, instead)
+    addRolldownAliases(config)
     return config
   }
 }

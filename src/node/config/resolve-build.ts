@@ -1,4 +1,5 @@
 import type { BuildOptions, ResolvedBuildOptions } from '../api/build-options.ts'
+import { withRolldownAlias } from '../compat/rolldown-options.ts'
 import { withDefaults } from './merge.ts'
 
 const DEFAULT_TARGET = 'baseline-widely-available'
@@ -36,7 +37,7 @@ export function resolveBuildOptions(
     chunkSizeWarningLimit: 500,
     watch: null,
   }
-  return {
+  return withRolldownAlias<Omit<ResolvedBuildOptions, 'rolldownOptions'>>({
     ...withDefaults(defaults, given),
     ssr: isServer && (given.ssr || true),
     target,
@@ -48,7 +49,7 @@ export function resolveBuildOptions(
       withDefaults({ polyfill: true }, modulePreload === true ? {} : modulePreload),
     commonjsOptions: { extensions: ['.js', '.cjs'], ...given.commonjsOptions },
     dynamicImportVarsOptions: { exclude: [/node_modules/], ...given.dynamicImportVarsOptions },
-  }
+  })
 }
 
 function expandTarget(target: string | string[] | false): string | string[] | false {

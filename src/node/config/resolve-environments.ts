@@ -78,10 +78,8 @@ export function resolveEnvironments(
     environments[name] = {
       ...resolveEnvironment(options, consumer, isBrowserLike, sharesAliases ? alias : own),
       dev: withDefaults(devDefaults, options.dev),
+      isBundled: env.command === 'build',
     }
-    // Plugins take `build.ssr` to mean that the server's code is being built now.
-    if (env.command === 'serve' && consumer === 'server')
-      environments[name].build.ssr = options.build?.ssr ?? false
   }
   return environments
 }
@@ -91,7 +89,7 @@ function resolveEnvironment(
   consumer: 'client' | 'server',
   isBrowserLike: boolean,
   alias: Alias[],
-): Omit<ResolvedEnvironmentOptions, 'dev'> {
+): Omit<ResolvedEnvironmentOptions, 'dev' | 'isBundled'> {
   const resolveDefaults = {
     mainFields: [...(isBrowserLike ? defaultClientMainFields : defaultServerMainFields)],
     conditions: [...(isBrowserLike ? defaultClientConditions : defaultServerConditions)],

@@ -11,6 +11,7 @@ import type { Logger } from '../base/logger.ts'
 import { decodePath } from '../base/module-url.ts'
 import { isDirectory, realPathOf, resolvePath } from '../base/paths.ts'
 import { toArray } from '../base/values.ts'
+import { withRolldownAlias } from '../compat/rolldown-options.ts'
 import { readEnvVariables, resolveEnvPrefix, type EnvVariables } from './env.ts'
 import type { LoadedConfig } from './load-file.ts'
 import { withDefaults } from './merge.ts'
@@ -52,7 +53,7 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
 
   const target = config.ssr?.target ?? 'node'
   const environments = resolveEnvironments(sources.environments, config, env)
-  const { define, dev, resolve, optimizeDeps, keepProcessEnv } = environments.client
+  const { define, dev, resolve, optimizeDeps, keepProcessEnv, isBundled } = environments.client
   const { external, noExternal, conditions, externalConditions, mainFields } =
     environments.ssr.resolve
   const server = resolveServerOptions(config.server, root)
@@ -88,6 +89,7 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
     resolve,
     optimizeDeps,
     keepProcessEnv,
+    isBundled,
     build: environments[env.isSsrBuild ? 'ssr' : 'client'].build,
     ssr: {
       ...config.ssr,
@@ -103,11 +105,11 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
     json: withDefaults({ namedExports: true, stringify: 'auto' as const }, config.json),
     esbuild: config.esbuild ?? {},
     oxc: config.oxc ?? {},
-    worker: {
+    worker: withRolldownAlias({
       ...withDefaults({ format: 'iife' as const, rollupOptions: {} }, worker),
       plugins: () =>
         toArray(typeof worker?.plugins === 'function' ? worker.plugins() : worker?.plugins),
-    },
+    }),
     experimental: withDefaults({ hmrPartialAccept: false }, config.experimental),
     logger,
     assetsInclude: assetTest(config.assetsInclude, root),

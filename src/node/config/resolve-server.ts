@@ -33,6 +33,7 @@ export function resolveServerOptions(
     ...withDefaults(defaults, given),
     port: Number(given.port ?? defaults.port),
     cors: resolveCors(given.cors),
+    forwardConsole: { enabled: false, unhandledErrors: false, logLevels: [] },
     origin: given.origin?.replace(/\/$/, ''),
     middlewareMode: typeof middlewareMode === 'object' ? middlewareMode : Boolean(middlewareMode),
     sourcemapIgnoreList: sourcemapIgnoreList || (() => false),

@@ -2,10 +2,8 @@ import type { PluginContainer } from '../api/plugin-api.ts'
 import { withLazyFields } from '../base/lazy.ts'
 import type { ModuleHooks } from './module-hooks.ts'
 import { ModuleRun } from './module-run.ts'
+import { WANTS_FILE } from './plugin-context.ts'
 import type { PluginHost } from './plugin-host.ts'
-
-/** In `custom`, it asks for a package's file, also where a server leaves the package to its runtime. */
-export const WANTS_FILE = 'subito:wants-file'
 
 /** The public face of one environment's hooks. */
 export function createPluginContainer(hooks: ModuleHooks, host: PluginHost): PluginContainer {

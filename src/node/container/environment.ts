@@ -1,5 +1,7 @@
 import type { PartialEnvironment, Plugin, PluginOption, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { withExpressionsInHandlers } from '../compat/filter-expressions.ts'
+import { withCallableHooks } from '../compat/native-plugins.ts'
 
 export function createPartialEnvironment(
   name: string,
@@ -36,5 +38,10 @@ export async function pluginsFor(environment: PartialEnvironment): Promise<Plugi
     const verdict = plugin.applyToEnvironment ? await plugin.applyToEnvironment(environment) : true
     plugins.push(...(verdict === true ? [plugin] : await flattenPlugins(verdict)))
   }
-  return plugins
+  const { command, build, isWorker } = environment.config
+  const isBuild = command === 'build'
+  if (isBuild && build.bundler === 'rolldown' && !isWorker) return plugins
+  return plugins.map((plugin) =>
+    withCallableHooks(isBuild ? withExpressionsInHandlers(plugin) : plugin, isBuild),
+  )
 }

@@ -2,13 +2,15 @@ import type { HookFilter } from '../api/plugin-api.ts'
 import { isAbsolutePath, isWindows, normalizePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
 import { toArray } from '../base/values.ts'
+import { matchesExpressions, type FilterExpression } from '../compat/filter-expressions.ts'
 
 type Test = (text: string) => boolean
 
 /** Compiles a hook's `filter`. Strings are globs for an id, and plain text for code. */
 export function compileHookFilter(
-  filter: HookFilter | undefined,
-): ((id: string, code?: string) => boolean) | undefined {
+  filter: HookFilter | FilterExpression[] | undefined,
+): ((id: string, code?: string, importer?: string) => boolean) | undefined {
+  if (Array.isArray(filter)) return (id, code, importer) => matchesExpressions(filter, { id, code, importer })
   const matchesId = compileStringFilter(filter?.id, globTest)
   const matchesCode = compileStringFilter(filter?.code, (part) => (code) => code.includes(part))
   if (!matchesId && !matchesCode) return undefined

@@ -68,8 +68,9 @@ export class ModuleHooks implements ContextHost {
   ): Promise<Rollup.PartialResolvedId | null> {
     const { attributes = {}, custom, isEntry = false, scan = false, skipped } = request
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
+    const ongoing = { custom, scan, skipped, importer }
     for (const { plugin, handler, matches } of this.#resolvers()) {
-      if (matches && !matches(source)) continue
+      if (matches && !matches(source, undefined, importer)) continue
       if (
         skipped?.some(
           (call) => call.plugin === plugin && call.source === source && call.importer === importer,
@@ -77,7 +78,7 @@ export class ModuleHooks implements ContextHost {
       ) {
         continue
       }
-      const context = new DevPluginContext(this, plugin, undefined, request)
+      const context = new DevPluginContext(this, plugin, undefined, ongoing)
       const answer = this.#call(plugin.name, 'resolveId', source, () =>
         handler.call(context, source, importer, options),
       )

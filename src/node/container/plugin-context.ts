@@ -14,6 +14,9 @@ import type { ModuleRun } from './module-run.ts'
 import { describeOrigin } from './plugin-error.ts'
 import { watchedPathOf } from './watched-path.ts'
 
+/** In `custom`, it asks for a package's file, also where a server leaves the package to its runtime. */
+export const WANTS_FILE = 'subito:wants-file'
+
 /** A `resolveId` call that a plugin made with `skipSelf`, and must not be asked again. */
 export interface SkippedCall {
   plugin: Plugin
@@ -24,6 +27,8 @@ export interface SkippedCall {
 export interface ResolveRequest extends Partial<ResolveIdOptions> {
   skipped?: readonly SkippedCall[]
 }
+
+type OngoingRequest = ResolveRequest & { importer: string | undefined }
 
 /** What a context needs from the container of its environment. */
 export interface ContextHost {
@@ -47,9 +52,9 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
   readonly #host: ContextHost
   readonly #plugin: Plugin
   readonly #run?: ModuleRun
-  readonly #request?: ResolveRequest
+  readonly #request?: OngoingRequest
 
-  constructor(host: ContextHost, plugin: Plugin, run?: ModuleRun, request?: ResolveRequest) {
+  constructor(host: ContextHost, plugin: Plugin, run?: ModuleRun, request?: OngoingRequest) {
     this.environment = host.environment
     this.meta = host.meta
     this.#host = host
@@ -76,9 +81,14 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
     const skipped = skipSelf
       ? [...inherited, { plugin: this.#plugin, source, importer }]
       : inherited
+    // Only a hook that passes an import on hears that its package is external.
+    const request = this.#request
+    const passesOn = request && request.importer === importer && !request.custom?.[WANTS_FILE]
+    const wantsFile = !passesOn && this.environment.config.consumer === 'server'
     const resolved = await this.#host.resolveId(source, importer, {
-      scan: this.#request?.scan,
+      scan: request?.scan,
       ...options,
+      ...(wantsFile && { custom: { ...options.custom, [WANTS_FILE]: true } }),
       skipped,
     })
     return resolved as Rollup.ResolvedId | null

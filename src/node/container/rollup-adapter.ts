@@ -2,6 +2,7 @@
 import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
+import { isNativePlugin } from '../compat/native-plugins.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
 import { pinOrigin } from './error-origin.ts'
 import { createStallWatch } from './stall-watch.ts'
@@ -47,6 +48,7 @@ export function wrapHooks(
   plugin: Plugin | Rollup.Plugin,
   wrap: (name: BundlerHook, handler: Handler) => Handler,
 ): Rollup.Plugin {
+  if (isNativePlugin(plugin)) return plugin as Rollup.Plugin
   const wrapped: Record<string, unknown> = { ...plugin }
   for (const name of BUNDLER_HOOKS) {
     const hook = plugin[name] as Handler | { handler: Handler | string } | string | undefined

@@ -80,7 +80,10 @@ async function answer(handlers: InvokeHandlers, message?: InvokeMessage): Promis
     return { result: await handlers[message.name](...(message.data as never[])) }
   } catch (thrown) {
     // As plain data, since it may cross to another runtime.
-    const { name, message: text, stack, code, id, loc, frame, plugin } = toDiagnostic(thrown)
+    const { name, message: text, stack: own, code, id, loc, frame, plugin } = toDiagnostic(thrown)
+    // Most runtimes print the stack alone, and ours says nothing of the user's code.
+    const place = loc?.file && `${loc.file}:${loc.line}:${loc.column + 1}`
+    const stack = place ? `${name}: ${text}\n    at ${place}` : own
     return { error: { name, message: text, stack, code, id, loc, frame, plugin } }
   }
 }

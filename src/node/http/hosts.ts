@@ -39,11 +39,12 @@ export function hostRefusal(
   const name = hostNameOf(authority)
   if (isLoopbackName(name) || isIP(name)) return undefined
 
-  const { hmr, origin = '' } = config.server
+  const { hmr, ws, origin = '' } = config.server
   const configured = [
     ...allowedHosts,
     host,
     typeof hmr === 'object' && hmr.host,
+    ws && ws.host,
     URL.canParse(origin) && new URL(origin).hostname,
   ]
   const covers = (entry: unknown): boolean => {

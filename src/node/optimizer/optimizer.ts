@@ -66,7 +66,7 @@ export function createOptimizer(
   const mayBeMocked = lazy(() => isTestRun(config))
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
-  const isSelected = createSelection(config, resolver)
+  const isSelected = createSelection(config, resolver, (file) => isOpen && bundles().hasRead(file))
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
   let background: Promise<void> | undefined

@@ -4,7 +4,7 @@ import type { Plugin, ResolvedConfig, ResolveIdOptions } from '../api/plugin-api
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { isBareSpecifier, isExternalUrl } from '../base/module-url.ts'
 import { isNodeBuiltin } from '../base/specifiers.ts'
-import { WANTS_FILE } from '../container/container.ts'
+import { WANTS_FILE } from '../container/plugin-context.ts'
 import type { Optimizers } from '../optimizer/optimizers.ts'
 import { isBuiltinOf, isSsrExternal, spellForNode } from '../resolver/externals.ts'
 import { RecentPackages } from '../resolver/recent-packages.ts'

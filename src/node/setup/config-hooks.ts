@@ -6,6 +6,7 @@ import type {
   ResolvedConfig,
   UserConfig,
 } from '../api/plugin-api.ts'
+import { keepOneSpelling } from '../compat/spellings.ts'
 import type { Intake } from '../config/intake.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { environmentOptionsOf, type Environments } from '../config/resolve-environments.ts'
@@ -30,7 +31,7 @@ export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise
       handler.call(context, config, env),
     )
     // A plugin may return the same object on every restart, so later hooks get a copy to change.
-    if (result && result !== config) config = mergeConfig(config, copyOptions(result))
+    if (result && result !== config) config = mergeConfig(config, keepOneSpelling(copyOptions(result), config))
     config = intake(config, plugin.name)
   }
   return config
@@ -44,14 +45,14 @@ export async function runEnvironmentHooks(
   const environments = environmentOptionsOf(config)
   for (const { plugin, handler } of sortedHooks(plugins, 'configEnvironment')) {
     for (const name of Object.keys(environments)) {
-      const options = environments[name]
+      const options = intake(environments[name])
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
       const result = await callHook(run.watchStall, plugin.name, 'configEnvironment', () =>
         handler.call(context, name, options, { ...env, isSsrTargetWebworker }),
       )
       const isNew = result && result !== options
       environments[name] = intake(
-        isNew ? mergeConfig(options, copyOptions(result)) : options,
+        isNew ? mergeConfig(options, keepOneSpelling(copyOptions(result), options)) : options,
         plugin.name,
       )
     }

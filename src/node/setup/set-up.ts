@@ -92,7 +92,7 @@ export async function setUp(
   // The first config of a build has given these warnings.
   const warn = (message: string): void => void (part || logger.warn(message, { timestamp: true }))
   mistypedOptions(given).forEach(warn)
-  const intake = createIntake(warn)
+  const intake = createIntake(warn, isBuild)
   const initial = intake(given)
   const env = envOf(initial)
   const groups = await groupPlugins(initial.plugins, initial, env)

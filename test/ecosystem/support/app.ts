@@ -21,6 +21,10 @@ export function copyApp(install, source) {
   fs.mkdirSync(apps, { recursive: true })
   const root = fs.mkdtempSync(path.join(apps, `${path.basename(source)}-`))
   fs.cpSync(source, root, { recursive: true })
+  return appAt(root)
+}
+
+export function appAt(root) {
   const pathOf = (file) => path.join(root, file)
   const read = (file) => fs.readFileSync(pathOf(file), 'utf8')
   const write = (file, text) => fs.writeFileSync(pathOf(file), text)

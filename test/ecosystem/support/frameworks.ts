@@ -3,9 +3,8 @@ import net from 'node:net'
 import path from 'node:path'
 import { expect, vi } from 'vitest'
 import { startProcess } from '../../support/process.ts'
-import { APPS, copyApp, installedFile } from './app.ts'
-import { ensureInstall, installWithSubito, PINS, readJson } from './installs.ts'
-import { binaryOf } from './managers.ts'
+import { appAt, APPS, installedFile } from './app.ts'
+import { newestNode, PINS, readJson, WORKSPACE } from './installs.ts'
 
 export const PARTS = 120
 
@@ -21,19 +20,20 @@ const QUIET = {
   WRANGLER_SEND_METRICS: 'false',
 }
 
-/** Resolves to a Node that is new enough for every release. */
-export async function installFramework(install) {
-  await ensureInstall('node-24', { devDependencies: PINS['node-24'] })
-  await installWithSubito(install)
-  return binaryOf('node', 'bin/node', 'node-24')
-}
+const INSTALLED = ['node_modules', 'package-lock.json', 'installed.digest']
 
+/** The app takes the install's own folder, since frameworks serve their files from below the root. */
 export function createApp(install, folder, mode) {
-  const app = copyApp(install, path.join(APPS, 'frameworks', folder))
+  const app = appAt(path.join(WORKSPACE, install))
+  const leftovers = fs.readdirSync(app.root).filter((name) => !INSTALLED.includes(name))
+  for (const name of [...leftovers, 'node_modules/.vite', 'node_modules/.cache'])
+    fs.rmSync(app.pathOf(name), { recursive: true, force: true })
+  fs.cpSync(path.join(APPS, 'frameworks', folder), app.root, { recursive: true })
   fs.cpSync(path.join(APPS, 'frameworks/shared'), app.pathOf('src/shared'), { recursive: true })
   const manifest = { name: 'app', private: true, type: 'module', dependencies: PINS[install] }
-  app.write('package.json', JSON.stringify(manifest))
-  fs.mkdirSync(app.pathOf('node_modules'))
+  // As `subito switch` leaves a project that was on Vite 8.
+  const subito = PINS[install].rolldown && { bundler: 'rolldown' }
+  app.write('package.json', JSON.stringify({ ...manifest, subito }))
   if (mode !== 'packed') return app
 
   fs.mkdirSync(app.pathOf('src/shared/parts'))
@@ -53,7 +53,8 @@ async function freePort() {
 }
 
 /** A command's first word is a package with a `bin`, or `node`. `PORT` stands for a free port. */
-export async function startCommand({ node, install, root, mode }, command) {
+export async function startCommand({ install, root, mode }, command) {
+  const node = await newestNode()
   const port = String(await freePort())
   const [name, ...args] = command.replace('PORT', port).split(' ')
   if (name !== 'node') {

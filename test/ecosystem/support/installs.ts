@@ -62,6 +62,21 @@ export async function installWithSubito(name) {
   fs.rmSync(path.join(folder, 'apps'), { recursive: true, force: true })
 }
 
+/** `bun` and `node` fetch their program in an install script, which is run for them alone. */
+export async function binaryOf(name, file, install = 'managers') {
+  const folder = path.join(WORKSPACE, install, 'node_modules', name)
+  const stamp = path.join(folder, '.ready')
+  if (!fs.existsSync(stamp)) {
+    await shell('npm run --if-present preinstall', folder)
+    await shell('npm run --if-present postinstall', folder)
+    fs.writeFileSync(stamp, '')
+  }
+  return path.join(folder, file)
+}
+
+/** It is new enough for every framework. */
+export const newestNode = () => binaryOf('node', 'bin/node', 'node-24')
+
 /** Vitest's global set-up. */
 export async function setup() {
   fs.mkdirSync(WORKSPACE, { recursive: true, mode: 0o700 })
@@ -69,5 +84,8 @@ export async function setup() {
     throw new Error(`${WORKSPACE} belongs to another user. Set TMPDIR to a folder of your own.`)
   }
   fs.renameSync(packTarball(WORKSPACE), TARBALL)
-  await Promise.all(['templates', 'plugins', 'vite2'].map(installWithSubito))
+  await Promise.all([
+    ...['templates', 'plugins', 'vite2'].map(installWithSubito),
+    ensureInstall('node-24', { devDependencies: PINS['node-24'] }).then(newestNode),
+  ])
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { installedFile } from './app.ts'
-import { shell, WORKSPACE } from './installs.ts'
+import { binaryOf, shell, WORKSPACE } from './installs.ts'
 
 const PNPM = {
   command: 'pnpm',
@@ -39,17 +39,6 @@ export const MANAGERS = [
   },
   { name: 'Bun', command: 'bun', install: 'install', frozenInstall: 'install --frozen-lockfile' },
 ]
-
-/** `bun` and `node` fetch their program in an install script, which is run for them alone. */
-export async function binaryOf(name, file, install = 'managers') {
-  const stamp = installedFile(install, `${name}/.ready`)
-  if (!fs.existsSync(stamp)) {
-    await shell('npm run --if-present preinstall', path.dirname(stamp))
-    await shell('npm run --if-present postinstall', path.dirname(stamp))
-    fs.writeFileSync(stamp, '')
-  }
-  return installedFile(install, `${name}/${file}`)
-}
 
 /** Variables that put the manager on PATH, with the configured registry and no install scripts. */
 export async function managerEnvironment({ name, command, script, needsNewerNode }) {

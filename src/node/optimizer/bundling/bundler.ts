@@ -1,4 +1,5 @@
 /** Makes bundles. All that goes in and out is plain data, so it can run on another thread. */
+import fs from 'node:fs/promises'
 import path from 'node:path'
 import type { BuildOptions } from 'esbuild'
 import type { SourceMap } from '../../api/source-map.ts'
@@ -103,6 +104,9 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
     },
 
     async bundle(groups, earlier) {
+      // Users' plugins may write there. One that cannot says so itself.
+      if (settings.esbuild.plugins.length > 0)
+        await fs.mkdir(settings.esbuild.outdir!, { recursive: true }).catch(() => {})
       const run = createRunner(false)
       const hashes = [...earlier]
       for (const entries of groups) {

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import path from 'node:path'
 import type { PluginContext } from 'rollup'
 import type { Plugin } from '../../api/plugin-api.ts'
@@ -8,6 +9,7 @@ import { isRuntimeModule, resolveSsrExternal } from '../../resolver/externals.ts
 import type { Resolver } from '../../resolver/resolver.ts'
 import { shapeOf } from '../../syntax/commonjs-detection.ts'
 import { INTEROP_NAMESPACE, interopImport } from '../../syntax/commonjs-interop.ts'
+import { importedNames } from '../../syntax/imported-names.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
@@ -32,26 +34,37 @@ export function externalInteropPlugin(resolver: Resolver): Plugin {
 }
 
 function createRewriter(resolver: Resolver): Plugin {
-  /** By external id, for one build. */
-  const verdicts = new Map<string, Promise<boolean>>()
+  /** By external id, for one build: the names that Node finds, or undefined for an ES module. */
+  const verdicts = new Map<string, Promise<Set<string> | undefined>>()
 
-  async function isCommonJs({ environment }: PluginContext, specifier: string): Promise<boolean> {
-    const file = resolveSsrExternal(resolver, environment, specifier, undefined)
-    if (!file?.endsWith('.js')) return file?.endsWith('.cjs') ?? false
+  async function isCommonJs(file: string): Promise<boolean> {
+    if (!file.endsWith('.js')) return file.endsWith('.cjs')
     if (resolver.packages.around(path.posix.dirname(file))?.manifest.type === 'module') return false
     return (await shapeOf(readText(file))).format === 'commonjs'
   }
 
+  async function commonJsNamesOf(
+    { environment }: PluginContext,
+    specifier: string,
+  ): Promise<Set<string> | undefined> {
+    const file = resolveSsrExternal(resolver, environment, specifier, undefined)
+    if (!file || !(await isCommonJs(file))) return undefined
+    return namesThatNodeFinds(file)
+  }
+
+  /** An import that Node reads rightly stays, so that a second bundler may take the package's ES build. */
   async function needsInterop(
     context: PluginContext,
     specifier: string,
     importer: string,
+    wanted: string[],
   ): Promise<boolean> {
     if (!isBareSpecifier(specifier) || isRuntimeModule(specifier)) return false
     const { id, external } = (await context.resolve(specifier, importer)) ?? {}
     if (!id || !external) return false
-    if (!verdicts.has(id)) verdicts.set(id, isCommonJs(context, id))
-    return verdicts.get(id)!
+    if (!verdicts.has(id)) verdicts.set(id, commonJsNamesOf(context, id))
+    const names = await verdicts.get(id)
+    return names !== undefined && !wanted.every((name) => names.has(name))
   }
 
   return {
@@ -68,8 +81,9 @@ function createRewriter(resolver: Resolver): Plugin {
         for (const [index, entry] of imports.entries()) {
           const { type, specifier, importStart: start, importEnd: end } = entry
           if (type === 'reexport-star' || !specifier) continue
-          if (!(await needsInterop(this, specifier, id))) continue
           const statement = code.slice(start, end)
+          const wanted = type === 'dynamic' ? ['*'] : importedNames(statement)
+          if (!(await needsInterop(this, specifier, id, wanted))) continue
           if (type === 'dynamic') {
             const text = `${statement}.then((loaded) => ${INTEROP_NAMESPACE}(loaded.default))`
             edits.push({ start, end, text })
@@ -86,4 +100,22 @@ function createRewriter(resolver: Resolver): Plugin {
       },
     },
   }
+}
+
+/** As Node reads them from the text, but for `default`, which has another meaning there. */
+async function namesThatNodeFinds(entry: string): Promise<Set<string>> {
+  const { init, parse } = await import('cjs-module-lexer')
+  await init()
+  const names = new Set<string>()
+  const files = new Set([entry])
+  try {
+    for (const file of files) {
+      const { exports, reexports } = parse(readText(file))
+      for (const name of exports) if (name !== 'default') names.add(name)
+      for (const specifier of reexports) files.add(createRequire(file).resolve(specifier))
+    }
+  } catch {
+    // The names that are missing then come through `module.exports`.
+  }
+  return names
 }

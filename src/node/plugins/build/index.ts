@@ -3,7 +3,6 @@ import type { Resolver } from '../../resolver/resolver.ts'
 import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
-import { htmlCheckPlugin } from './html-check.ts'
 import { importAttributesPlugin } from './import-attributes.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
@@ -34,7 +33,6 @@ export function buildPlugins(
     post: [
       importAttributesPlugin(),
       preloadRuntimePlugin(),
-      htmlCheckPlugin(config),
       namespaceCallsPlugin(),
       preloadPlugin(),
       barrelsPlugin(),

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { PluginContext, ResolvedId } from 'rollup'
 import type { ConfigPluginContext, ResolvedConfig } from '../../api/plugin-api.ts'
-import { ProjectError } from '../../base/diagnostics.ts'
+import { ProjectError, formatDiagnostic } from '../../base/diagnostics.ts'
 import { isCSSRequest, isHtmlRequest } from '../../base/file-kinds.ts'
 import { displayPath, isInside, normalizePath, realPathOf } from '../../base/paths.ts'
 import { stripBom } from '../../base/text.ts'
@@ -17,6 +17,8 @@ import {
 import { editHtml, removeElement, setValue } from '../../syntax/html/edits.ts'
 import { isInlineStyle, needsFile } from '../../syntax/html/references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
+import { isDataUrl, isExternalUrl } from '../../base/module-url.ts'
+import { firstFaultIn } from '../../syntax/html/faults.ts'
 import { compileToCss, joinsBundledCss, type SeparateSheet } from './build-styles.ts'
 import { scanClassicScript } from './build-classic-script.ts'
 import { replaceEnv } from './env.ts'
@@ -70,6 +72,9 @@ export async function scanPage(
     context: context as unknown as ConfigPluginContext,
     page: { path: `/${fileName}`, filename: file },
   })
+  // No sooner, since a plugin may have had a template to fill.
+  const fault = await firstFaultIn(hooked, file)
+  if (fault) config.logger.warn(formatDiagnostic(fault))
   const html = await replaceEnv(hooked, file, config)
   const { all: elements, processed, edits } = await readPage(html)
   const scan: Scan = {
@@ -171,7 +176,7 @@ async function scanScript(scan: Scan, element: HtmlElement): Promise<void> {
 async function scanScriptFile(scan: Scan, element: HtmlElement, src: HtmlAttribute): Promise<void> {
   const { context, assets, edits } = scan
   const url = src.value.trim()
-  if (!isLocalReference(url)) return
+  if (!isLocalReference(url) && !(isModuleScript(element) && (await isPluginId(scan, url)))) return
   const [written, postfix] = splitReference(url)
   if (assets.publicFileOf(written)) {
     edits.push(setValue(src, assets.publicUrlOf(written, postfix)))
@@ -201,6 +206,13 @@ async function scanScriptFile(scan: Scan, element: HtmlElement, src: HtmlAttribu
   }
   scan.scripts.push(element)
   scan.scriptImports.push(specifier)
+}
+
+/** An id such as `virtual:app` looks like a URL with a scheme. */
+async function isPluginId({ context, file }: Scan, url: string): Promise<boolean> {
+  if (!/^\w/.test(url) || isExternalUrl(url) || isDataUrl(url)) return false
+  const resolved = await context.resolve(url, file)
+  return Boolean(resolved && !resolved.external)
 }
 
 async function resolveImport(
