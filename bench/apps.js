@@ -2,6 +2,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { dashboardFiles } from './dashboard.js'
+import { HYDRATED_LEAVES, SERVER_FRAMEWORKS } from './frameworks.js'
 import { FIRST_LABEL, LEAF_ID } from './leaf.js'
 
 const CHILDREN = 4
@@ -48,6 +49,20 @@ ${children.map((child) => `      <${child} depth={depth + 1} />\n`).join('')}   
 }
 `,
   },
+  svelte: {
+    extension: 'svelte',
+    component: ({ name, children, css, label, className }) => `<script lang="ts">
+${children.map((child) => `  import ${child} from './${child}.svelte'\n`).join('')}${css && `  import './${name}.css'\n`}
+  const { depth }: { depth: number } = $props()
+  let count: number = $state(0)
+</script>
+
+<div class="${className}">
+  ${label}
+  <button onclick={() => count++}>{depth + count}</button>
+${children.map((child) => `  <${child} depth={depth + 1} />\n`).join('')}</div>
+`,
+  },
   vue: {
     extension: 'vue',
     entry: 'main.ts',
@@ -75,9 +90,9 @@ ${children.map((child) => `    <${child} :depth="depth + 1" />\n`).join('')}  </
   },
 }
 
-function treeFiles(framework, count) {
-  const { extension, entry, main, component } = FRAMEWORKS[framework]
-  const files = { [`src/${entry}`]: main }
+function componentFiles(framework, count) {
+  const { extension, component } = FRAMEWORKS[framework]
+  const files = {}
   for (let index = 0; index < count; index++) {
     const parts = describe(index, count)
     files[`src/components/${parts.name}.${extension}`] = component(parts)
@@ -86,22 +101,39 @@ function treeFiles(framework, count) {
   return files
 }
 
+function pageFiles({ kind, count }, framework, tool) {
+  const { entry, main } = FRAMEWORKS[framework]
+  const script = tool.addsScriptTag ? '' : `<script type="module" src="/src/${entry}"></script>`
+  return {
+    'index.html': `<!doctype html>\n<html><head><link rel="icon" href="data:,"></head><body><div id="root"></div>${script}</body></html>\n`,
+    ...tool.config(framework, `./src/${entry}`),
+    ...(kind === 'dashboard'
+      ? dashboardFiles(count)
+      : { [`src/${entry}`]: main, ...componentFiles(framework, count) }),
+  }
+}
+
 /** Writes an app for a tool. `kind` is a framework or `dashboard`. Returns the path of its leaf. */
 export function writeApp(folder, { kind, count }, tool) {
-  const framework = kind === 'dashboard' ? 'react' : kind
-  const { extension, entry } = FRAMEWORKS[framework]
-  const script = tool.addsScriptTag ? '' : `<script type="module" src="/src/${entry}"></script>`
+  const onServer = SERVER_FRAMEWORKS[kind]
+  const framework = onServer?.components ?? (kind === 'dashboard' ? 'react' : kind)
+  const leaf = `src/components/C${count - 1}.${FRAMEWORKS[framework].extension}`
   const compilerOptions = { target: 'es2022', module: 'preserve', jsx: 'react-jsx', strict: true }
+  const names = onServer?.dependencies ?? [framework]
   const files = {
     'package.json': JSON.stringify({
       private: true,
       type: 'module',
-      dependencies: { [framework]: '*' },
+      dependencies: Object.fromEntries(names.map((name) => [name, '*'])),
     }),
     'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
-    'index.html': `<!doctype html>\n<html><head><link rel="icon" href="data:,"></head><body><div id="root"></div>${script}</body></html>\n`,
-    ...tool.config(framework, `./src/${entry}`),
-    ...(kind === 'dashboard' ? dashboardFiles(count) : treeFiles(framework, count)),
+    ...(onServer
+      ? {
+          ...onServer.files,
+          ...componentFiles(framework, count),
+          [leaf]: HYDRATED_LEAVES[framework],
+        }
+      : pageFiles({ kind, count }, framework, tool)),
   }
 
   fs.rmSync(folder, { recursive: true, force: true })
@@ -109,5 +141,5 @@ export function writeApp(folder, { kind, count }, tool) {
     fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true })
     fs.writeFileSync(path.join(folder, file), content)
   }
-  return path.join(folder, `src/components/C${count - 1}.${extension}`)
+  return path.join(folder, leaf)
 }

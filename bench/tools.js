@@ -24,11 +24,19 @@ const LIBRARIES = {
   zod: '4.6.7',
 }
 const VITE_PLUGINS = { '@vitejs/plugin-react': '6.3.1', '@vitejs/plugin-vue': '6.1.2' }
-const VITEST = '4.1.12'
+const BUILT_ON_VITE = {
+  '@react-router/dev': '7.18.7',
+  '@react-router/node': '7.18.8',
+  '@sveltejs/kit': '2.70.4',
+  '@sveltejs/vite-plugin-svelte': '7.3.3',
+  isbot: '5.2.5',
+  svelte: '5.61.1',
+  vitest: '4.1.12',
+}
 
 const INSTALLS = {
-  subito: { ...VITE_PLUGINS, rolldown: '1.5.1', vitest: VITEST },
-  vite8: { ...VITE_PLUGINS, vite: '8.4.4', vitest: VITEST },
+  subito: { ...VITE_PLUGINS, ...BUILT_ON_VITE, rolldown: '1.5.1' },
+  vite8: { ...VITE_PLUGINS, ...BUILT_ON_VITE, vite: '8.4.4' },
   vite7: { ...VITE_PLUGINS, '@vitejs/plugin-react': '5', vite: '7' },
   rsbuild: {
     '@rsbuild/core': '2.3.10',

@@ -6,7 +6,9 @@ export default defineConfig({
   test: {
     ...shared.test,
     include: ['test/ecosystem/*.test.ts'],
-    exclude: IS_CI_SUBSET ? ['**/{package-managers,micro-frontends,frameworks-newest}.test.ts'] : [],
+    exclude: IS_CI_SUBSET
+      ? ['**/{package-managers,micro-frontends,frameworks-newest}.test.ts']
+      : [],
     globalSetup: 'test/ecosystem/support/installs.ts',
   },
 })

@@ -61,12 +61,7 @@ export interface BuildOptions {
 /** `outDir` stays as the user gave it; resolve it against the root. */
 export interface ResolvedBuildOptions
   extends
-    Required<
-      Omit<
-        BuildOptions,
-        'minify' | 'cssMinify' | 'modulePreload' | 'createEnvironment'
-      >
-    >,
+    Required<Omit<BuildOptions, 'minify' | 'cssMinify' | 'modulePreload' | 'createEnvironment'>>,
     Pick<BuildOptions, 'createEnvironment'> {
   minify: false | 'esbuild' | 'terser'
   cssMinify: false | 'esbuild' | 'lightningcss'

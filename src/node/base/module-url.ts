@@ -4,7 +4,13 @@
  * - a module URL is what the graph and HMR use: rooted, without the base, its path not escaped;
  * - a browser URL is a module URL behind the base, escaped (`toBrowserUrl`).
  */
-import { FS_PREFIX, ID_PREFIX, NUL_PLACEHOLDER, splitQuery, withoutQuery } from '../../shared/urls.ts'
+import {
+  FS_PREFIX,
+  ID_PREFIX,
+  NUL_PLACEHOLDER,
+  splitQuery,
+  withoutQuery,
+} from '../../shared/urls.ts'
 import { isAbsolutePath, isInside, isWindows, normalizePath, statOf } from './paths.ts'
 
 const UNQUOTED_PLACEHOLDER = new RegExp(`(?<!(?:@|%40)id(?:/|%2F))${NUL_PLACEHOLDER}`, 'g')

@@ -57,7 +57,9 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
 /** Rolldown's options may also come under Rollup's name, or after the config was resolved. */
 function fitToRollup({ build, logger }: BuildEnvironment['config']): void {
   const warn = (key: string): void =>
-    logger.warnOnce(`\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`)
+    logger.warnOnce(
+      `\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
+    )
   Object.assign(build, { rollupOptions: toRollupOptions({ ...build.rollupOptions }, warn) })
 }
 

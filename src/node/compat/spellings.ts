@@ -17,7 +17,10 @@ const RENAMED = Object.entries({
  * Takes other Vite versions' spellings out of `config`, and returns what they say in ours, to be
  * merged back in. The callback hears of each option that has no counterpart.
  */
-export function takeOtherSpellings(config: object, unsupportedInBuild: (path: string, instead: string) => void): object[] {
+export function takeOtherSpellings(
+  config: object,
+  unsupportedInBuild: (path: string, instead: string) => void,
+): object[] {
   const translated: object[] = []
   for (const [theirs, ours] of RENAMED) {
     const value = takeOption(config, theirs)

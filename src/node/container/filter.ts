@@ -10,7 +10,8 @@ type Test = (text: string) => boolean
 export function compileHookFilter(
   filter: HookFilter | FilterExpression[] | undefined,
 ): ((id: string, code?: string, importer?: string) => boolean) | undefined {
-  if (Array.isArray(filter)) return (id, code, importer) => matchesExpressions(filter, { id, code, importer })
+  if (Array.isArray(filter))
+    return (id, code, importer) => matchesExpressions(filter, { id, code, importer })
   const matchesId = compileStringFilter(filter?.id, globTest)
   const matchesCode = compileStringFilter(filter?.code, (part) => (code) => code.includes(part))
   if (!matchesId && !matchesCode) return undefined

@@ -195,7 +195,10 @@ export class FileChanges {
       if (updater) updater.update(modules, updater.nextTimestamp())
     }
     const updater = client.updater()
-    if (updater) await this.#sendToPages(updater, { ...batch, modules: modulesOf(client) })
+    const modules = modulesOf(client)
+    // The last error may have been in server code, of which no update to a page tells.
+    if (modules.size === 0 && batch.modules.size > 0) this.#parts.errors.forget()
+    if (updater) await this.#sendToPages(updater, { ...batch, modules })
   }
 
   async #sendToPages(updater: Updater, { modules, pages, editedAt }: Batch): Promise<void> {

@@ -1,6 +1,7 @@
+import fs from 'node:fs/promises'
 import type { ModuleName, ModuleNode } from '../api/module-graph.ts'
 import type { DevEnvironment, ViteDevServer } from '../api/plugin-api.ts'
-import { readText } from '../base/text.ts'
+import { decodeText } from '../base/text.ts'
 import { createConfigContext } from '../container/context.ts'
 import { sortedHooks } from '../container/hooks.ts'
 import { pluginError } from '../container/plugin-error.ts'
@@ -26,7 +27,8 @@ export async function runHotUpdateHooks(
   }
   const read = async (): Promise<string> => {
     await waitForContent(event.file)
-    return readText(event.file)
+    // Not synchronous: Nuxt's two servers share Vue's plugin, and both must see the old state first.
+    return decodeText(await fs.readFile(event.file))
   }
   const base = createConfigContext(server.config.logger, true)
 

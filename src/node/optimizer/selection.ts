@@ -68,7 +68,8 @@ export function createSelection(
     if (owner && served.has(owner.folder)) return true
     const from = importer && resolver.isInstalled(importer) && packageOf(importer)
     if (!from || !owner) return false
-    if (!served.has(from.folder) && !isExcluded(String(from.manifest.name), optimizeDeps)) return false
+    if (!served.has(from.folder) && !isExcluded(String(from.manifest.name), optimizeDeps))
+      return false
     const { dependencies, devDependencies } = resolver.packages.around(root)?.manifest ?? {}
     const [name] = splitPackageName(written)
     return !(name in { ...Object(dependencies), ...Object(devDependencies) }) && !isHeld(file)

@@ -11,7 +11,7 @@ export interface PackContext {
   pipeline: Pipeline
   /** Whether a module id names a file of a dependency bundle. */
   isDependency(id: string): boolean
-  /** The ids that a module imports, read from its file without compiling it. */
+  /** The ids that a module imports, read from its file, if it has one, without compiling it. */
   scanImports(id: string): Promise<string[]>
   /** The most modules that any server environment knows of. */
   serverSize(): number

@@ -31,11 +31,14 @@ interface Replacements {
  */
 export function definePlugin(config: ResolvedConfig): Plugin {
   const withReplacer = lazyImport(() => import('./script/replace-constants.ts'))
-  // By environment. The config is final before the first module.
+  // By environment. Frameworks change `define` between two builds.
   const cache = new Map<string, Replacements | undefined>()
 
   const plugin: Plugin = {
     name: 'vite:define',
+    buildStart() {
+      cache.delete(this.environment.name)
+    },
     // No hook filter: the keys differ between environments.
     transform(code, id) {
       const { name, config: own } = this.environment

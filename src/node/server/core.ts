@@ -1,4 +1,6 @@
 import type { HttpServer } from '../api/server-options.ts'
+import { isCSSRequest } from '../base/file-kinds.ts'
+import { isAbsolutePath } from '../base/paths.ts'
 import { PluginHost } from '../container/plugin-host.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
 import type { EnvironmentHost, Workings } from '../environment/workings.ts'
@@ -60,6 +62,12 @@ export async function createCore(
   client.updater()
 
   async function scanImports(id: string): Promise<string[]> {
+    // Frameworks list their routes in virtual modules, which have no file to read.
+    if (!isAbsolutePath(id) && !isCSSRequest(id)) {
+      const compiling = client.pipeline.compile(client.graph.ensureNode(id))
+      const compiled = await Promise.resolve(compiling).catch(() => null)
+      return compiled?.imports.flatMap(({ node }) => node?.id ?? []) ?? []
+    }
     const { scanModule } = await import('../optimizer/scan/scan.ts')
     const found = await scanModule(id, config, client.container.resolveId).catch(() => [])
     return found?.map((imported) => imported.id) ?? []

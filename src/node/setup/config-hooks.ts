@@ -31,7 +31,8 @@ export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise
       handler.call(context, config, env),
     )
     // A plugin may return the same object on every restart, so later hooks get a copy to change.
-    if (result && result !== config) config = mergeConfig(config, keepOneSpelling(copyOptions(result), config))
+    if (result && result !== config)
+      config = mergeConfig(config, keepOneSpelling(copyOptions(result), config))
     config = intake(config, plugin.name)
   }
   return config

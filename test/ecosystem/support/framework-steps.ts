@@ -2,12 +2,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test
 import { openTab } from '../../support/browser.ts'
 import { MODES } from '../../support/server.ts'
 import { installedFile, withoutReload } from './app.ts'
-import {
-  createApp,
-  PARTS,
-  startCommand,
-  untilItAnswers,
-} from './frameworks.ts'
+import { createApp, PARTS, startCommand, untilItAnswers } from './frameworks.ts'
 import { installWithSubito, IS_CI_SUBSET, readJson, WORKSPACE } from './installs.ts'
 
 const DEFAULTS = {
@@ -66,8 +61,10 @@ const FRAMEWORKS = {
 
 const IN_CI = ['sveltekit-2', 'react-router-7', 'astro-6']
 const WORD = 'src/shared/word.server.ts'
-/** Names of built files, and React Router's notes on its next version. */
-const HARMLESS = / k?B\b|Future Flag/
+/** Built files and their sizes, and React Router's notes on its next version. */
+const HARMLESS = / k?B\b|Future Flag|favicon|chunkSizeWarningLimit/
+/** Storybook has headings of its own. */
+const WORD_TAG = 'h1:not([class], [id])'
 const GREEN = 'rgb(0, 128, 0)'
 
 /** `installs` are in pins.json. Each has the name of its app's folder, and perhaps a version. */
@@ -77,7 +74,7 @@ export function describeFrameworks(installs) {
 }
 
 function testFramework(install) {
-  const folder = install.replace(/-[\d.]+$/,'')
+  const folder = install.replace(/-[\d.]+$/, '')
   const framework = { ...DEFAULTS, ...FRAMEWORKS[folder] }
   beforeAll(() => installWithSubito(install), 900_000)
 
@@ -118,11 +115,18 @@ function testFramework(install) {
     beforeEach(({ onTestFailed, skip, task }) => {
       // Each step builds on the one before.
       if (hasFailed) skip()
-      onTestFailed(() => {
+      onTestFailed(async () => {
         hasFailed = true
         const errors = task.result.errors.map(({ message }) => message.slice(0, 300))
-        console.log([...errors, printed + server.output(), ...tab.logs, ...tab.errors.map(({ stack }) => stack)].join('
-'))
+        errors.push(`Overlay: ${await tab.overlay()}`)
+        console.log(
+          [
+            ...errors,
+            printed + server.output(),
+            ...tab.logs,
+            ...tab.errors.map(({ stack }) => stack),
+          ].join('\n'),
+        )
       })
     })
 
@@ -140,15 +144,15 @@ function testFramework(install) {
       const plain = await openTab({ javaScriptEnabled: false })
       onTestFinished(plain.close)
       await plain.page.goto(url)
-      expect(await plain.text('h1')).toBe('from the server')
+      expect(await plain.text(WORD_TAG)).toBe('from the server')
       expect(await plain.text('#counter')).toBe('Count 0')
-      expect(await plain.style('h1', 'color')).toBe(GREEN)
+      expect(await plain.style(WORD_TAG, 'color')).toBe(GREEN)
     })
 
     test('the page hydrates in one load, and its modules come as the mode says', async () => {
       await tab.page.goto(url)
       await expectHydration()
-      expect(await tab.style('h1', 'color')).toBe(GREEN)
+      expect(await tab.style(WORD_TAG, 'color')).toBe(GREEN)
       const parts = await tab.page.getAttribute('#counter', 'data-parts')
       expect(Number(parts)).toBe(mode === 'packed' ? PARTS : 0)
       expect(tab.loads).toBe(1)
@@ -161,7 +165,7 @@ function testFramework(install) {
       withoutReload(tab, async () => {
         await expect.poll(() => tab.logs).toContain('[vite] connected.')
         app.edit('src/shared/style.css', GREEN, 'rgb(0, 0, 255)')
-        await expect.poll(() => tab.style('h1', 'color')).toBe('rgb(0, 0, 255)')
+        await expect.poll(() => tab.style(WORD_TAG, 'color')).toBe('rgb(0, 0, 255)')
         app.edit(framework.counter, 'Count {', 'Edited {')
         await expect.poll(() => tab.text('#counter')).toContain('Edited')
       }),
@@ -170,8 +174,8 @@ function testFramework(install) {
     /** Tools differ in whether they reload the page for server code. */
     const visit = async () => {
       await tab.page.goto(url).catch(() => {})
-      await tab.page.waitForSelector('h1', { timeout: 1000 }).catch(() => {})
-      return tab.text('h1')
+      await tab.page.waitForSelector(WORD_TAG, { timeout: 1000 }).catch(() => {})
+      return tab.text(WORD_TAG)
     }
 
     test('nothing failed or warned', () => {
@@ -198,19 +202,28 @@ function testFramework(install) {
       const good = app.read(file)
       const bad = good.replace(anchor, (text) => `  ${fault}\n${text}`)
       const line = bad.slice(0, bad.indexOf(fault)).split('\n').length
+      const place = new RegExp(
+        `${file.split('/').at(-1)}(?::${line}:|[^]*\\b${line} \\| +${fault.slice(0, 9)})`,
+      )
       const before = server.output().length
       tab.logs.length = tab.errors.length = 0
       app.write(file, bad)
       const report = async () => {
         await visit()
         const shown = await tab.page.content().catch(() => '')
-        return [server.output().slice(before), await tab.overlay(), shown, ...tab.logs, ...tab.errors].join('\n')
+        return [
+          server.output().slice(before),
+          await tab.overlay(),
+          shown,
+          ...tab.logs,
+          ...tab.errors,
+        ].join('\n')
       }
       try {
         await expect.poll(report).toMatch(message)
         // An error that is thrown in the browser gets its line from DevTools' source maps.
         if (framework.rendersInDev || !fault.startsWith('throw'))
-          await expect.poll(report).toContain(`${file.split('/').at(-1)}:${line}:`)
+          await expect.poll(report).toMatch(place)
       } finally {
         app.write(file, good)
       }

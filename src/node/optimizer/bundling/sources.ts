@@ -101,7 +101,8 @@ export function createSources(input: SourcesInput): Sources {
         if (!file || !isFoundByEsbuild(file) || !isBundleable(file, settings.optimizeDeps))
           return undefined
         // esbuild would take the manifest's word, though such packages also ship UMD as `.js`.
-        const { type } = packages.around(path.posix.dirname(file))?.manifest ?? {}
+        // For a file that a tool has generated in node_modules, it would take the project's.
+        const { type } = packages.around(path.posix.dirname(file))?.manifest ?? { type: 'module' }
         return type === 'module' && file.endsWith('.js') ? undefined : file
       },
     }

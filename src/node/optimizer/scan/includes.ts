@@ -2,7 +2,7 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { splitPackageName } from '../../base/specifiers.ts'
 import { isPlainObject } from '../../base/values.ts'
 import { createFilter } from '../../base/filter.ts'
-import { realPathOf } from '../../base/paths.ts'
+import { isAbsolutePath, normalizePath, realPathOf } from '../../base/paths.ts'
 import { matchAlias } from '../../resolver/aliases.ts'
 import type { Package } from '../../resolver/packages.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
@@ -16,7 +16,13 @@ export async function resolveIncludes(
   resolver: Resolver,
 ): Promise<ResolvedImport[]> {
   const found: ResolvedImport[] = []
+  // Plugins know a file that is imported by its path by that path. An import by name bundles it.
+  const isLeftToImports = (item: string): boolean =>
+    isAbsolutePath(item) &&
+    resolver.isInstalled(normalizePath(item)) &&
+    !config.optimizeDeps.noDiscovery
   for (const item of config.optimizeDeps.include ?? []) {
+    if (isLeftToImports(item)) continue
     const steps = item.split('>').map((step) => step.trim())
     const last = steps.pop()!
     let folder = config.root

@@ -17,7 +17,7 @@ export function usesRolldown({ build, isWorker }: ResolvedConfig): boolean {
 
 /**
  * Each call from Rolldown crosses a thread, so there a hook gets a filter, made from the config as
- * the build starts. Without a filter nothing can match, and the hook is left out.
+ * each build starts. Without a filter nothing can match.
  */
 export function filteredOnRolldown(
   plugin: Plugin,
@@ -28,8 +28,13 @@ export function filteredOnRolldown(
     ...plugin,
     applyToEnvironment({ config }) {
       if (config.command !== 'build' || !usesRolldown(config)) return true
-      const filter = filterFor(config)
-      return { ...plugin, [hook]: filter && { filter, handler: plugin[hook] } }
+      const filtered = {
+        handler: plugin[hook],
+        get filter() {
+          return filterFor(config) ?? { id: /^$/ }
+        },
+      }
+      return { ...plugin, [hook]: filtered }
     },
   }
 }

@@ -6,5 +6,5 @@ export default {
   telemetry: false,
   devtools: { enabled: false },
   devServer: { host: server.host },
-  vite: { server: { ...server, hmr: { host: server.host } } },
+  vite: { server },
 }

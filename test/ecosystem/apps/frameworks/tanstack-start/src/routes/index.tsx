@@ -6,7 +6,11 @@ import { serverWord } from '../shared/word.server'
 
 const getWord = createServerFn().handler(() => serverWord())
 
-export const Route = createFileRoute('/')({ loader: () => getWord(), component: Home })
+export const Route = createFileRoute('/')({
+  loader: () => getWord(),
+  onError: (error) => console.error(error),
+  component: Home,
+})
 
 function Home() {
   return (
