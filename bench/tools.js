@@ -18,7 +18,7 @@ const LIBRARIES = {
   react: '19.3.1',
   'react-dom': '19.3.1',
   'react-is': '19.3.1',
-  'react-router': '7.18.8',
+  'react-router': '7.18.7',
   recharts: '3.11.3',
   vue: '3.5.48',
   zod: '4.6.7',
@@ -26,7 +26,7 @@ const LIBRARIES = {
 const VITE_PLUGINS = { '@vitejs/plugin-react': '6.3.1', '@vitejs/plugin-vue': '6.1.2' }
 const BUILT_ON_VITE = {
   '@react-router/dev': '7.18.7',
-  '@react-router/node': '7.18.8',
+  '@react-router/node': '7.18.7',
   '@sveltejs/kit': '2.70.4',
   '@sveltejs/vite-plugin-svelte': '7.3.3',
   isbot: '5.2.5',

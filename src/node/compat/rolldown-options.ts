@@ -25,7 +25,9 @@ export function withRolldownAlias<Group extends { rollupOptions?: unknown }>(
     configurable: true,
     enumerable: false,
     get: () => group.rollupOptions,
-    set: (options: unknown) => void (group.rollupOptions = options),
+    set(options: unknown) {
+      group.rollupOptions = options
+    },
   }) as never
 }
 

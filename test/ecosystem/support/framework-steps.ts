@@ -222,7 +222,8 @@ function testFramework(install) {
       try {
         await expect.poll(report).toMatch(message)
         // An error that is thrown in the browser gets its line from DevTools' source maps.
-        if (framework.rendersInDev || !fault.startsWith('throw'))
+        // Nuxt 4.4 shows the compiled line, as it does on Vite.
+        if ((framework.rendersInDev && install !== 'nuxt-4.4') || !fault.startsWith('throw'))
           await expect.poll(report).toMatch(place)
       } finally {
         app.write(file, good)
