@@ -36,7 +36,8 @@ const rendering = (
 test('a page that the server rendered from many modules is packed, though a small script comes first', async () => {
   const files = {
     ...chain('large', 120),
-    'first.js': 'export {}\nimport(/* @vite-ignore */ `/${"large"}/1.js`)',
+    'first.js':
+      'export default 1\nonload = () => import(/* @vite-ignore */ location.origin + "/large/1.js")',
     'vite.config.js': rendering('/large/2.js', pageOf('/first.js')),
   }
   const app = await startApp({ files, config: { server: { pack: 'auto' } }, path: 'page' })
@@ -47,7 +48,7 @@ test('a page that the server rendered from many modules is packed, though a smal
 test('routes that only a virtual module lists count towards packs', async () => {
   const files = {
     ...chain('large', 120),
-    'entry.js': 'export {}\nimport("virtual:routes")',
+    'entry.js': 'export default 1\nimport("virtual:routes")',
     'vite.config.js': `export default { plugins: [{
       name: 'routes',
       resolveId: (id) => (id === 'virtual:routes' ? id : null),
@@ -156,7 +157,7 @@ test('plugins see the ES modules below an excluded package, and a package that i
     ),
     ...packageFiles(
       'core',
-      { 'index.js': 'import old from "old"; export const core = "RAW " + old' },
+      { 'index.js': 'import old from "old"; export const core = ["RAW " + old]' },
       ES,
     ),
     ...packageFiles('old', { 'index.js': 'module.exports = "old"' }),
@@ -165,8 +166,9 @@ test('plugins see the ES modules below an excluded package, and a package that i
     'index.html': pageOf('/main.js'),
     'main.js': `import { core, state } from 'kit'
       import runtime from 'RUNTIME'
-      import('./late.js').then((late) => (document.title = [core, runtime, late.state === state]))`,
-    'late.js': 'export { state } from "shared"',
+      import('./late.js').then((late) => (document.title = [core, runtime, late.state === state, late.core === core]))`,
+    ...packageFiles('bundled', { 'index.js': 'export { core } from "core"' }, ES),
+    'late.js': 'export { state } from "shared"; export { core } from "bundled"',
     'vite.config.js': `const runtime = process.cwd().replaceAll('\\\\', '/') + '/node_modules/runtime/index.js'
       export default {
         optimizeDeps: { exclude: ['kit'], include: [runtime] },
@@ -175,7 +177,7 @@ test('plugins see the ES modules below an excluded package, and a package that i
       }`,
   }
   const app = await startApp({ files })
-  await expect.poll(() => app.page.title()).toBe('cooked old,cooked,true')
+  await expect.poll(() => app.page.title()).toBe('cooked old,cooked,true,true')
 })
 
 test('a package reaches generated CommonJS through an alias, in a project of ES modules', async () => {

@@ -27,10 +27,16 @@ test.each(['templates', 'plugins', 'vite2'])(
 
 test('the compatibility page gives the pinned version of each plugin and package manager', () => {
   const lines = fs.readFileSync(path.join(REPOSITORY, 'docs/compatibility.md'), 'utf8').split('\n')
+  const isFramework = ([name]) =>
+    /^(?:@sveltejs\/kit|@react-router\/dev|astro|nuxt|storybook|vike|vitepress)$|start$|-rsc$|^@cloud/.test(
+      name,
+    )
+  const frameworks = Object.values(PINS).flatMap(Object.entries).filter(isFramework)
   const missing = [PINS.templates, PINS.plugins, PINS.vite2, PINS.managers]
     .concat([3, 4, 5].map((major) => PINS[`vitest-${major}`]))
     .flatMap(Object.entries)
     .filter(([name]) => /vite|plugin|rollup|unocss|sonner|pnpm|yarn/.test(name))
+    .concat(frameworks)
     .map(([name, pin]) => /^npm:(.+)@(.+)/.exec(pin)?.slice(1) ?? [name, pin])
     .filter(
       ([name, version]) =>

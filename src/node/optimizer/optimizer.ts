@@ -66,7 +66,12 @@ export function createOptimizer(
   const mayBeMocked = lazy(() => isTestRun(config))
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
-  const isSelected = createSelection(config, resolver, (file) => isOpen && bundles().hasRead(file))
+  /** The folders of packages that are served because an excluded one imports them. */
+  const served = new Set<string>()
+  const isSelected = createSelection(config, resolver, {
+    served,
+    isHeld: (file) => isOpen && bundles().hasRead(file),
+  })
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
   let background: Promise<void> | undefined
@@ -93,6 +98,7 @@ export function createOptimizer(
     resolver,
     dependencies,
     bundles,
+    served,
     onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
   })
   const changes = createChangeWatch(resolver, {

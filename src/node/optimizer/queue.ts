@@ -35,6 +35,7 @@ export interface QueueParts {
   resolver: Resolver
   dependencies: Dependencies
   bundles(): BundleSet
+  served: ReadonlySet<string>
   onFailure(error: Error): void
 }
 
@@ -169,6 +170,7 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
       ).bundle(
         groups,
         earlier.map(({ hash }) => hash),
+        [...parts.served],
       )
     }).catch((error: unknown) => {
       for (const member of members) if (pending.has(member)) settle(member, error)
@@ -200,7 +202,9 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
     async mapOf(bundle) {
       const { hash, uses, entries } = bundle
       const map = enqueue(async (current) =>
-        (await bundlerThatKnows(bundles().usedBy(bundle), current)).mapOf({ hash, uses, entries }),
+        (await bundlerThatKnows(bundles().usedBy(bundle), current)).mapOf({ hash, uses, entries }, [
+          ...parts.served,
+        ]),
       )
       return (await map.catch(() => {})) ?? null
     },

@@ -35,7 +35,7 @@ export function isExcluded(specifier: string, { exclude }: DepOptimizationOption
 export function createSelection(
   config: ResolvedConfig,
   resolver: Resolver,
-  isHeld: (file: string) => boolean,
+  { served, isHeld }: { served: Set<string>; isHeld(file: string): boolean },
 ): (found: ResolvedImport) => boolean | Promise<boolean> {
   const formats = new Map<string, { stamp: string; isCommonJs: Promise<boolean> }>()
 
@@ -52,8 +52,6 @@ export function createSelection(
     return known.isCommonJs
   }
 
-  /** The folders of packages that are served because an excluded one imports them. */
-  const served = new Set<string>()
   const packageOf = (file: string): Package | undefined =>
     resolver.packages.around(path.posix.dirname(withoutQuery(file)))
 

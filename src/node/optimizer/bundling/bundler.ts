@@ -29,11 +29,15 @@ export interface Bundler {
   learn(tables: [holder: Holder, files: HeldFiles][]): Promise<void>
   /**
    * Makes a bundle of each group in turn. Each entry has its format decided. The files of the
-   * bundles with the hashes in `earlier` are imported, not bundled again.
+   * bundles with the hashes in `earlier` are imported, not bundled again. So are the packages in
+   * the `served` folders.
    */
-  bundle(groups: Dependency[][], earlier: string[]): Promise<void>
+  bundle(groups: Dependency[][], earlier: string[], served: string[]): Promise<void>
   /** Runs esbuild again for the map. Null when that no longer gives the same bundle. */
-  mapOf(bundle: Pick<BundleRecord, 'hash' | 'uses' | 'entries'>): Promise<SourceMap | null>
+  mapOf(
+    bundle: Pick<BundleRecord, 'hash' | 'uses' | 'entries'>,
+    served: string[],
+  ): Promise<SourceMap | null>
   /** Ends esbuild's process. A bundle that is under way never settles. */
   stop(): Promise<void>
 }
@@ -56,13 +60,13 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
   }
 
   /** Its view of the disk lasts for one request, as packages may change between two. */
-  function createRunner(sourcemap: BuildOptions['sourcemap']) {
+  function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
     const resolver = createResolver(settings)
     const barrels = createBarrels(settings, resolver)
     return async (
       input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
     ): Promise<Assembled & { map?: string }> => {
-      const imports = createPackageImports(settings, resolver)
+      const imports = createPackageImports(settings, resolver, served)
       const { packages } = resolver
       const sources = createSources({ ...input, settings, barrels, imports, packages })
       const resolution = resolutionPlugin(settings, { resolver, imports, isAsset: events.isAsset })
@@ -103,11 +107,11 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
       for (const table of given) tables.set(table[0].hash, table)
     },
 
-    async bundle(groups, earlier) {
+    async bundle(groups, earlier, served) {
       // Users' plugins may write there. One that cannot says so itself.
       if (settings.esbuild.plugins.length > 0)
         await fs.mkdir(settings.esbuild.outdir!, { recursive: true }).catch(() => {})
-      const run = createRunner(false)
+      const run = createRunner(false, served)
       const hashes = [...earlier]
       for (const entries of groups) {
         const input = { entries, findHeld: finderOf(hashes), broken: new Map<string, Fault>() }
@@ -129,8 +133,11 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
       }
     },
 
-    async mapOf({ hash, uses, entries }) {
-      const again = await createRunner('external')({
+    async mapOf({ hash, uses, entries }, served) {
+      const again = await createRunner(
+        'external',
+        served,
+      )({
         entries: entries.map(({ dependency }) => dependency),
         findHeld: finderOf(uses),
         broken: new Map(),

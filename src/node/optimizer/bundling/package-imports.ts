@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { isInside } from '../../base/paths.ts'
 import { isPlainObject } from '../../base/values.ts'
 import { applyAliases } from '../../resolver/id-resolver.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
@@ -11,7 +12,7 @@ export interface PackageImport {
   /** With any alias applied. */
   specifier: string
   id: string | undefined
-  /** For a package that `optimizeDeps.exclude` names: how the server is to import it. */
+  /** For a package that is served file by file: how the server is to import it. */
   keptOutAs?: string
 }
 
@@ -28,6 +29,7 @@ export const NOT_A_PATH = /^[^./]/
 export function createPackageImports(
   settings: BundlerSettings,
   resolver: Resolver,
+  served: string[],
 ): PackageImports {
   /** All files of a package find another package in the same place. */
   const links = new Map<string, Link>()
@@ -51,7 +53,12 @@ export function createPackageImports(
       const isKeptOut = isExcluded(written, settings.optimizeDeps)
       const find = NOT_A_PATH.test(written) && specifier[0] !== '.' ? linkOf : lookUp
       const id = find(specifier, importer, isRequire && !isKeptOut)[3] ?? undefined
-      if (!isKeptOut) return { specifier, id }
+      const isServed =
+        id &&
+        !isRequire &&
+        NOT_A_PATH.test(written) &&
+        served.some((folder) => isInside(folder, id))
+      if (!isKeptOut) return { specifier, id, keptOutAs: isServed ? id : undefined }
       const isSameFromRoot = id === resolver.resolve(specifier, undefined, settings.resolve)
       return { specifier, id, keptOutAs: id && !isSameFromRoot ? id : written }
     },
