@@ -26,6 +26,8 @@ export class Graph implements ModuleGraph {
   readonly #options: GraphOptions
   /** The other direction of `fileDependents`. */
   readonly #fileDependencies = new Map<ModuleNode, Set<ModuleNode>>()
+  /** By URL, until the next turn of the event loop. */
+  readonly #recentIds = new Map<string, Promise<string>>()
 
   constructor(
     root: string,
@@ -46,7 +48,18 @@ export class Graph implements ModuleGraph {
   }
 
   async getModuleByUrl(url: string): Promise<ModuleNode | undefined> {
-    return this.#knownByUrl(url) ?? this.idToModuleMap.get((await this.resolveUrl(url))[1])
+    return this.#knownByUrl(url) ?? this.idToModuleMap.get(await this.#lookUp(url))
+  }
+
+  /** Frameworks walk the graph for each page's styles, and ask about every import of a package. */
+  #lookUp(url: string): Promise<string> {
+    if (this.#recentIds.size === 0) setImmediate(() => this.#recentIds.clear())
+    if (!this.#recentIds.has(url))
+      this.#recentIds.set(
+        url,
+        this.resolveUrl(url).then(([, id]) => id),
+      )
+    return this.#recentIds.get(url)!
   }
 
   async ensureEntryFromUrl(url: string): Promise<ModuleNode> {
