@@ -22,6 +22,8 @@ test.each([
   'value ||= from',
   'value >>>= 1',
   'value++',
+  'return `\n// ${value = 1}`',
+  'return [`\n// `, value = 1]',
   '--value',
   '[value] = from',
   '[, ...value] = from',
@@ -48,6 +50,8 @@ test.each([
   'return {\n value,\n from }',
   'let value = 1; value++; return value',
   'return "value = 1"',
+  'return {\n// as in <p value="1">\nfrom }',
+  'return {\n/**\n * So value = 1\n */\nfrom }',
 ])('%j does not', (code) => {
   expect(isReassigned(chunkOf(inFunction(code)), 'value')).toBe(false)
 })

@@ -11,6 +11,8 @@ export type MayChange = (chunk: ModuleNode, name: string) => Promise<boolean>
 
 const ASSIGNS = /\s*(?:(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>])|\+\+|--)/y
 const PATTERN_END = /[\]}]\s*(?:=(?![=>])|of\b|in\b)/
+/** The start of a comment's line. Inside a template, the same text may lead on to code. */
+const IN_COMMENT = /^\s*(?:\/\/|\/\*|\* )(?!.*(?:\$\{|`|\*\/))/
 /** A statement of the function that wraps a file stands at this depth. */
 const FILE_LEVEL = '    '
 
@@ -60,6 +62,7 @@ export function isReassigned(code: string, variable: string): boolean {
     const lineEnd = code.indexOf('\n', end)
     const rest = code.slice(end, lineEnd < 0 ? undefined : lineEnd)
     const opening = code.slice(lineStart, at)
+    if (IN_COMMENT.test(opening)) continue
     ASSIGNS.lastIndex = end
     if (ASSIGNS.test(code)) {
       const initializes = opening === 'var ' || (opening === FILE_LEVEL && isInWrapper(code, at))
