@@ -113,9 +113,11 @@ test('a page whose service worker keeps a native module reloads once, and then s
   await startServiceWorker(app.page, '/keeper.js')
   await app.goto('kept.html')
   await app.touch('/large.html')
+  let documents = 0
+  app.page.on('framenavigated', () => documents++)
   await app.page.goto(`${app.url}kept.html`, { waitUntil: 'commit' })
   await expect.poll(() => app.errors.join()).toContain('The page holds old modules')
-  expect(app.errors.filter((error) => /has to reload/.test(error)).length).toBeLessThan(2)
+  expect(documents).toBeLessThanOrEqual(2)
 })
 
 test('a page that is slow to leave is not reloaded on its way', async () => {

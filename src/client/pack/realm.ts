@@ -13,6 +13,8 @@ interface Claims {
   __subito_native__?: Record<string, true | undefined>
 }
 
+const SECOND_TURN = ' since'
+
 const claims = globalThis as Claims
 
 /** The server's URL with its base, given the URL of one of its files and that file's prefix. */
@@ -50,8 +52,11 @@ function tableOf<Name extends keyof Claims>(name: Name): NonNullable<Claims[Name
  */
 export function reloadForTurn(server: string, delivery: Delivery): boolean {
   const reason = `${server} has turned to ${delivery}`
-  if (reasonOfLastReload() === reason) return false
-  reloadPage(reason)
+  const last = reasonOfLastReload()
+  const followsTurn = last?.startsWith(`${server} has turned to `)
+  // Old and new modules race, so the reason may alternate. A server turns at most twice.
+  if (last === reason || (followsTurn && last!.endsWith(SECOND_TURN))) return false
+  reloadPage(followsTurn ? reason + SECOND_TURN : reason)
   return true
 }
 

@@ -45,6 +45,10 @@ export class StartWrites {
     return this.#settings.has(file)
   }
 
+  changedSettings(): string[] {
+    return [...this.#settings].flatMap(([file, text]) => (contentOf(file) === text ? [] : file))
+  }
+
   /** Whether the file's last write was one of the start's that changes nothing. */
   has(file: string): boolean {
     const writtenAt = statOf(file)?.ctimeMs ?? 0

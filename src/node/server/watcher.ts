@@ -144,6 +144,10 @@ export function createWatching(
         // A file with an event of its own was watched by then, and is not reported twice.
         const found = new Map([...missed!].filter(([file]) => !heard.has(file)))
         missed = undefined
+        // A write between the scan's look at a file and its watch gives no event.
+        for (const file of startWrites.changedSettings())
+          if (!heard.has(file) && !found.has(file) && !isIgnored(file))
+            found.set(file, statOf(file) ? 'change' : 'unlink')
         for (const [file, event] of found) {
           if (!startWrites.has(file)) continue
           found.delete(file)
