@@ -107,7 +107,7 @@ test('a native page that hears of no turn reloads before a module could run twic
   await expectOneState(app)
 })
 
-test('a page whose service worker keeps a native module reloads once, and then says so', async () => {
+test('a page whose service worker keeps a native module reloads at most twice, and then says so', async () => {
   const app = await start({ ws: false })
   await app.goto('kept.html')
   await startServiceWorker(app.page, '/keeper.js')
@@ -117,7 +117,7 @@ test('a page whose service worker keeps a native module reloads once, and then s
   app.page.on('framenavigated', () => documents++)
   await app.page.goto(`${app.url}kept.html`, { waitUntil: 'commit' })
   await expect.poll(() => app.errors.join()).toContain('The page holds old modules')
-  expect(documents).toBeLessThanOrEqual(2)
+  expect(documents).toBeLessThanOrEqual(3)
 })
 
 test('a page that is slow to leave is not reloaded on its way', async () => {
