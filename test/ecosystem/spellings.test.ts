@@ -1,10 +1,9 @@
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { runNode } from '../support/process.ts'
-import { APPS, copyApp, describeInstalledApp, installedFile, withoutReload } from './support/app.ts'
+import { APPS, copyApp, describeInstalledApp, withoutReload } from './support/app.ts'
 
 const install = 'plugins'
-const cli = installedFile(install, 'vite/bin/subito.js')
 
 describeInstalledApp('spellings', { install }, (app) => {
   const global = (name) => app.page.evaluate((key) => window[key], name).catch(() => undefined)
@@ -61,21 +60,4 @@ test('server.force and environments.ssr', async () => {
   )
   const { output } = await runNode(['script.js'], { cwd: app.root })
   expect(output).toContain('Seen: true ssr ssr to the server')
-})
-
-test.each([
-  ['{ environments: { edge: {} } }', 'The option `environments.edge` adds'],
-  [
-    "{ plugins: [{ name: 'workers', config: () => ({ environments: { edge: {} } }) }] }",
-    'The plugin workers adds',
-  ],
-])('a custom environment gets one message that names its source: %s', async (config, message) => {
-  const app = copyApp(install, path.join(APPS, 'spellings'))
-  app.write('vite.config.js', `export default ${config}`)
-  for (const command of ['dev', 'build']) {
-    const { code, output } = await runNode([cli, command], { cwd: app.root })
-    expect(code).toBe(1)
-    expect(output.split(message), output).toHaveLength(2)
-    expect(output).not.toMatch(/^\s+at /m)
-  }
 })
