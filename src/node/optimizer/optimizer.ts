@@ -68,10 +68,8 @@ export function createOptimizer(
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
   /** The folders of packages that are served because an excluded one imports them. */
   const served = new Set<string>()
-  const isSelected = createSelection(config, resolver, {
-    served,
-    isHeld: (file) => isOpen && bundles().hasRead(file),
-  })
+  const isHeld = (file: string): boolean => isOpen && bundles().hasRead(file)
+  const isSelected = createSelection(config, resolver, { served, isHeld })
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
   let background: Promise<void> | undefined
@@ -180,11 +178,10 @@ export function createOptimizer(
 
   /** A served file of a package, such as a component, shares the package's scripts with its chunk. */
   const isHeldElsewhere = ({ importer, file }: ResolvedImport): boolean =>
-    isOpen &&
     importer !== undefined &&
     resolver.isInstalled(importer) &&
     isBundleable(file, config.optimizeDeps) &&
-    bundles().hasRead(file)
+    isHeld(file)
 
   return {
     plugin: {

@@ -6,7 +6,7 @@ import type {
   ResolvedConfig,
   UserConfig,
 } from '../api/plugin-api.ts'
-import { keepOneSpelling } from '../compat/spellings.ts'
+import { addRolldownAliases, keepOneSpelling } from '../compat/spellings.ts'
 import type { Intake } from '../config/intake.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { environmentOptionsOf, type Environments } from '../config/resolve-environments.ts'
@@ -44,9 +44,10 @@ export async function runEnvironmentHooks(
 ): Promise<Environments<EnvironmentOptions>> {
   const { plugins, context, env, intake } = run
   const environments = environmentOptionsOf(config)
+  Object.values(environments).forEach(addRolldownAliases)
   for (const { plugin, handler } of sortedHooks(plugins, 'configEnvironment')) {
     for (const name of Object.keys(environments)) {
-      const options = intake(environments[name])
+      const options = environments[name]
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
       const result = await callHook(run.watchStall, plugin.name, 'configEnvironment', () =>
         handler.call(context, name, options, { ...env, isSsrTargetWebworker }),
