@@ -9,7 +9,7 @@ const ROWS = [
   ['environment'],
   ['setup', 'inspector', 'scaffold'],
   ['plugins', 'ssr', 'pack'],
-  ['optimizer', 'pipeline', 'hmr', 'output'],
+  ['optimizer', 'pipeline', 'hmr', 'output', 'restart'],
   ['config', 'resolver', 'container', 'graph', 'http'],
   ['compat'],
   ['api', 'syntax'],

@@ -72,6 +72,8 @@ export type WatchOptions = ChokidarOptions
 export interface ServerOptions extends CommonServerOptions {
   /** Deliver modules in a few responses. `'auto'` does so from the first page of 100 modules on. */
   pack?: 'auto' | boolean
+  /** Answer from the last run's results, and check them behind the page. On by default. */
+  restartCache?: boolean
   hmr?: HmrOptions | boolean
   ws?: false | Omit<HmrOptions, 'overlay'>
   watch?: WatchOptions | null
@@ -99,6 +101,7 @@ export interface ResolvedServerOptions
     allows?(file: string): boolean
   }
   preTransformRequests: boolean
+  restartCache: boolean
   /** Always off. Plugins for Vite 8 read it and write to it. */
   forwardConsole: { enabled: boolean; unhandledErrors: boolean; logLevels: string[] }
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean

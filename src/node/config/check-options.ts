@@ -33,7 +33,7 @@ const OPTION_NAMES: Record<string, string> = {
   preview: SERVING,
   resolve: `alias builtins conditions dedupe extensions external externalConditions mainFields noExternal
     preserveSymlinks tsconfigPaths`,
-  server: `${SERVING} force fs hmr middlewareMode origin pack preTransformRequests
+  server: `${SERVING} force fs hmr middlewareMode origin pack preTransformRequests restartCache
     sourcemapIgnoreList warmup watch ws`,
   'server.fs': 'allow deny strict',
   'server.hmr': 'clientPort host overlay path port protocol server timeout',
@@ -122,6 +122,7 @@ const EXPECTATIONS: Expectation[] = [
   oneOf('build.sourcemap', true, false, 'inline', 'hidden'),
   oneOf('css.transformer', 'postcss', 'lightningcss'),
   oneOf('server.pack', 'auto', true, false),
+  oneOf('server.restartCache', true, false),
   oneOf('ssr.target', 'node', 'webworker'),
   oneOf('worker.format', 'es', 'iife'),
 ]

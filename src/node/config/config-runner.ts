@@ -30,6 +30,8 @@ export interface ConfigRunner {
   import(file: string): Promise<Namespace>
   /** The project's files that have run so far. */
   files(): string[]
+  /** What they have left to Node. */
+  imports: [specifier: string, importer: string][]
 }
 
 /**
@@ -38,6 +40,7 @@ export interface ConfigRunner {
  */
 export function createConfigRunner(): ConfigRunner {
   const modules = new Map<string, LoadedModule>()
+  const imports: ConfigRunner['imports'] = []
 
   function load(file: string, isAsync: boolean): LoadedModule {
     const known = modules.get(file)
@@ -58,6 +61,7 @@ export function createConfigRunner(): ConfigRunner {
   ): Promise<Namespace> {
     let own = ownFileFor(specifier, file)
     if (!own) {
+      imports.push([specifier, file])
       try {
         return await importPackage(specifier, file, isModule)
       } catch (error) {
@@ -86,6 +90,7 @@ export function createConfigRunner(): ConfigRunner {
     const native = createRequire(file)
     const require = (specifier: string): unknown => {
       const own = ownFileFor(specifier, file)
+      if (!own) imports.push([specifier, file])
       try {
         return own ? load(own, false).exports : native(specifier)
       } catch (error) {
@@ -151,6 +156,7 @@ export function createConfigRunner(): ConfigRunner {
       return namespaceOf(module.exports)
     },
     files: () => [...modules.keys()],
+    imports,
   }
 }
 

@@ -22,11 +22,21 @@ const LOADERS = ['bundle', 'runner', 'native']
 export async function loadConfigFromFile(
   env: ConfigEnv,
   configFile?: string,
-  configRoot: string = process.cwd(),
+  configRoot?: string,
   _logLevel?: LogLevel,
   _logger?: Logger,
-  loader: ConfigLoader = 'bundle',
+  loader?: ConfigLoader,
 ): Promise<LoadedConfig | null> {
+  const loaded = await loadConfig(env, configFile, configRoot, loader)
+  return loaded && { path: loaded.path, config: loaded.config, dependencies: loaded.dependencies }
+}
+
+export async function loadConfig(
+  env: ConfigEnv,
+  configFile?: string,
+  configRoot: string = process.cwd(),
+  loader: ConfigLoader = 'bundle',
+): Promise<(LoadedConfig & Pick<ConfigRunner, 'imports'>) | null> {
   if (!LOADERS.includes(loader)) {
     const message = `\`configLoader\` must be one of ${LOADERS.join(', ')}, not "${loader}".`
     throw new ProjectError('INVALID_CONFIG', message)
@@ -60,7 +70,7 @@ export async function loadConfigFromFile(
     )
   }
   createDebug('config')?.(`loaded ${path} in ${Math.round(performance.now() - start)} ms`)
-  return { path, config, dependencies: runner.files() }
+  return { path, config, dependencies: runner.files(), imports: runner.imports }
 }
 
 /** Node loads the file. A new URL has it run again, which the files that it imports do not. */
@@ -68,5 +78,6 @@ function nativeRunner(file: string): ConfigRunner {
   return {
     import: () => import(`${pathToFileURL(file).href}?t=${process.hrtime.bigint()}`),
     files: () => [file],
+    imports: [],
   }
 }

@@ -28,6 +28,7 @@ export function resolveServerOptions(
     warmup: {},
     pack: 'auto' as const,
     preTransformRequests: true,
+    restartCache: true,
   }
   return {
     ...withDefaults(defaults, given),

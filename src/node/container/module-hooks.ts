@@ -9,7 +9,7 @@ import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
 import { sortedHooks, type PluginHook } from './hooks.ts'
 import { createModuleInfo } from './module-info.ts'
-import { ModuleRun } from './module-run.ts'
+import { ModuleRun, type TransformCall } from './module-run.ts'
 import { DevPluginContext, type ContextHost, type ResolveRequest } from './plugin-context.ts'
 import { pluginError } from './plugin-error.ts'
 import type { StallWatch } from './stall-watch.ts'
@@ -37,13 +37,14 @@ export interface HookServices {
   /** Each is told of every hook call. While there is none, nothing is timed. */
   observers: Set<(call: HookCall) => void>
   watch(file: string): void
+  /** Lets plugins see this file's module, if they have yet to. */
+  catchUp?(file: string): Promise<void> | undefined
 }
 
 /** Runs `resolveId`, `load` and `transform` for one environment. */
 export class ModuleHooks implements ContextHost {
   readonly environment: DevEnvironment
   readonly meta: PluginMeta
-  readonly watch: (file: string) => void
   readonly watchFiles = new Set<string>()
   readonly #services: HookServices
   readonly #ssr: boolean
@@ -51,12 +52,13 @@ export class ModuleHooks implements ContextHost {
   // Read on first use, because plugins change their hooks and filters while they are set up.
   readonly #resolvers = lazy(() => this.#hooksNamed('resolveId'))
   readonly #loaders = lazy(() => this.#hooksNamed('load'))
-  readonly #transformers = lazy(() => this.#hooksNamed('transform'))
+  readonly #transformers = lazy(() =>
+    this.#hooksNamed('transform').map((hook, at) => this.#toCall(hook, at)),
+  )
 
   constructor(environment: DevEnvironment, services: HookServices) {
     this.environment = environment
     this.meta = services.meta
-    this.watch = services.watch
     this.#services = services
     this.#ssr = environment.config.consumer === 'server'
   }
@@ -109,6 +111,7 @@ export class ModuleHooks implements ContextHost {
       const result = answer instanceof Promise ? await answer : answer
       if (result == null) continue
       if (typeof result === 'object') this.#keepMeta(id, result.meta)
+      run.loadedBy = plugin.name
       return result
     }
     return null
@@ -140,34 +143,45 @@ export class ModuleHooks implements ContextHost {
   }
 
   async transform(run: ModuleRun): Promise<void> {
-    const { id } = run
-    const options = { ssr: this.#ssr }
     run.original = run.code
-    for (const { plugin, handler, matches } of this.#transformers()) {
-      if (matches && !matches(id, run.code)) continue
-      const context = new DevPluginContext(this, plugin, run)
-      const answer = this.#call(
-        plugin.name,
-        'transform',
-        id,
-        () => handler.call(context, run.code, id, options),
-        run,
-      )
+    for (const hook of this.#transformers()) {
+      if (hook.matches && !hook.matches(run.id, run.code)) continue
+      const answer = run.memo ? run.memo.transform(hook) : hook.call(run)
       const result = answer instanceof Promise ? await answer : answer
-      if (typeof result === 'string') run.code = result
-      else if (result) {
-        this.#keepMeta(id, result.meta)
-        if (result.code == null) continue
-        run.code = String(result.code)
-        run.addStep(result)
-      }
+      if (result != null) this.takeResult(run, result)
     }
+  }
+
+  takeResult(run: ModuleRun, result: Rollup.TransformResult): void {
+    if (typeof result === 'string') run.code = result
+    else if (result) {
+      this.#keepMeta(run.id, result.meta)
+      if (result.code == null) return
+      run.code = String(result.code)
+      run.addStep(result)
+    }
+  }
+
+  hasTransform(plugin: string): boolean {
+    return this.#transformers().some((hook) => hook.plugin === plugin)
+  }
+
+  addWatchFile(file: string, run?: ModuleRun): void {
+    if (run) (run.watchFiles ??= new Set()).add(file)
+    this.watchFiles.add(file)
+    this.#services.watch(withoutQuery(file))
+  }
+
+  /** For a plugin that asks for a module itself, past the pipeline. */
+  catchUpFor(id: string): Promise<void> | undefined {
+    return this.#services.catchUp?.(withoutQuery(id))
   }
 
   async loadModule(
     id: string,
     meta?: Rollup.CustomPluginOptions | null,
   ): Promise<Rollup.ModuleInfo> {
+    await this.catchUpFor(id)
     this.#keepMeta(id, meta)
     const run = new ModuleRun(id)
     if (!(await this.load(run)))
@@ -204,6 +218,28 @@ export class ModuleHooks implements ContextHost {
       ...hook,
       matches: compileHookFilter(hook.filter),
     }))
+  }
+
+  #toCall(
+    { plugin, handler, matches }: FilteredHook<'transform'>,
+    at: number,
+  ): TransformCall & Pick<FilteredHook<'transform'>, 'matches'> {
+    return {
+      plugin: plugin.name,
+      at,
+      matches,
+      call: (run) => {
+        const context = new DevPluginContext(this, plugin, run)
+        const invoke = (): ReturnType<typeof handler> =>
+          handler.call(context, run.code, run.id, { ssr: this.#ssr })
+        return this.#call(plugin.name, 'transform', run.id, invoke, run)
+      },
+      resolvesTheSame: ([call, id]) =>
+        new DevPluginContext(this, plugin).resolve(call[0], call[1] ?? undefined, call[2]).then(
+          (resolved) => (resolved?.id ?? null) === id,
+          () => false,
+        ),
+    }
   }
 
   /** A synchronous hook stays synchronous: most are, and a promise for each would add up. */

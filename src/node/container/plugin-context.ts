@@ -35,7 +35,7 @@ export interface ContextHost {
   environment: DevEnvironment
   meta: PluginMeta
   watchFiles: Set<string>
-  watch(file: string): void
+  addWatchFile(file: string, run?: ModuleRun): void
   resolveId(
     source: string,
     importer: string | undefined,
@@ -91,10 +91,14 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
       ...(wantsFile && { custom: { ...options.custom, [WANTS_FILE]: true } }),
       skipped,
     })
+    const trace = this.#run?.trace
+    if (trace)
+      (trace.resolves ??= []).push([[source, importer, { skipSelf, ...options }], resolved?.id ?? null])
     return resolved as Rollup.ResolvedId | null
   }
 
   load({ id, meta }: Parameters<Rollup.PluginContext['load']>[0]): Promise<Rollup.ModuleInfo> {
+    this.#noteOtherModules()
     return this.#host.loadModule(id, meta)
   }
 
@@ -103,18 +107,18 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
   }
 
   getModuleInfo(id: string): Rollup.ModuleInfo | null {
+    this.#noteOtherModules()
     return this.#host.getModuleInfo(id)
   }
 
   getModuleIds(): IterableIterator<string> {
+    this.#noteOtherModules()
     return this.environment.moduleGraph.idToModuleMap.keys()
   }
 
   addWatchFile(id: string): void {
     const file = watchedPathOf(id, this.#run?.id, this.environment.config.root)
-    if (this.#run) (this.#run.watchFiles ??= new Set()).add(file)
-    this.#host.watchFiles.add(file)
-    this.#host.watch(withoutQuery(file))
+    this.#host.addWatchFile(file, this.#run)
   }
 
   getWatchFiles(): string[] {
@@ -155,6 +159,10 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
 
   error(error: Rollup.RollupError | string, place?: Position | number): never {
     throw describeOrigin(toDiagnostic(error), this.#plugin.name, this.#run, place)
+  }
+
+  #noteOtherModules(): void {
+    if (this.#run?.trace) this.#run.trace.readsOtherModules = true
   }
 
   #format(log: PluginLog, place?: Position | number): string {

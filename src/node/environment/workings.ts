@@ -65,6 +65,13 @@ export class Workings {
       graph,
       guard: setUp.guard,
       dependencies: this.optimizer ?? NO_DEPENDENCIES,
+      recall:
+        host &&
+        setUp.restart.recallFor({
+          hooks: this.hooks,
+          graph,
+          idle: (id) => this.pipeline.activity.idle(id),
+        }),
       ensureStarted: () => plugins.ensureStarted(),
       resultOf: (compiled) =>
         environment.config.dev.moduleRunnerTransform ? this.#results.lazy(compiled) : compiled,

@@ -14,7 +14,7 @@ const SLOW_MIDDLEWARE_SECONDS = 10
  * A connect app that also catches rejections. Plugins search `stack` by name and identity, and
  * reorder it, so it keeps their own functions: each request runs through a wrapped copy.
  */
-export function createApp(logger?: Logger): Connect.Server {
+export function createApp(logger?: Logger, onRequest?: (res: ServerResponse) => void): Connect.Server {
   const app = connect() as unknown as Connect.Server
   const dispatch = app.handle
   const wrapped = new WeakMap<Layer, { original: Layer['handle']; layer: Layer }>()
@@ -33,6 +33,7 @@ export function createApp(logger?: Logger): Connect.Server {
 
   app.handle = (req, res, next) => {
     const { url } = req
+    onRequest?.(res)
     // A host gets the request back as it gave it: with its base, and not pointed at a page.
     const handBack: Connect.NextFunction = (error) => {
       req.url = url

@@ -18,6 +18,7 @@ export interface FileGuard {
   assertAllowed(file: string): void
   /** Allows a file because an allowed one imports it. The deny list still wins. */
   admit(file: string): void
+  hasAdmitted(file: string): boolean
 }
 
 type GuardedConfig = Pick<ResolvedConfig, 'publicDir' | 'cacheDir'> & {
@@ -34,6 +35,7 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
   // Admitted paths are resolved when a refusal is near, which for most projects is never.
   const unresolved = new Set<string>()
   const admitted = new Set<string>()
+  const asSpelled = new Set<string>()
   // The allow list's entries and their real paths, kept for the server's life.
   const realEntries = new Map<string, string>()
   const denyList = lazy(() => compileDenyList(config.server.fs.deny))
@@ -66,7 +68,9 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     if (real !== spelled && denyList()(real)) return 'denied'
     if (real === certificateFileIn(realEntry(config.cacheDir))) return 'denied'
     // Archived packs may hold files that were allowed when they were packed, and no longer are.
-    if (isInside(packArchiveIn(realEntry(config.cacheDir)), real)) return 'denied'
+    // Stored results also hold server code.
+    for (const folderIn of [packArchiveIn, restartCacheIn])
+      if (isInside(folderIn(realEntry(config.cacheDir)), real)) return 'denied'
     if (!strict) return undefined
 
     const holds = (entry: string): boolean => entry !== '' && isInside(realEntry(entry), real)
@@ -85,12 +89,20 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
       if (!refusal) return
       throw new ProjectError('FILE_DENIED', `${file} is not served: ${REFUSALS[refusal]}`)
     },
-    admit: (file) => void unresolved.add(file),
+    admit(file) {
+      unresolved.add(file)
+      asSpelled.add(file)
+    },
+    hasAdmitted: (file) => asSpelled.has(file),
   }
 }
 
 export function packArchiveIn(cacheDir: string): string {
   return `${cacheDir}/packs`
+}
+
+export function restartCacheIn(cacheDir: string): string {
+  return `${cacheDir}/restart`
 }
 
 /** Whether the lists in `server.fs` let the dev server read this file for a browser. */

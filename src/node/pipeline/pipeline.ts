@@ -9,6 +9,7 @@ import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { envEntries, objectCode } from '../config/defines.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import { ModuleRun } from '../container/module-run.ts'
+import type { CompileStart, Recall } from '../container/recall.ts'
 import { importersOf, type Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
@@ -30,6 +31,8 @@ export interface PipelineParts {
   dependencies: Dependencies
   /** Runs the plugins' `buildStart`, unless it has begun. */
   ensureStarted(): Promise<void> | undefined
+  /** Undefined where nothing is kept between runs. */
+  recall?(start: CompileStart): Recall | undefined
   /** What a module's node shows as its `transformResult`. */
   resultOf(compiled: CompiledModule): TransformResult
   /** A module's file was read: the watcher should cover it. */
@@ -238,6 +241,8 @@ export class ModulePipeline implements Pipeline {
     node: ModuleNode,
     inputs: Map<string, string>,
     isLatest: () => boolean,
+    isFirst = node.lastInvalidationTimestamp === 0 && node.isSelfAccepting === undefined,
+    mayRecall = true,
   ): Promise<CompiledModule | null> {
     const { config, hooks, graph, dependencies } = this.#parts
     const start = this.#debug && performance.now()
@@ -255,15 +260,20 @@ export class ModulePipeline implements Pipeline {
       this.#parts.onFileUsed(node.file!)
     }
 
+    const recall = this.#parts.recall?.({ node, run, isOnDisk, isDependency, isFirst, mayRecall })
     let watched: string[] | undefined
+    let isRetried = false
     try {
-      if (!(await hooks.load(run, isOnDisk))) {
+      if (!(await (recall ? recall.load() : hooks.load(run, isOnDisk)))) {
         graph.discard(node)
         return null
       }
       await hooks.transform(run)
       const linked =
         node.type === 'css' ? unlinkedStylesheet() : await link(run, node, this.#linking)
+      const failures = linked.imports.filter((site) => site.failure).length
+      if ((isRetried = recall?.isSound(failures) === false))
+        return this.#build(node, inputs, isLatest, isFirst, false)
       const compiled = new LinkedModule(run, node, linked, isDependency)
       if (run.watchFiles) {
         watched = await watchedFilesOf(run, hooks)
@@ -277,19 +287,25 @@ export class ModulePipeline implements Pipeline {
         if (orphans.length > 0) this.#parts.onPrune(orphans)
       }
       if (isLatest()) node.transformResult = this.#parts.resultOf(compiled)
+      recall?.finish({ watched: watched ?? [], inputs, failures, isCurrent: isLatest })
       this.#debug?.(
         `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
       )
       return compiled
     } catch (error) {
+      // The fault may lie in a stored result, or in a hook that was spared.
+      if ((isRetried = recall?.hasRecalled === true))
+        return this.#build(node, inputs, isLatest, isFirst, false)
       this.failed.add(node)
       // From now on an edit to it matters to the page.
       node.isSelfAccepting ??= false
       throw error
     } finally {
-      watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
-      for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
-      graph.setFileDependencies(node, watched)
+      if (!isRetried) {
+        watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
+        for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
+        graph.setFileDependencies(node, watched)
+      }
     }
   }
 

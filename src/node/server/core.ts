@@ -29,7 +29,7 @@ interface CoreOptions extends Pick<EnvironmentHost, 'beforeClientRequest'> {
 }
 
 export async function createCore(
-  { config, optimizers, resolver }: SetUp,
+  { config, optimizers, resolver, restart }: SetUp,
   { httpServer, previous, beforeClientRequest }: CoreOptions,
 ): Promise<Core> {
   const ws = createHmrSocket(config, httpServer)
@@ -40,6 +40,7 @@ export async function createCore(
     isModule: (file) => all.some(({ graph }) => graph.fileToModulesMap.has(file)),
   })
   const plugins = new PluginHost(config.logger, watching)
+  plugins.services.catchUp = (file) => restart.catchUp(file)
   const host: EnvironmentHost = {
     plugins,
     beforeClientRequest,

@@ -13,7 +13,7 @@ const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as con
 export function routeFileEvents(
   server: ViteDevServer,
   { client, environments, errors, plugins, watching }: Core,
-  onFileEvent: (file: string) => void,
+  { onFileEvent, isUnchecked }: { onFileEvent(file: string): void; isUnchecked(file: string): boolean },
 ): FileChanges {
   const { config, watcher, pluginContainer } = server
   const { pipeline, warmUp } = client
@@ -32,6 +32,7 @@ export function routeFileEvents(
     }),
     errors,
     warmUp,
+    isUnchecked,
     rememberCode: () => pipeline.rememberFirstResults(),
     reportChangedFiles: watching.reportChangedFiles,
     watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),

@@ -17,8 +17,10 @@ import { routeFileEvents } from './file-events.ts'
 import { mountMiddlewares } from './middlewares/index.ts'
 import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
+import { restartHostOf } from './restart-host.ts'
 import { createSsrApi } from './ssr-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
+import { createTraffic } from './traffic.ts'
 
 /** A server that has not begun to listen by then may never do so, and must watch all the same. */
 const LISTEN_WAIT_MS = 250
@@ -46,8 +48,9 @@ export async function createInstance(
 ): Promise<Instance> {
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
-  const { config, guard, resolver } = parts
-  const app = createApp(config.logger)
+  const { config, guard, resolver, restart } = parts
+  const traffic = createTraffic()
+  const app = createApp(config.logger, traffic.follow)
   const http = config.server.middlewareMode
     ? undefined
     : await createHttpServer(config.server, app, config.cacheDir)
@@ -62,7 +65,7 @@ export async function createInstance(
     },
   })
   const { environments, client, plugins, ws, watching, packer, errors } = core
-  const steps = createStartUp(parts, core, httpServer, () => server)
+  const steps = createStartUp(parts, core, traffic, () => server)
   let isOpening = false
   let listenWait: NodeJS.Timeout | undefined
   const startUp: StartUp = {
@@ -114,7 +117,11 @@ export async function createInstance(
     openBrowser: () =>
       void openBrowser(server.resolvedUrls, config.server.open || true, config.logger),
   }
-  const changes = routeFileEvents(server, core, lifecycle.onFileEvent)
+  const changes = routeFileEvents(server, core, {
+    onFileEvent: lifecycle.onFileEvent,
+    isUnchecked: (file) => restart.isUnchecked(file),
+  })
+  restart.start(restartHostOf(server, traffic))
   if (httpServer) {
     wrapListen(httpServer, startUp)
     // Before plugins' own listeners, which read the URLs.
@@ -129,6 +136,7 @@ export async function createInstance(
     clearTimeout(listenWait)
     startUp.close()
     packer.close()
+    restart.close()
     changes.close()
     mounted?.close()
     const closing = [

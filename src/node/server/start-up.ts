@@ -1,12 +1,11 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
-import type { HttpServer } from '../api/server-options.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
-import { watchTraffic } from './traffic.ts'
+import type { Traffic } from './traffic.ts'
 import { warmUpUrls } from './warm-up.ts'
 
 export interface StartUp {
@@ -24,11 +23,10 @@ const LULL_MS = 1500
 export function createStartUp(
   { config, optimizers }: SetUp,
   { client, environments, plugins, watching, ws }: Core,
-  httpServer: HttpServer | null,
+  traffic: Traffic,
   server: () => ViteDevServer,
 ): StartUp {
   const { graph, pipeline } = client
-  const traffic = watchTraffic(httpServer)
   let isClosed = false
 
   const startDependencies = lazy(async () => {

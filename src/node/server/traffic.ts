@@ -1,6 +1,5 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { ServerResponse } from 'node:http'
 import { setTimeout as delay } from 'node:timers/promises'
-import type { HttpServer } from '../api/server-options.ts'
 
 /** Longer than a browser takes between a response and the requests that follow from it. */
 const QUIET_MS = 150
@@ -8,6 +7,8 @@ const QUIET_MS = 150
 const PATIENCE_MS = 5000
 
 export interface Traffic {
+  follow(res: ServerResponse): void
+  hasBegun(): boolean
   /** Resolves at the first pause between requests. */
   quiet(): Promise<void>
   /** The milliseconds since a response last ended. */
@@ -15,12 +16,11 @@ export interface Traffic {
 }
 
 /** Follows requests, so that work which can wait does not slow a page. */
-export function watchTraffic(httpServer: HttpServer | null): Traffic {
-  const emitter = httpServer as NodeJS.EventEmitter | null
+export function createTraffic(): Traffic {
   let open = 0
   let lastEnd = -Infinity
 
-  function count(_: IncomingMessage, res: ServerResponse): void {
+  function follow(res: ServerResponse): void {
     open++
     res.once('close', () => {
       open--
@@ -28,8 +28,9 @@ export function watchTraffic(httpServer: HttpServer | null): Traffic {
     })
   }
 
-  emitter?.prependListener('request', count)
   return {
+    follow,
+    hasBegun: () => open > 0 || lastEnd > -Infinity,
     async quiet() {
       const deadline = performance.now() + PATIENCE_MS
       while ((open > 0 || performance.now() - lastEnd < QUIET_MS) && performance.now() < deadline) {

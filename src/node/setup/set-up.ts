@@ -9,7 +9,7 @@ import { createDebug } from '../base/debug.ts'
 import { createLogger, type Logger } from '../base/logger.ts'
 import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
 import { createIntake } from '../config/intake.ts'
-import { loadConfigFromFile } from '../config/load-file.ts'
+import { loadConfig } from '../config/load-file.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { projectBundler } from '../config/project-bundler.ts'
 import { declaredEnvironments } from '../config/resolve-environments.ts'
@@ -70,18 +70,8 @@ export async function setUp(
     isSsrBuild: isBuild && Boolean(build?.ssr),
     isPreview,
   })
-  const { configFile, root, logLevel, customLogger, configLoader } = inline
-  const loaded =
-    configFile === false
-      ? null
-      : await loadConfigFromFile(
-          envOf(inline),
-          configFile,
-          root,
-          logLevel,
-          customLogger,
-          configLoader,
-        )
+  const { configFile, root, configLoader } = inline
+  const loaded = configFile === false ? null : await loadConfig(envOf(inline), configFile, root, configLoader)
   const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
   assertValidOptions(given)
   // Before the hooks, as the bundler decides how `rolldownOptions` are read.
@@ -113,7 +103,7 @@ export async function setUp(
   const options = resolveOptions(sources)
   if (part) options.build = (options.environments[part.name] ?? options).build
   const chosen = part ? withSharedPlugins(groups, part.plugins, part.isShared) : groups
-  return complete(options, chosen, run, declaredEnvironments(config))
+  return complete(options, chosen, run, declaredEnvironments(config), loaded?.imports)
 }
 
 export async function resolveConfig(
@@ -136,6 +126,7 @@ async function complete(
   groups: PluginGroups,
   run: HookRun,
   declared = ['client'],
+  configImports: [string, string][] = [],
 ): Promise<SetUp> {
   const config: ResolvedConfig = {
     ...options,
@@ -149,6 +140,7 @@ async function complete(
   const resolver = createResolver(config)
   const parts = await wireParts(config, groups, {
     resolver,
+    configImports,
     setUpWorker: () => setUpWorker(config, run),
   })
   config.plugins = parts.plugins

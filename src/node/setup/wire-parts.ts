@@ -16,27 +16,36 @@ import { globPlugin } from '../plugins/imports/glob.ts'
 import { jsonPlugin } from '../plugins/json.ts'
 import { prebuiltMapsPlugin } from '../plugins/prebuilt-maps.ts'
 import { resolvePlugin } from '../plugins/resolve.ts'
+import { REFRESH_WRAPPER_NAME } from '../plugins/script/refresh-wrapper.ts'
 import { scriptPlugin } from '../plugins/script/index.ts'
 import { wasmPlugin } from '../plugins/wasm.ts'
 import { workerPlugins } from '../plugins/workers/index.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import type { PluginGroups } from './user-plugins.ts'
+import { RestartCache } from '../restart/restart-cache.ts'
+import { inOrder, type PluginGroups } from './user-plugins.ts'
 
 export interface Parts {
   plugins: Plugin[]
   resolver: Resolver
   /** Inert until a dev server starts them. */
   optimizers: Optimizers
+  restart: RestartCache
   guard: FileGuard
   assets: Assets
   createHtmlTransform: HtmlPlugins['createDevTransform']
+}
+
+interface Given {
+  resolver: Resolver
+  configImports: [specifier: string, importer: string][]
+  setUpWorker(): Promise<ResolvedConfig>
 }
 
 /** Makes the parts that plugins share, and holds the one list of plugin order. */
 export async function wireParts(
   config: ResolvedConfig,
   user: PluginGroups,
-  { resolver, setUpWorker }: { resolver: Resolver; setUpWorker(): Promise<ResolvedConfig> },
+  { resolver, configImports, setUpWorker }: Given,
 ): Promise<Parts> {
   const isDev = config.command === 'serve'
   const guard = createFileGuard(config)
@@ -44,6 +53,8 @@ export async function wireParts(
   if (!config.isWorker) config.server.fs.allows = guard.allows
   const assets = createAssets(config, guard)
   const optimizers = createOptimizers(config, resolver)
+  const ownPlugins = new Set([REFRESH_WRAPPER_NAME])
+  const restart = new RestartCache(config, { guard, ownPlugins, configImports })
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
@@ -61,7 +72,7 @@ export async function wireParts(
     resolvePlugin(config, resolver, isDev ? optimizers : undefined),
     html.inline,
     withCallableTransform(css.compile),
-    scriptPlugin(config),
+    scriptPlugin(config, restart.memoize),
     withCallableTransform(jsonPlugin(config)),
     wasmPlugin(config, assets),
     workers.worker,
@@ -81,8 +92,12 @@ export async function wireParts(
     build?.post,
   ]
   const plugins = order.flatMap((entry) => entry || [])
+  // The stylesheet compiler runs the project's own tools, and so counts as a user's plugin.
+  const foreign = new Set([...inOrder(user), css.compile].map(({ name }) => name))
+  for (const { name } of plugins) if (!foreign.has(name)) ownPlugins.add(name)
   return {
     plugins,
+    restart,
     resolver,
     optimizers,
     guard,

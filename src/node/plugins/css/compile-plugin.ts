@@ -7,7 +7,7 @@ import type { FileGuard } from '../../http/file-guard.ts'
 import type { Assets } from '../../output/assets.ts'
 import { createStyleCompiler } from './compiler.ts'
 import { createGlobDependencies } from './glob-dependencies.ts'
-import { sheetUrlPlaceholder, type ModuleExports } from './module-code.ts'
+import { EXPORTS_META, sheetUrlPlaceholder, type ModuleExports } from './module-code.ts'
 import { createPostcssConfig } from './postcss-config.ts'
 import { FILE_ONLY, isCssModule, sheetFileOf, STYLE_FILTER, STYLE_URL_FILTER } from './requests.ts'
 import { urlReplacer } from './url-replacer.ts'
@@ -44,8 +44,10 @@ export function compilePlugin(
     })
     for (const file of await globs.track(id, patterns)) depend(file)
     if (config.command === 'serve') for (const [folder] of patterns) depend(listingOf(folder))
-    if (names) exportsById.set(id, { names, isScoped: Boolean(isScoped) })
-    return { code, map: (map as SourceDescription['map']) ?? { mappings: '' } }
+    const exported = names && { names, isScoped: Boolean(isScoped) }
+    if (exported) exportsById.set(id, exported)
+    const meta = exported && config.command === 'serve' ? { [EXPORTS_META]: exported } : undefined
+    return { code, meta, map: (map as SourceDescription['map']) ?? { mappings: '' } }
   }
 
   return {

@@ -8,6 +8,9 @@ export interface ModuleExports {
   isScoped: boolean
 }
 
+/** In a module's `meta`, which comes back with a stored result after a restart. */
+export const EXPORTS_META = 'subito:css-exports'
+
 const SHEET_URL = /__VITE_CSS_URL__([\da-f]+)__/g
 
 /** A default export with every name, and a named export for each that is an identifier. */

@@ -5,7 +5,7 @@ import { inlineMapComment } from '../../base/source-map.ts'
 import { stripBom } from '../../base/text.ts'
 import type { Assets } from '../../output/assets.ts'
 import type { StyleOutput } from './bundle/style-output.ts'
-import { exportsCode, stringCode, styleTagCode, type ModuleExports } from './module-code.ts'
+import { EXPORTS_META, exportsCode, stringCode, styleTagCode, type ModuleExports } from './module-code.ts'
 import { FILE_ONLY, isInline, STYLE_FILTER } from './requests.ts'
 
 const NAME = 'vite:css-post'
@@ -26,7 +26,8 @@ export function devPostPlugin(
         if (hasQuery(id, 'direct')) return null
         let css = stripBom(source)
         if (isInline(id)) return script(stringCode(css))
-        const exported = exportsById.get(id)
+        const exported: ModuleExports | undefined =
+          exportsById.get(id) ?? this?.getModuleInfo?.(id)?.meta[EXPORTS_META]
         if (options?.ssr) return script(exported ? exportsCode(exported) : 'export {}')
         const map = config.css.devSourcemap && this.getCombinedSourcemap()
         if (map && map.mappings) css += inlineMapComment(map, 'css')

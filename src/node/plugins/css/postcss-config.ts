@@ -20,6 +20,7 @@ const CONFIG_NAME = /^(?:\.postcssrc(?:\.json|\.ya?ml|\.[cm]?[jt]s)?|postcss\.co
 
 export interface PostcssConfig {
   exists(): boolean
+  file(): string | undefined
   load(depend: (file: string) => void): Promise<PostcssSetup>
   fileChanged(file: string): void
 }
@@ -33,6 +34,7 @@ export function createPostcssConfig(config: ResolvedConfig): PostcssConfig {
 
   return {
     exists: () => Boolean(configFile() ?? inline().plugins?.length),
+    file: configFile,
     async load(depend) {
       const file = configFile()
       if (!file) {

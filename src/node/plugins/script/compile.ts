@@ -1,6 +1,7 @@
 /** Compiles one file with oxc, or with esbuild where oxc would leave or break something. */
 import type { TransformOptions as EsbuildOptions, TsconfigRaw } from 'esbuild'
 import type { JsxOptions, TransformOptions } from 'oxc-transform'
+import { NO_MEMO, type Memoize } from '../../base/memoize.ts'
 import { isParserCrash } from '../../syntax/native/calls.ts'
 import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
 import { runEsbuild } from './esbuild.ts'
@@ -19,19 +20,20 @@ export async function compileScript(
   id: string,
   settings: ScriptSettings,
   jsxInject = '',
+  memoize = NO_MEMO,
 ): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   const output =
     !settings.esbuild &&
     !isBeyondOxc(source, options) &&
-    (await runOxc(source, id, options).catch(unlessCrash))
+    (await runOxc(source, id, options, memoize).catch(unlessCrash))
   if (output) {
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
     if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
   }
-  return compileWithEsbuild(source, id, options, settings.esbuild)
+  return compileWithEsbuild(source, id, options, memoize, settings.esbuild)
 }
 
 /** esbuild compiles what oxc crashes on, or says what is wrong with it. */
@@ -69,6 +71,7 @@ async function compileWithEsbuild(
   source: string,
   id: string,
   options: TransformOptions,
+  memoize: Memoize,
   extra: EsbuildOptions = {},
 ): Promise<ScriptOutput> {
   const { sourceType, define, inject, plugins, jsx, decorator } = options
@@ -79,13 +82,15 @@ async function compileWithEsbuild(
   })
   const esbuildPass = async (code: string, from: TransformOptions): Promise<ScriptOutput> => {
     const supported = { decorators: false, ...extra.supported }
-    const result = await runEsbuild(code, id, { ...toEsbuild(from), ...extra, supported })
+    const all = { ...toEsbuild(from), ...extra, supported }
+    const inputs = (): string => JSON.stringify(all) + code
+    const result = await memoize(`esbuild\t${id}`, inputs, () => runEsbuild(code, id, all))
     return { code: result.code, map: () => JSON.parse(result.map) }
   }
 
   // Decorator metadata comes from types, which only oxc reads. It goes first, and esbuild lowers.
   if (decorator?.emitDecoratorMetadata && DECORATOR.test(source)) {
-    const first = withHelpers(await runOxc(source, id, { ...options, target: undefined }))
+    const first = withHelpers(await runOxc(source, id, { ...options, target: undefined }, memoize))
     const lang = jsx === 'preserve' ? 'jsx' : 'js'
     return chain(first, await esbuildPass(first.code, { ...options, lang }))
   }
@@ -93,7 +98,7 @@ async function compileWithEsbuild(
   const first = await esbuildPass(source, options)
   if (!refresh && !define && !inject && !plugins) return first
   const rest = { sourceType, define, inject, plugins, jsx: refresh ? { refresh } : 'preserve' }
-  const pass = runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' })
+  const pass = runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }, memoize)
   // A module can do without Fast Refresh, but not without the rest.
   const second = await (define || inject || plugins ? pass : pass.catch(unlessCrash))
   return second ? chain(first, second) : first

@@ -1,6 +1,7 @@
 import type { OxcError, TransformOptions } from 'oxc-transform'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
+import { NO_MEMO } from '../../base/memoize.ts'
 import { oxcFault } from '../../syntax/compiler-errors.ts'
 import { callParser, callParserSync } from '../../syntax/native/calls.ts'
 import type { ScriptOutput } from './output.ts'
@@ -16,9 +17,13 @@ export async function runOxc(
   source: string,
   id: string,
   options: TransformOptions,
+  memoize = NO_MEMO,
 ): Promise<OxcOutput> {
   const file = withoutQuery(id)
-  const { code, errors, helpersUsed } = await callParser(id, 'transform', file, source, options)
+  const inputs = (): string => JSON.stringify(options) + source
+  const { code, errors, helpersUsed } = await memoize(`oxc\t${id}`, inputs, () =>
+    callParser(id, 'transform', file, source, options),
+  )
   const fault = oxcFault(errors, source)
   if (fault) {
     const mayBeJsx = options.lang === 'ts' && /<\/[\w.]*>|\/>/.test(source)
@@ -30,6 +35,9 @@ export async function runOxc(
     code,
     warnings: errors,
     helpers: helpersUsed,
-    map: () => callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
+    map: () =>
+      memoize(`oxc map\t${id}`, inputs, () =>
+        callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
+      ),
   }
 }

@@ -12,6 +12,8 @@ export interface ReactRefreshWrapperOptions {
   reactRefreshHost?: string
 }
 
+export const REFRESH_WRAPPER_NAME = 'vite:react-refresh-wrapper'
+
 const REGISTERS = /\$RefreshReg\$\(/
 const CLASS_COMPONENT = /\bextends\s+(?:React\.)?(?:Pure)?Component\b/
 
@@ -27,7 +29,7 @@ export function reactRefreshWrapperPlugin(options: ReactRefreshWrapperOptions = 
   const isIncluded = createFilter(options.include, options.exclude, { resolve: options.cwd })
   const runtime = JSON.stringify(`${options.reactRefreshHost ?? ''}/@react-refresh`)
   return {
-    name: 'vite:react-refresh-wrapper',
+    name: REFRESH_WRAPPER_NAME,
     resolveId: { order: 'pre', filter: { id: IS_HELPERS }, handler: (id) => id },
     load: { order: 'pre', filter: { id: IS_HELPERS }, handler: () => helpersFor(runtime) },
     transform: {
