@@ -13,19 +13,29 @@ const step = fc.record({
   // The pause is input: it decides which changes meet in one update.
   pause: fc.constantFrom(0, 0, 0, 3, 10, 60),
 })
+const stop = fc.record({
+  signal: fc.constantFrom('SIGINT', 'SIGINT', 'SIGKILL'),
+  changes: fc.array(step, { maxLength: 4 }),
+})
+
+// A plugin that writes code, so that a restart has results of its own to answer from.
+const CONFIG = `export default {
+  plugins: [{ name: 'marks', transform: (code) => code.replace('MARK', 'v') }],
+}`
 
 const MAIN = `import text from './m0'
 import './style.css'
 document.querySelector('p').textContent = text
+console.log('ran', text)
 import.meta.hot.accept()`
 
 function sourceOf({ number, version, imports }) {
   const lines = imports.map((other) => `import m${other} from './m${other}'\n`)
-  return `${lines.join('')}export default '${number}v${version}(' + [${imports.map((other) => `m${other}`)}] + ')'\n`
+  return `${lines.join('')}export default '${number}MARK${version}(' + [${imports.map((other) => `m${other}`)}] + ')'\n`
 }
 
 test.each(DEV_MODES)(
-  'after 300 random changes, the live page equals a fresh start (%s)',
+  'after 300 random changes, with stops and starts, the page equals a start with no cache (%s)',
   async (mode) => {
     const modules = Array.from({ length: COUNT }, (_, number) => ({
       number,
@@ -42,6 +52,7 @@ test.each(DEV_MODES)(
       'index.html':
         '<!doctype html><link rel="icon" href="data:,"><p></p><script type="module" src="/main.js"></script>',
       'main.js': MAIN,
+      'vite.config.js': CONFIG,
       'style.css': `p { order: ${order} }`,
       ...Object.fromEntries(modules.map((module) => [fileOf(module), sourceOf(module)])),
     })
@@ -76,11 +87,23 @@ test.each(DEV_MODES)(
       write(module)
     }
 
+    const mend = () => modules.filter((module) => !module.isWhole).forEach(write)
+    const stops = fc.sample(stop, { seed: 9, numRuns: 10 })
+
+    async function stopAndStart({ signal, changes }) {
+      await app.restart({ signal, whileDown: () => [changes.forEach(apply), mend()] })
+      // Not only in the end: the first code that runs is the new code.
+      await expect.poll(() => app.logs.find((log) => log.startsWith('ran'))).toBeDefined()
+      expect(app.logs.find((log) => log.startsWith('ran'))).toBe(`ran ${expectedText()}`)
+      await app.connected()
+    }
+
     for (const [count, change] of fc.sample(step, { seed: 8, numRuns: 300 }).entries()) {
       apply(change)
       await new Promise((resolve) => setTimeout(resolve, change.pause))
       if (count % 15 !== 14) continue
-      modules.filter((module) => !module.isWhole).forEach(write)
+      mend()
+      if (count % 30 === 29) await stopAndStart(stops.pop())
       await expect
         .poll(() => stateOf(app), { message: `after change ${count}` })
         .toEqual([expectedText(), String(order), null])

@@ -12,7 +12,7 @@ export { DEV_MODES, MODES } from './server.ts'
 async function launchApp(app, { path = '', ...options }) {
   const project = createProject(options)
   Object.assign(app, project, { close: async () => project.dispose() })
-  const server = await startServer(project.root, options)
+  let server = await startServer(project.root, options)
   const tab = await openTab()
   Object.setPrototypeOf(app, tab)
   Object.assign(app, {
@@ -22,6 +22,17 @@ async function launchApp(app, { path = '', ...options }) {
     goto: (to = '') => navigate(tab.page, new URL(to, server.url).href),
     /** Resolves once the page can receive hot updates. */
     connected: () => expect.poll(() => tab.logs).toContain('[vite] connected.'),
+    /** Stops the server, calls `whileDown`, and loads the page from a new one. Logs start empty. */
+    async restart({ whileDown = () => {}, signal = 'SIGINT', ...changed } = {}) {
+      await navigate(tab.page, 'about:blank')
+      await server.stop(signal)
+      await whileDown()
+      server = await startServer(project.root, { ...options, ...changed })
+      Object.assign(app, { server, url: server.url, output: server.output })
+      for (const list of [tab.logs, tab.errors, tab.requests]) list.length = 0
+      tab.loads = 0
+      await app.goto(path ?? '')
+    },
     async close() {
       await tab.close()
       await server.stop()

@@ -17,4 +17,6 @@ if (mode === 'build') {
   server = await createServer(config)
   await server.listen()
 }
+// SIGTERM kills it, as a crash would.
+process.once('SIGINT', () => server.close().finally(() => process.exit()))
 console.log(`Serving ${server.resolvedUrls.local[0]}`)

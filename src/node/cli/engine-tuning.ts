@@ -1,3 +1,4 @@
+import module from 'node:module'
 import os from 'node:os'
 import v8 from 'node:v8'
 
@@ -20,4 +21,13 @@ export function optimizeSparingly(): void {
   if (os.availableParallelism() > FEW_CORES || !flag) return
   v8.setFlagsFromString(flag)
   v8.setFlagsFromString('--no-turbo-inlining')
+}
+
+/** By then the first page has had the plugins load what they load late. */
+const FLUSH_DELAY_MS = 10_000
+
+/** Node writes its cache of compiled code as it exits, which a server that is killed never does. */
+export function keepCompiledCode(): void {
+  const { flushCompileCache } = module as { flushCompileCache?: () => void }
+  if (flushCompileCache) setTimeout(flushCompileCache, FLUSH_DELAY_MS).unref()
 }

@@ -8,7 +8,7 @@ import { formatError, toDiagnostic } from '../base/diagnostics.ts'
 import type { Logger } from '../base/logger.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { withoutUndefined } from '../base/values.ts'
-import { optimizeSparingly } from './engine-tuning.ts'
+import { keepCompiledCode, optimizeSparingly } from './engine-tuning.ts'
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
 
@@ -26,6 +26,7 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
   closeOnSignal(() => server.close())
   await server.listen()
   optimizeSparingly()
+  keepCompiledCode()
   printReady(server.config.logger, flags.mode)
   server.printUrls()
   server.bindCLIShortcuts({ print: true, customShortcuts: profiler ? [profiler.shortcut] : [] })

@@ -93,7 +93,10 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
     })
     const trace = this.#run?.trace
     if (trace)
-      (trace.resolves ??= []).push([[source, importer, { skipSelf, ...options }], resolved?.id ?? null])
+      (trace.resolves ??= []).push([
+        [source, importer, { skipSelf, ...options }],
+        resolved?.id ?? null,
+      ])
     return resolved as Rollup.ResolvedId | null
   }
 

@@ -5,6 +5,7 @@ import type { DepsOptimizer } from '../api/optimizer-options.ts'
 import type { DevEnvironment, PluginContainer } from '../api/plugin-api.ts'
 import { formatError, ProjectError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
+import type { Memo } from '../base/memo.ts'
 import { createPluginContainer } from '../container/container.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import { PluginHost } from '../container/plugin-host.ts'
@@ -15,6 +16,7 @@ import { crawl } from '../pipeline/crawl.ts'
 import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
 import { needsImportMarker } from '../pipeline/import-url.ts'
 import { ModulePipeline } from '../pipeline/pipeline.ts'
+import { FirstRequests } from '../restart/first-requests.ts'
 import { setUpOf, type SetUp } from '../setup/set-up.ts'
 import type { ModuleFetcher } from '../ssr/fetcher.ts'
 import { RunnerResults } from '../ssr/transform.ts'
@@ -37,11 +39,13 @@ export class Workings {
   readonly pipeline: ModulePipeline
   readonly optimizer: Optimizer | undefined
   readonly depsOptimizer: DepsOptimizer | undefined
+  readonly memo: Memo
+  readonly firstRequests: FirstRequests
   readonly #environment: DevEnvironment
   readonly #setUp: SetUp
   readonly #host: EnvironmentHost
   readonly #isHot: boolean
-  readonly #results = new RunnerResults()
+  readonly #results: RunnerResults
   #hasRunner = false
   #isClosed = false
 
@@ -54,6 +58,9 @@ export class Workings {
     this.#isHot = isHot
     const { plugins, onMissedChange } = this.#host
     this.graph = graph
+    this.memo = setUp.restart.memoOf(environment.name)
+    this.firstRequests = new FirstRequests(this.memo)
+    this.#results = new RunnerResults(this.memo)
     this.hooks = plugins.add(environment)
     this.container = createPluginContainer(this.hooks, plugins)
     this.optimizer = setUp.optimizers.of(environment)
@@ -65,6 +72,8 @@ export class Workings {
       graph,
       guard: setUp.guard,
       dependencies: this.optimizer ?? NO_DEPENDENCIES,
+      memo: this.memo,
+      onRequest: (node) => this.firstRequests.note(node, this.pipeline.activity.idleTime()),
       recall:
         host &&
         setUp.restart.recallFor({

@@ -14,7 +14,10 @@ const SLOW_MIDDLEWARE_SECONDS = 10
  * A connect app that also catches rejections. Plugins search `stack` by name and identity, and
  * reorder it, so it keeps their own functions: each request runs through a wrapped copy.
  */
-export function createApp(logger?: Logger, onRequest?: (res: ServerResponse) => void): Connect.Server {
+export function createApp(
+  logger?: Logger,
+  onRequest?: (res: ServerResponse) => void,
+): Connect.Server {
   const app = connect() as unknown as Connect.Server
   const dispatch = app.handle
   const wrapped = new WeakMap<Layer, { original: Layer['handle']; layer: Layer }>()

@@ -37,6 +37,8 @@ export interface Optimizer {
   /** Makes a file a dependency, whatever the options select. Gives its id. */
   add(found: ResolvedImport): string
   isChunk(id: string): boolean
+  /** The ids of the chunk at a URL, and of those that it takes files from. None if it is out of date. */
+  chunksFrom(url: string): string[]
   /** Whether the module's default export is a `module.exports`. It never waits for a bundle. */
   needsInterop(id: string): boolean | Promise<boolean>
   mayBeMocked(): boolean
@@ -210,6 +212,12 @@ export function createOptimizer(
     add: (found) => idOf(dependencies.add(found)),
     isDependency: (id) => ids.parse(id) !== undefined,
     isChunk: (id) => ids.parse(id)?.chunkOf !== undefined,
+    chunksFrom(url) {
+      const first = bundles().find(/[?&]chunk=(\w+)/.exec(url)?.[1] ?? '')
+      const all = new Set(first ? [first] : [])
+      for (const bundle of all) for (const used of bundles().usedBy(bundle)) all.add(used)
+      return [...all].map((bundle) => ids.format(bundle.label, ids.versionOf(bundle), bundle.hash))
+    },
     mayBeMocked,
     needsInterop(id) {
       const dependency = ids.parse(id) && dependencyOf(id)

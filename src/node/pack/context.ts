@@ -1,5 +1,6 @@
 import { hasQuery, removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { Memo } from '../base/memo.ts'
 import { decodePath } from '../base/module-url.ts'
 import { isFile } from '../base/paths.ts'
 import type { CompiledModule, Pipeline } from '../pipeline/types.ts'
@@ -11,6 +12,9 @@ export interface PackContext {
   pipeline: Pipeline
   /** Whether a module id names a file of a dependency bundle. */
   isDependency(id: string): boolean
+  memo: Memo
+  /** The browser URLs of a chunk and of those that it imports. None if it is out of date. */
+  chunksFrom(url: string): string[]
   /** The ids that a module imports, read from its file, if it has one, without compiling it. */
   scanImports(id: string): Promise<string[]>
   /** The most modules that any server environment knows of. */

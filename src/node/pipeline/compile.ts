@@ -6,8 +6,11 @@ import { applyEdits, mapOfEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { Linked } from './link.ts'
 import type { CompiledModule, ImportSite } from './types.ts'
 
+/** With a digest of the code that the edits give. */
+export type HashedLinks = Linked & { hash: string }
+
 /** A stylesheet for a `<link>` is no JavaScript, so it has nothing to link. */
-export function unlinkedStylesheet(): Linked {
+export function unlinkedStylesheet(code: string): HashedLinks {
   // The page swaps the `<link>`, so the stylesheet is its own boundary.
   const hot = {
     isUsed: false,
@@ -15,7 +18,15 @@ export function unlinkedStylesheet(): Linked {
     acceptedModules: new Set<ModuleNode>(),
     acceptedExports: null,
   }
-  return { edits: [], imports: [], hot, exportNames: [], bindings: null, hasImportPhase: false }
+  return {
+    hash: shortHash(code),
+    edits: [],
+    imports: [],
+    hot,
+    exportNames: [],
+    bindings: null,
+    hasImportPhase: false,
+  }
 }
 
 /** It keeps the plugins' result and the edits, and joins them on demand: a packed module seldom is. */
@@ -29,14 +40,14 @@ export class LinkedModule implements CompiledModule {
   readonly #edits: readonly TextEdit[]
   #map?: CompiledModule['map']
 
-  constructor(run: ModuleRun, node: ModuleNode, linked: Linked, isDependency: boolean) {
+  constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, isDependency: boolean) {
     this.node = node
     this.imports = linked.imports
     this.hasImportPhase = linked.hasImportPhase
     this.isDependency = isDependency
     this.#run = run
     this.#edits = linked.edits.map(({ start, end, text }) => ({ start, end, text }))
-    this.hash = shortHash(this.code)
+    this.hash = linked.hash
   }
 
   get code(): string {

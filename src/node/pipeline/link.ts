@@ -24,6 +24,8 @@ export interface LinkContext {
   publicDir: string | false
   /** Whether to note which exports each import reads. */
   tracksBindings: boolean
+  /** All of this context that shapes the result, as text. */
+  settings(): string
   /** The code of the `import.meta.env` object. */
   envCode(): string
   graph: Pick<Graph, 'ensureNode'>

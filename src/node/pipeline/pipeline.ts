@@ -5,6 +5,7 @@ import { createDebug } from '../base/debug.ts'
 import { isSignatureOfFile } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
+import type { Memo } from '../base/memo.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { envEntries, objectCode } from '../config/defines.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
@@ -18,8 +19,9 @@ import { LinkedModule, recordLinks, unlinkedStylesheet } from './compile.ts'
 import type { Dependencies } from './dependencies.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
-import { link, type LinkContext } from './link.ts'
+import type { LinkContext } from './link.ts'
 import { createImportResolver } from './resolve-import.ts'
+import { linkWithMemo } from './stored-links.ts'
 import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
 import { watchedFilesOf } from './watched-files.ts'
 
@@ -29,12 +31,15 @@ export interface PipelineParts {
   graph: Graph
   guard: FileGuard
   dependencies: Dependencies
+  memo: Memo
   /** Runs the plugins' `buildStart`, unless it has begun. */
   ensureStarted(): Promise<void> | undefined
   /** Undefined where nothing is kept between runs. */
   recall?(start: CompileStart): Recall | undefined
   /** What a module's node shows as its `transformResult`. */
   resultOf(compiled: CompiledModule): TransformResult
+  /** Someone outside has asked for this module. */
+  onRequest?(node: ModuleNode): void
   /** A module's file was read: the watcher should cover it. */
   onFileUsed(file: string): void
   /** A file differs from what was compiled, and the watcher has not said so. */
@@ -75,6 +80,7 @@ export class ModulePipeline implements Pipeline {
     // Every request starts here, so it sees the disk as it is now.
     this.#disk.lookAgain()
     const node = await graph.ensureEntryFromUrl(url)
+    this.#parts.onRequest?.(node)
     return this.compile(node)
   }
 
@@ -166,13 +172,16 @@ export class ModulePipeline implements Pipeline {
   #createLinkContext(): LinkContext {
     const { config, hooks, graph, dependencies } = this.#parts
     const own = hooks.environment.config
+    const envCode = lazy(() => objectCode(envEntries(own)))
+    const shaping = [own.consumer, own.dev.moduleRunnerTransform, config.base, config.root]
     return {
+      settings: lazy(() => shortHash(JSON.stringify([shaping, config.experimental, envCode()]))),
       consumer: own.consumer,
       isForRunner: own.dev.moduleRunnerTransform,
       base: config.base,
       publicDir: config.publicDir,
       tracksBindings: config.experimental.hmrPartialAccept === true,
-      envCode: lazy(() => objectCode(envEntries(own))),
+      envCode,
       graph,
       dependencies,
       resolveImport: createImportResolver(hooks, graph, config.base),
@@ -244,7 +253,7 @@ export class ModulePipeline implements Pipeline {
     isFirst = node.lastInvalidationTimestamp === 0 && node.isSelfAccepting === undefined,
     mayRecall = true,
   ): Promise<CompiledModule | null> {
-    const { config, hooks, graph, dependencies } = this.#parts
+    const { config, hooks, graph, dependencies, memo } = this.#parts
     const start = this.#debug && performance.now()
     const run = new ModuleRun(node.id!)
     const isDependency = dependencies.isDependency(run.id)
@@ -270,7 +279,9 @@ export class ModulePipeline implements Pipeline {
       }
       await hooks.transform(run)
       const linked =
-        node.type === 'css' ? unlinkedStylesheet() : await link(run, node, this.#linking)
+        node.type === 'css'
+          ? unlinkedStylesheet(run.code)
+          : await linkWithMemo(run, node, this.#linking, memo)
       const failures = linked.imports.filter((site) => site.failure).length
       if ((isRetried = recall?.isSound(failures) === false))
         return this.#build(node, inputs, isLatest, isFirst, false)

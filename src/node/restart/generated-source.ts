@@ -35,6 +35,7 @@ export async function loadGenerated(
     Boolean(record && !isOnDisk && loader && hooks.hasTransform(loader))
 
   async function catchUp(loader: string | undefined): Promise<void> {
+    context.debug?.(`${run.id} waits for ${loader} to catch up`)
     const waitsForAll = context.isEager(`module ${run.id}`)
     if (waitsForAll || mayCollect(loader)) await context.othersCompiled(run.id)
     await checks.settle(waitsForAll ? checks.ofPlugin() : checksBehind(loader))
@@ -51,13 +52,14 @@ export async function loadGenerated(
   })
   if (!isLoaded) {
     if (!mayRetry) return { isLoaded }
+    context.debug?.(`${run.id} did not load, so all plugins catch up first`)
     await checks.settle(checks.ofPlugin())
     run.reset()
     return { isLoaded: await hooks.load(run, isOnDisk), waits: true }
   }
-  if (isKnown()) return { isLoaded, waits }
   const { code, loadedBy } = run
-  const isInDoubt = !isOnDisk && loadedBy !== undefined && context.isStored(loadedBy)
+  if (isKnown() || !loadedBy || !context.isStored(loadedBy)) return { isLoaded, waits }
+  const isInDoubt = !isOnDisk
   if (waits || (checksBehind(loadedBy).length === 0 && !mayCollect(loadedBy)))
     return { isLoaded, waits, isInDoubt }
   await catchUp(loadedBy)

@@ -74,7 +74,9 @@ function describe(options: unknown, omitted: string[] = []): string {
     if (isPlugin) return { name, load, transform }
     // An object that holds only omitted options is there only because of them.
     const keys = Object.keys(value)
-    return keys.length > 0 && key && keys.every((each) => omitted.includes(each)) ? undefined : value
+    return keys.length > 0 && key && keys.every((each) => omitted.includes(each))
+      ? undefined
+      : value
   })
 }
 
@@ -109,7 +111,8 @@ function stateOfPackage(specifier: string, importer: string): unknown[] {
       const file = `${folder}/${entry.name}`
       if (entry.isDirectory() && !/^(?:\.|node_modules$)/.test(entry.name)) folders.push(file)
       const stats = SCRIPT.test(entry.name) && statOf(file)
-      if (stats) state.push([entry.name, stats.size, stats.mtimeMs, stats.nlink > 1 || stats.ctimeMs])
+      if (stats)
+        state.push([entry.name, stats.size, stats.mtimeMs, stats.nlink > 1 || stats.ctimeMs])
     }
   }
   return state

@@ -1,22 +1,25 @@
 import { shortHash } from '../base/hash.ts'
-import type { Memoize } from '../base/memoize.ts'
+import type { Memo, Slot } from '../base/memo.ts'
 import type { Store } from './store.ts'
 
 const DIGEST_LENGTH = 16
 
-/** A text is a digest of the inputs, and the result as JSON. A cold start hashes nothing until it writes. */
-export function memoizeIn(store: () => Store, onPut: () => void): Memoize {
-  return <T>(slot: string, inputs: () => string, compute: () => T): T | Awaited<T> => {
-    const digest = (): string => shortHash(inputs(), DIGEST_LENGTH)
-    const stored = store().take(slot)
-    if (stored && stored.toString('latin1', 0, DIGEST_LENGTH) === digest())
-      return JSON.parse(stored.toString('utf8', DIGEST_LENGTH)) as Awaited<T>
-    const keep = <Value>(value: Value): Value => {
-      store().put(slot, () => digest() + JSON.stringify(value))
-      onPut()
-      return value
-    }
-    const result = compute()
-    return result instanceof Promise ? (result.then(keep) as T) : keep(result)
+/** A text is a digest of the inputs, and the result. While there is no store, nothing is kept. */
+export function memoIn(store: () => Store | undefined, onKeep: () => void): Memo {
+  return {
+    recall<T>(slot: Slot, inputs: () => string): T | undefined {
+      const text = store()?.take(slot)
+      const isValid =
+        text && text.toString('latin1', 0, DIGEST_LENGTH) === shortHash(inputs(), DIGEST_LENGTH)
+      return isValid ? (JSON.parse(text.toString('utf8', DIGEST_LENGTH)) as T) : undefined
+    },
+    keep(slot, inputs, result) {
+      if (!store()) return
+      store()!.put(slot, () => {
+        const json = JSON.stringify(result()) as string | undefined
+        return json && shortHash(inputs(), DIGEST_LENGTH) + json
+      })
+      onKeep()
+    },
   }
 }

@@ -56,7 +56,8 @@ export class ModuleRecall implements Recall {
   async load(): Promise<boolean> {
     const { hooks, stamps } = this.#context
     const { run, isOnDisk, isFirst, mayRecall, isDependency } = this.#start
-    const record = (this.#record = isFirst && mayRecall ? this.#context.takeRecord(run.id) : undefined)
+    const record = (this.#record =
+      isFirst && mayRecall ? this.#context.takeRecord(run.id) : undefined)
     const isUnchanged = record !== undefined && stamps.hold(record.stamps)
     const isGenerated = !isDependency && (!isOnDisk || run.id.includes('?'))
     if (!isUnchanged || !this.#recallPart(record)) {
@@ -69,7 +70,11 @@ export class ModuleRecall implements Recall {
       }
     }
     this.#isUsable = isUnchanged && shortHash(run.code) === record.source
-    if (record && !this.#isUsable && isGenerated) await this.#settleOwner()
+    if (record && !this.#isUsable)
+      this.#context.debug?.(
+        `${run.id}: ${isUnchanged ? 'its source' : 'a watched file'} has changed`,
+      )
+    if (record && !this.#isUsable && isGenerated && isOnDisk) await this.#settleOwner()
     run.memo = this
     return true
   }
@@ -98,7 +103,8 @@ export class ModuleRecall implements Recall {
     const { checks, owners } = this.#context
     const { node, run, isFirst } = this.#start
     const { isCurrent } = outcome
-    const isSame = this.#isUsable && !this.#hasNewSteps && this.#loading?.waits === this.#record!.waits
+    const isSame =
+      this.#isUsable && !this.#hasNewSteps && this.#loading?.waits === this.#record!.waits
     const token = isSame ? this.#record!.token : this.#steps.length > 0 ? randomUUID() : ''
     if (this.#steps.length > 0 && run.id === node.file)
       owners.set(run.id, { token, isRecalled: isSame && this.hasRecalled, isCurrent })
@@ -117,10 +123,16 @@ export class ModuleRecall implements Recall {
     const { hooks, owners } = this.#context
     const { node, run } = this.#start
     const owner = owners.get(node.file!)
-    if (!part || !owner?.isRecalled || owner.token !== part.owner || !owner.isCurrent()) return false
+    if (!part || !owner?.isRecalled || owner.token !== part.owner || !owner.isCurrent())
+      return false
     if (!this.#context.mayDefer(loader!)) return false
     const again = new ModuleRun(run.id)
-    this.#owe({ plugin: loader!, run: again, expected: part.code, make: () => hooks.load(again, true) })
+    this.#owe({
+      plugin: loader!,
+      run: again,
+      expected: part.code,
+      make: () => hooks.load(again, true),
+    })
     hooks.takeResult(run, resultOf(part))
     run.loadedBy = loader
     this.#loaded = part
@@ -129,7 +141,8 @@ export class ModuleRecall implements Recall {
 
   #standIn(hook: TransformCall, step: Step): TransformResult {
     const run = this.#start.run.fork()
-    const make = async (): Promise<void> => this.#context.hooks.takeResult(run, await hook.call(run))
+    const make = async (): Promise<void> =>
+      this.#context.hooks.takeResult(run, await hook.call(run))
     this.#owe({ plugin: hook.plugin, run, expected: step.code, make })
     this.#steps.push(step)
     return resultOf(step)
@@ -152,13 +165,21 @@ export class ModuleRecall implements Recall {
       if (code == null || String(code) === input) return result
       const meta = typeof result === 'object' ? result?.meta : undefined
       if (this.#context.isEager(`plugin ${hook.plugin}`)) this.#hasEagerStep = true
-      else if (known?.code === String(code) && known.input === shortHash(input)) this.#steps.push(known)
+      else if (known?.code === String(code) && known.input === shortHash(input))
+        this.#steps.push(known)
       else if (!trace.readsOtherModules && isData([meta, trace.resolves])) {
         const readMap = (): unknown => (typeof result === 'object' ? result!.map : undefined)
         const { resolves } = trace
-        this.#steps.push({ at: hook.at, input: { code: input }, code: String(code), meta, resolves, readMap })
+        this.#steps.push({
+          at: hook.at,
+          input: { code: input },
+          code: String(code),
+          meta,
+          resolves,
+          readMap,
+        })
         this.#hasNewSteps = true
-      }
+      } else this.#context.debug?.(`${run.id}: the result of ${hook.plugin} cannot be stored`)
       return result
     })
   }
@@ -204,7 +225,15 @@ export class ModuleRecall implements Recall {
     const { run, isOnDisk } = this.#start
     const { loadedBy: loader } = run
     if (isOnDisk || !loader || !this.#context.isStored(loader)) return
-    const blank = { token: '', result: '', failures: 0, steps: [], watchFiles: [], admitted: [], stamps: [] }
+    const blank = {
+      token: '',
+      result: '',
+      failures: 0,
+      steps: [],
+      watchFiles: [],
+      admitted: [],
+      stamps: [],
+    }
     const source = shortHash(run.original)
     this.#context.putRecord(run.id, () => ({ ...blank, source, loader, waits: true }))
   }
@@ -223,7 +252,8 @@ export class ModuleRecall implements Recall {
     const [steps, waits] = [this.#steps, this.#loading?.waits]
     const watchFiles = [...(run.watchFiles ?? [])]
     putRecord(run.id, () => {
-      if (watchFiles.length > 0 && (hasChanged(inputs) || TIMESTAMP.test(run.code))) return undefined
+      if (watchFiles.length > 0 && (hasChanged(inputs) || TIMESTAMP.test(run.code)))
+        return undefined
       return {
         token,
         source: shortHash(run.original),

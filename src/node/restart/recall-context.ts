@@ -15,6 +15,7 @@ export interface RecallContext {
   stamps: Stamps
   /** By file, for the modules whose hooks wrote code in this run, or were spared that. */
   owners: Map<string, { token: string; isRecalled: boolean; isCurrent(): boolean }>
+  debug: ((message: string) => void) | undefined
   takeRecord(id: string): ModuleRecord | undefined
   /** `make` runs when the server is idle. Without a record, the old one is dropped. */
   putRecord(id: string, make: () => ModuleRecord | undefined): void

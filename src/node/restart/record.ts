@@ -66,6 +66,7 @@ function outputsOf({ part, steps }: ModuleRecord): Output[] {
 export function isData(value: unknown, depth = 0): boolean {
   if (typeof value !== 'object' || value === null)
     return !['function', 'symbol', 'bigint'].includes(typeof value)
-  const isPlain = Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]'
+  const isPlain =
+    Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]'
   return isPlain && depth < 20 && Object.values(value).every((each) => isData(each, depth + 1))
 }

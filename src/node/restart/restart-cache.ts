@@ -7,7 +7,7 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
-import { NO_MEMO, type Memoize } from '../base/memoize.ts'
+import type { Memo } from '../base/memo.ts'
 import { displayPath, isAbsolutePath, statOf } from '../base/paths.ts'
 import { isTestRun } from '../compat/test-runs.ts'
 import type { CompileStart, Recall } from '../container/recall.ts'
@@ -15,7 +15,7 @@ import { restartCacheIn, type FileGuard } from '../http/file-guard.ts'
 import { Checks, PATIENCE_MS } from './checks.ts'
 import { EagerList } from './eager.ts'
 import { environmentKey, ownKey, projectKey } from './key.ts'
-import { memoizeIn } from './memo.ts'
+import { memoIn } from './memo.ts'
 import { ModuleRecall } from './module-recall.ts'
 import type { RecallContext } from './recall-context.ts'
 import { readRecord, writeRecord } from './record.ts'
@@ -57,6 +57,7 @@ export class RestartCache {
   readonly #parts: RestartParts
   readonly #checks = new Checks()
   readonly #stores: Store[] = []
+  readonly #memos = new Map<string, Memo>()
   readonly #afterChecks: (() => Promise<void>)[] = []
   readonly #stale: ModuleNode[] = []
   readonly #debug = createDebug('restart')
@@ -79,20 +80,26 @@ export class RestartCache {
   }
 
   /** For Subito's own pure work, which needs no check and outlasts a change of the config. */
-  readonly memoize: Memoize = (slot, inputs, compute) =>
-    (this.#host ? this.#memo : NO_MEMO)(slot, inputs, compute)
-
-  readonly #memo = memoizeIn(
-    lazy(() => this.#open('own', this.#ownKey(), (slot) => slot.slice(slot.indexOf('\t') + 1))),
-    () => this.#workLater(),
-  )
+  memoOf(environment: string): Memo {
+    if (!this.#memos.has(environment)) {
+      const store = lazy(() => this.#open(`own-${shortHash(environment, 6)}`, this.#ownKey()))
+      this.#memos.set(
+        environment,
+        memoIn(
+          () => this.#host && store(),
+          () => this.#workLater(),
+        ),
+      )
+    }
+    return this.#memos.get(environment)!
+  }
 
   /** Gives what the environment's pipeline asks at each compile. */
   recallFor({ hooks, graph, idle }: EnvironmentParts): (start: CompileStart) => Recall | undefined {
     const { environment } = hooks
     const store = lazy(() => {
       const key = shortHash(this.#ownKey() + this.#projectKey() + environmentKey(environment))
-      return this.#open(`plugins-${shortHash(environment.name, 6)}`, key, (slot) => slot)
+      return this.#open(`plugins-${shortHash(environment.name, 6)}`, key)
     })
     const context: RecallContext = {
       hooks,
@@ -115,10 +122,12 @@ export class RestartCache {
             return undefined
           }
         }),
+      debug: this.#debug,
       isStored: (plugin) => !this.#parts.ownPlugins.has(plugin),
       mayDefer: (plugin) => this.#mayDefer(plugin),
       isEager: (name) => this.#eager().has(name),
-      othersCompiled: (id) => Promise.race([idle(id), delay(PATIENCE_MS, undefined, { ref: false })]),
+      othersCompiled: (id) =>
+        Promise.race([idle(id), delay(PATIENCE_MS, undefined, { ref: false })]),
       afterChecks: (task) => void this.#afterChecks.push(task),
       onStale: (node, culprit) => {
         graph.invalidateModule(node)
@@ -187,9 +196,13 @@ export class RestartCache {
     const deadline = performance.now() + LONGEST_WAIT_MS
     await this.#pause(LULL_MS, deadline)
     const [start, count] = [performance.now(), this.#checks.size]
-    while (this.#host && (await this.#workOnce())) await this.#pause(PAUSE_MS, performance.now() + LULL_MS)
+    while (this.#host && (await this.#workOnce()))
+      await this.#pause(PAUSE_MS, performance.now() + LULL_MS)
     for (const store of this.#stores) store.shrink()
-    if (this.#host) this.#debug?.(`checked ${count} modules and saved, in ${Math.round(performance.now() - start)} ms`)
+    if (this.#host)
+      this.#debug?.(
+        `checked ${count} modules and saved, in ${Math.round(performance.now() - start)} ms`,
+      )
   }
 
   /** False when nothing was left to do. */
@@ -208,17 +221,17 @@ export class RestartCache {
 
   async #pause(time: number, deadline: number): Promise<void> {
     await nextTurn(undefined, { ref: false })
-    for (let idle; (idle = this.#host?.idleTime() ?? time) < time && performance.now() < deadline; )
+    for (let idle; (idle = this.#host?.idleTime() ?? time) < time && performance.now() < deadline;)
       await delay(time - idle, undefined, { ref: false })
   }
 
-  #open(name: string, key: string, idOf: (slot: string) => string): Store {
+  #open(name: string, key: string): Store {
     const folder = restartCacheIn(this.#config.cacheDir)
     const file = `${folder}/${name}-${key}`
     if (!statOf(file)) removeOldStores(folder, name)
     const store = new Store(file, {
       isFresh: Boolean(this.#config.optimizeDeps.force),
-      isStillNeeded: (slot) => !isAbsolutePath(idOf(slot)) || Boolean(statOf(withoutQuery(idOf(slot)))),
+      isStillNeeded: isOfExistingModule,
       onWriteError: (error) => this.#warnOfWrite(error),
     })
     this.#stores.push(store)
@@ -234,10 +247,18 @@ export class RestartCache {
   }
 }
 
+/** A slot ends in a module's id. */
+function isOfExistingModule(slot: string): boolean {
+  const id = slot.slice(slot.indexOf('\t') + 1)
+  return !isAbsolutePath(id) || statOf(withoutQuery(id)) !== undefined
+}
+
 /** Makes room for one more. Drafts that a kill has left count as stores. */
 function removeOldStores(folder: string, name: string): void {
   try {
-    const files = fs.readdirSync(folder).flatMap((each) => (each.startsWith(name) ? `${folder}/${each}` : []))
+    const files = fs
+      .readdirSync(folder)
+      .flatMap((each) => (each.startsWith(name) ? `${folder}/${each}` : []))
     const timeOf = (file: string): number => statOf(file)?.mtimeMs ?? 0
     for (const file of files.sort((a, b) => timeOf(b) - timeOf(a)).slice(STORES_KEPT - 1))
       fs.rmSync(file, { force: true })

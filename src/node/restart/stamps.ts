@@ -62,7 +62,9 @@ export class Stamps {
       if (name.endsWith('/')) return fs.readdirSync(file).sort().join('/')
       if (stats?.isDirectory()) {
         const files = filesMatching('**', file)
-        return (name === listingOf(file) ? files : files.map((each) => each + fileSignature(each))).join()
+        return (
+          name === listingOf(file) ? files : files.map((each) => each + fileSignature(each))
+        ).join()
       }
       const { isGlob, base, glob } = picomatch.scan(file)
       const folder = isAbsolutePath(base) ? base : path.posix.join(this.#root, base)

@@ -85,7 +85,8 @@ export class Store {
     if (left > (texts.values().next().value?.buffer.byteLength ?? 0) / 2) return
     const copy = Buffer.concat([...texts.values()])
     let offset = 0
-    for (const [slot, { length }] of texts) texts.set(slot, copy.subarray(offset, (offset += length)))
+    for (const [slot, { length }] of texts)
+      texts.set(slot, copy.subarray(offset, (offset += length)))
   }
 
   #append(frame: Buffer): void {

@@ -1,5 +1,6 @@
 import type { HttpServer } from '../api/server-options.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
+import { moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath } from '../base/paths.ts'
 import { PluginHost } from '../container/plugin-host.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
@@ -7,6 +8,7 @@ import type { EnvironmentHost, Workings } from '../environment/workings.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
 import { createHmrSocket, type HmrSocket } from '../hmr/socket.ts'
 import { createPacker, type Packer } from '../pack/packer.ts'
+import { importUrlOf } from '../pipeline/import-url.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import { createEnvironments, type Environments } from './environments.ts'
 import { createWatching, type Watching } from './watcher.ts'
@@ -82,6 +84,11 @@ export async function createCore(
       config,
       pipeline: client.pipeline,
       isDependency: optimizers.client.isDependency,
+      memo: client.memo,
+      chunksFrom: (url) =>
+        optimizers.client
+          .chunksFrom(url)
+          .map((id) => importUrlOf(moduleUrlOf(id, config.root), config.base)),
       scanImports,
       serverSize: () => Math.max(0, ...serverGraphs.map((graph) => graph.idToModuleMap.size)),
       reportError: errors.report,

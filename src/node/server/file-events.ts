@@ -13,7 +13,10 @@ const EVENT_TYPES = { add: 'create', change: 'update', unlink: 'delete' } as con
 export function routeFileEvents(
   server: ViteDevServer,
   { client, environments, errors, plugins, watching }: Core,
-  { onFileEvent, isUnchecked }: { onFileEvent(file: string): void; isUnchecked(file: string): boolean },
+  {
+    onFileEvent,
+    isUnchecked,
+  }: { onFileEvent(file: string): void; isUnchecked(file: string): boolean },
 ): FileChanges {
   const { config, watcher, pluginContainer } = server
   const { pipeline, warmUp } = client

@@ -42,7 +42,12 @@ export function createStartUp(
   async function warmUp(): Promise<void> {
     const urls = await warmUpUrls(environments.client)
     const roots = await Promise.all(urls.map((url) => graph.ensureEntryFromUrl(url)))
-    await crawl(pipeline, roots, (node) => !isClosed && !optimizers.client.isDependency(node.id!))
+    await crawl(
+      pipeline,
+      roots,
+      (node) => !isClosed && !optimizers.client.isDependency(node.id!),
+      (node) => client.firstRequests.had(node),
+    )
     for (const environment of Object.values(environments).slice(1)) {
       const workings = workingsOf(environment)
       const compile = async (url: string): Promise<unknown> =>

@@ -71,7 +71,8 @@ export async function setUp(
     isPreview,
   })
   const { configFile, root, configLoader } = inline
-  const loaded = configFile === false ? null : await loadConfig(envOf(inline), configFile, root, configLoader)
+  const loaded =
+    configFile === false ? null : await loadConfig(envOf(inline), configFile, root, configLoader)
   const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
   assertValidOptions(given)
   // Before the hooks, as the bundler decides how `rolldownOptions` are read.

@@ -72,7 +72,7 @@ export async function wireParts(
     resolvePlugin(config, resolver, isDev ? optimizers : undefined),
     html.inline,
     withCallableTransform(css.compile),
-    scriptPlugin(config, restart.memoize),
+    scriptPlugin(config, (name) => restart.memoOf(name)),
     withCallableTransform(jsonPlugin(config)),
     wasmPlugin(config, assets),
     workers.worker,

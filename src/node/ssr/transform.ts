@@ -2,6 +2,7 @@
 import type { TransformResult } from '../api/module-graph.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
+import { memoize, type Memo } from '../base/memo.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { leadToOrigin, type Origin } from '../syntax/function-form/map.ts'
 import { callParser, callParserSync } from '../syntax/native/calls.ts'
@@ -25,12 +26,18 @@ export async function moduleRunnerTransform(
 interface Entry {
   result: TransformResult
   form?: RunnerForm
-  converting?: Promise<void>
+  converting?: RunnerForm | Promise<RunnerForm>
 }
 
 /** One result for each compiled module, since tools keep their own keys on it. */
 export class RunnerResults {
   readonly #entries = new WeakMap<CompiledModule, Entry>()
+
+  readonly #memo: Memo
+
+  constructor(memo: Memo) {
+    this.#memo = memo
+  }
 
   /** Its code is made when it is read. `ssrLoadModule` has no use for it. */
   lazy(compiled: CompiledModule): TransformResult {
@@ -40,9 +47,14 @@ export class RunnerResults {
   async ready(compiled: CompiledModule): Promise<TransformResult> {
     const entry = this.#entryOf(compiled)
     if (entry.form) return entry.result
-    await (entry.converting ??= convert(compiled.code, compiled.node.id!).then((form) => {
-      entry.form = form
-    }))
+    const id = compiled.node.id!
+    entry.converting ??= memoize(
+      this.#memo,
+      `runner form\t${id}`,
+      () => compiled.hash,
+      () => convert(compiled.code, id),
+    )
+    entry.form = await entry.converting
     return entry.result
   }
 

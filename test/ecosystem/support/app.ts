@@ -62,6 +62,22 @@ export async function serve(app, cli, env) {
   ;[app.url] = await app.server.waitFor(/http:\/\/localhost:\d+\//)
 }
 
+/** The styles of each element that has an id. It runs in the page. */
+function lookOfPage() {
+  const properties = ['color', 'padding', 'margin', 'font-size', 'display']
+  const styleOf = (element) =>
+    properties.map((name) => getComputedStyle(element).getPropertyValue(name))
+  return Object.fromEntries(
+    [...document.querySelectorAll('[id]')].map((element) => [element.id, styleOf(element)]),
+  )
+}
+
+function restartCacheOf({ root }) {
+  return fs.existsSync(path.join(root, 'package.json')) || root === path.dirname(root)
+    ? path.join(root, 'node_modules/.vite/restart')
+    : restartCacheOf({ root: path.dirname(root) })
+}
+
 /**
  * Runs one body of tests in native dev, packed dev, and build and preview, through the installed
  * command. `open` replaces the visit to the server's own page.
@@ -69,13 +85,14 @@ export async function serve(app, cli, env) {
 export function describeInstalledApp(title, options, body) {
   const { install, folder = title, env, open } = options
   const source = path.resolve(APPS, folder)
+  const cli = installedFile(install, 'vite/bin/subito.js')
   describe.each(MODES)(`${title} (%s)`, (mode) => {
     const app = { mode, isDev: mode !== 'build', buildOutput: '' }
     const failedRequests = []
 
     beforeAll(async () => {
       Object.assign(app, copyApp(install, source))
-      await serve(app, installedFile(install, 'vite/bin/subito.js'), env)
+      await serve(app, cli, env)
       Object.setPrototypeOf(app, await openTab())
       app.page.on('response', (response) => {
         const isFailure = response.status() >= 400 && !response.url().endsWith('/favicon.ico')
@@ -101,6 +118,25 @@ export function describeInstalledApp(title, options, body) {
       expect(failedRequests).toEqual([])
       const isPacked = app.requests.some((url) => url.includes('/@pack/runtime'))
       expect(isPacked, printed).toBe(mode === 'packed')
+    })
+
+    test.runIf(app.isDev)('a restart shows what a start with no cache does', async () => {
+      const looks = []
+      for (const isCold of [true, false]) {
+        await app.page.goto('about:blank')
+        await app.server.stop('SIGINT')
+        if (isCold) fs.rmSync(restartCacheOf(app), { recursive: true })
+        await serve(app, cli, { ...env, DEBUG: 'vite:restart' })
+        await (open ? open(app) : app.page.goto(app.url))
+        looks.push(await app.page.evaluate(lookOfPage))
+        await app.server.waitFor(/checked \d+ modules/)
+        looks.push(await app.page.evaluate(lookOfPage))
+      }
+      const [, cold, atLoad, afterChecks] = looks
+      expect(afterChecks).toEqual(cold)
+      // Some of the page may be yet to come, but what is there has its styles.
+      expect(cold).toMatchObject(atLoad)
+      expect(app.server.output()).not.toContain('gives another result')
     })
   })
 }

@@ -3,6 +3,7 @@
  * parse for that, but esbuild prints it in one way. What does not look certain counts as changing.
  */
 import { lazy } from '../../base/lazy.ts'
+import { memoize, type Memo } from '../../base/memo.ts'
 import type { CompiledModule, Pipeline } from '../../pipeline/types.ts'
 import type { ModuleNode } from '../../api/module-graph.ts'
 import { lexModule } from '../../syntax/imports.ts'
@@ -16,11 +17,13 @@ const IN_COMMENT = /^\s*(?:\/\/|\/\*|\* )(?!.*(?:\$\{|`|\*\/))/
 /** A statement of the function that wraps a file stands at this depth. */
 const FILE_LEVEL = '    '
 
-export function createChunkExports(pipeline: Pipeline): MayChange {
+export function createChunkExports(pipeline: Pipeline, memo: Memo): MayChange {
   const readers = new WeakMap<
     CompiledModule,
     Promise<Map<string, () => boolean | Promise<boolean>>>
   >()
+
+  const verdicts = new WeakMap<CompiledModule, Map<string, boolean | Promise<boolean>>>()
 
   async function read(
     compiled: CompiledModule,
@@ -45,8 +48,18 @@ export function createChunkExports(pipeline: Pipeline): MayChange {
   async function mayChange(chunk: ModuleNode, name: string): Promise<boolean> {
     const compiled = await pipeline.compile(chunk)
     if (!compiled) return true
-    if (!readers.has(compiled)) readers.set(compiled, read(compiled))
-    return (await readers.get(compiled)!).get(name)?.() ?? true
+    if (!verdicts.has(compiled)) verdicts.set(compiled, new Map())
+    const known = verdicts.get(compiled)!
+    const decide = async (): Promise<boolean> => {
+      if (!readers.has(compiled)) readers.set(compiled, read(compiled))
+      return (await readers.get(compiled)!).get(name)?.() ?? true
+    }
+    if (!known.has(name))
+      known.set(
+        name,
+        memoize(memo, `changes\t${name} of ${chunk.url}`, () => compiled.hash, decide),
+      )
+    return known.get(name)!
   }
 
   return mayChange

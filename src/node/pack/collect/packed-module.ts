@@ -1,5 +1,6 @@
 import type { ModuleShape } from '../../../shared/evaluator/record.ts'
 import { shortHash } from '../../base/hash.ts'
+import type { Memo, Slot } from '../../base/memo.ts'
 import { andThen } from '../../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
 import { toFunctionForm, type Bindings } from '../../syntax/function-form/convert.ts'
@@ -26,6 +27,13 @@ export interface PackedModule extends Form {
   obstacle: string | undefined
 }
 
+/** The forms in the packs that are kept on disk. The memo keeps the others. */
+export interface FormArchive {
+  /** The function form of the compiled code with this hash, if an entry that was read has it. */
+  formOf(hash: string): Form | undefined
+  holds(form: Form): boolean
+}
+
 /** The form has at least the imports in the slots `live` live. */
 export type PackModule = (
   compiled: CompiledModule,
@@ -33,10 +41,8 @@ export type PackModule = (
 ) => PackedModule | Promise<PackedModule>
 
 /** Converts each compiled module once, and again when more imports must be live. An entry goes when the pipeline drops its key. */
-export function createModulePacker(
-  base: string,
-  knownForm: (hash: string) => Form | undefined,
-): PackModule {
+export function createModulePacker(base: string, archive: FormArchive, memo: Memo): PackModule {
+  const stores = { archive, memo }
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
 
   function keep(compiled: CompiledModule, form: Form | Promise<Form>): ReturnType<PackModule> {
@@ -51,20 +57,38 @@ export function createModulePacker(
 
   return (compiled, live) => {
     const packed =
-      cache.get(compiled) ?? keep(compiled, knownForm(compiled.hash) ?? convert(compiled))
+      cache.get(compiled) ??
+      keep(compiled, archive.formOf(compiled.hash) ?? convert(compiled, stores))
     if (!live) return packed
     return andThen(packed, (module) => {
       const all = new Set([...module.bindings.live, ...live])
       if (all.size === module.bindings.live.length) return module
-      return keep(compiled, convert(compiled, [...all]))
+      return keep(compiled, convert(compiled, stores, [...all]))
     })
   }
 }
 
-async function convert({ code: source, node }: CompiledModule, live?: number[]): Promise<Form> {
-  const { shape, bindings, code } = await toFunctionForm(source, node.id ?? node.url, live)
-  const record = Buffer.from(`${JSON.stringify(shape).slice(0, -1)},${code}]`)
-  return { shape, bindings, record, digest: shortHash(record) }
+function convert(
+  compiled: CompiledModule,
+  { archive, memo }: { archive: FormArchive; memo: Memo },
+  live?: number[],
+): Form | Promise<Form> {
+  const id = compiled.node.id ?? compiled.node.url
+  const slot: Slot = `${live ? 'live form' : 'form'}\t${id}`
+  const inputs = (): string => compiled.hash + String(live)
+  const toForm = (shape: ModuleShape, bindings: Bindings, text: string): Form => {
+    const record = Buffer.from(text)
+    return { shape, bindings, record, digest: shortHash(record) }
+  }
+  const stored = memo.recall<Parameters<typeof toForm>>(slot, inputs)
+  if (stored) return toForm(...stored)
+  return toFunctionForm(compiled.code, id, live).then(({ shape, bindings, code }) => {
+    const form = toForm(shape, bindings, `${JSON.stringify(shape).slice(0, -1)},${code}]`)
+    memo.keep(slot, inputs, () =>
+      archive.holds(form) ? undefined : [form.shape, form.bindings, form.record.toString()],
+    )
+    return form
+  })
 }
 
 function describe(

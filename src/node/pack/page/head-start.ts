@@ -21,17 +21,21 @@ export function headStartEdits(
     scripts: ModuleScript[]
     entries: { url: string; isInline?: boolean }[]
     isLarge: boolean
+    /** What followed the entries when the page last loaded. */
+    routes: string[]
+    chunks: string[]
   },
 ): TextEdit[] {
   const scripts = page.scripts.filter((script) => !script.isEnclosed)
   if (scripts.length === 0) return []
   const packs = page.entries.flatMap(({ url }) => likelyPacksOf(url))
-  if (packs.length > 0) {
+  const later = [...page.chunks, ...page.routes.flatMap((url) => likelyPacksOf(url))]
+  if (packs.length + later.length > 0) {
     // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
     const loaders = page.entries.flatMap(({ url, isInline }) =>
       isInline ? addQuery(url, PACK_QUERY) : [],
     )
-    const links = [...loaders, runtimeUrl(), ...packs].map(
+    const links = [...loaders, runtimeUrl(), ...packs, ...later].map(
       (href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`,
     )
     return [insertAt(scripts[0].start, links.join(''))]

@@ -43,7 +43,9 @@ export async function preparePage(
   const hasPolicy = /nonce|content-security-policy/i.test(
     html + JSON.stringify(context.config.server.headers),
   )
-  if (!hasPolicy) edits.push(...headStartEdits(entries, { scripts, entries: marked, isLarge }))
+  const lastLoad = entries.pageLoads.begin(url)
+  if (!hasPolicy)
+    edits.push(...headStartEdits(entries, { scripts, entries: marked, isLarge, ...lastLoad }))
   urls.forEach(entries.shipper.anticipate)
   return editHtml(html, edits)
 }

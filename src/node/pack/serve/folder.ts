@@ -23,7 +23,7 @@ export async function serveFolder(
   if (name === LOAD_NAME) {
     return sendLoader(context, req, res, async () => {
       const have = parameters.get('have')?.split('.')
-      const shipment = await entries.shipper.ship(parameters.get('url') ?? '', have)
+      const shipment = await entries.shipMore(parameters.get('url') ?? '', have)
       return shipment ? shipmentCode(shipment) : 'export default null'
     })
   }

@@ -11,16 +11,14 @@ import { fileSignature } from '../../base/file-signature.ts'
 import { shortHash } from '../../base/hash.ts'
 import { CLIENT_FOLDER, subitoVersion } from '../../base/package-info.ts'
 import { packArchiveIn } from '../../http/file-guard.ts'
-import type { Form } from '../collect/packed-module.ts'
+import type { Form, FormArchive } from '../collect/packed-module.ts'
 import type { Pack, PackContent } from '../split/packs.ts'
 
-export interface Archive {
+export interface Archive extends FormArchive {
   /** The ids of the packs that this entry had last time. The first call reads them from disk. */
   lastPacksOf(entry: string): string[]
   /** The names in each of those packs. */
   groupsOf(entry: string): string[][]
-  /** The function form of the compiled code with this hash, if an entry that was read has it. */
-  formOf(hash: string): Form | undefined
   findPack(id: string): PackContent | undefined
   keep(entry: string, packs: Pack[]): void
   /** Writes what is still waiting. */
@@ -45,7 +43,7 @@ interface Contents {
 const FORMAT = 5
 const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
-const WRITE_DELAY_MS = 5000
+const WRITE_DELAY_MS = 2000
 
 export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
   const folder = packArchiveIn(cacheDir)
@@ -53,6 +51,7 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
   // What was read stays for the server's life. Modules that did not change share its bytes.
   const forms = new Map<string, Form>()
   const packs = new Map<string, PackContent>()
+  const held = new WeakSet<Buffer>()
   const unwritten = new Map<string, Pack[]>()
   let timer: NodeJS.Timeout | undefined
   const fileOf = (entry: string): string => `${folder}/${shortHash(entry)}`
@@ -138,10 +137,12 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
         .flatMap((id) => packs.get(id) ?? [])
         .map(({ members }) => members.map(({ name }) => name)),
     formOf: (hash) => forms.get(hash),
+    holds: ({ record }) => held.has(record),
     findPack: (id) => packs.get(id),
     keep(entry, kept) {
       const ids = kept.map(({ id }) => id)
       if (ids.join() === (packIds.get(entry) ?? []).join()) return
+      for (const { members } of kept) for (const { module } of members) held.add(module.record)
       packIds.set(entry, ids)
       unwritten.set(entry, kept)
       timer ??= setTimeout(flush, WRITE_DELAY_MS).unref()

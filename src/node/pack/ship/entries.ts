@@ -3,6 +3,7 @@ import { PACK_PREFIX } from '../../../shared/pack-protocol.ts'
 import { toBrowserUrl } from '../../../shared/urls.ts'
 import { createArchive } from './archive.ts'
 import type { HeadStart } from '../page/head-start.ts'
+import { PageLoads } from '../page/page-loads.ts'
 import { Layout } from '../split/layout.ts'
 import { aheadCode } from '../serve/loaders.ts'
 import { AHEAD_NAME } from '../markers.ts'
@@ -16,6 +17,9 @@ export interface Entries extends HeadStart {
   ship(url: string): Promise<Shipment | null>
   /** Archives the entry's packs. */
   keep(url: string, shipment: Shipment): void
+  /** As `shipper.ship`, for an `import()` or a hot update. */
+  shipMore(url: string, have?: string[]): Promise<Shipment | null>
+  pageLoads: PageLoads
   /** The code of the script that goes ahead, once it has something to bring. */
   nextAhead(query: URLSearchParams): Promise<string>
   close(): void
@@ -27,10 +31,13 @@ export function createEntries(context: PackContext): Entries {
   const layouts = new Map<string, Layout>()
   const shipper = createShipper(context, {
     formOf: archive.formOf,
+    holds: archive.holds,
     findPack: (id) =>
       archive.findPack(id) ??
       [...layouts.values()].flatMap(({ early }) => early).find((pack) => pack.id === id),
   })
+
+  const pageLoads = new PageLoads(context)
 
   function aheadUrl(entry: string, sent: number): string {
     const query = new URLSearchParams({ entry, sent: String(sent) })
@@ -54,7 +61,19 @@ export function createEntries(context: PackContext): Entries {
     shipper,
     ship,
     runtimeUrl: shipper.runtimeUrl,
-    keep: (url, { files }) => archive.keep(withoutTimestamp(url), files),
+    pageLoads,
+    keep(url, shipment) {
+      archive.keep(withoutTimestamp(url), shipment.files)
+      pageLoads.note(shipment)
+    },
+    async shipMore(url, have) {
+      const isWithPage = pageLoads.isLoading() && url === withoutTimestamp(url)
+      const shipment = await shipper.ship(url, have)
+      if (!shipment || !isWithPage) return shipment
+      if (shipment.files.length > 0) archive.keep(url, shipment.files)
+      pageLoads.note(shipment, shipment.files.length > 0 ? url : undefined)
+      return shipment
+    },
     likelyPacksOf: (url) =>
       archive.lastPacksOf(withoutTimestamp(url)).flatMap((id) => shipper.packUrl(id) ?? []),
     aheadUrlOf: (url) =>

@@ -36,12 +36,12 @@ const ANTICIPATION_MS = 500
 
 export function createShipper(
   context: PackContext,
-  archive: Pick<Archive, 'formOf' | 'findPack'>,
+  archive: Pick<Archive, 'formOf' | 'holds' | 'findPack'>,
 ): Shipper {
   const { config, pipeline } = context
   const folder = toBrowserUrl(PACK_PREFIX, config.base)
-  const packModule = createModulePacker(config.base, archive.formOf)
-  const forms = { packModule, mayChange: createChunkExports(pipeline) }
+  const packModule = createModulePacker(config.base, archive, context.memo)
+  const forms = { packModule, mayChange: createChunkExports(pipeline, context.memo) }
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<CompiledModule, { url: string; id: string; checkedAt?: number }>()

@@ -5,7 +5,13 @@ import { inlineMapComment } from '../../base/source-map.ts'
 import { stripBom } from '../../base/text.ts'
 import type { Assets } from '../../output/assets.ts'
 import type { StyleOutput } from './bundle/style-output.ts'
-import { EXPORTS_META, exportsCode, stringCode, styleTagCode, type ModuleExports } from './module-code.ts'
+import {
+  EXPORTS_META,
+  exportsCode,
+  stringCode,
+  styleTagCode,
+  type ModuleExports,
+} from './module-code.ts'
 import { FILE_ONLY, isInline, STYLE_FILTER } from './requests.ts'
 
 const NAME = 'vite:css-post'

@@ -1,7 +1,7 @@
 /** Compiles one file with oxc, or with esbuild where oxc would leave or break something. */
 import type { TransformOptions as EsbuildOptions, TsconfigRaw } from 'esbuild'
 import type { JsxOptions, TransformOptions } from 'oxc-transform'
-import { NO_MEMO, type Memoize } from '../../base/memoize.ts'
+import { memoize, NO_MEMO, type Memo } from '../../base/memo.ts'
 import { isParserCrash } from '../../syntax/native/calls.ts'
 import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
 import { runEsbuild } from './esbuild.ts'
@@ -20,20 +20,20 @@ export async function compileScript(
   id: string,
   settings: ScriptSettings,
   jsxInject = '',
-  memoize = NO_MEMO,
+  memo = NO_MEMO,
 ): Promise<ScriptOutput> {
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   const output =
     !settings.esbuild &&
     !isBeyondOxc(source, options) &&
-    (await runOxc(source, id, options, memoize).catch(unlessCrash))
+    (await runOxc(source, id, options, memo).catch(unlessCrash))
   if (output) {
     const helpers = Object.keys(output.helpers)
     if (output.warnings.length === 0 && helpers.length === 0) return output
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
     if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
   }
-  return compileWithEsbuild(source, id, options, memoize, settings.esbuild)
+  return compileWithEsbuild(source, id, options, memo, settings.esbuild)
 }
 
 /** esbuild compiles what oxc crashes on, or says what is wrong with it. */
@@ -71,7 +71,7 @@ async function compileWithEsbuild(
   source: string,
   id: string,
   options: TransformOptions,
-  memoize: Memoize,
+  memo: Memo,
   extra: EsbuildOptions = {},
 ): Promise<ScriptOutput> {
   const { sourceType, define, inject, plugins, jsx, decorator } = options
@@ -84,13 +84,13 @@ async function compileWithEsbuild(
     const supported = { decorators: false, ...extra.supported }
     const all = { ...toEsbuild(from), ...extra, supported }
     const inputs = (): string => JSON.stringify(all) + code
-    const result = await memoize(`esbuild\t${id}`, inputs, () => runEsbuild(code, id, all))
+    const result = await memoize(memo, `esbuild\t${id}`, inputs, () => runEsbuild(code, id, all))
     return { code: result.code, map: () => JSON.parse(result.map) }
   }
 
   // Decorator metadata comes from types, which only oxc reads. It goes first, and esbuild lowers.
   if (decorator?.emitDecoratorMetadata && DECORATOR.test(source)) {
-    const first = withHelpers(await runOxc(source, id, { ...options, target: undefined }, memoize))
+    const first = withHelpers(await runOxc(source, id, { ...options, target: undefined }, memo))
     const lang = jsx === 'preserve' ? 'jsx' : 'js'
     return chain(first, await esbuildPass(first.code, { ...options, lang }))
   }
@@ -98,7 +98,7 @@ async function compileWithEsbuild(
   const first = await esbuildPass(source, options)
   if (!refresh && !define && !inject && !plugins) return first
   const rest = { sourceType, define, inject, plugins, jsx: refresh ? { refresh } : 'preserve' }
-  const pass = runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }, memoize)
+  const pass = runOxc(first.code, id, { ...(rest as TransformOptions), lang: 'jsx' }, memo)
   // A module can do without Fast Refresh, but not without the rest.
   const second = await (define || inject || plugins ? pass : pass.catch(unlessCrash))
   return second ? chain(first, second) : first

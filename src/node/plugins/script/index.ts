@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
-import { NO_MEMO, type Memoize } from '../../base/memoize.ts'
+import { NO_MEMO, type Memo } from '../../base/memo.ts'
 import { isFile } from '../../base/paths.ts'
 import { warmUpParsers } from '../../syntax/native/calls.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
@@ -9,7 +9,10 @@ import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.
 import { createSelector } from './selection.ts'
 
 /** Compiles TypeScript and JSX, one file at a time. */
-export function scriptPlugin(config: ResolvedConfig, memoize = NO_MEMO): Plugin {
+export function scriptPlugin(
+  config: ResolvedConfig,
+  memoOf = (_environment: string): Memo => NO_MEMO,
+): Plugin {
   const tsconfigs = createProjectTsconfigs(config.root)
   const selector = lazy(() => createSelector(config, tsconfigs))
   const withCompiler = lazyImport(() => import('./compile.ts'))
@@ -42,10 +45,9 @@ export function scriptPlugin(config: ResolvedConfig, memoize = NO_MEMO): Plugin 
       }
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
-      const { name } = this?.environment ?? {}
-      const ownMemo: Memoize = (slot, inputs, compute) => memoize(`${name} ${slot}`, inputs, compute)
+      const memo = this?.environment ? memoOf(this.environment.name) : NO_MEMO
       return withCompiler(({ compileScript }) =>
-        compileScript(code, id, settings, jsxInject, ownMemo).then(finish),
+        compileScript(code, id, settings, jsxInject, memo).then(finish),
       )
     },
   }

@@ -1,7 +1,7 @@
 import type { OxcError, TransformOptions } from 'oxc-transform'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
-import { NO_MEMO } from '../../base/memoize.ts'
+import { memoize, NO_MEMO } from '../../base/memo.ts'
 import { oxcFault } from '../../syntax/compiler-errors.ts'
 import { callParser, callParserSync } from '../../syntax/native/calls.ts'
 import type { ScriptOutput } from './output.ts'
@@ -17,11 +17,11 @@ export async function runOxc(
   source: string,
   id: string,
   options: TransformOptions,
-  memoize = NO_MEMO,
+  memo = NO_MEMO,
 ): Promise<OxcOutput> {
   const file = withoutQuery(id)
   const inputs = (): string => JSON.stringify(options) + source
-  const { code, errors, helpersUsed } = await memoize(`oxc\t${id}`, inputs, () =>
+  const { code, errors, helpersUsed } = await memoize(memo, `oxc\t${id}`, inputs, () =>
     callParser(id, 'transform', file, source, options),
   )
   const fault = oxcFault(errors, source)
@@ -36,8 +36,11 @@ export async function runOxc(
     warnings: errors,
     helpers: helpersUsed,
     map: () =>
-      memoize(`oxc map\t${id}`, inputs, () =>
-        callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
+      memoize(
+        memo,
+        `oxc map\t${id}`,
+        inputs,
+        () => callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
       ),
   }
 }
