@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import { findProgram, installDebianPackage } from './programs.js'
 
 const NAMES = [
@@ -5,19 +6,37 @@ const NAMES = [
   'chromium-browser',
   'google-chrome',
   'google-chrome-stable',
+  'microsoft-edge',
   'chrome.exe',
+  'msedge.exe',
 ]
 
-/** The browser that tests and the benchmark drive: `CHROME_PATH`, or the first one on PATH. */
-export function findChromium() {
-  return process.env.CHROME_PATH || findProgram(NAMES)
+/** Where Windows and macOS install Chrome and Edge, which they do not put on PATH. */
+function usualPlaces(platform, env) {
+  if (platform === 'darwin') {
+    return ['Google Chrome', 'Chromium', 'Microsoft Edge'].flatMap((name) =>
+      ['', env.HOME ?? ''].map((home) => `${home}/Applications/${name}.app/Contents/MacOS/${name}`),
+    )
+  }
+  if (platform !== 'win32') return []
+  const folders = [env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA].filter(Boolean)
+  return ['Google/Chrome/Application/chrome.exe', 'Microsoft/Edge/Application/msedge.exe'].flatMap(
+    (program) => folders.map((folder) => `${folder}/${program}`),
+  )
+}
+
+/** The browser that tests and the benchmark drive: `CHROME_PATH`, or the first one that is found. */
+export function findChromium(platform = process.platform, env = process.env) {
+  return (
+    env.CHROME_PATH || findProgram(NAMES, env) || usualPlaces(platform, env).find(fs.existsSync)
+  )
 }
 
 export function ensureChromium() {
   if (findChromium() || (installDebianPackage('chromium') && findChromium())) return
   console.error(
     'No Chromium was found, and none could be installed.\n' +
-      'Install Chromium or Chrome (on Debian: sudo apt-get install chromium), or set CHROME_PATH to its executable.',
+      'Install Chromium, Chrome or Edge (on Debian: sudo apt-get install chromium), or set CHROME_PATH to its executable.',
   )
   process.exit(1)
 }

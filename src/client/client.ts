@@ -11,8 +11,9 @@ import {
 import { TURNED_TO_PACKS_EVENT } from '../shared/pack-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from '../shared/hot-modules.ts'
+import { MissedUpdates } from './missed-updates.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
-import { isClaimedNative, packedImportOf, reloadForTurn } from './pack/realm.ts'
+import { isClaimedNative, packedModulesOf, reloadForTurn } from './pack/realm.ts'
 import { pageStart, scriptsHaveRun } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
@@ -25,6 +26,8 @@ const clientUrl = new URL(import.meta.url)
 const server = new URL(settings.base, clientUrl).href
 // Modules in workers use `import.meta.hot` too, and there is no document.
 const styles = 'document' in globalThis ? new Styles() : undefined
+
+const missed = styles && new MissedUpdates(server)
 
 export const ErrorOverlay =
   styles && defineOverlay(new URL(toBrowserUrl(OPEN_IN_EDITOR_URL, settings.base), clientUrl))
@@ -48,11 +51,15 @@ const modules: HotModules = new HotModules({
   log: console,
   report: (error) => reportError(error),
   send: (event, data) => send?.({ type: 'custom', event, data }),
+  onAccept(path) {
+    const updates = missed?.take(path) ?? []
+    if (updates.length > 0) enqueue({ type: 'update', updates })
+  },
   importUpdate({ acceptedPath, timestamp, explicitImportRequired }: Update) {
     const marked = explicitImportRequired ? addQuery(acceptedPath, 'import') : acceptedPath
     const url = toBrowserUrl(addQuery(marked, `t=${timestamp}`), settings.base)
     // A packed page keeps its modules in the pack runtime's registry, not in the browser's.
-    const importPacked = packedImportOf(server)
+    const importPacked = packedModulesOf(server)
     return importPacked ? (importPacked(url) as Promise<never>) : import(/* @vite-ignore */ url)
   },
 })
@@ -73,7 +80,7 @@ const send: ((payload: HotPayload) => void) | undefined =
     onMessage(payload) {
       // Code that is being loaded may wait for a custom event, and a reload overrides a stuck update.
       if (payload.type === 'custom' || payload.type === 'full-reload') void handle(payload)
-      else state.handling = state.handling.then(() => handle(payload)).catch(reportError)
+      else enqueue(payload)
     },
     onLost(webSocket) {
       console.log('[vite] The connection to the server is lost. Waiting for it to come back.')
@@ -83,6 +90,10 @@ const send: ((payload: HotPayload) => void) | undefined =
   })
 
 logReasonOfLastReload((data) => send?.({ type: 'custom', event: RELOADED_EVENT, data }))
+
+function enqueue(payload: HotPayload): void {
+  state.handling = state.handling.then(() => handle(payload)).catch(reportError)
+}
 
 async function handle(payload: HotPayload): Promise<void> {
   switch (payload.type) {
@@ -109,6 +120,7 @@ async function handle(payload: HotPayload): Promise<void> {
 }
 
 async function applyUpdates(payload: UpdatePayload): Promise<void> {
+  const cameAt = performance.now()
   // Old code that is still on its way has accepted nothing yet, and would miss its update.
   if (styles) await scriptsHaveRun()
   await modules.emit('vite:beforeUpdate', payload)
@@ -121,6 +133,7 @@ async function applyUpdates(payload: UpdatePayload): Promise<void> {
   ) {
     return reloadPage('an error kept part of the page from loading')
   }
+  for (const update of scripts) if (!modules.takes(update)) missed?.add(update, cameAt)
   state.hasError = false
   closeOverlays()
   await Promise.all([

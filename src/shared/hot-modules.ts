@@ -36,6 +36,8 @@ export interface HotHost {
   importUpdate(update: Update): Promise<Namespace>
   send(event: string, data: unknown): void
   reload(reason: string): void
+  /** A module has begun to accept updates. */
+  onAccept?(path: string): void
   log: { debug(message: string): void; error(message: string, error: unknown): void }
   /** A callback of the app has thrown. */
   report(error: unknown): void
@@ -61,18 +63,19 @@ export class HotModules {
     const record: HotRecord = { data: previous?.data ?? {}, acceptances: [], listeners: [] }
     this.#records.set(path, record)
 
+    const add = (acceptance: Acceptance): void => {
+      record.acceptances.push(acceptance)
+      this.#host.onAccept?.(path)
+    }
     const acceptOne = (dependency: string, callback: unknown): void => {
       const call = typeof callback === 'function' ? callback : undefined
-      record.acceptances.push({
-        dependencies: [dependency],
-        callback: ([module]) => call?.(module),
-      })
+      add({ dependencies: [dependency], callback: ([module]) => call?.(module) })
     }
     return {
       data: record.data,
       accept(dependencies, callback) {
         if (Array.isArray(dependencies)) {
-          record.acceptances.push({
+          add({
             dependencies,
             callback: (modules) => callback?.(modules as never),
           })

@@ -1,7 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { COPY } from '../windows/wine.js'
 
-export const REPOSITORY = path.join(import.meta.dirname, '../..')
+/** Node's processes then run under wine, from a copy that is installed for Windows. */
+export const USES_WINE = process.env.SUBITO_TEST_SYSTEM === 'wine'
+export const REPOSITORY = USES_WINE ? COPY : path.join(import.meta.dirname, '../..')
 export const PLAYGROUND = path.join(REPOSITORY, 'playground')
 export const CLI = path.join(REPOSITORY, 'bin/subito.js')
 

@@ -5,11 +5,16 @@
 import { reasonOfLastReload, reloadPage } from '../reload.ts'
 
 type Delivery = 'packs' | 'native modules'
-type ImportPacked = (url: string) => Promise<object>
+
+export interface PackedModules {
+  (url: string): Promise<object>
+  /** The `t` of the newest instance of the module at a URL's path. Infinity if there is none. */
+  newestStampOf(path: string): number
+}
 
 /** By the server's URL with its base, since a page may use several servers. */
 interface Claims {
-  __subito_import__?: Record<string, ImportPacked | undefined>
+  __subito_import__?: Record<string, PackedModules | undefined>
   __subito_native__?: Record<string, true | undefined>
 }
 
@@ -22,7 +27,7 @@ export function serverOf(url: string, prefix: string): string {
   return url.slice(0, url.lastIndexOf(prefix) + 1)
 }
 
-export function packedImportOf(server: string): ImportPacked | undefined {
+export function packedModulesOf(server: string): PackedModules | undefined {
   return claims.__subito_import__?.[server]
 }
 
@@ -30,13 +35,13 @@ export function isClaimedNative(server: string): boolean {
   return claims.__subito_native__?.[server] === true
 }
 
-export function claimPacked(server: string, importPacked: ImportPacked): void {
+export function claimPacked(server: string, importPacked: PackedModules): void {
   if (isClaimedNative(server)) refuse(server, 'packs')
   tableOf('__subito_import__')[server] = importPacked
 }
 
 export function claimNative(server: string): void {
-  if (packedImportOf(server)) refuse(server, 'native modules')
+  if (packedModulesOf(server)) refuse(server, 'native modules')
   tableOf('__subito_native__')[server] = true
 }
 

@@ -25,7 +25,10 @@ const shipments: { id: string; size: number }[] = []
 const evaluate = createEvaluator()
 const facadeCopiers: (() => void)[] = []
 
-claimPacked(server, (url) => importUrl(new URL(url, origin)))
+claimPacked(
+  server,
+  Object.assign((url: string) => importUrl(new URL(url, origin)), { newestStampOf }),
+)
 
 /** Runs a script's graph, which has no top-level await, before anything else can run. */
 export function run(shipment: Shipment, url: string): { namespace: object } {
@@ -57,6 +60,12 @@ export function unwrapFacade(native: object, live: object): object {
   if (names.every((name) => name in live)) return live
   const getters = names.map((name) => [name, () => Reflect.get(native, name)] as const)
   return createNamespace(() => new Map(getters)).object
+}
+
+function newestStampOf(path: string): number {
+  const urls = [...modules.keys()].filter((url) => url === path || url.startsWith(`${path}?`))
+  const stamps = urls.map((url) => Number(/[?&]t=(\d+)/.exec(url)?.[1] ?? 0))
+  return stamps.length > 0 ? Math.max(...stamps) : Infinity
 }
 
 /** Gives the module for the URL that was asked for. An instance that the page has comes first. */

@@ -15,3 +15,7 @@ export function signatureOfStats(stats: Stats): string {
 export function isSignatureOfFile(signature: string): boolean {
   return signature !== '' && !signature.endsWith(':')
 }
+
+export function hasChanged(signatures: ReadonlyMap<string, string>): boolean {
+  return [...signatures].some(([file, signature]) => fileSignature(file) !== signature)
+}

@@ -1,4 +1,4 @@
-import { resolvePath } from './paths.ts'
+import { isWindows, resolvePath } from './paths.ts'
 
 /**
  * For `addWatchFile` in dev: the watcher covers the folder, but a change inside it updates no
@@ -16,6 +16,9 @@ export async function globFiles(
 ): Promise<string[]> {
   if (patterns.length === 0) return []
   const { glob } = await import('tinyglobby')
-  const files = await glob(patterns, { cwd, ignore, expandDirectories: false })
+  const files = await glob(
+    isWindows ? patterns.map((each) => each.replace(/\\(?![!()+@[\]{}])/g, '/')) : patterns,
+    { cwd, ignore, expandDirectories: false },
+  )
   return files.map((file) => resolvePath(cwd, file)).sort()
 }

@@ -6,7 +6,19 @@ export const isWindows = process.platform === 'win32'
 
 /** A disk path with forward slashes: the form that module ids and the resolved config hold. */
 export function normalizePath(file: string): string {
-  return path.posix.normalize(isWindows ? file.replaceAll('\\', '/') : file)
+  if (!isWindows) return path.posix.normalize(file)
+  const slashed = file.replaceAll('\\', '/')
+  const normal = path.posix.normalize(slashed)
+  if (/^\/\/[^/]/.test(slashed)) return `/${normal}`
+  // Shells and editors spell a drive in either case.
+  return /^[a-z]:/.test(normal) ? normal[0].toUpperCase() + normal.slice(1) : normal
+}
+
+/** For an id that comes from outside. On Windows it may be a native path, with a query. */
+export function normalizeId(id: string): string {
+  if (!isWindows || !/^(?:[a-z]:[/\\]|\\\\)/i.test(id)) return id
+  const mark = id.indexOf('?')
+  return mark < 0 ? normalizePath(id) : normalizePath(id.slice(0, mark)) + id.slice(mark)
 }
 
 /** `path.resolve`, normalized. */
@@ -61,7 +73,26 @@ export function isDirectory(file: string): boolean {
 /** The normalized path with links resolved, or undefined when nothing is there. */
 export function realPathOf(file: string): string | undefined {
   try {
-    return normalizePath(fs.realpathSync.native(file))
+    const real = normalizePath(fs.realpathSync.native(file))
+    return real.startsWith('//') ? onMappedDrive(real, file) : real
+  } catch (error) {
+    // Some drivers, such as those of RAM disks, cannot answer the system's own call.
+    return (error as NodeJS.ErrnoException).code === 'ENOENT' ? undefined : walkedPathOf(file)
+  }
+}
+
+/** A path on a mapped drive keeps its letter: `//server/share` would read as a URL. */
+function onMappedDrive(real: string, file: string): string {
+  const drive = /^[A-Z]:/.exec(resolvePath(file))?.[0]
+  const share = drive && normalizePath(fs.realpathSync.native(`${drive}/`)).replace(/\/$/, '')
+  return share && `${real}/`.startsWith(`${share}/`)
+    ? drive + (real.slice(share.length) || '/')
+    : real
+}
+
+function walkedPathOf(file: string): string | undefined {
+  try {
+    return statOf(file) && normalizePath(fs.realpathSync(file))
   } catch {
     return undefined
   }

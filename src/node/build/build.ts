@@ -1,8 +1,12 @@
+import fs from 'node:fs'
 import colors from 'picocolors'
 import type { Plugin, RollupBuild, RollupOutput } from 'rollup'
 import type { BuildEnvironment, BuildResult } from '../api/plugin-api.ts'
 import { subitoVersion } from '../base/package-info.ts'
+import { usesRolldown } from '../plugins/build/bundler.ts'
 import { prepareJob, type BuildJob } from './job.ts'
+
+const SLOW_BUILD_MS = 10_000
 
 /** Builds one environment. `onGenerated` hears when only writing and closing hooks are left. */
 export async function buildEnvironment(
@@ -25,10 +29,27 @@ export async function buildEnvironment(
     if (onGenerated) job.options.plugins.unshift(endWatch(job.outputs.length, onGenerated))
     const outputs = await run(job, environment.config.build.write)
     logger.info(colors.green(`✓ built in ${elapsed()}`))
+    if (performance.now() - startedAt > SLOW_BUILD_MS && !usesRolldown(config))
+      suggestRolldown(config)
     return job.hasOutputList ? outputs : outputs[0]
   } catch (error) {
     logger.error(colors.red(`✗ Build failed in ${elapsed()}`))
     throw error
+  }
+}
+
+/** Once for each project. */
+function suggestRolldown({ cacheDir, logger }: BuildEnvironment['config']): void {
+  const mark = `${cacheDir}/rolldown-suggested`
+  if (fs.existsSync(mark)) return
+  logger.info(
+    'Rolldown usually builds several times faster. To use it, run `npm install -D rolldown`, and set `build.bundler` to "rolldown".',
+  )
+  try {
+    fs.mkdirSync(cacheDir, { recursive: true })
+    fs.writeFileSync(mark, '')
+  } catch {
+    // It is then said again.
   }
 }
 

@@ -16,8 +16,8 @@ import {
   realLocationOf,
   resolvePath,
 } from '../base/paths.ts'
-import { entriesIn } from './folder-entries.ts'
-import { createJournal } from './journal.ts'
+import { entriesIn } from '../output/folder-entries.ts'
+import { createJournal } from '../output/journal.ts'
 import { publicFilesOf } from './public-files.ts'
 import { createWrittenFiles } from './written-files.ts'
 
@@ -38,7 +38,7 @@ export function createOutDirs(config: ResolvedConfig, outputs: OutputOptions[]):
   const root = realLocationOf(config.root)
   const publicDir = config.publicDir && realLocationOf(config.publicDir)
   const folders = [...new Set(outputs.map(({ dir }) => realLocationOf(dir!)))]
-  const journal = createJournal(config.cacheDir)
+  const journal = createJournal(config)
   const writtenEarlier = createWrittenFiles(config.cacheDir)
   const warn = (message: string): void => logger.warnOnce(colors.yellow(message))
   const isShared = (folder: string): boolean =>
@@ -130,7 +130,7 @@ export function createOutDirs(config: ResolvedConfig, outputs: OutputOptions[]):
       },
     },
     commit() {
-      journal.discard()
+      journal.commit()
       writtenEarlier.save()
       finish()
     },

@@ -33,9 +33,9 @@ export function createWrittenFiles(cacheDir: string): WrittenFiles {
     add: (file) => added.add(file),
     save() {
       if (added.size === 0) return
-      for (const file of added) hashes()[file] = hashOf(file)
-      added.clear()
       try {
+        for (const file of added) hashes()[file] = hashOf(file)
+        added.clear()
         fs.mkdirSync(cacheDir, { recursive: true })
         fs.writeFileSync(recordFile, JSON.stringify(hashes()))
       } catch {

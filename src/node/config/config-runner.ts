@@ -32,6 +32,8 @@ export interface ConfigRunner {
   files(): string[]
   /** What they have left to Node. */
   imports: [specifier: string, importer: string][]
+  /** There is no logger yet. */
+  warnings: string[]
 }
 
 /**
@@ -40,6 +42,7 @@ export interface ConfigRunner {
  */
 export function createConfigRunner(): ConfigRunner {
   const modules = new Map<string, LoadedModule>()
+  const warnings: string[] = []
   const imports: ConfigRunner['imports'] = []
 
   function load(file: string, isAsync: boolean): LoadedModule {
@@ -47,7 +50,7 @@ export function createConfigRunner(): ConfigRunner {
     if (known) return known
     const module: LoadedModule = { exports: {} }
     modules.set(file, module)
-    const source = readText(file)
+    const source = readText(file, (message) => warnings.push(message))
     if (file.endsWith('.json')) module.exports = parseJson(source, file)
     else module.done = run(compileModule(source, file), file, module, isAsync)
     return module
@@ -157,6 +160,7 @@ export function createConfigRunner(): ConfigRunner {
     },
     files: () => [...modules.keys()],
     imports,
+    warnings,
   }
 }
 

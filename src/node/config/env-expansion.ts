@@ -10,7 +10,7 @@ const MAX_INSERTED_LENGTH = 4 * 1024 * 1024
 const MAX_DEPTH = 100
 
 /** An escaped dollar, `$NAME`, `${NAME}`, or `${NAME` with the operator before a fallback. */
-const REFERENCE = /\\\$|\$([A-Za-z_]\w*)|\$\{([\w.]+)(\}|:?[-+])/g
+const REFERENCE = /\\\$|\$([A-Za-z_]\w*)|\$\{([\w.]+)(\}|:?[-+=?])/g
 
 /**
  * Gives a variable's value with its references expanded. The process's own variables win, and are
@@ -22,10 +22,13 @@ export function createEnvLookup(
   warn: (message: string) => void,
 ): (key: string) => string | undefined {
   const values = new Map<string, string>()
+  /** By `${NAME:=text}`. */
+  const assigned = new Map<string, string>()
   const inProgress = new Set<string>()
   let insertedLength = 0
 
   function valueOf(key: string, depth: number): string | undefined {
+    if (assigned.has(key)) return assigned.get(key)
     if (Object.hasOwn(processEnv, key)) return processEnv[key]
     const definition = definitions.get(key)
     if (!definition || inProgress.has(key)) return undefined
@@ -69,7 +72,18 @@ export function createEnvLookup(
     const value = valueOf(name, depth)
     const isSet = operator[0] === ':' ? Boolean(value) : value !== undefined
     if (operator.endsWith('+')) return isSet ? expand(fallback, owner, depth) : ''
-    if (operator.endsWith('-') && !isSet) return expand(fallback, owner, depth)
+    if (operator.endsWith('?') && !isSet) {
+      const message = `${owner.key} needs ${name}: ${expand(fallback, owner, depth) || 'it is not set'}`
+      throw new ProjectError('ENV_MISSING', message, {
+        file: owner.file,
+        at: { line: owner.line, column: 0 },
+      })
+    }
+    if (/[-=]/.test(operator) && !isSet) {
+      const text = expand(fallback, owner, depth)
+      if (operator.endsWith('=')) assigned.set(name, text)
+      return text
+    }
     if (value === undefined) {
       const reason = inProgress.has(name) ? 'leads back to itself' : 'is not set'
       warn(
@@ -79,6 +93,8 @@ export function createEnvLookup(
     return value ?? ''
   }
 
+  // An assignment holds for the lines after it, whichever is asked for first.
+  for (const [key, { value }] of definitions) if (/\$\{[\w.]+:?=/.test(value)) valueOf(key, 0)
   return (key) => valueOf(key, 0)
 }
 

@@ -5,6 +5,7 @@ import { readText } from '../base/text.ts'
 import { toArray } from '../base/values.ts'
 import { parseEnvFile } from '../syntax/env-file.ts'
 import { createEnvLookup, type EnvDefinition } from './env-expansion.ts'
+import { readPipe } from './env-pipe.ts'
 
 export interface EnvVariables {
   /** The variables, of the files and of the process, whose names start with one of these. */
@@ -32,11 +33,15 @@ export function readEnvVariables(
   }
   const definitions = new Map<string, EnvDefinition>()
   for (const file of envFilesOf(mode, envDir)) {
-    // Secret managers supply a named pipe. A folder named .env is Python's.
+    // A folder named .env is Python's.
     const stats = statOf(file)
     if (!stats?.isFile() && !stats?.isFIFO()) continue
-    for (const entry of parseEnvFile(readText(file, warn)))
-      definitions.set(entry.key, { ...entry, file })
+    const text = stats.isFile() ? readText(file, warn) : readPipe(file)
+    if (text === undefined)
+      warn(
+        `${file} is a named pipe that nothing writes to, so it counts as empty. Start the program that supplies it.`,
+      )
+    for (const entry of parseEnvFile(text ?? '')) definitions.set(entry.key, { ...entry, file })
   }
   const get = createEnvLookup(definitions, process.env, warn)
   return {

@@ -36,7 +36,7 @@ export async function loadConfig(
   configFile?: string,
   configRoot: string = process.cwd(),
   loader: ConfigLoader = 'bundle',
-): Promise<(LoadedConfig & Pick<ConfigRunner, 'imports'>) | null> {
+): Promise<(LoadedConfig & Pick<ConfigRunner, 'imports' | 'warnings'>) | null> {
   if (!LOADERS.includes(loader)) {
     const message = `\`configLoader\` must be one of ${LOADERS.join(', ')}, not "${loader}".`
     throw new ProjectError('INVALID_CONFIG', message)
@@ -70,7 +70,13 @@ export async function loadConfig(
     )
   }
   createDebug('config')?.(`loaded ${path} in ${Math.round(performance.now() - start)} ms`)
-  return { path, config, dependencies: runner.files(), imports: runner.imports }
+  return {
+    path,
+    config,
+    dependencies: runner.files(),
+    imports: runner.imports,
+    warnings: runner.warnings,
+  }
 }
 
 /** Node loads the file. A new URL has it run again, which the files that it imports do not. */
@@ -79,5 +85,6 @@ function nativeRunner(file: string): ConfigRunner {
     import: () => import(`${pathToFileURL(file).href}?t=${process.hrtime.bigint()}`),
     files: () => [file],
     imports: [],
+    warnings: [],
   }
 }

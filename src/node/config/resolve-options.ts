@@ -42,6 +42,11 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
   const { inline, loaded, config, env, logger } = sources
   const warn = (message: string): void => logger.warnOnce(message, { timestamp: true })
   const root = resolveRoot(config)
+  if (root.includes('?') && !env.isPreview) {
+    logger.error(
+      `The project's path, ${root}, has a "?", which plugins read as the start of a query. Its modules cannot be loaded. Rename that folder.`,
+    )
+  }
   const base = resolveBase(config.base, env, warn)
   const baseWithSlash = base.replace(/\/?$/, '/')
 

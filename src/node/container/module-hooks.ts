@@ -3,7 +3,7 @@ import { withoutQuery } from '../../shared/urls.ts'
 import type { DevEnvironment, PluginMeta } from '../api/plugin-api.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
-import { isAbsolutePath, isFile, isWindows, normalizePath } from '../base/paths.ts'
+import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
 import { splitPrebuilt } from '../base/prebuilt-map.ts'
 import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
@@ -88,7 +88,7 @@ export class ModuleHooks implements ContextHost {
       if (result === false) return { id: source, external: true }
       if (!result) continue
       const resolved = typeof result === 'string' ? { id: result } : result
-      if (isWindows && isAbsolutePath(resolved.id)) resolved.id = normalizePath(resolved.id)
+      if (isWindows) resolved.id = normalizeId(resolved.id)
       this.#keepMeta(resolved.id, resolved.meta)
       return resolved
     }

@@ -6,6 +6,7 @@ import type { DevEnvironment, Plugin, PluginMeta, ResolveIdOptions } from '../ap
 import type { Position } from '../base/code-frame.ts'
 import { createDebug } from '../base/debug.ts'
 import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
+import { normalizeId } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
 import { parseAst } from '../syntax/native/calls.ts'
 import { mapOfEdits } from '../syntax/text-edits.ts'
@@ -102,7 +103,7 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
 
   load({ id, meta }: Parameters<Rollup.PluginContext['load']>[0]): Promise<Rollup.ModuleInfo> {
     this.#noteOtherModules()
-    return this.#host.loadModule(id, meta)
+    return this.#host.loadModule(normalizeId(id), meta)
   }
 
   parse(code: string, options?: Parameters<Rollup.ParseAst>[1]): Rollup.ProgramNode {
@@ -111,7 +112,7 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
 
   getModuleInfo(id: string): Rollup.ModuleInfo | null {
     this.#noteOtherModules()
-    return this.#host.getModuleInfo(id)
+    return this.#host.getModuleInfo(normalizeId(id))
   }
 
   getModuleIds(): IterableIterator<string> {

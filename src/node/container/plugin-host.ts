@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import type * as Rollup from 'rollup'
 import type { DevEnvironment, Plugin } from '../api/plugin-api.ts'
 import type { Logger } from '../base/logger.ts'
@@ -25,6 +26,9 @@ export class PluginHost {
   readonly #watching: HostWatching
   readonly #members: ModuleHooks[] = []
   readonly #closed = new Map<ModuleHooks, Promise<void>>()
+  /** In use only while the last hooks run, as it slows every promise down. */
+  readonly #ending = new AsyncLocalStorage<true>()
+  #endingCount = 0
   #started: Promise<void> | undefined
 
   constructor(logger: Logger, watching: HostWatching) {
@@ -60,13 +64,28 @@ export class PluginHost {
     await Promise.all(members.map((member) => this.#callAll(member, 'watchChange', id, change)))
   }
 
+  /** Whether the caller is part of a `buildEnd` or `closeBundle` hook, for which closing waits. */
+  isCalledWhileEnding(): boolean {
+    return this.#ending.getStore() === true
+  }
+
   async close(only?: ModuleHooks): Promise<void> {
+    if (this.isCalledWhileEnding()) return
     const closing = (only ? [only] : this.#members).map((member) => {
-      const end = this.#closed.get(member) ?? Promise.resolve().then(() => this.#end(member))
+      const end = this.#closed.get(member) ?? Promise.resolve().then(() => this.#endOnce(member))
       this.#closed.set(member, end)
       return end
     })
     await Promise.all(closing)
+  }
+
+  async #endOnce(member: ModuleHooks): Promise<void> {
+    this.#endingCount++
+    try {
+      await this.#ending.run(true, () => this.#end(member))
+    } finally {
+      if (--this.#endingCount === 0) this.#ending.disable()
+    }
   }
 
   async #start(member: ModuleHooks): Promise<void> {

@@ -2,6 +2,8 @@
 import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
+import { isWindows, normalizeId } from '../base/paths.ts'
+import { andThen } from '../base/promises.ts'
 import { isNativePlugin } from '../compat/native-plugins.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
 import { pinOrigin } from './error-origin.ts'
@@ -39,6 +41,8 @@ const BUNDLER_HOOKS = [
 
 /** Their hooks last as long as whole graphs take to load, which is no stall. */
 const WAITS_FOR_OTHERS = new Set(['commonjs', 'vite:worker', 'vite:worker-import-meta-url'])
+
+const RESOLVERS = new Set(['resolveId', 'resolveDynamicImport'])
 
 export type BundlerHook = (typeof BUNDLER_HOOKS)[number]
 export type Handler = (this: Rollup.PluginContext, ...args: unknown[]) => unknown
@@ -91,10 +95,13 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
         this.environment = environment
         Object.assign(this.meta, { viteVersion: VITE_VERSION })
         const { load } = this as Partial<Rollup.PluginContext>
-        if (load) this.load = (module) => load.call(this, module).catch(pinOrigin)
+        if (load)
+          this.load = (module) =>
+            load.call(this, { ...module, id: normalizeId(module.id) }).catch(pinOrigin)
       }
       prepare?.(args)
-      const result = handler.apply(this, args)
+      const answer = handler.apply(this, args)
+      const result = isWindows && RESOLVERS.has(name) ? andThen(answer, withNormalId) : answer
       return WAITS_FOR_OTHERS.has(plugin.name) ? result : watchStall(result, plugin.name, name)
     }
   }
@@ -105,4 +112,11 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
       wrapHooks(plugin, (name, handler) => adapt(plugin, name, handler)),
     ),
   ]
+}
+
+/** A plugin may answer with `path.resolve(…)`. An external's id is the plugin's to spell. */
+function withNormalId(resolved: unknown): unknown {
+  if (typeof resolved === 'string') return normalizeId(resolved)
+  const { id, external } = Object(resolved) as Partial<Rollup.PartialResolvedId>
+  return id && !external ? { ...(resolved as object), id: normalizeId(id) } : resolved
 }

@@ -2,7 +2,7 @@ import type { PartialResolvedId } from 'rollup'
 import { removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { ModuleGraph, ModuleName, ModuleNode } from '../api/module-graph.ts'
 import { decodePath, moduleUrlOf, unwrapIdUrl } from '../base/module-url.ts'
-import { normalizePath } from '../base/paths.ts'
+import { normalizeId, normalizePath } from '../base/paths.ts'
 import { GraphNode } from './module-node.ts'
 
 type ResolveUrl = (url: string) => Promise<PartialResolvedId | null>
@@ -21,6 +21,8 @@ export class Graph implements ModuleGraph {
   readonly urlToModuleMap = new Map<string, ModuleNode>()
   readonly idToModuleMap = new Map<string, ModuleNode>()
   readonly fileToModulesMap = new Map<string, Set<ModuleNode>>()
+  /** All was invalidated, so results from before this run are in doubt too. */
+  isReset = false
   readonly #root: string
   readonly #resolve: ResolveUrl
   readonly #options: GraphOptions
@@ -40,11 +42,11 @@ export class Graph implements ModuleGraph {
   }
 
   getModuleById(id: string): ModuleNode | undefined {
-    return this.idToModuleMap.get(removeQuery(id, TRANSPORT_PARAMETERS))
+    return this.idToModuleMap.get(removeQuery(normalizeId(id), TRANSPORT_PARAMETERS))
   }
 
   getModulesByFile(file: string): Set<ModuleNode> | undefined {
-    return this.fileToModulesMap.get(file)
+    return this.fileToModulesMap.get(normalizeId(file))
   }
 
   async getModuleByUrl(url: string): Promise<ModuleNode | undefined> {
@@ -132,7 +134,7 @@ export class Graph implements ModuleGraph {
 
   onFileChange(file: string): void {
     const seen = new Set<ModuleNode>()
-    for (const node of this.fileToModulesMap.get(file) ?? []) this.invalidateModule(node, seen)
+    for (const node of this.getModulesByFile(file) ?? []) this.invalidateModule(node, seen)
   }
 
   /**
@@ -169,6 +171,7 @@ export class Graph implements ModuleGraph {
   }
 
   invalidateAll(): void {
+    this.isReset = true
     const seen = new Set<ModuleNode>()
     for (const node of this.idToModuleMap.values()) this.invalidateModule(node, seen)
   }

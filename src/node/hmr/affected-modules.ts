@@ -11,14 +11,14 @@ export type FileEvent = Pick<HotUpdateOptions, 'type' | 'file'>
 const EMPTY_FILE_MS = 250
 const EMPTY_FILE_POLL_MS = 2
 
-/** Saving empties a file first, and the watcher can be quicker than the write that follows. */
-export async function waitForContent(file: string): Promise<void> {
-  const stats = statOf(file)
-  if (stats?.size !== 0) return
-  // Counted from the write, so that many empty files cost one wait.
-  const deadline = Math.min(stats.ctimeMs, Date.now()) + EMPTY_FILE_MS
+/**
+ * Saving empties a file first, and the watcher can be quicker than the write that follows. It counts
+ * from `heardAt`, so that many empty files cost one wait.
+ */
+export async function waitForContent(file: string, heardAt = performance.now()): Promise<void> {
+  if (statOf(file)?.size !== 0) return
   do await delay(EMPTY_FILE_POLL_MS)
-  while (statOf(file)?.size === 0 && Date.now() < deadline)
+  while (statOf(file)?.size === 0 && performance.now() < heardAt + EMPTY_FILE_MS)
 }
 
 /** The modules with an import that may lead elsewhere now that a file has come or gone. */

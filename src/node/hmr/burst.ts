@@ -1,4 +1,5 @@
 import path from 'node:path'
+import type { DiskClock } from '../base/disk-clock.ts'
 import { lazy } from '../base/lazy.ts'
 import { foldersUpFrom, isFile, statOf } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
@@ -17,7 +18,10 @@ export class Burst {
   readonly #files = new Set<string>()
   #lastChange = -Infinity
 
-  constructor(root: string) {
+  readonly #clock: DiskClock
+
+  constructor(root: string, clock: DiskClock) {
+    this.#clock = clock
     this.#gitLock = lazy(() => findGitLock(root))
   }
 
@@ -36,7 +40,7 @@ export class Burst {
     // Git holds its lock throughout a checkout, however long it pauses between two files.
     const lock = this.#gitLock()
     const lockedAt = lock && statOf(lock)?.mtimeMs
-    return Boolean(lockedAt && Date.now() - lockedAt < GIT_LOCK_MS)
+    return Boolean(lockedAt && this.#clock.ageOf(lockedAt) < GIT_LOCK_MS)
   }
 
   #isRecent(): boolean {

@@ -1,5 +1,6 @@
 import { hasQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
+import type { DiskClock } from '../base/disk-clock.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { displayPath, isInside, statOf } from '../base/paths.ts'
 import type { Graph } from '../graph/module-graph.ts'
@@ -17,6 +18,8 @@ import type { Updater } from './updater.ts'
 
 /** Long enough for a second file's event to arrive, if there is one. */
 const GATHER_MS = 3
+/** A disk's clock moves in steps. A page that began within one of an edit gets the new code anyway. */
+const CLOCK_STEP_MS = 10
 const RECHECK_MS = 20
 /** A process that never stops writing must not hold updates back for ever. */
 const LONGEST_BATCH_MS = 10_000
@@ -33,6 +36,7 @@ export interface ChangeTarget {
 
 export interface FileChangeParts {
   root: string
+  clock: DiskClock
   extensions: readonly string[]
   isHmrOn: boolean
   /** The client comes first. */
@@ -57,7 +61,7 @@ interface Batch {
   modules: Set<ModuleNode>
   pages: Set<string>
   start: number
-  /** The latest change on disk to a file that a module or page comes from. */
+  /** By the process's clock, the latest change to a file that a module or page comes from. */
   editedAt: number
   isUnchanged?: (node: ModuleNode) => Promise<boolean>
 }
@@ -76,7 +80,7 @@ export class FileChanges {
 
   constructor(parts: FileChangeParts) {
     this.#parts = parts
-    this.#burst = new Burst(parts.root)
+    this.#burst = new Burst(parts.root, parts.clock)
   }
 
   /** Files that no module comes from, such as a log or an editor's backup, delay nothing. */
@@ -92,7 +96,12 @@ export class FileChanges {
     this.noteActivity(event.file)
     const batch = (this.#batch ??= this.#openBatch())
     if (isLate) batch.isUnchanged ??= this.#parts.rememberCode()
-    this.#enqueue(() => this.#absorb(event, batch, isLate))
+    const heardAt = performance.now()
+    this.#enqueue(async () => {
+      if (event.type !== 'delete' && this.#isModule(event.file))
+        await waitForContent(event.file, heardAt)
+      await this.#absorb(event, batch, isLate)
+    })
   }
 
   close(): void {
@@ -143,10 +152,9 @@ export class FileChanges {
   }
 
   async #absorb(event: FileEvent, batch: Batch, isLate: boolean): Promise<void> {
-    const { targets, errors, root, extensions, isHmrOn } = this.#parts
+    const { targets, errors, root, clock, extensions, isHmrOn } = this.#parts
     const { type, file } = event
     const isUnchecked = this.#parts.isUnchecked(file)
-    if (type !== 'delete' && this.#isModule(file)) await waitForContent(file)
     const importersByTarget = targets.map(({ graph, retryUnresolved }) => {
       const importers = [
         ...importersToResolveAgain(event, graph, extensions),
@@ -183,7 +191,12 @@ export class FileChanges {
         isPage ||
         imported.some((node) => node.isSelfAccepting !== undefined || node.fileDependents.size > 0)
       ) {
-        batch.editedAt = Math.max(batch.editedAt, statOf(file)?.ctimeMs ?? 0)
+        const stats = statOf(file)
+        if (stats)
+          batch.editedAt = Math.max(
+            batch.editedAt,
+            Date.now() - clock.ageOf(stats.ctimeMs) - CLOCK_STEP_MS,
+          )
       }
       if (isPage && !(isHandledByPlugin && modules.length === 0)) batch.pages.add(file)
     }

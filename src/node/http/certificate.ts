@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { rename } from '../base/disk-changes.ts'
 
 const DAY = 24 * 60 * 60 * 1000
 const LIFETIME = 365 * DAY
@@ -23,7 +24,7 @@ export async function selfSignedCertificate(cacheDir: string): Promise<string> {
     const draft = `${file}.${process.pid}.pem`
     fs.mkdirSync(path.dirname(file), { recursive: true })
     fs.writeFileSync(draft, pem, { mode: 0o600 })
-    fs.renameSync(draft, file)
+    rename(draft, file)
   } catch {
     // A read-only cache costs only a new certificate at the next start.
   }

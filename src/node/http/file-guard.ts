@@ -1,3 +1,5 @@
+import fs from 'node:fs'
+import path from 'node:path'
 import picomatch from 'picomatch'
 import { FS_PREFIX, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
@@ -6,7 +8,17 @@ import { isScriptRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { pathOfFsUrl } from '../base/module-url.ts'
 import { CLIENT_FOLDER } from '../base/package-info.ts'
-import { isInside, isWindows, realLocationOf, realPathOf, resolvePath } from '../base/paths.ts'
+import {
+  foldersUpFrom,
+  isAbsolutePath,
+  isInside,
+  isWindows,
+  normalizePath,
+  realLocationOf,
+  realPathOf,
+  resolvePath,
+  statOf,
+} from '../base/paths.ts'
 import { certificateFileIn } from './certificate.ts'
 
 /** The one decision on whether a file's content may reach a browser. It takes disk paths. */
@@ -66,6 +78,7 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     if (!found && spelled.includes('?')) return refusalOf(withoutQuery(file))
     const real = found ?? realLocationOf(spelled)
     if (real !== spelled && denyList()(real)) return 'denied'
+    if (isWindows && real.includes('~') && hasShortName(real)) return 'denied'
     if (real === certificateFileIn(realEntry(config.cacheDir))) return 'denied'
     // Archived packs may hold files that were allowed when they were packed, and no longer are.
     // Stored results also hold server code.
@@ -124,13 +137,26 @@ export function isFileServingAllowed(
   return isFileLoadingAllowed(first, file.startsWith(FS_PREFIX) ? pathOfFsUrl(file) : file)
 }
 
-function compileDenyList(patterns: string[]): (file: string) => boolean {
-  const globs = patterns.map((pattern) =>
-    /^(?:\*\*\/|\/|[a-z]:\/)/i.test(pattern) ? pattern : `**/${pattern.replace(/^\.\//, '')}`,
-  )
+function compileDenyList(given: string[]): (file: string) => boolean {
+  const patterns = isWindows ? given.map((pattern) => pattern.replaceAll('\\', '/')) : given
+  const globs = patterns.flatMap((pattern) => {
+    if (pattern.startsWith('**/')) return pattern
+    return isAbsolutePath(pattern)
+      ? [pattern, ...spellingsOf(pattern)]
+      : `**/${pattern.replace(/^\.\//, '')}`
+  })
   // Any letter case, since disks may ignore it, and across a line break in a folder's name.
   const expressions = globs.map((glob) => picomatch.makeRe(glob, { dot: true, flags: 'is' }))
   return (file) => expressions.some((expression) => expression.test(file))
+}
+
+/** The part of a pattern that is on disk is text, as in `app (old)`, and also counts by its real path. */
+function spellingsOf(pattern: string): string[] {
+  const existing = [...foldersUpFrom(normalizePath(pattern))].find(statOf) ?? ''
+  const rest = normalizePath(pattern).slice(existing.length)
+  return [existing, realPathOf(existing) ?? existing].map(
+    (start) => start.replace(/[!()*+?@[\]{|}]/g, '\\$&') + rest,
+  )
 }
 
 /** Dotfiles hold settings and tokens. Generated entry scripts are the exception. */
@@ -141,5 +167,15 @@ function isHidden(file: string): boolean {
 /** `name::$DATA` reads `name`, and merely looking at a network share sends it the user's login. */
 function isUnsafeOnWindows(file: string, allow: string[]): boolean {
   if (file.includes(':', 2)) return true
-  return file[1] !== ':' && !allow.some((entry) => isInside(entry, file))
+  return file[1] !== ':' && !allow.some((entry) => isInside(resolvePath(entry), file))
+}
+
+/** `ENV~1` may read `.env`. A real path has no such name, unless its drive could not give one. */
+function hasShortName(real: string): boolean {
+  return [...foldersUpFrom(real)].some(
+    (each) =>
+      /\/[^/]{1,6}~\d+(?:\.[^/]{1,3})?$/.test(each) &&
+      statOf(each) &&
+      !fs.readdirSync(path.dirname(each)).includes(path.basename(each)),
+  )
 }

@@ -2,7 +2,7 @@ import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
-import { isSignatureOfFile } from '../base/file-signature.ts'
+import { hasChanged, isSignatureOfFile } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
 import type { Memo } from '../base/memo.ts'
@@ -225,11 +225,13 @@ export class ModulePipeline implements Pipeline {
     const inputs = new Map<string, string>()
     const isLatest = (): boolean =>
       cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp
+    const isNew = node.isSelfAccepting === undefined
     const work = Promise.resolve(after)
       .then(() => this.#build(node, inputs, isLatest))
       .then(
         (compiled) => {
-          if (!isLatest()) return compiled
+          // No update follows an edit to a module that no page has had.
+          if (!isLatest()) return isNew && hasChanged(inputs) ? this.compile(node) : compiled
           if (compiled) entry.compiled = compiled
           else cache.delete(node)
           this.failed.delete(node)

@@ -39,6 +39,11 @@ export function resolvePlugin(
       const { environment } = this
       const { consumer, resolve: options } = environment.config
       if (custom?.[GLOB_KEY]) return resolver.resolvePattern(source, importer, options)
+      const builtin =
+        source[0] === '#' &&
+        resolver.packageBehind(source, importer, { ...options, isRequire: isRequireCall(custom) })
+      if (builtin && (isNodeBuiltin(builtin) || isBuiltinOf(environment, builtin)))
+        return this.resolve(builtin, importer, { custom, skipSelf: false })
       const isBuild = config.command === 'build'
       const isServer = consumer === 'server'
       const optimizer = optimizers?.of(environment)

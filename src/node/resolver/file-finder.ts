@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import type { DiskClock } from '../base/disk-clock.ts'
 import { isFile, realPathOf, statOf } from '../base/paths.ts'
 import type { ResolveSettings } from './settings.ts'
 
@@ -34,7 +35,7 @@ const BYTES_PER_SEARCH = 4096
  * while the folder is unchanged, and only to answer yes: a miss always asks the disk, which also
  * serves file systems that ignore letter case.
  */
-export function createFileFinder(): FileFinder {
+export function createFileFinder(clock: Pick<DiskClock, 'ageOf'>): FileFinder {
   const listings = new Map<string, Listing>()
   const trusted = new Map<string, Listing>()
   const searches = new Map<string, number>()
@@ -43,7 +44,7 @@ export function createFileFinder(): FileFinder {
   function listingOf(folder: string, stats: fs.Stats): Listing | undefined {
     const known = listings.get(folder)
     if (known?.modified === stats.mtimeMs && known.inode === stats.ino) return known
-    if (Date.now() - stats.mtimeMs < CLOCK_STEP_MS) return undefined
+    if (clock.ageOf(stats.mtimeMs) < CLOCK_STEP_MS) return undefined
     // An icon package has tens of thousands of files, of which an app wants a few.
     searches.set(folder, (searches.get(folder) ?? 0) + 1)
     if (searches.get(folder)! * BYTES_PER_SEARCH < stats.size) return undefined

@@ -2,6 +2,7 @@ import path from 'node:path'
 import { FS_PREFIX, splitQuery, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import type { ProjectError } from '../base/diagnostics.ts'
+import { DiskClock } from '../base/disk-clock.ts'
 import { isBareSpecifier, pathOfFsUrl } from '../base/module-url.ts'
 import {
   isAbsolutePath,
@@ -38,6 +39,8 @@ export interface Resolver {
   resolve: Lookup<string>
   /** The error for a bare specifier that does not resolve although its package is there. */
   explainMiss: Lookup<ProjectError>
+  /** The name that a `#` import stands for, if that is no file of its package. */
+  packageBehind: Lookup<string>
   /** The absolute form of a glob that starts with a `#` import or a tsconfig path. */
   resolvePattern: Lookup<string>
   /** Whether a file belongs to an installed package, also when the project itself lies in one. */
@@ -51,7 +54,7 @@ export interface Resolver {
 }
 
 export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProduction'>): Resolver {
-  const finder = createFileFinder()
+  const finder = createFileFinder(new DiskClock(config.root))
   const packages = createPackages()
   const tsconfigs = createTsconfigs()
   const paths = createPathResolver(finder, packages, conditionsOf)
@@ -221,6 +224,11 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
       const bare = withoutQuery(specifier)
       const found = findPackage(splitPackageName(bare)[0], folderOf(importer), settings)
       return found && packageEntryError(found, bare, importer, conditionsOf(settings))
+    },
+    packageBehind(specifier, importer, settings) {
+      const { imports } = packages.around(folderOf(importer))?.manifest ?? {}
+      const target = matchSubpath(imports, specifier, conditionsOf(settings))
+      return target && isBareSpecifier(target) ? target : undefined
     },
     resolvePattern(pattern, importer, settings) {
       const owner = packages.around(folderOf(importer))

@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto'
 import type { TransformResult } from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
-import { fileSignature } from '../base/file-signature.ts'
+import { hasChanged } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { andThen } from '../base/promises.ts'
 import type { SourceMap } from '../base/source-map.ts'
@@ -277,8 +277,4 @@ function resultOf({ code, meta, readMap }: Output): LazilyMapped & Pick<Output, 
 
 function digestOf(input: Draft['input']): string {
   return typeof input === 'string' ? input : shortHash(input.code)
-}
-
-function hasChanged(inputs: ReadonlyMap<string, string>): boolean {
-  return [...inputs].some(([file, signature]) => fileSignature(file) !== signature)
 }

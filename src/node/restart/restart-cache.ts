@@ -5,6 +5,7 @@ import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { createDebug } from '../base/debug.ts'
+import { remove } from '../base/disk-changes.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import type { Memo } from '../base/memo.ts'
@@ -136,6 +137,7 @@ export class RestartCache {
     }
     return (start) => {
       if (!this.#host || this.#config.server.hmr === false) return undefined
+      if (graph.isReset) start = { ...start, isFirst: false }
       this.#workLater()
       return new ModuleRecall(context, start)
     }
@@ -258,10 +260,12 @@ function removeOldStores(folder: string, name: string): void {
   try {
     const files = fs
       .readdirSync(folder)
-      .flatMap((each) => (each.startsWith(name) ? `${folder}/${each}` : []))
+      .flatMap((each) =>
+        each.startsWith(name) || each.startsWith('draft-') ? `${folder}/${each}` : [],
+      )
     const timeOf = (file: string): number => statOf(file)?.mtimeMs ?? 0
     for (const file of files.sort((a, b) => timeOf(b) - timeOf(a)).slice(STORES_KEPT - 1))
-      fs.rmSync(file, { force: true })
+      remove(file)
   } catch {
     // There is no folder yet, or another server is at work in it.
   }

@@ -2,9 +2,9 @@
  * Texts by slot, in a file that grows at its end. Each batch is a frame with a digest, so a kill or
  * a full disk spoils only the last one, and two servers can append to one file. The later text wins.
  */
-import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { remove, replaceFile } from '../base/disk-changes.ts'
 import { shortHash } from '../base/hash.ts'
 
 /** A frame is a digest of its body, the body's length, a line of slots and sizes, and the texts. */
@@ -92,7 +92,7 @@ export class Store {
   #append(frame: Buffer): void {
     const contents = this.#contents
     fs.mkdirSync(path.dirname(this.#file), { recursive: true })
-    if (this.#isFresh) fs.rmSync(this.#file, { force: true })
+    if (this.#isFresh) remove(this.#file)
     else if (contents.isUntidy || contents.size + frame.length > this.#options.maxBytes)
       this.#writeAnew()
     this.#isFresh = contents.isUntidy = false
@@ -110,13 +110,7 @@ export class Store {
       .reverse()
       .filter(([slot, text]) => isStillNeeded(slot) && (room -= text.length + slot.length) > 0)
     const frame = frameOf(kept.reverse())
-    const draft = `${this.#file}-draft-${randomUUID()}`
-    try {
-      fs.writeFileSync(draft, frame, { mode: 0o600 })
-      fs.renameSync(draft, this.#file)
-    } finally {
-      fs.rmSync(draft, { force: true })
-    }
+    replaceFile(this.#file, frame, { mode: 0o600 })
     this.#contents.size = frame.length
   }
 }

@@ -22,6 +22,7 @@ export function routeFileEvents(
   const { pipeline, warmUp } = client
   const changes = new FileChanges({
     root: config.root,
+    clock: watching.clock,
     extensions: config.resolve.extensions,
     isHmrOn: config.server.hmr !== false,
     targets: Object.values(environments).map((environment) => {

@@ -131,7 +131,8 @@ export async function createInstance(
   }
 
   let mounted: { close(): void } | undefined
-  const close = lazy(async () => {
+  const close = async (): Promise<void> => (plugins.isCalledWhileEnding() ? undefined : closeOnce())
+  const closeOnce = lazy(async () => {
     isClosed = true
     clearTimeout(listenWait)
     startUp.close()

@@ -1,10 +1,8 @@
 import fs from 'node:fs'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { DiskClock } from '../base/disk-clock.ts'
 import { statOf } from '../base/paths.ts'
 import { envFilesOf } from '../config/env.ts'
-
-/** File times come from a clock that moves in steps. */
-const CLOCK_LAG_MS = 10
 
 /** The files whose change restarts the server. */
 export function settingsFilesOf(config: ResolvedConfig): string[] {
@@ -12,7 +10,8 @@ export function settingsFilesOf(config: ResolvedConfig): string[] {
   return [
     ...(configFile ? [configFile] : []),
     ...configFileDependencies,
-    ...envFilesOf(mode, envDir),
+    // A named pipe is written to whenever it is read.
+    ...envFilesOf(mode, envDir).filter((file) => !statOf(file)?.isFIFO()),
   ]
 }
 
@@ -22,22 +21,24 @@ export function settingsFilesOf(config: ResolvedConfig): string[] {
  */
 export class StartWrites {
   readonly #settings: Map<string, string | undefined>
-  #from = Date.now()
+  readonly #clock: DiskClock
+  #from: number
   #until = 0
 
-  constructor(config: ResolvedConfig) {
+  constructor(config: ResolvedConfig, clock: DiskClock) {
+    this.#clock = clock
+    this.#from = clock.now()
     this.#settings = new Map(settingsFilesOf(config).map((file) => [file, contentOf(file)]))
   }
 
   /** `isLate` says that the server was in use before, so that earlier writes were edits. */
   async during(buildStart: () => Promise<void>, isLate: boolean): Promise<void> {
-    if (isLate) this.#from = Date.now() - CLOCK_LAG_MS
+    if (isLate) this.#from = this.#clock.now()
     this.#until = Infinity
     try {
       await buildStart()
     } finally {
-      // `Date.now()` rounds down, and file times do not.
-      this.#until = Date.now() + 1
+      this.#until = this.#clock.now()
     }
   }
 
@@ -52,7 +53,7 @@ export class StartWrites {
   /** Whether the file's last write was one of the start's that changes nothing. */
   has(file: string): boolean {
     const writtenAt = statOf(file)?.ctimeMs ?? 0
-    if (writtenAt < this.#from || writtenAt >= this.#until) return false
+    if (writtenAt < this.#from || writtenAt > this.#until) return false
     return !this.isSetting(file) || this.#settings.get(file) === contentOf(file)
   }
 }

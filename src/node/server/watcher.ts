@@ -3,6 +3,7 @@ import { FSWatcher, type Matcher } from 'chokidar'
 import colors from 'picocolors'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
+import { CLOCK_PROBE, DiskClock } from '../base/disk-clock.ts'
 import { createFilter } from '../base/filter.ts'
 import { isAbsolutePath, isInNodeModules, isInside, resolvePath, statOf } from '../base/paths.ts'
 import { toArray } from '../base/values.ts'
@@ -14,6 +15,7 @@ const POLL_MS = 500
 
 export interface Watching {
   watcher: FSWatcher
+  clock: DiskClock
   /** The disk path for a path in an event, which is spelled as whoever added it did. */
   fileOf(path: string): string
   /** Runs the `buildStart` hooks. */
@@ -47,8 +49,9 @@ export function createWatching(
   const { root, logger } = config
   const options = config.server.watch
   const isIgnored = createIgnoreTest(config)
-  const createdAt = Date.now()
-  const startWrites = new StartWrites(config)
+  const clock = new DiskClock(root)
+  const createdAt = options === null ? Infinity : clock.now()
+  const startWrites = new StartWrites(config, clock)
   const fileOf = (path: string): string => resolvePath(options?.cwd ?? '', path)
   const firstPaths = [root]
   const outsideRoot = new Set<string>()
@@ -117,6 +120,7 @@ export function createWatching(
 
   return {
     watcher,
+    clock,
     fileOf,
     runStart: (start) => startWrites.during(start, isStarted),
     isStartWrite: (file) => startWrites.has(file),
@@ -142,9 +146,13 @@ export function createWatching(
       watcher.once('ready', () => {
         watcher.off('all', hear)
         // A file with an event of its own was watched by then, and is not reported twice.
-        const found = new Map([...missed!].filter(([file]) => !heard.has(file)))
+        // A time that is yet to come is another clock's, as on a file from a backup or another disk.
+        const now = clock.now()
+        const isNews = (file: string): boolean =>
+          !heard.has(file) && !startWrites.isSetting(file) && (statOf(file)?.ctimeMs ?? 0) <= now
+        const found = new Map([...missed!].filter(([file]) => isNews(file)))
         missed = undefined
-        // A write between the scan's look at a file and its watch gives no event.
+        // Settings go by their content, which no clock can get wrong.
         for (const file of startWrites.changedSettings())
           if (!heard.has(file) && !found.has(file) && !isIgnored(file))
             found.set(file, statOf(file) ? 'change' : 'unlink')
@@ -176,6 +184,7 @@ function createIgnoreTest({
   const outDir = resolvePath(root, build.outDir)
   const folders =
     isInside(root, outDir) && build.emptyOutDir !== false ? [cacheDir, outDir] : [cacheDir]
+  const base = server.watch?.cwd === undefined ? root : resolvePath(server.watch.cwd)
   const matchers: Matcher[] = toArray(server.watch?.ignored)
   const globs = matchers.filter((matcher) => typeof matcher === 'string')
   // Chokidar takes strings literally, and users write globs. `!glob` brings back what we ignore.
@@ -184,7 +193,7 @@ function createIgnoreTest({
       ? createFilter(
           patterns.flatMap((pattern) => [pattern, `${pattern}/**`]),
           null,
-          { resolve: root },
+          { resolve: base },
         )
       : () => false
   const isListed = matching(globs.filter((glob) => !glob.startsWith('!')))
@@ -194,15 +203,18 @@ function createIgnoreTest({
     keptGlobs.some((glob) => glob.includes(file.slice(file.lastIndexOf('/node_modules'))))
 
   return (file, stats) => {
+    if (file.includes(CLOCK_PROBE)) return true
     if (isKept(file)) return false
     const local = isInside(root, file) || file === root ? file.slice(root.length) : file
     if (NEVER_WATCHED.test(local) && !leadsToKept(file)) return true
     if (isListed(file) || folders.some((folder) => folder === file || isInside(folder, file)))
       return true
-    return matchers.some((matcher) =>
-      matcher instanceof RegExp
-        ? file.search(matcher) >= 0
-        : typeof matcher === 'function' && matcher(file, stats),
-    )
+    return matchers.some((matcher) => {
+      if (typeof matcher === 'string') return false
+      if (matcher instanceof RegExp) return file.search(matcher) >= 0
+      if (typeof matcher === 'function') return matcher(file, stats)
+      const named = resolvePath(base, matcher.path)
+      return file === named || (matcher.recursive === true && isInside(named, file))
+    })
   }
 }

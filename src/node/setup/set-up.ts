@@ -18,6 +18,7 @@ import { workerOptionsOf } from '../config/worker-options.ts'
 import { createConfigContext } from '../container/context.ts'
 import { sortedHooks } from '../container/hooks.ts'
 import { createStallWatch } from '../container/stall-watch.ts'
+import { recoverOutput } from '../output/journal.ts'
 import { createIdResolver } from '../resolver/id-resolver.ts'
 import { createResolver } from '../resolver/resolver.ts'
 import {
@@ -82,7 +83,7 @@ export async function setUp(
   let logger = loggerFor(given)
   // The first config of a build has given these warnings.
   const warn = (message: string): void => void (part || logger.warn(message, { timestamp: true }))
-  mistypedOptions(given).forEach(warn)
+  for (const message of [...(loaded?.warnings ?? []), ...mistypedOptions(given)]) warn(message)
   const intake = createIntake(warn, isBuild)
   const initial = intake(given)
   const env = envOf(initial)
@@ -102,6 +103,7 @@ export async function setUp(
 
   const sources = { inline, loaded, config, environments, env: run.env, logger, isNodeEnvGiven }
   const options = resolveOptions(sources)
+  if (!part) recoverOutput(options)
   if (part) options.build = (options.environments[part.name] ?? options).build
   const chosen = part ? withSharedPlugins(groups, part.plugins, part.isShared) : groups
   return complete(options, chosen, run, declaredEnvironments(config), loaded?.imports)

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { remove, removeEmptyFolder } from '../base/disk-changes.ts'
 import { isFile } from '../base/paths.ts'
 import { stripBom } from '../base/text.ts'
 import { parseYaml, type DataFormat } from '../syntax/data-edits.ts'
@@ -68,7 +69,7 @@ function write(file: string, content: Content): void {
     fs.mkdirSync(folder, { recursive: true })
     fs.writeFileSync(file, content)
   } else if (!content && present) {
-    fs.rmSync(file)
-    if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder)
+    remove(file)
+    if (fs.readdirSync(folder).length === 0) removeEmptyFolder(folder)
   }
 }

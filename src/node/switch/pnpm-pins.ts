@@ -6,6 +6,7 @@
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
+import { tryToRemove } from '../base/disk-changes.ts'
 import { readText } from '../base/text.ts'
 import { parseYaml } from '../syntax/data-edits.ts'
 
@@ -62,7 +63,7 @@ export async function withPinningHook<Result>(
     )
     return result
   } finally {
-    fs.rmSync(folder, { recursive: true, force: true })
+    tryToRemove(folder)
   }
 }
 

@@ -1,6 +1,6 @@
-import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { replaceFile, tryToRemove } from '../../base/disk-changes.ts'
 import { shortHash } from '../../base/hash.ts'
 import { lazy } from '../../base/lazy.ts'
 import { statOf } from '../../base/paths.ts'
@@ -50,14 +50,9 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
   }
 
   function write(folder: string[], name: string, text: string): void {
-    const draft = pathOf(`draft-${randomUUID()}`)
     try {
-      fs.mkdirSync(pathOf(), { recursive: true })
-      fs.writeFileSync(draft, shortHash(text) + text)
-      fs.mkdirSync(pathOf(...folder), { recursive: true })
-      fs.renameSync(draft, pathOf(...folder, name))
+      replaceFile(pathOf(...folder, name), shortHash(text) + text, { drafts: pathOf() })
     } catch (error) {
-      attempt(() => fs.rmSync(draft, { force: true }))
       const cause = (error as NodeJS.ErrnoException).code ?? String(error)
       config.logger.warnOnce(
         `Cannot write to the cache folder ${config.cacheDir} (${cause}), so dependencies will be bundled again at each start. Free it, or set cacheDir to another folder.`,
@@ -83,8 +78,7 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
         if (name === INDEX || index.bundles.includes(name)) continue
         // Both times are the disk's, whose clock may differ from ours.
         const age = (statOf(pathOf(INDEX))?.mtimeMs ?? 0) - (statOf(pathOf(name))?.mtimeMs ?? 0)
-        if (age > UNUSED_LIFETIME_MS)
-          attempt(() => fs.rmSync(pathOf(name), { recursive: true, force: true }))
+        if (age > UNUSED_LIFETIME_MS) tryToRemove(pathOf(name))
       }
     },
     saveBundle(bundle) {

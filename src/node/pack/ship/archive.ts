@@ -3,10 +3,10 @@
  * the same needs no conversion, and the browser can compile the packs while plugins are still at
  * work. Everything in it is named by its content, so an outdated archive is unused, never wrong.
  */
-import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import type { ModuleShape } from '../../../shared/evaluator/record.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { replaceFile } from '../../base/disk-changes.ts'
 import { fileSignature } from '../../base/file-signature.ts'
 import { shortHash } from '../../base/hash.ts'
 import { CLIENT_FOLDER, subitoVersion } from '../../base/package-info.ts'
@@ -102,14 +102,10 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
       ...records,
     ])
     bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
-    const draft = `${folder}/draft-${randomUUID()}`
     try {
-      fs.mkdirSync(folder, { recursive: true })
-      fs.writeFileSync(draft, bytes)
-      fs.renameSync(draft, fileOf(entry))
+      replaceFile(fileOf(entry), bytes)
     } catch {
       // The next start is merely slower. Pre-bundling warns of a cache folder that cannot be written.
-      fs.rm(draft, { force: true }, () => {})
     }
   }
 

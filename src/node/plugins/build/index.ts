@@ -2,6 +2,7 @@ import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.
 import type { Resolver } from '../../resolver/resolver.ts'
 import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
+import { crowdedNamesPlugin } from './crowded-names.ts'
 import { externalInteropPlugin } from './external-interop.ts'
 import { importAttributesPlugin } from './import-attributes.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
@@ -37,6 +38,7 @@ export function buildPlugins(
       preloadPlugin(),
       barrelsPlugin(),
       externalInteropPlugin(resolver),
+      crowdedNamesPlugin(),
       targetPlugin(),
       terserPlugin(),
       ...summaries,

@@ -1,7 +1,8 @@
 import type { PluginContext, SourceDescription } from 'rollup'
 import { addQuery, removeQuery } from '../../../shared/urls.ts'
-import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import type { Plugin, ResolvedConfig, ViteDevServer } from '../../api/plugin-api.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
+import { isCSSRequest } from '../../base/file-kinds.ts'
 import { listingOf } from '../../base/glob.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import type { Assets } from '../../output/assets.ts'
@@ -25,6 +26,9 @@ export function compilePlugin(
   const postcssConfig = createPostcssConfig(config)
   const compiler = createStyleCompiler(config, guard, postcssConfig)
   const globs = createGlobDependencies()
+  let environments: Partial<ViteDevServer['environments']> = {}
+  /** The file of the latest event, if that has made another file the PostCSS config. */
+  let newConfig: string | undefined
 
   async function compile(
     context: PluginContext,
@@ -65,10 +69,18 @@ export function compilePlugin(
         return compiler.isPlain(source, id) ? null : compile(this, source, id)
       },
     },
-    watchChange: postcssConfig.fileChanged,
+    configureServer: (server) => void (environments = server.environments),
+    watchChange(file) {
+      newConfig = postcssConfig.fileChanged(file) ? file : undefined
+      if (!newConfig) return
+      for (const each of Object.values(environments)) each!.moduleGraph.invalidateAll()
+    },
     hotUpdate({ type, file, modules }) {
-      const ids = type === 'create' ? globs.sheetsMatching(file) : []
-      const sheets = ids.flatMap((id) => this.environment.moduleGraph.getModuleById(id) ?? [])
+      const { moduleGraph } = this.environment
+      const all =
+        file === newConfig ? [...moduleGraph.idToModuleMap.keys()].filter(isCSSRequest) : []
+      const ids = type === 'create' ? [...all, ...globs.sheetsMatching(file)] : all
+      const sheets = ids.flatMap((id) => moduleGraph.getModuleById(id) ?? [])
       return sheets.length > 0 ? [...new Set([...modules, ...sheets])] : undefined
     },
     buildEnd: compiler.close,

@@ -4,7 +4,6 @@ import path from 'node:path'
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { ProjectError, toDiagnostic } from '../../base/diagnostics.ts'
-import { lazy } from '../../base/lazy.ts'
 import { foldersUpFrom, isDirectory, isFile, isInside, resolvePath } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
 import { isPlainObject } from '../../base/values.ts'
@@ -22,11 +21,13 @@ export interface PostcssConfig {
   exists(): boolean
   file(): string | undefined
   load(depend: (file: string) => void): Promise<PostcssSetup>
-  fileChanged(file: string): void
+  /** True when another file, or none, is the config now. */
+  fileChanged(file: string): boolean
 }
 
 export function createPostcssConfig(config: ResolvedConfig): PostcssConfig {
-  const configFile = lazy(() => findPostcssConfig(config))
+  let found: { file: string | undefined } | undefined
+  const configFile = (): string | undefined => (found ??= { file: findPostcssConfig(config) }).file
   const inline = (): ProcessOptions & { plugins?: AcceptedPlugin[] } =>
     typeof config.css.postcss === 'object' ? config.css.postcss : {}
   // Kept until its file changes, and not kept when it fails to load.
@@ -50,7 +51,13 @@ export function createPostcssConfig(config: ResolvedConfig): PostcssConfig {
       }
     },
     fileChanged(file) {
-      if (loading && file === configFile()) loading = undefined
+      const name = path.posix.basename(file)
+      if (!found || !(file === found.file || name === 'package.json' || CONFIG_NAME.test(name)))
+        return false
+      const before = found.file
+      found = { file: findPostcssConfig(config) }
+      if (file === before || found.file !== before) loading = undefined
+      return found.file !== before
     },
   }
 }

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { SourceMap } from '../../../api/source-map.ts'
-import type { Diagnostic } from '../../../base/diagnostics.ts'
+import { ProjectError, type Diagnostic } from '../../../base/diagnostics.ts'
 import { decodePath } from '../../../base/module-url.ts'
 import { isFile, pathOfFileUrl } from '../../../base/paths.ts'
 import { importPeer } from '../../../base/peer.ts'
@@ -18,6 +18,7 @@ export interface SassCompiler {
 }
 
 interface SassPackage extends SassCompiler {
+  info?: string
   initAsyncCompiler?(): Promise<SassCompiler>
 }
 
@@ -41,6 +42,11 @@ export async function startSass(root: string): Promise<SassCompiler> {
     if (error.code !== 'MISSING_PEER') throw error
     return load('sass')
   })
+  if (!sass.compileStringAsync) {
+    const version = /\d+\.\d+\.\d+/.exec(sass.info ?? '')?.[0] ?? 'older'
+    const message = `A Sass stylesheet needs Sass 1.45 or later, and the project's is ${version}. Upgrade it with: npm install -D sass@latest`
+    throw new ProjectError('MISSING_PEER', message)
+  }
   return sass.initAsyncCompiler?.() ?? sass
 }
 

@@ -1,0 +1,47 @@
+import type { Update } from '../shared/hmr-protocol.ts'
+import { toBrowserUrl, withoutQuery } from '../shared/urls.ts'
+import { packedModulesOf } from './pack/realm.ts'
+
+/**
+ * Updates that no code in the page accepted when they came. If that code was fetched before the edit
+ * and runs after it, as a lazy route may, it needs the update after all.
+ */
+export class MissedUpdates {
+  readonly #server: string
+  /** By boundary, then by accepted module. */
+  readonly #updates = new Map<string, Map<string, { update: Update; cameAt: number }>>()
+  /** When each URL's latest request began. The browser's own list stops at 250. */
+  readonly #requestedAt = new Map<string, number>()
+  readonly #observer = new PerformanceObserver((list) => this.#noteRequests(list.getEntries()))
+
+  constructor(server: string) {
+    this.#server = server
+    this.#observer.observe({ type: 'resource', buffered: true })
+  }
+
+  add(update: Update, cameAt: number): void {
+    const known = this.#updates.get(update.path) ?? new Map()
+    this.#updates.set(update.path, known.set(update.acceptedPath, { update, cameAt }))
+  }
+
+  /** The updates that the instance of this module, which is running now, is older than. */
+  take(path: string): Update[] {
+    const missed = [...(this.#updates.get(path)?.values() ?? [])]
+    if (!this.#updates.delete(path)) return []
+    const url = new URL(`.${toBrowserUrl(withoutQuery(path), '/')}`, this.#server)
+    const packed = packedModulesOf(this.#server)
+    this.#noteRequests(this.#observer.takeRecords())
+    return missed
+      .filter(({ update, cameAt }) =>
+        packed
+          ? packed.newestStampOf(url.pathname) < update.timestamp
+          : (this.#requestedAt.get(url.href) ?? Infinity) < cameAt,
+      )
+      .map(({ update }) => update)
+  }
+
+  #noteRequests(entries: PerformanceEntryList): void {
+    for (const { name, startTime } of entries)
+      if (name.startsWith(this.#server)) this.#requestedAt.set(withoutQuery(name), startTime)
+  }
+}

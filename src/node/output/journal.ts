@@ -1,0 +1,156 @@
+import fs from 'node:fs'
+import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
+import { isRefusal, removeEmptyFolder } from '../base/disk-changes.ts'
+import type { Logger } from '../base/logger.ts'
+import { entriesIn, FOLDER } from './folder-entries.ts'
+import {
+  changesOf,
+  createShelf,
+  isInUse,
+  logOf,
+  move,
+  removeShelf,
+  restore,
+  shelvesOf,
+  type Change,
+} from './shelves.ts'
+
+/** Changes to the output folders that can be taken back. */
+export interface Journal {
+  /** Whether `replace` has made way for this file. */
+  has(file: string): boolean
+  /** Moves aside whatever is there, for a file that is about to be written. */
+  replace(file: string): void
+  /** Moves aside the listed entries, but for those that a plugin has written since. */
+  empty(folder: string, entries: Map<string, number>): void
+  /** Never throws. What it cannot put back now, the next command does. */
+  undo(): void
+  /** If it throws, the changes can still be undone. */
+  commit(): void
+}
+
+type Settings = { cacheDir: string; logger: Pick<Logger, 'warn'> }
+
+export function createJournal({ cacheDir, logger }: Settings): Journal {
+  const changes: Change[] = []
+  const replaced = new Set<string>()
+  let shelf: string | undefined
+  let descriptor: number | undefined
+
+  function record(change: Change): void {
+    shelf ??= createShelf(cacheDir)
+    if (descriptor === undefined) {
+      descriptor = fs.openSync(logOf(shelf), 'a')
+      // A plugin may end the process in the middle of a build.
+      process.on('exit', undo)
+      record(['opened', process.pid, descriptor])
+    }
+    fs.appendFileSync(descriptor, `\n${JSON.stringify(change)}`)
+    changes.push(change)
+  }
+
+  function shelve(file: string): void {
+    const name = String(changes.length)
+    record(['shelved', file, name])
+    explainRefusal(file, () => move(file, `${shelf}/${name}`))
+  }
+
+  /** `tidy` must not fail a build whose output is whole. */
+  function end(tidy: (shelf: string) => void): void {
+    process.off('exit', undo)
+    try {
+      if (descriptor !== undefined) fs.closeSync(descriptor)
+      if (shelf) tidy(shelf)
+    } catch {
+      // The next command tidies up.
+    }
+    shelf = descriptor = undefined
+    changes.length = 0
+    replaced.clear()
+  }
+
+  function undo(): void {
+    const isRestored = !shelf || tryToRestore(shelf, changes, logger)
+    end(isRestored ? removeShelf : () => {})
+  }
+
+  return {
+    undo,
+    commit() {
+      if (!shelf) return
+      record(['done'])
+      const folders = new Set(emptiedIn(changes))
+      end((own) => {
+        removeShelf(own)
+        // Its process may seem to live on. Restored later, it would replace this newer output.
+        for (const other of shelvesOf(cacheDir))
+          if (emptiedIn(changesOf(other)).some((folder) => folders.has(folder)))
+            fs.appendFileSync(logOf(other), '\n["done"]')
+      })
+    },
+    has: (file) => replaced.has(file),
+    replace(file) {
+      replaced.add(file)
+      if (fs.lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false) shelve(file)
+      else record(['written', file])
+    },
+    empty(folder, entries) {
+      record(['emptied', folder, [...entries.keys()]])
+      for (const [entry, time] of [...entriesIn(folder)].reverse()) {
+        if (entries.get(entry) !== time) continue
+        if (time !== FOLDER) shelve(entry)
+        else if (fs.readdirSync(entry).length === 0) {
+          record(['removed', entry])
+          explainRefusal(entry, () => removeEmptyFolder(entry))
+        }
+      }
+    },
+  }
+}
+
+/** Puts back what builds have left half done, and deletes what they could not. */
+export function recoverOutput({ cacheDir, logger }: Settings): void {
+  for (const shelf of attempt(() => shelvesOf(cacheDir)) ?? []) {
+    const changes = attempt(() => changesOf(shelf))
+    if (!changes || isInUse(shelf, changes)) continue
+    const isHalfDone = changes.length > 1 && !changes.some(([kind]) => kind === 'done')
+    if (isHalfDone && !tryToRestore(shelf, changes, logger)) continue
+    if (isHalfDone)
+      logger.warn('A build did not finish, so the output from before it is back in place.')
+    attempt(() => removeShelf(shelf))
+  }
+}
+
+function tryToRestore(shelf: string, changes: Change[], logger: Settings['logger']): boolean {
+  try {
+    restore(shelf, changes)
+    return true
+  } catch (error) {
+    logger.warn(
+      `The previous output is not all back in place (${toDiagnostic(error).message}). It is kept in ${shelf}, and the next command tries again.`,
+    )
+    return false
+  }
+}
+
+function emptiedIn(changes: Change[]): string[] {
+  return changes.flatMap((change) => (change[0] === 'emptied' ? change[1] : []))
+}
+
+function explainRefusal(file: string, change: () => void): void {
+  try {
+    change()
+  } catch (cause) {
+    if (!isRefusal(cause)) throw cause
+    const message = `The build cannot replace ${file} (${(cause as NodeJS.ErrnoException).code}). Close the program that has it open, or check its permissions.`
+    throw new ProjectError('OUT_DIR_LOCKED', message, { cause })
+  }
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action()
+  } catch {
+    return undefined
+  }
+}
