@@ -119,7 +119,7 @@ describe('the outDir', () => {
     ]
     expect(seen).toEqual([expected, expected])
     expect(project.exists('dist/old')).toBe(false)
-    expect(Object.keys(project.built('.')).join()).not.toContain('previous-output')
+    expect(Object.keys(project.built('.')).join()).not.toContain('replaced-output')
   })
 
   test('outside the root is emptied only on request, also behind a link', async () => {

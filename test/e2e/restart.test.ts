@@ -394,7 +394,7 @@ describe('the store', () => {
     expect(
       await isSpared(app, { whileDown: () => [app.remove(STORES), app.write(STORES, '')] }),
     ).toBe(false)
-    await expect.poll(app.output).toMatch(/Cannot write to .*restart/)
+    await expect.poll(app.output).toMatch(/Cannot write to the cache folder/)
     expect(await app.text('p')).toBe('word word one')
   })
 

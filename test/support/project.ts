@@ -8,6 +8,12 @@ export const REPOSITORY = USES_WINE ? COPY : path.join(import.meta.dirname, '../
 export const PLAYGROUND = path.join(REPOSITORY, 'playground')
 export const CLI = path.join(REPOSITORY, 'bin/subito.js')
 
+/** Windows lets few users make links, and wine makes none. A project then lacks its links. */
+export const CAN_LINK = process.platform !== 'win32' && !USES_WINE
+
+/** As ids spell a path. */
+export const slashed = (file) => file.replaceAll(path.sep, '/')
+
 /**
  * A throwaway project: a copy of a playground app, the given files, or both. It lies inside the
  * playground, so it finds the packages there, and `vite` is this checkout.
@@ -17,8 +23,8 @@ export function createProject({ playground = '', files = {}, folder = 'app' } = 
   const scratch = path.join(PLAYGROUND, '.scratch')
   fs.mkdirSync(scratch, { recursive: true })
   const parent = fs.realpathSync(fs.mkdtempSync(path.join(scratch, 'test-')))
-  const root = path.join(parent, folder)
-  const pathOf = (file) => path.join(root, file)
+  const root = slashed(path.join(parent, folder))
+  const pathOf = (file) => slashed(path.join(root, file))
 
   const project = {
     root,
@@ -30,8 +36,8 @@ export function createProject({ playground = '', files = {}, folder = 'app' } = 
       fs.mkdirSync(path.dirname(pathOf(file)), { recursive: true })
       if (typeof content === 'string' || Buffer.isBuffer(content)) {
         fs.writeFileSync(pathOf(file), content)
-      } else if (content.link) fs.symlinkSync(content.link, pathOf(file))
-      else fs.writeFileSync(pathOf(file), JSON.stringify(content))
+      } else if (!content.link) fs.writeFileSync(pathOf(file), JSON.stringify(content))
+      else if (process.platform !== 'win32') fs.symlinkSync(content.link, pathOf(file))
     },
     /** Replaces text that must be there. */
     edit(file, from, to) {

@@ -3,7 +3,9 @@ import { pathToFileURL } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 import { loadConfigFromFile } from '../../src/node/config/load-file.ts'
 import { searchForWorkspaceRoot } from '../../src/node/config/workspace-root.ts'
-import { createProject } from '../support/project.ts'
+import { CAN_LINK, createProject } from '../support/project.ts'
+
+const LINKED = CAN_LINK ? 'linked' : 'node_modules/linked'
 
 function projectWith(files) {
   const project = createProject({ files, folder: 'c# [my%20app]' })
@@ -108,8 +110,8 @@ test.each([
   const { load, pathOf } = projectWith({
     ...manifest,
     ...PACKAGES,
-    'linked/package.json': { type: 'module', exports: './index.ts' },
-    'linked/index.ts': 'enum E { A = "linked" }\nexport default E.A',
+    [`${LINKED}/package.json`]: { type: 'module', exports: './index.ts' },
+    [`${LINKED}/index.ts`]: 'enum E { A = "linked" }\nexport default E.A',
     'node_modules/linked': { link: '../linked' },
     'vite.config.js': `
       import dual from 'dual'; import esm from 'esm'; import old, { hidden } from 'old'
@@ -125,7 +127,7 @@ test.each([
     version: '1.0.0',
     linked: 'linked',
   })
-  expect(dependencies).toEqual(['vite.config.js', 'linked/index.ts'].map(pathOf))
+  expect(dependencies).toEqual(['vite.config.js', `${LINKED}/index.ts`].map(pathOf))
 })
 
 test('imports that run side by side both wait for the file that they share', async () => {

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { createLogger } from '../../src/node/base/logger.ts'
 import { workerOptionsOf } from '../../src/node/config/worker-options.ts'
 import { resolveConfig, setUp } from '../../src/node/setup/set-up.ts'
-import { createProject } from '../support/project.ts'
+import { CAN_LINK, createProject } from '../support/project.ts'
 
 beforeEach(() => vi.stubEnv('NODE_ENV', undefined))
 afterEach(() => vi.unstubAllEnvs())
@@ -96,7 +96,7 @@ test.each([
   expect((await resolve({ base }, command)).config.base).toBe(expected)
 })
 
-test('a root behind a link becomes its real path', async () => {
+test.runIf(CAN_LINK)('a root behind a link becomes its real path', async () => {
   const { project } = await resolve({}, 'serve', { 'real/a': '', link: { link: 'real' } })
   expect((await resolveConfig({ root: project.pathOf('link') }, 'serve')).root).toBe(
     project.pathOf('real'),

@@ -1,13 +1,15 @@
 import { expect, test } from 'vitest'
 import { createFilter } from '../../src/node/base/filter.ts'
+import { resolvePath } from '../../src/node/base/paths.ts'
 
-const resolve = '/home/app [test] (1)'
+const home = resolvePath('/home')
+const resolve = `${home}/app [test] (1)`
 
 test.each([
   ['src/**/*.ts', `${resolve}/src/.a/b.ts`, true],
   ['./src/*.ts', `${resolve}/src/a/b.ts`, false],
   [`${resolve}/src/*.ts`, `${resolve}/src/b.ts`, true],
-  ['../shared/*.{ts,js}', '/home/shared/a.js', true],
+  ['../shared/*.{ts,js}', `${home}/shared/a.js`, true],
   ['**/*.vue', '/elsewhere/a.vue', true],
   ['*.vue', '/elsewhere/a.vue', false],
   [undefined, '/a', true],

@@ -10,7 +10,7 @@ import {
   isFileServingAllowed,
 } from '../../src/node/http/file-guard.ts'
 import { DiskView } from '../../src/node/pipeline/disk-view.ts'
-import { createProject } from '../support/project.ts'
+import { CAN_LINK, createProject } from '../support/project.ts'
 
 const OPEN = ['src/a.js', 'src/.entry.js', '.config/logo.png', 'environment.js', 'c#/100%.txt']
 const SECRET = [
@@ -19,7 +19,7 @@ const SECRET = [
   'src/.ENV',
   'keys/site.pem',
   '.git/config',
-  'line\nbreak/.env',
+  ...(process.platform === 'win32' ? [] : ['line\nbreak/.env']),
   '.netrc',
   '../outside/a.js',
   '../app [1]-sibling/a.js',
@@ -73,31 +73,34 @@ test('no spelling of a path reaches a secret, and every spelling reaches an open
   )
 })
 
-test('a random walk over names and links is allowed only where it ends on an open file', () => {
-  const guard = createFileGuard(configWith())
-  const folder = fc.constantFrom(
-    '..',
-    '.',
-    'src',
-    'up',
-    'to-src',
-    'to-outside',
-    'to-git',
-    'outside',
-  )
-  const name = fc.constantFrom('a.js', '.env', 'config', 'to-env.txt', '.netrc')
-  const seen = new Set()
-  fc.assert(
-    fc.property(fc.array(folder, { maxLength: 4 }), name, (folders, file) => {
-      const spelled = [root, ...folders, file].join('/')
-      const content = readOrUndefined(spelled)
-      seen.add(content)
-      if (content) expectVerdict(guard, spelled, content)
-    }),
-    { seed: 8, numRuns: 5000 },
-  )
-  expect(seen).toEqual(new Set(['open', 'secret', undefined]))
-})
+test.runIf(CAN_LINK)(
+  'a random walk over names and links is allowed only where it ends on an open file',
+  () => {
+    const guard = createFileGuard(configWith())
+    const folder = fc.constantFrom(
+      '..',
+      '.',
+      'src',
+      'up',
+      'to-src',
+      'to-outside',
+      'to-git',
+      'outside',
+    )
+    const name = fc.constantFrom('a.js', '.env', 'config', 'to-env.txt', '.netrc')
+    const seen = new Set()
+    fc.assert(
+      fc.property(fc.array(folder, { maxLength: 4 }), name, (folders, file) => {
+        const spelled = [root, ...folders, file].join('/')
+        const content = readOrUndefined(spelled)
+        seen.add(content)
+        if (content) expectVerdict(guard, spelled, content)
+      }),
+      { seed: 8, numRuns: 5000 },
+    )
+    expect(seen).toEqual(new Set(['open', 'secret', undefined]))
+  },
+)
 
 test('an imported file is admitted from outside, but never from the deny list', () => {
   const guard = createFileGuard(configWith())
@@ -112,7 +115,7 @@ test('an imported file is admitted from outside, but never from the deny list', 
   ])
 })
 
-test('the allow list may name a link or one file, and may grow later', () => {
+test.runIf(CAN_LINK)('the allow list may name a link or one file, and may grow later', () => {
   const config = configWith({ allow: [pathOf('../linked-root')] })
   const guard = createFileGuard(config)
   expect(guard.allows(pathOf('src/a.js'))).toBe(true)
@@ -180,7 +183,7 @@ function readOrUndefined(file) {
   }
 }
 
-test('a path counts as real only when no part of it is a link', () => {
+test.runIf(CAN_LINK)('a path counts as real only when no part of it is a link', () => {
   const disk = new DiskView()
   const guard = createFileGuard(configWith())
   const isReal = (file) => disk.inspect(`${root}/${file}`).isRealPath

@@ -13,7 +13,9 @@ import { createResolver } from '../../src/node/resolver/resolver.ts'
 import { EMPTY_MODULE_ID } from '../../src/node/resolver/settings.ts'
 import { createSideEffectsReader } from '../../src/node/resolver/side-effects.ts'
 import { packageFiles } from '../support/packages.ts'
-import { createProject } from '../support/project.ts'
+import { CAN_LINK, createProject, slashed } from '../support/project.ts'
+
+const isPossible = ([specifier]) => CAN_LINK || !/^(?:\.\/link|pnpm|inner|linked)\b/.test(specifier)
 
 const CLIENT = {
   mainFields: ['browser', 'module'],
@@ -131,79 +133,81 @@ describe.each([true, false])('resolution, with old folders: %s', (isAged) => {
   const inMapped = { from: 'node_modules/mapped/lib/web.js' }
   const inOuter = { from: 'node_modules/@scope/outer/index.js' }
 
-  test.each([
-    ['./a', 'src/a.ts'],
-    ['./a.js', 'src/a.ts'],
-    ['./view.js', 'src/view.tsx'],
-    ['./both', 'src/both.js'],
-    ['./Form.style', 'src/Form.style.ts'],
-    ['./lib', 'src/lib.ts'],
-    ['./lib/', 'src/lib/index.ts'],
-    ['.', 'src/lib/index.ts', { from: 'src/lib/b.ts' }],
-    ['./dir', 'src/dir/index.jsx'],
-    ['./dir', undefined, { tryIndex: false }],
-    ['./a#b', 'src/a#b.ts'],
-    ['./icon.svg#home', 'src/icon.svg#home'],
-    ['./a?raw&x=./y', 'src/a.ts?raw&x=./y'],
-    ['/src/a', 'src/a.ts'],
-    ['./link', 'src/lib/b.ts'],
-    ['./link', 'src/link.ts', { preserveSymlinks: true }],
-    ['./dangling', undefined],
-    ['./a.ts/b', undefined],
-    ['a', undefined],
-    ['part', 'src/_part.scss', { preferRelative: true, tryPrefix: '_', extensions: ['.scss'] }],
-    ['#lib/b', 'src/lib/b.ts'],
-    ['#env', 'src/both.js'],
-    ['#dep', 'node_modules/legacy/esm/index.js'],
-    ['#none', undefined],
-    ['app/own', 'src/a.ts'],
-    ['~/b', undefined],
-    ['~/b', 'src/lib/b.ts', { tsconfigPaths: true }],
-    ['lib/b', 'src/lib/b.ts', { tsconfigPaths: true }],
-    ['legacy', 'node_modules/legacy/esm/index.js', { tsconfigPaths: true }],
-    ['modern', 'node_modules/modern/dev.js'],
-    ['modern', 'node_modules/modern/req.cjs', { isRequire: true }],
-    ['modern', 'node_modules/modern/node.js', { conditions: ['node'] }],
-    ['modern/x/a?url', 'node_modules/modern/x/a.js?url'],
-    ['modern/x/private/a', undefined],
-    ['modern/hidden.js', undefined],
-    ['modern/old/a.js', 'node_modules/modern/old/a.js'],
-    ['legacy', 'node_modules/legacy/main.js', { mainFields: [] }],
-    ['legacy', 'node_modules/legacy/style.css', { mainFields: ['style'] }],
-    ['legacy/deep', 'node_modules/legacy/deep.js'],
-    ['legacy/sub', 'node_modules/legacy/sub/lib.js'],
-    ['umd', 'node_modules/umd/esm.js'],
-    ['umd', 'node_modules/umd/umd.js', { isRequire: true }],
-    ['web', 'node_modules/web/web.js'],
-    ['mapped', 'node_modules/mapped/web.js'],
-    ['mapped', 'node_modules/mapped/index.js', { mainFields: [] }],
-    ['mapped/lib/node', 'node_modules/mapped/lib/web.js'],
-    ['mapped/lib/node.js', 'node_modules/mapped/lib/node.js'],
-    ['./node.js', 'node_modules/mapped/lib/web.js', inMapped],
-    ['./off', EMPTY_MODULE_ID, inMapped],
-    ['fs', EMPTY_MODULE_ID, inMapped],
-    ['http', 'node_modules/legacy/esm/index.js', inMapped],
-    ['bom', 'node_modules/bom/a.js'],
-    ['bare', 'node_modules/bare/index.js'],
-    ['@scope/outer', 'node_modules/@scope/outer/index.js'],
-    ['legacy', 'node_modules/@scope/outer/node_modules/legacy/index.js', inOuter],
-    ['legacy', 'node_modules/legacy/esm/index.js', { ...inOuter, dedupe: ['legacy'] }],
-    ['pnpm', 'node_modules/.pnpm/pnpm@1/node_modules/pnpm/index.js'],
-    ['inner', undefined],
+  test.each(
     [
-      'inner',
-      'node_modules/.pnpm/inner@1/node_modules/inner/index.js',
-      { from: 'node_modules/.pnpm/pnpm@1/node_modules/pnpm/index.js' },
-    ],
-    ['linked', 'packages/linked/index.js'],
-    ['linked', 'node_modules/linked/index.js', { preserveSymlinks: true }],
-  ])('%s is %s with %j', (specifier, expected, options?) => {
+      ['./a', 'src/a.ts'],
+      ['./a.js', 'src/a.ts'],
+      ['./view.js', 'src/view.tsx'],
+      ['./both', 'src/both.js'],
+      ['./Form.style', 'src/Form.style.ts'],
+      ['./lib', 'src/lib.ts'],
+      ['./lib/', 'src/lib/index.ts'],
+      ['.', 'src/lib/index.ts', { from: 'src/lib/b.ts' }],
+      ['./dir', 'src/dir/index.jsx'],
+      ['./dir', undefined, { tryIndex: false }],
+      ['./a#b', 'src/a#b.ts'],
+      ['./icon.svg#home', 'src/icon.svg#home'],
+      ['./a?raw&x=./y', 'src/a.ts?raw&x=./y'],
+      ['/src/a', 'src/a.ts'],
+      ['./link', 'src/lib/b.ts'],
+      ['./link', 'src/link.ts', { preserveSymlinks: true }],
+      ['./dangling', undefined],
+      ['./a.ts/b', undefined],
+      ['a', undefined],
+      ['part', 'src/_part.scss', { preferRelative: true, tryPrefix: '_', extensions: ['.scss'] }],
+      ['#lib/b', 'src/lib/b.ts'],
+      ['#env', 'src/both.js'],
+      ['#dep', 'node_modules/legacy/esm/index.js'],
+      ['#none', undefined],
+      ['app/own', 'src/a.ts'],
+      ['~/b', undefined],
+      ['~/b', 'src/lib/b.ts', { tsconfigPaths: true }],
+      ['lib/b', 'src/lib/b.ts', { tsconfigPaths: true }],
+      ['legacy', 'node_modules/legacy/esm/index.js', { tsconfigPaths: true }],
+      ['modern', 'node_modules/modern/dev.js'],
+      ['modern', 'node_modules/modern/req.cjs', { isRequire: true }],
+      ['modern', 'node_modules/modern/node.js', { conditions: ['node'] }],
+      ['modern/x/a?url', 'node_modules/modern/x/a.js?url'],
+      ['modern/x/private/a', undefined],
+      ['modern/hidden.js', undefined],
+      ['modern/old/a.js', 'node_modules/modern/old/a.js'],
+      ['legacy', 'node_modules/legacy/main.js', { mainFields: [] }],
+      ['legacy', 'node_modules/legacy/style.css', { mainFields: ['style'] }],
+      ['legacy/deep', 'node_modules/legacy/deep.js'],
+      ['legacy/sub', 'node_modules/legacy/sub/lib.js'],
+      ['umd', 'node_modules/umd/esm.js'],
+      ['umd', 'node_modules/umd/umd.js', { isRequire: true }],
+      ['web', 'node_modules/web/web.js'],
+      ['mapped', 'node_modules/mapped/web.js'],
+      ['mapped', 'node_modules/mapped/index.js', { mainFields: [] }],
+      ['mapped/lib/node', 'node_modules/mapped/lib/web.js'],
+      ['mapped/lib/node.js', 'node_modules/mapped/lib/node.js'],
+      ['./node.js', 'node_modules/mapped/lib/web.js', inMapped],
+      ['./off', EMPTY_MODULE_ID, inMapped],
+      ['fs', EMPTY_MODULE_ID, inMapped],
+      ['http', 'node_modules/legacy/esm/index.js', inMapped],
+      ['bom', 'node_modules/bom/a.js'],
+      ['bare', 'node_modules/bare/index.js'],
+      ['@scope/outer', 'node_modules/@scope/outer/index.js'],
+      ['legacy', 'node_modules/@scope/outer/node_modules/legacy/index.js', inOuter],
+      ['legacy', 'node_modules/legacy/esm/index.js', { ...inOuter, dedupe: ['legacy'] }],
+      ['pnpm', 'node_modules/.pnpm/pnpm@1/node_modules/pnpm/index.js'],
+      ['inner', undefined],
+      [
+        'inner',
+        'node_modules/.pnpm/inner@1/node_modules/inner/index.js',
+        { from: 'node_modules/.pnpm/pnpm@1/node_modules/pnpm/index.js' },
+      ],
+      ['linked', 'packages/linked/index.js'],
+      ['linked', 'node_modules/linked/index.js', { preserveSymlinks: true }],
+    ].filter(isPossible),
+  )('%s is %s with %j', (specifier, expected, options?) => {
     expect(app.resolve(specifier, options)).toBe(expected)
   })
 
   test('absolute paths, /@fs/ URLs and virtual importers', () => {
     expect(app.resolve(app.pathOf('src/a'))).toBe('src/a.ts')
-    expect(app.resolve(`/@fs${app.pathOf('src/a.ts')}`)).toBe('src/a.ts')
+    expect(app.resolve(`/@fs/${app.pathOf('src/a.ts').replace(/^\//, '')}`)).toBe('src/a.ts')
     for (const importer of ['\0virtual', '/@virtual/a.js']) {
       expect(app.resolver.resolve('bare', importer, CLIENT)).toBe(
         app.pathOf('node_modules/bare/index.js'),
@@ -258,26 +262,28 @@ describe('on one project', () => {
     },
   })
 
-  test.each([
-    ['node:fs', { noExternal: true }, true],
-    ['path', {}, true],
-    ['legacy', {}, true],
-    ['legacy/deep', {}, true],
-    ['legacy/style.css', {}, false],
-    ['legacy/deep.js?raw', {}, false],
-    ['./a', {}, false],
-    ['absent', {}, false],
-    ['absent', { external: ['absent'] }, true],
-    ['linked', {}, false],
-    ['linked/required.js', {}, true],
-    ['linked', { external: true }, true],
-    ['linked/pure.js', { external: ['linked'] }, true],
-    ['legacy/deep', { noExternal: 'legacy' }, false],
-    ['legacy', { noExternal: [/^leg/g] }, false],
-    ['@scope/outer', { noExternal: ['@scope/*'] }, false],
-    ['legacy', { noExternal: true, external: ['legacy'] }, true],
-    ['legacy', { noExternal: ['legacy'], external: true }, false],
-  ])('SSR leaves %s to Node with %j: %s', (specifier, ssr, expected) => {
+  test.each(
+    [
+      ['node:fs', { noExternal: true }, true],
+      ['path', {}, true],
+      ['legacy', {}, true],
+      ['legacy/deep', {}, true],
+      ['legacy/style.css', {}, false],
+      ['legacy/deep.js?raw', {}, false],
+      ['./a', {}, false],
+      ['absent', {}, false],
+      ['absent', { external: ['absent'] }, true],
+      ['linked', {}, false],
+      ['linked/required.js', {}, true],
+      ['linked', { external: true }, true],
+      ['linked/pure.js', { external: ['linked'] }, true],
+      ['legacy/deep', { noExternal: 'legacy' }, false],
+      ['legacy', { noExternal: [/^leg/g] }, false],
+      ['@scope/outer', { noExternal: ['@scope/*'] }, false],
+      ['legacy', { noExternal: true, external: ['legacy'] }, true],
+      ['legacy', { noExternal: ['legacy'], external: true }, false],
+    ].filter(isPossible),
+  )('SSR leaves %s to Node with %j: %s', (specifier, ssr, expected) => {
     expect(isSsrExternal(app.resolver, configWith(ssr), specifier, importer)).toBe(expected)
   })
 
@@ -294,6 +300,7 @@ describe('on one project', () => {
       'modern/x/a',
       'fs/promises',
     ])
+    if (!CAN_LINK) return
     const inPnpm = app.pathOf('node_modules/.pnpm/pnpm@1/node_modules/pnpm/index.js')
     expect(isSsrExternal(app.resolver, configWith({}), 'inner', inPnpm)).toBe(true)
     expect(isSsrExternal(app.resolver, config, 'inner', inPnpm)).toBe(false)
@@ -367,7 +374,9 @@ test('random exports fields resolve as they do in Node', () => {
         } catch (error) {
           expect(error.code).toBe('ERR_PACKAGE_PATH_NOT_EXPORTED')
         }
-        expect(app.resolve(specifier, { conditions: ['node'], isRequire: true })).toBe(expected)
+        expect(app.resolve(specifier, { conditions: ['node'], isRequire: true })).toBe(
+          expected && slashed(expected),
+        )
       }
     }),
     { seed: 20, numRuns: 200 },

@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest'
+import { NO_MEMO } from '../../src/node/base/memo.ts'
 import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
 import { Layout } from '../../src/node/pack/split/layout.ts'
 import { createShipper } from '../../src/node/pack/ship/shipper.ts'
@@ -31,7 +32,7 @@ function treeOf(size) {
   return {
     pipeline,
     shipper: createShipper(
-      { config: { base: '/' }, pipeline, plainScripts: new PlainScripts() },
+      { config: { base: '/' }, pipeline, plainScripts: new PlainScripts(), memo: NO_MEMO },
       { formOf() {}, findPack() {} },
     ),
     edit(at) {

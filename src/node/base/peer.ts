@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
 import { ProjectError } from './diagnostics.ts'
 import { PACKAGE_ROOT } from './package-info.ts'
+import { requireAt } from './require.ts'
 
 /** Loads an optional peer from the project's own install. `purpose` starts the error's sentence. */
 export async function importPeer<Module>(
@@ -11,7 +12,7 @@ export async function importPeer<Module>(
 ): Promise<Module> {
   let file: string
   try {
-    file = createRequire(`${root}/`).resolve(name)
+    file = requireAt(`${root}/`).resolve(name)
   } catch (cause) {
     throw missingPeer(name, purpose, cause)
   }

@@ -63,6 +63,10 @@ export function readText(file: string, warn?: (message: string) => void): string
   return text
 }
 
+export function isUtf16(file: string): boolean {
+  return encodingOf(readModuleBytes(file)) !== 'utf-8'
+}
+
 export function stripBom(text: string): string {
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text
 }

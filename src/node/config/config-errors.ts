@@ -2,8 +2,9 @@ import type { SourceMapInput } from '@jridgewell/trace-mapping'
 import type { Position } from '../base/code-frame.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
+import { isFile } from '../base/paths.ts'
 import { splitPackageName } from '../base/specifiers.ts'
-import { escapeRegExp, readText } from '../base/text.ts'
+import { escapeRegExp, isUtf16, readText } from '../base/text.ts'
 import { missingViteApi } from '../compat/missing-api.ts'
 import { compileModule } from './compile-module.ts'
 
@@ -19,8 +20,11 @@ export function importError(thrown: unknown, specifier: string, importer: string
   const [summary] = message.split('\n')
   let reason = `"${specifier}" failed to load.\n${NOT_FOUND.test(code) ? summary : stack}`
   const missingApi = missingViteApi(summary)
+  const manifest = /Invalid package config (.*?package\.json)/.exec(summary)?.[1] ?? ''
   if (missingApi) {
     reason = `"${specifier}" needs ${missingApi}, which Subito does not provide. Use a version of it that does without, or use Vite for this project.`
+  } else if (code === 'ERR_INVALID_PACKAGE_CONFIG' && isFile(manifest) && isUtf16(manifest)) {
+    reason = `${manifest} is saved as UTF-16, which Node cannot read. Save it as UTF-8.`
   } else if (NOT_FOUND.test(code)) {
     const missing = /'([^']+)'/.exec(summary)?.[1] ?? ''
     if (packageName && (missing === packageName || missing === specifier)) {

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import vm from 'node:vm'
 import { ProjectError } from '../base/diagnostics.ts'
+import { requireAt } from '../base/require.ts'
 import { readText } from '../base/text.ts'
 import { parseJson } from '../syntax/json.ts'
 import { compileModule, type CompiledModule } from './compile-module.ts'
@@ -90,7 +90,7 @@ export function createConfigRunner(): ConfigRunner {
   }
 
   function requireFrom(file: string): NodeJS.Require {
-    const native = createRequire(file)
+    const native = requireAt(file)
     const require = (specifier: string): unknown => {
       const own = ownFileFor(specifier, file)
       if (!own) imports.push([specifier, file])

@@ -4,9 +4,10 @@ import fs from 'node:fs'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import path from 'node:path'
 import { PassThrough } from 'node:stream'
-import sirv from 'sirv'
+import type Sirv from 'sirv'
 import { signatureOfStats } from '../base/file-signature.ts'
 import { mediaTypeOf } from '../base/media-type.ts'
+import { requireDependency } from '../base/require.ts'
 import { parseRange, type ByteRange } from './byte-range.ts'
 import type { FileGuard } from './file-guard.ts'
 import { abortResponse, isFresh, sendStatus, setHeaders } from './send.ts'
@@ -97,6 +98,7 @@ function askSirv(file: string, range: ByteRange | undefined, size: number): Answ
     writeHead: (status: number, given: OutgoingHttpHeaders) =>
       Object.assign(answer, { status, headers: given }),
   }).once('pipe', (body: fs.ReadStream) => (answer.body = body))
+  const sirv = requireDependency<typeof Sirv>('sirv')
   sirv(path.dirname(file), { dev: true, extensions: [] })(
     request as unknown as IncomingMessage,
     response as unknown as ServerResponse,

@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import { ProjectError } from '../base/diagnostics.ts'
 import { foldersUpFrom, isAbsolutePath, isFile, realPathOf, resolvePath } from '../base/paths.ts'
+import { requireAt } from '../base/require.ts'
 import { readText } from '../base/text.ts'
 import { isPlainObject, toArray } from '../base/values.ts'
 import { parseJsonWithComments } from '../syntax/json.ts'
@@ -128,7 +128,7 @@ function findExtended(name: string, from: string): string | undefined {
   }
   try {
     // A name that only the package's `exports` knows.
-    const found = createRequire(from).resolve(name)
+    const found = requireAt(from).resolve(name)
     return found.endsWith('.json') ? resolvePath(found) : undefined
   } catch {
     return undefined

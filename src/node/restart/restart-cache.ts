@@ -4,6 +4,7 @@ import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promi
 import { withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { warnOfUnwritableCache } from '../base/cache-folder.ts'
 import { createDebug } from '../base/debug.ts'
 import { remove } from '../base/disk-changes.ts'
 import { shortHash } from '../base/hash.ts'
@@ -184,7 +185,7 @@ export class RestartCache {
     try {
       this.#eager().add(name)
     } catch (error) {
-      this.#warnOfWrite(error)
+      warnOfUnwritableCache(this.#config, error)
     }
   }
 
@@ -234,18 +235,10 @@ export class RestartCache {
     const store = new Store(file, {
       isFresh: Boolean(this.#config.optimizeDeps.force),
       isStillNeeded: isOfExistingModule,
-      onWriteError: (error) => this.#warnOfWrite(error),
+      onWriteError: (error) => warnOfUnwritableCache(this.#config, error),
     })
     this.#stores.push(store)
     return store
-  }
-
-  #warnOfWrite(error: unknown): void {
-    const { cacheDir, logger } = this.#config
-    const cause = (error as NodeJS.ErrnoException).code ?? String(error)
-    logger.warnOnce(
-      `Cannot write to ${restartCacheIn(cacheDir)} (${cause}), so restarts will be slower. Free it, or set cacheDir to another folder.`,
-    )
   }
 }
 

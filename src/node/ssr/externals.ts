@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { ForeignModule } from '../../shared/evaluator/module.ts'
@@ -8,6 +7,7 @@ import type { DevEnvironment } from '../api/plugin-api.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isBareSpecifier } from '../base/module-url.ts'
 import { displayPath, isAbsolutePath, realPathOf } from '../base/paths.ts'
+import { requireAt } from '../base/require.ts'
 import { splitPackageName } from '../base/specifiers.ts'
 import { isRuntimeModule, resolveSsrExternal } from '../resolver/externals.ts'
 import type { Resolver } from '../resolver/resolver.ts'
@@ -68,7 +68,7 @@ async function importWithNode(
       await (hasAttributes ? import(location, { with: { type: 'json' } }) : import(location)),
     )
   }
-  const require = createRequire(location)
+  const require = requireAt(location)
   if (/\.(?:json|node)$/.test(location)) return fromCommonJs(specifier, require(location))
   const namespace = (await import(pathToFileURL(location).href)) as { default?: unknown }
   // Node has decided the format by now: only CommonJS gives its cached exports as the default.

@@ -1,7 +1,7 @@
 import type { BuildFailure, Message } from 'esbuild'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isFile, resolvePath } from '../../base/paths.ts'
-import { encodingOf, readModuleBytes, readText } from '../../base/text.ts'
+import { isUtf16, readText } from '../../base/text.ts'
 import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 
 /** One of esbuild's errors, or an error that esbuild never got as far as. */
@@ -15,10 +15,6 @@ export function faultsOf(error: unknown): Fault[] {
 export function fileOf({ location }: Fault, root: string): string | undefined {
   const file = location && resolvePath(root, location.file)
   return file && isFile(file) ? file : undefined
-}
-
-export function isUtf16(file: string): boolean {
-  return encodingOf(readModuleBytes(file)) !== 'utf-8'
 }
 
 export function explainFault(fault: Fault, name: string, root: string): ProjectError {

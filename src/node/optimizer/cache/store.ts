@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { warnOfUnwritableCache } from '../../base/cache-folder.ts'
 import { replaceFile, tryToRemove } from '../../base/disk-changes.ts'
 import { shortHash } from '../../base/hash.ts'
 import { lazy } from '../../base/lazy.ts'
@@ -53,10 +54,7 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
     try {
       replaceFile(pathOf(...folder, name), shortHash(text) + text, { drafts: pathOf() })
     } catch (error) {
-      const cause = (error as NodeJS.ErrnoException).code ?? String(error)
-      config.logger.warnOnce(
-        `Cannot write to the cache folder ${config.cacheDir} (${cause}), so dependencies will be bundled again at each start. Free it, or set cacheDir to another folder.`,
-      )
+      warnOfUnwritableCache(config, error)
     }
   }
 

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import type { PluginContext } from 'rollup'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { isBareSpecifier } from '../../base/module-url.ts'
+import { requireAt } from '../../base/require.ts'
 import { readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
 import { isRuntimeModule, resolveSsrExternal } from '../../resolver/externals.ts'
@@ -112,7 +112,7 @@ async function namesThatNodeFinds(entry: string): Promise<Set<string>> {
     for (const file of files) {
       const { exports, reexports } = parse(readText(file))
       for (const name of exports) if (name !== 'default') names.add(name)
-      for (const specifier of reexports) files.add(createRequire(file).resolve(specifier))
+      for (const specifier of reexports) files.add(requireAt(file).resolve(specifier))
     }
   } catch {
     // The names that are missing then come through `module.exports`.
