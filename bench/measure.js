@@ -33,9 +33,24 @@ async function freePort() {
   return port
 }
 
-function launch({ bin }, folder, args) {
+/** The CPU time of a process's first thread. Only Linux tells it. */
+function mainThreadTimeOf(pid) {
+  const file = `/proc/${pid}/task/${pid}/stat`
+  if (!fs.existsSync(file)) return undefined
+  const [user, system] = fs.readFileSync(file, 'utf8').split(') ')[1].split(' ').slice(11)
+  return (Number(user) + Number(system)) * 10
+}
+
+/** With `isOnOneCore`, the tool and all that it starts get one core. The browser keeps all. */
+function launch({ bin, isOnOneCore }, folder, args) {
   const script = path.join(folder, '../node_modules', bin)
-  const child = spawn(process.execPath, [script, ...args], {
+  const [command, ...rest] = [
+    ...(isOnOneCore ? ['taskset', '-c', '0'] : []),
+    process.execPath,
+    script,
+    ...args,
+  ]
+  const child = spawn(command, rest, {
     cwd: folder,
     detached: true,
     stdio: ['pipe', 'ignore', 'pipe'],
@@ -83,9 +98,10 @@ async function withRenderedPage(tool, folder, use) {
     await waitForPort(port, server)
     await browser.navigate(`http://127.0.0.1:${port}/`)
     const startTime = (await browser.timeOfLabel(FIRST_LABEL, start)) - start
+    const mainTime = mainThreadTimeOf(server.child.pid)
     await delay(PUT_OFF_MS)
     await settle()
-    return await use({ browser, startTime, group: server.child.pid })
+    return await use({ browser, startTime, mainTime, group: server.child.pid })
   } finally {
     await browser.close()
     if (server.child.exitCode === null) process.kill(-server.child.pid, 'SIGTERM')
@@ -111,19 +127,39 @@ function dropCaches(folder) {
 export async function measureDev(tool, folder, leaf) {
   const source = fs.readFileSync(leaf, 'utf8')
   dropCaches(folder)
-  const cold = await withRenderedPage(tool, folder, async ({ browser, startTime, group }) => {
-    const requests = await browser.countRequests()
-    const reload = await timesOf(RELOADS, async (_, start) => {
-      await browser.reload()
-      return browser.timeOfLabel(FIRST_LABEL, start)
-    })
-    const edit = await timesOf(EDITS, (index, start) => {
-      fs.writeFileSync(leaf, source.replace(FIRST_LABEL, `label-${index}`))
-      return browser.timeOfLabel(`label-${index}`, start)
-    })
-    return { cold: startTime, reload, edit, memory: memoryOf(group), requests }
-  }).finally(() => fs.writeFileSync(leaf, source))
-  return { ...cold, warm: await withRenderedPage(tool, folder, ({ startTime }) => startTime) }
+  const cold = await withRenderedPage(
+    tool,
+    folder,
+    async ({ browser, startTime, mainTime, group }) => {
+      const requests = await browser.countRequests()
+      const reload = await timesOf(RELOADS, async (_, start) => {
+        await browser.reload()
+        return browser.timeOfLabel(FIRST_LABEL, start)
+      })
+      const edit = await timesOf(EDITS, (index, start) => {
+        fs.writeFileSync(leaf, source.replace(FIRST_LABEL, `label-${index}`))
+        return browser.timeOfLabel(`label-${index}`, start)
+      })
+      return {
+        cold: startTime,
+        coldMain: mainTime,
+        reload,
+        edit,
+        memory: memoryOf(group),
+        requests,
+      }
+    },
+  ).finally(() => fs.writeFileSync(leaf, source))
+  const { startTime: warm, mainTime: warmMain } = await timeStart(tool, folder)
+  return { ...cold, warm, warmMain }
+}
+
+const timeStart = (tool, folder) => withRenderedPage(tool, folder, (start) => start)
+
+export async function measureOnOneCore(tool, folder) {
+  const start = async () => (await timeStart({ ...tool, isOnOneCore: true }, folder)).startTime
+  dropCaches(folder)
+  return { coldOnOne: await start(), warmOnOne: await start() }
 }
 
 /** The server's memory before the first of `count` edits, and after each tenth of them. */

@@ -8,6 +8,10 @@ export const MEASURES = {
   edit: 'leaf edit',
   memory: 'memory',
   requests: 'requests',
+  coldMain: 'main thread, cold',
+  warmMain: 'main thread, warm',
+  coldOnOne: 'one core, cold',
+  warmOnOne: 'one core, warm',
   build: 'build',
 }
 const UNITS = { memory: ' MB', requests: '' }
@@ -32,7 +36,9 @@ function cell(rounds, measure) {
 
 /** A Markdown table for one app. `results` maps each tool's key to its rounds. */
 export function table(title, results) {
-  const measures = Object.keys(MEASURES)
+  const measures = Object.keys(MEASURES).filter((measure) =>
+    Object.values(results).some((rounds) => figureOf(rounds, measure) !== undefined),
+  )
   function ratios(label, ours, peers, shown) {
     const cells = measures.map((measure) => {
       const best = Math.min(...peers.flatMap((peer) => figureOf(results[peer], measure) ?? []))
@@ -42,9 +48,9 @@ export function table(title, results) {
     return cells.some(Boolean) ? [[label, ...cells]] : []
   }
   const devPeers = Object.keys(TOOLS).filter((key) => TOOLS[key].isDevPeer)
-  const dev = ['cold', 'warm', 'reload', 'edit', 'memory']
+  const dev = ['cold', 'warm', 'reload', 'edit', 'memory', 'coldOnOne', 'warmOnOne']
   const rows = [
-    [title, ...Object.values(MEASURES)],
+    [title, ...measures.map((measure) => MEASURES[measure])],
     ['---', ...measures.map(() => '--:')],
     ...Object.entries(results).map(([key, rounds]) => [
       TOOLS[key].name,

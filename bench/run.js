@@ -1,4 +1,4 @@
-// npm run bench -- [--apps react:1000,vue:10000:1] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg] [--edits 1000]
+// npm run bench -- [--apps react:1000,vue:10000:1] [--tools subito,vite8] [--rounds 3] [--only dev|build] [--chart file.svg] [--edits 1000] [--one-core]
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
@@ -7,7 +7,7 @@ import { writeApp } from './apps.js'
 import { openBrowser } from './browser.js'
 import { chart } from './chart.js'
 import { SERVER_FRAMEWORKS } from './frameworks.js'
-import { measureBuild, measureDev, measureEndurance } from './measure.js'
+import { measureBuild, measureDev, measureEndurance, measureOnOneCore } from './measure.js'
 import { table } from './report.js'
 import { install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
 
@@ -23,6 +23,7 @@ const { values: options } = parseArgs({
     only: { type: 'string' },
     chart: { type: 'string' },
     edits: { type: 'string' },
+    'one-core': { type: 'boolean' },
   },
 })
 
@@ -62,7 +63,8 @@ for (const name of options.apps.split(',')) {
       const dev =
         tool.serves && only !== 'build' && (await measureDev(tool, folderOf(key), leaves[key]))
       const build = only !== 'dev' && (await measureBuild(tool, folderOf(key)))
-      results[key].push({ ...dev, ...build })
+      const onOne = dev && options['one-core'] && (await measureOnOneCore(tool, folderOf(key)))
+      results[key].push({ ...dev, ...onOne, ...build })
     }
   }
   const title = `${SERVER_FRAMEWORKS[kind]?.title ?? kind[0].toUpperCase() + kind.slice(1)} ${app.count.toLocaleString('en')}`

@@ -66,6 +66,15 @@ describe('from the tarball', () => {
     folder = install('tarball', `file:${packTarball(outside)}`, packages)
   })
 
+  test('the package names no script that an install would run', () => {
+    const { scripts } = JSON.parse(
+      fs.readFileSync(path.join(folder, 'node_modules/vite/package.json'), 'utf8'),
+    )
+    expect(
+      Object.keys(scripts).filter((name) => /^(?:prepare|(?:pre|post)?install)$/.test(name)),
+    ).toEqual([])
+  })
+
   test('the package is Subito, holds only what users need, and can be required', () => {
     expect(
       fs

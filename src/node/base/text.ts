@@ -16,7 +16,7 @@ export function decodeText(bytes: Buffer): string {
 }
 
 /** Without a mark, UTF-16 shows in the NUL beside an ASCII first character. */
-export function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le'
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be'
   return 'utf-8'

@@ -1,4 +1,4 @@
-import Module, { createRequire, isBuiltin } from 'node:module'
+import Module, { isBuiltin } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { isFile, isInNodeModules, normalizePath, realPathOf } from '../base/paths.ts'
@@ -54,7 +54,7 @@ function sourceAt(stem: string): string | undefined {
 
 function requiredFileFor(specifier: string, importer: string): string | undefined {
   try {
-    return normalizePath(createRequire(importer).resolve(specifier))
+    return normalizePath(requireAt(importer).resolve(specifier))
   } catch {
     return undefined
   }
@@ -72,7 +72,7 @@ export async function importPackage(
   importer: string,
   isModule: boolean,
 ): Promise<Namespace> {
-  const required = (): Namespace => namespaceOf(createRequire(importer)(specifier))
+  const required = (): Namespace => namespaceOf(requireAt(importer)(specifier))
   const imported = (): Promise<Namespace> => nativeImport(specifier, importer)
   const prefersImport = specifier.endsWith('.json') ? false : isModule || specifier.includes(':')
   const [first, second] = prefersImport ? [imported, required] : [required, imported]
@@ -93,7 +93,7 @@ export function namespaceOf(exports: unknown): Namespace {
 export function resolveUrl(specifier: string, importer: string): string {
   if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:')
   if (/^[./]|^\w+:/.test(specifier)) return new URL(specifier, pathToFileURL(importer)).href
-  return pathToFileURL(createRequire(importer).resolve(specifier)).href
+  return pathToFileURL(requireAt(importer).resolve(specifier)).href
 }
 
 /** Node offers no stable way to `import()` from another file's place, but for compiling as it. */

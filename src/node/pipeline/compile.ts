@@ -2,6 +2,7 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import type { Graph } from '../graph/module-graph.ts'
+import { shiftMap } from '../syntax/shift-map.ts'
 import { applyEdits, mapOfEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { Linked } from './link.ts'
 import type { CompiledModule, ImportSite } from './types.ts'
@@ -55,10 +56,18 @@ export class LinkedModule implements CompiledModule {
   }
 
   get map(): CompiledModule['map'] {
+    return (this.#map ??= this.#makeMap())
+  }
+
+  #makeMap(): CompiledModule['map'] {
     const { type, file } = this.node
-    return (this.#map ??= this.#run.combinedMap(
-      type === 'css' ? undefined : mapOfEdits(this.#run.code, this.#edits, file!),
-    ))
+    const own = this.#run.combinedMap()
+    if (type === 'css') return own
+    const { code } = this.#run
+    return (
+      (own && shiftMap(own, code, this.#edits)) ??
+      this.#run.combinedMap(mapOfEdits(code, this.#edits, file!))
+    )
   }
 }
 

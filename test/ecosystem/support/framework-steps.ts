@@ -161,6 +161,19 @@ function testFramework(install) {
       expect(tab.requests.filter((each) => each.includes('/parts/'))).toEqual([])
     })
 
+    test.runIf(isDev)('a restart gives the same page, on which the other steps go on', async () => {
+      await tab.page.goto('about:blank')
+      await server.stop('SIGINT')
+      printed += server.output()
+      tab.logs.length = 0
+      server = await startCommand({ install, root: app.root, mode }, framework.dev)
+      url = server.origin + framework.page
+      await untilItAnswers(server, url)
+      await tab.page.goto(url)
+      await expectHydration()
+      expect(await tab.style(WORD_TAG, 'color')).toBe(GREEN)
+    })
+
     test.runIf(isDev)('edits to a stylesheet and a component show without a reload', () =>
       withoutReload(tab, async () => {
         await expect.poll(() => tab.logs).toContain('[vite] connected.')
@@ -180,7 +193,8 @@ function testFramework(install) {
 
     test('nothing failed or warned', () => {
       const lines = (printed + server.output()).split('\n')
-      const complaint = /\berror\b|warn|fail|unsupported|not (?:supported|found)|cannot|no effect/i
+      const complaint =
+        /\berror\b|warn|fail|unsupported|not (?:supported|found)|cannot|no effect|another result/i
       expect(lines.filter((line) => complaint.test(line) && !HARMLESS.test(line))).toEqual([])
       expect(tab.errors).toEqual([])
       expect(failedRequests).toEqual([])
