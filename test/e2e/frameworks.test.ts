@@ -3,9 +3,9 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
-import { PLAYGROUND, REPOSITORY } from '../support/project.ts'
+import { PLAYGROUND, REPOSITORY, USES_WINE } from '../support/project.ts'
 
-test("the playground's plugins find Subito as vite", () => {
+test.skipIf(USES_WINE)("the playground's plugins find Subito as vite", () => {
   for (const plugin of ['plugin-react', 'plugin-vue']) {
     const require = createRequire(path.join(PLAYGROUND, 'node_modules/@vitejs', plugin, 'index.js'))
     expect(require.resolve('vite/package.json')).toBe(

@@ -241,3 +241,25 @@ export default { plugins: [{ name: 'slow', async transform(code, id) {
     })
   })
 })
+
+test("an image that is edited before the watcher's first scan shows", async () => {
+  // The scan follows the crawl of the page's modules, which this holds up.
+  const config = `import fs from 'node:fs'
+export default { plugins: [{ name: 'holds', async transform(code, id) {
+  while (id.endsWith('slow.js') && fs.existsSync('hold')) await new Promise((go) => setTimeout(go, 10))
+} }], server: { warmup: { clientFiles: ['slow.js'] } } }`
+  const app = await startApp({
+    files: {
+      'index.html': PAGE,
+      'main.js': `import url from './a.svg'\n${showing('await (await fetch(url)).text()')}\nimport.meta.hot.accept()`,
+      'a.svg': 'one',
+      'slow.js': '',
+      hold: '',
+      'vite.config.js': config,
+    },
+  })
+  await expect.poll(() => app.text('p')).toBe('one')
+  app.write('a.svg', 'two')
+  app.remove('hold')
+  await expect.poll(() => app.text('p')).toBe('two')
+})

@@ -49,7 +49,7 @@ const runners = {
   },
   async e2e(files) {
     const env = { ...process.env, SUBITO_TEST_SYSTEM: 'wine' }
-    await run(process.execPath, [VITEST, 'run', ...files], {
+    await run(process.execPath, [VITEST, 'run', '--maxWorkers=1', ...files], {
       cwd: path.join(import.meta.dirname, '../..'),
       env,
       stdio: 'inherit',

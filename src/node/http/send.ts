@@ -30,38 +30,20 @@ export function send(
   options: SendOptions = {},
 ): void {
   if (res.writableEnded) return
-  const { etag = `W/"${shortHash(content)}"`, cacheControl, headers } = options
-  sendPieces(req, res, type, { etag, cacheControl, headers }, () => {
-    const comment = mapComment(type, options.map)
-    return [comment ? content.toString() + comment : content]
-  })
-}
-
-/** The same for content in many pieces, which are not copied into one, nor made for a 304. */
-export function sendPieces(
-  req: IncomingMessage,
-  res: ServerResponse,
-  type: string,
-  { etag, cacheControl = 'no-cache', headers }: Omit<SendOptions, 'map'> & { etag: string },
-  makePieces: () => (string | Buffer)[],
-): void {
+  const { etag = `W/"${shortHash(content)}"`, cacheControl = 'no-cache', headers } = options
   res.setHeader('Content-Type', CONTENT_TYPES[type] ?? type)
   res.setHeader('Cache-Control', cacheControl)
   res.setHeader('ETag', etag)
   setHeaders(res, headers)
   if (isFresh(req, etag)) return sendStatus(res, 304)
 
-  const pieces = makePieces()
+  const comment = mapComment(type, options.map)
+  const body = comment ? content.toString() + comment : content
   res.statusCode = 200
-  // Node measures a single piece itself, after any middleware that wraps `end` has rewritten it.
-  if (pieces.length > 1 || req.method === 'HEAD') {
-    const length = pieces.reduce((size, piece) => size + Buffer.byteLength(piece), 0)
-    res.setHeader('Content-Length', length)
-  }
-  if (req.method === 'HEAD') return void res.end()
-  // Node holds back the writes of one tick, and sends them together.
-  for (const piece of pieces.slice(0, -1)) res.write(piece)
-  res.end(pieces.at(-1))
+  // Node measures a body itself, after any middleware that wraps `end` has rewritten it.
+  if (req.method !== 'HEAD') return void res.end(body)
+  res.setHeader('Content-Length', Buffer.byteLength(body))
+  res.end()
 }
 
 /** Answers with a status, and with a reason that no browser reads as markup. */

@@ -161,8 +161,13 @@ export class ModulePipeline implements Pipeline {
   /** Gives a test of whether a module that has had one result so far still compiles to it. */
   rememberFirstResults(): (node: ModuleNode) => Promise<boolean> {
     const hashes = new Map<ModuleNode, string | undefined>()
-    for (const node of this.#parts.graph.idToModuleMap.values())
-      if (node.lastInvalidationTimestamp === 0) hashes.set(node, this.cached(node)?.hash)
+    const { graph, config } = this.#parts
+    for (const node of graph.idToModuleMap.values()) {
+      const entry = node.lastInvalidationTimestamp === 0 && this.#entryOf(node)
+      // Code holds only an asset's URL, and so does not show that the asset has changed.
+      if (entry && !config.assetsInclude(this.#changedInput(entry) ?? ''))
+        hashes.set(node, entry.compiled?.hash)
+    }
     return async (node) => {
       const now = hashes.get(node) && (await Promise.resolve(this.compile(node)).catch(() => null))
       return Boolean(now && now.hash === hashes.get(node))

@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http'
 import { LOAD_NAME } from '../../../shared/pack-protocol.ts'
 import { splitQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
-import { IMMUTABLE, send, sendPieces, sendStatus } from '../../http/send.ts'
+import { IMMUTABLE, send, sendStatus } from '../../http/send.ts'
 import type { PackContext } from '../context.ts'
 import { AHEAD_NAME, STAGE_NAME } from '../markers.ts'
 import type { Entries } from '../ship/entries.ts'
@@ -38,6 +38,6 @@ export async function serveFolder(
   const options = { cacheControl: IMMUTABLE, etag: `"${name}"`, headers }
   if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
   else if ('map' in file) send(req, res, file.map, 'json', { headers })
-  else sendPieces(req, res, 'js', options, () => file.script)
+  else send(req, res, file.script, 'js', options)
   return true
 }

@@ -119,7 +119,7 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
     ...rest,
     `//# sourceMappingURL=${folder}${inline.id}.map`,
   ]
-  return Buffer.concat(packCode('const __subito_inline__ = ', inline, lines.join('\n')))
+  return packCode('const __subito_inline__ = ', inline, lines.join('\n'))
 }
 
 function packName(index: number): string {

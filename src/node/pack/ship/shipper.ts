@@ -15,7 +15,7 @@ import { compileRoot, type PackContext } from '../context.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
 
 /** A script's name holds a hash of its content, so it never changes. A map may. */
-type PackFile = { script: Buffer[] } | { map: string }
+type PackFile = { script: Buffer } | { map: string }
 
 export interface Shipper {
   runtimeUrl(): string
@@ -111,7 +111,7 @@ export function createShipper(
 
     async read(name) {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
-      if (!id && name === runtime().name) return { script: [runtime().content] }
+      if (!id && name === runtime().name) return { script: runtime().content }
       // DevTools ask for the map of a pack that went ahead, before its modules are all known.
       if (extension === 'map' && !store.findPack(id)) await Promise.allSettled(underWay)
       const pack = store.findPack(id)

@@ -58,11 +58,11 @@ export function toPack(members: Member[]): Pack {
 }
 
 /** A `Pack` of the protocol as code. Its first line starts with `opening`, and holds no member. */
-export function packCode(opening: string, { members }: PackContent, closing: string): Buffer[] {
+export function packCode(opening: string, { members }: PackContent, closing: string): Buffer {
   const pieces = members.flatMap(({ name, module }, index) => [
     Buffer.from(`${index === 0 ? '' : '],'}\n[${JSON.stringify(name)},`),
     module.record,
   ])
   const end = `${members.length === 0 ? '' : ']'}\n];\n${closing}`
-  return [Buffer.from(`${opening}[`), ...pieces, Buffer.from(end)]
+  return Buffer.concat([Buffer.from(`${opening}[`), ...pieces, Buffer.from(end)])
 }
