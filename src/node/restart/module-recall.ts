@@ -196,6 +196,8 @@ export class ModuleRecall implements Recall {
 
   async #check(node: ModuleNode, { isCurrent, inputs }: CompileOutcome): Promise<void> {
     const { watchFiles } = this.#start.run
+    // A plugin would take the new file for the old state, and then find nothing to update.
+    if (isCurrent() && hasChanged(inputs)) return this.#context.onStale(node)
     for (const { plugin, run, expected, make } of this.#owed.splice(0)) {
       if (!isCurrent()) return
       const isSame = await make().then(

@@ -223,7 +223,7 @@ export class RestartCache {
   }
 
   async #pause(time: number, deadline: number): Promise<void> {
-    await nextTurn(undefined, { ref: false })
+    await nextTurn()
     for (let idle; (idle = this.#host?.idleTime() ?? time) < time && performance.now() < deadline;)
       await delay(time - idle, undefined, { ref: false })
   }
