@@ -155,7 +155,8 @@ export class RestartCache {
   }
 
   /** Writes what is waiting. Checks that are left are dropped. */
-  close(): void {
+  readonly close = (): void => {
+    process.off('exit', this.close)
     this.#host = undefined
     for (const store of this.#stores) while (store.writeSome());
   }
@@ -192,7 +193,12 @@ export class RestartCache {
   #workLater(): void {
     if (this.#isWorking) return
     this.#isWorking = true
-    void this.#work().finally(() => (this.#isWorking = false))
+    // Some plugins end the process at a signal, before the server can close.
+    process.on('exit', this.close)
+    void this.#work().finally(() => {
+      this.#isWorking = false
+      process.off('exit', this.close)
+    })
   }
 
   async #work(): Promise<void> {
