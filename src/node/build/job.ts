@@ -34,7 +34,9 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
   const outputs = outputsOf(config, input)
   const outDirs = createOutDirs(config, outputs)
   const plugins = toRollupPlugins(environment)
-  const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins)
+  const maps = wantsSourceMaps(config)
+    ? undefined
+    : deferSourceMaps(plugins, Boolean(config.build.watch))
   const { onwarn: _, ...passed } = rollupOptions
 
   return {

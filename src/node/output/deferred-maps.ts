@@ -12,13 +12,17 @@ export type Relocate = (log: RollupLog) => void
  * reads them all. So the bundler gets none, and `relocate` reads only those that lead from an
  * error's place back to the source.
  */
-export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocate: Relocate } {
+export function deferSourceMaps(
+  plugins: Plugin[],
+  isWatched: boolean,
+): { plugins: Plugin[]; relocate: Relocate } {
   // By module id. A module's history starts anew whenever it is transformed again.
   const histories = new Map<string, { source: string; results: Result[] }>()
 
-  function withoutMap(result: unknown, id: string): unknown {
+  function withoutMap(result: unknown, source: string, id: string): unknown {
     if (typeof result !== 'object' || result === null || !('map' in result)) return result
-    histories.get(id)?.results.push(result as Result)
+    if (!histories.has(id)) histories.set(id, { source, results: [] })
+    histories.get(id)!.results.push(result as Result)
     const kept: Record<string, unknown> = { map: null }
     for (const key in result) if (key !== 'map') kept[key] = result[key as keyof object]
     return kept
@@ -26,15 +30,16 @@ export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocat
 
   const defer = (handler: Handler): Handler =>
     function (...args) {
-      const id = args[1] as string
-      return andThen(handler.apply(this, args), (result) => withoutMap(result, id))
+      const [source, id] = args as string[]
+      return andThen(handler.apply(this, args), (result) => withoutMap(result, source, id))
     }
 
-  const recorder: Plugin = {
-    name: 'subito:record-source',
+  // One more call for each module, which only a rebuild needs.
+  const resetter: Plugin = {
+    name: 'subito:reset-history',
     transform: {
       order: 'pre',
-      handler: (source, id) => void histories.set(id, { source, results: [] }),
+      handler: (_, id) => void histories.delete(id),
     },
   }
 
@@ -61,7 +66,7 @@ export function deferSourceMaps(plugins: Plugin[]): { plugins: Plugin[]; relocat
   const deferred = plugins.map((plugin) =>
     wrapHooks(plugin, (name, handler) => (name === 'transform' ? defer(handler) : handler)),
   )
-  return { plugins: [recorder, ...deferred], relocate }
+  return { plugins: isWatched ? [resetter, ...deferred] : deferred, relocate }
 }
 
 function tracePosition(map: SourceMapInput, place: Position): Position | undefined {

@@ -17,7 +17,8 @@ export function createSsrApi(environment: DevEnvironment, resolver: Resolver): S
   const loader = lazy(async () => {
     const { createSsrLoader } = await import('../ssr/loader.ts')
     await workings.startDependencies()
-    return (loaded = createSsrLoader({ environment, pipeline: workings.pipeline, resolver }))
+    const { pipeline, memo } = workings
+    return (loaded = createSsrLoader({ environment, pipeline, resolver, memo }))
   })
   return {
     ssrTransform: moduleRunnerTransform,

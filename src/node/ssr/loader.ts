@@ -16,7 +16,7 @@ export interface SsrLoader {
 
 export function createSsrLoader(context: SsrContext): SsrLoader {
   const { logger } = context.environment
-  const scripts = createSsrScripts()
+  const scripts = createSsrScripts(context.memo)
   const moduleLoader = lazy(() => createModuleLoader(context, scripts))
   /** Rewriting a stack twice would move its lines twice. */
   const fixedErrors = new WeakSet<Error>()

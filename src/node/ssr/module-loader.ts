@@ -5,6 +5,7 @@ import type { DevEnvironment } from '../api/plugin-api.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import type { CompiledModule, Pipeline } from '../pipeline/types.ts'
 import { isSsrExternal } from '../resolver/externals.ts'
+import type { Memo } from '../base/memo.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createExternals } from './externals.ts'
 import { createMeta, moduleUrlFor } from './locations.ts'
@@ -16,6 +17,7 @@ export interface SsrContext {
   environment: DevEnvironment
   pipeline: Pipeline
   resolver: Resolver
+  memo: Memo
 }
 
 /** Runs modules in this process, through the plugins, with the evaluator that packs use. */

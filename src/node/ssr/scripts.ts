@@ -2,6 +2,7 @@ import inspector from 'node:inspector'
 import { runInThisContext } from 'node:vm'
 import type { ModuleBody, ModuleRecord } from '../../shared/evaluator/record.ts'
 import { lazy } from '../base/lazy.ts'
+import { memoize, type Memo } from '../base/memo.ts'
 import { inlineMapComment, type SourceMap } from '../base/source-map.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { functionFormMap } from '../syntax/function-form/map.ts'
@@ -20,13 +21,18 @@ export interface SsrScripts {
   named(name: string): SsrScript | undefined
 }
 
-export function createSsrScripts(): SsrScripts {
+export function createSsrScripts(memo: Memo): SsrScripts {
   const cache = new WeakMap<CompiledModule, SsrScript | Promise<SsrScript>>()
   const byName = new Map<string, SsrScript>()
 
   async function create(compiled: CompiledModule): Promise<SsrScript> {
     const filename = compiled.node.id!.replaceAll('\0', '')
-    const { shape, code, edits } = await toFunctionForm(compiled.code, filename, 'server')
+    const { shape, code, edits } = await memoize(
+      memo,
+      `server form\t${compiled.node.id}`,
+      () => compiled.hash,
+      () => toFunctionForm(compiled.code, filename, 'server'),
+    )
     const map = lazy(() => functionFormMap(edits, compiled, filename))
     const forDebugger = inspector.url() ? inlineMapComment(map(), 'js') : ''
     const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody

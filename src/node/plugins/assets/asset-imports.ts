@@ -1,14 +1,21 @@
 import type { OutputBundle, PluginContext } from 'rollup'
 import { hasQuery, removeQuery, splitQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { isKnownAsset, KNOWN_ASSET_TYPES } from '../../base/asset-types.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { isAbsolutePath, isFile } from '../../base/paths.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dropEmptyChunk } from '../../output/empty-chunk.ts'
 import { hasPlaceholder } from '../../output/placeholders.ts'
+import { filteredOnRolldown } from '../build/bundler.ts'
 
 const ASSET_META = 'vite:asset'
 const ASKS_FOR_ASSET = /[&?](?:raw|url)(?:$|[#&?])/
+const MAY_BE_ASSET = new RegExp(
+  `^[^\\x00].*(?:\\.(?:${KNOWN_ASSET_TYPES.join('|')})(?:$|[#?])|${ASKS_FOR_ASSET.source})`,
+  'i',
+)
+const NOT_VIRTUAL = /^[^\0]/
 
 /** Turns an imported asset into a module that exports its URL, or its text for `?raw`. */
 export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
@@ -35,7 +42,7 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
     return assets.urlOf(context, file, { postfix, inline: isEntry ? false : undefined })
   }
 
-  return {
+  const plugin: Plugin = {
     name: 'vite:asset',
     resolveId: {
       filter: { id: /^\/.*[.?]/ },
@@ -45,7 +52,7 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
       },
     },
     load: {
-      filter: { id: /^[^\0]/ },
+      filter: { id: NOT_VIRTUAL },
       handler(id) {
         if (!parseId(id)) return null
         const isEntry = config.command === 'build' && this.getModuleInfo(id)?.isEntry === true
@@ -70,6 +77,9 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
       if (!this.environment.config.build.emitAssets) dropAssets(bundle)
     },
   }
+  return filteredOnRolldown(plugin, 'load', ({ assetsInclude }) => ({
+    id: assetsInclude === isKnownAsset ? MAY_BE_ASSET : NOT_VIRTUAL,
+  }))
 }
 
 /** An asset that is an entry is wanted for its file, and not for a module with its URL. */

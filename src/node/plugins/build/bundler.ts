@@ -21,15 +21,16 @@ export function usesRolldown({ build, isWorker }: ResolvedConfig): boolean {
  */
 export function filteredOnRolldown(
   plugin: Plugin,
-  hook: 'resolveId' | 'transform',
+  hook: 'resolveId' | 'load' | 'transform',
   filterFor: (config: PartialEnvironment['config']) => HookFilter | undefined,
 ): Plugin {
   return {
     ...plugin,
     applyToEnvironment({ config }) {
       if (config.command !== 'build' || !usesRolldown(config)) return true
+      const own = plugin[hook]
       const filtered = {
-        handler: plugin[hook],
+        ...(typeof own === 'function' ? { handler: own } : own),
         get filter() {
           return filterFor(config) ?? { id: /^$/ }
         },

@@ -2,15 +2,20 @@ import { withoutQuery } from '../../../shared/urls.ts'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { isFile } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
+import { filteredOnRolldown } from './bundler.ts'
+
+// oxlint-disable-next-line no-control-regex -- the mark of a virtual id
+const VIRTUAL = /^\0/
+/** Node must be able to read these too, so they are plain UTF-8. */
+const PACKAGE_SCRIPT = /^[^?#]*\/node_modules\/[^?#]*\.[cm]?js$/
 
 /** Reads what no plugin loaded. The bundler's own reader knows neither queries nor UTF-16. */
 export function loadFallbackPlugin(): Plugin {
-  return {
+  const plugin: Plugin = {
     name: 'vite:load-fallback',
     load: {
       order: 'post',
-      // oxlint-disable-next-line no-control-regex -- the mark of a virtual id
-      filter: { id: { exclude: /^\0/ } },
+      filter: { id: { exclude: VIRTUAL } },
       handler(id) {
         const path = withoutQuery(id)
         const file = path === id || isFile(path) ? path : id
@@ -20,4 +25,7 @@ export function loadFallbackPlugin(): Plugin {
       },
     },
   }
+  return filteredOnRolldown(plugin, 'load', ({ build }) => ({
+    id: { exclude: build.watch ? VIRTUAL : [VIRTUAL, PACKAGE_SCRIPT] },
+  }))
 }

@@ -4,6 +4,7 @@ import { lazy } from '../../base/lazy.ts'
 import { NO_MEMO, type Memo } from '../../base/memo.ts'
 import { isFile } from '../../base/paths.ts'
 import { warmUpParsers } from '../../syntax/native/calls.ts'
+import { filteredOnRolldown } from '../build/bundler.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { createSelector } from './selection.ts'
@@ -17,7 +18,7 @@ export function scriptPlugin(
   const selector = lazy(() => createSelector(config, tsconfigs))
   const withCompiler = lazyImport(() => import('./compile.ts'))
 
-  return {
+  const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
     api: { tsconfigs },
     configureServer(server) {
@@ -51,4 +52,8 @@ export function scriptPlugin(
       )
     },
   }
+  return filteredOnRolldown(plugin, 'transform', ({ oxc, esbuild }) => {
+    const isCustom = [oxc, esbuild].some((own) => own && own.include)
+    return { id: isCustom ? /./ : /\.(?:[cm]?ts|[jt]sx)(?:$|\?)/ }
+  })
 }

@@ -39,7 +39,7 @@ export async function bundleWorker(
   const environment = new BuildEnvironment('client', config)
   await environment.init()
   const plugins = toRollupPlugins(environment)
-  const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins)
+  const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins, false)
   const hasOwnLog = rollupOptions.onLog ?? rollupOptions.onwarn
   const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config
   let build: RollupBuild | undefined
