@@ -63,6 +63,39 @@ test('it says what it changed, is safe to repeat, and undoes to the byte', async
   expect((await project.run('--undo')).output).toContain('There is no switch to undo')
 })
 
+test.each([
+  [
+    'npm@11.0.0',
+    'package-lock.json',
+    (major) => `{ "packages": { "node_modules/vite": {\n "version": "${major}.0.0" } } }`,
+  ],
+  [
+    'pnpm@10.0.0',
+    'pnpm-lock.yaml',
+    (major) =>
+      `lockfileVersion: '9.0'\npackages:\n  '@tailwindcss/vite@9.0.0': {}\n  vite@${major}.0.0: {}`,
+  ],
+  ['yarn@1.22.0', 'yarn.lock', (major) => `\nvite@^${major}.0.0:\n  version "${major}.0.0"`],
+])(
+  'under %s, a project that has Vite only through its framework is switched',
+  async (manager, lockfile, textOf) => {
+    for (const major of [7, 8]) {
+      const project = projectWith(
+        { 'package.json': { dependencies: { framework: '1' } }, [lockfile]: textOf(major) },
+        manager,
+      )
+      const before = project.files()
+      await project.run('--no-install')
+      expect(project.json().devDependencies).toEqual({
+        vite: TARBALL,
+        rolldown: major === 8 ? '^1.0.0' : undefined,
+      })
+      await project.run('--undo')
+      expect(project.files()).toEqual(before)
+    }
+  },
+)
+
 test('undoing keeps the edits made since', async () => {
   const project = projectWith({ 'package.json': onVite('^8'), 'package-lock.json': '{}' })
   await project.run('--no-install')

@@ -41,8 +41,9 @@ export function replaceFile(
 ): void {
   const draft = `${drafts}/draft-${randomUUID()}`
   try {
-    fs.mkdirSync(path.dirname(file), { recursive: true })
+    fs.mkdirSync(drafts, { recursive: true })
     fs.writeFileSync(draft, content, { mode })
+    fs.mkdirSync(path.dirname(file), { recursive: true })
     rename(draft, file)
   } catch (error) {
     tryToRemove(draft)

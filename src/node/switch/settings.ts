@@ -11,6 +11,8 @@ const ROOT_MANIFEST = 'package.json'
 const GROUPS = ['dependencies', 'devDependencies', 'optionalDependencies']
 /** Keys that override `vite` for every dependent. One that names a dependent is the user's choice. */
 const OTHER_VITE_KEY = /^(?:\*\*\/vite$|vite@(?!.*[^ @|]>))/
+/** As npm writes it, and as the other managers do. */
+const LOCKED_VITE = /(?:node_modules\/vite": \{\s*"version": "|[\s"']\/?vite@(?:npm:)?\D?)(\d+)/
 
 export interface Project extends Workspace {
   draft: Draft
@@ -18,15 +20,25 @@ export interface Project extends Workspace {
 }
 
 /** The manifests that depend on a package. */
-export function dependentsOf({ draft, manifests }: Project, name: string): string[] {
+function dependentsOf({ draft, manifests }: Project, name: string): string[] {
   return manifests.filter((file) => groupsWith(draft, file, name).length > 0)
+}
+
+/** The manifests to switch. Where only a framework depends on Vite, as Astro does, it is the root's. */
+export function viteUsersOf(project: Project): string[] {
+  const direct = dependentsOf(project, 'vite')
+  return direct.length === 0 && lockedViteMajor(project) ? [ROOT_MANIFEST] : direct
+}
+
+function lockedViteMajor({ draft, manager }: Project): string | undefined {
+  return LOCKED_VITE.exec(draft.bytes(manager.lockfile)?.toString() ?? '')?.[1]
 }
 
 export function settingsFor(project: Project, tarball: string): Setting[] {
   return [
     ...dependencySettings(project, tarball),
     ...overrideSettings(project, tarball),
-    ...dependentsOf(project, 'vite').flatMap((file) => rolldownSettings(project, file)),
+    ...viteUsersOf(project).flatMap((file) => rolldownSettings(project, file)),
     ...managerSettings(project),
   ]
 }
@@ -40,11 +52,17 @@ function specIn(manifest: string, tarball: string): string {
   return `file:${way.startsWith('../') ? '' : './'}${way}`
 }
 
-function dependencySettings({ draft, manifests, manager }: Project, tarball: string): Setting[] {
+function dependencySettings(project: Project, tarball: string): Setting[] {
+  const { draft, manifests, manager } = project
+  const users = viteUsersOf(project)
   return manifests.flatMap((file) => {
     const groups = groupsWith(draft, file, 'vite')
     // npm's `$vite` refers to the root's own dependency.
-    if (groups.length === 0 && file === ROOT_MANIFEST && manager.name === 'npm') {
+    if (
+      groups.length === 0 &&
+      file === ROOT_MANIFEST &&
+      (manager.name === 'npm' || users.includes(file))
+    ) {
       groups.push('devDependencies')
     }
     // A catalog cannot hold a file. The override outranks it, so it stays as it is.
@@ -99,11 +117,13 @@ function rolldownSettings(project: Project, file: string): Setting[] {
   const selection = { file, path: key, value: 'rolldown', reason: 'its Vite built with Rolldown' }
   if (has('rolldown')) return [selection]
   const peers = fieldOf(`${PACKAGE_ROOT}/package.json`, 'peerDependencies') as { rolldown: string }
-  const [group] = groupsWith(draft, file, 'vite')
+  const [group = 'devDependencies'] = groupsWith(draft, file, 'vite')
   return [{ file, path: [group, 'rolldown'], value: peers.rolldown }, selection]
 }
 
-function buildsWithRolldown({ root, draft }: Project, file: string): boolean {
+function buildsWithRolldown(project: Project, file: string): boolean {
+  const { root, draft } = project
+  if (groupsWith(draft, file, 'vite').length === 0) return Number(lockedViteMajor(project)) >= 8
   const installed = installedVite(root, file)
   const spec = installed ? `${installed.name}@${installed.version}` : declaredVite(draft, file)
   return /rolldown-vite|^latest$/.test(spec) || Number(/^[^/\d]*(\d+)/.exec(spec)?.[1]) >= 8

@@ -19,7 +19,7 @@ import {
   writeRecord,
   type SwitchRecord,
 } from './record.ts'
-import { dependentsOf, settingsFor, type Project } from './settings.ts'
+import { settingsFor, viteUsersOf, type Project } from './settings.ts'
 import { installedVite, PNPM_SETTINGS, workspaceAround } from './workspace.ts'
 
 export interface SwitchOptions {
@@ -39,9 +39,9 @@ export interface Outcome {
 export async function switchProject(folder: string, options: SwitchOptions): Promise<Outcome> {
   const { project, record } = open(folder, options)
   const { root, draft, manager } = project
-  const users = dependentsOf(project, 'vite')
+  const users = viteUsersOf(project)
   if (users.length === 0) {
-    const message = `No package.json in ${root} depends on vite, so there is nothing to switch.`
+    const message = `No package.json in ${root} depends on vite, and no lockfile has it, so there is nothing to switch.`
     throw new ProjectError('NO_VITE', message)
   }
 

@@ -3,7 +3,6 @@ import fs from 'node:fs/promises'
 import path from 'node:path'
 import type { BuildOptions } from 'esbuild'
 import type { SourceMap } from '../../api/source-map.ts'
-import { isUtf16 } from '../../base/text.ts'
 import { createResolver } from '../../resolver/resolver.ts'
 import { createBarrels } from '../barrels.ts'
 import type { BundleRecord, HeldFiles } from '../bundle.ts'
@@ -47,7 +46,7 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
   const esbuild = loadPrivateEsbuild()
   const { root } = settings
   const tables = new Map<string, [Holder, HeldFiles]>()
-  /** tsc reads a tsconfig in UTF-16. esbuild cannot, and installed packages need none. */
+  /** tsc reads a tsconfig that is empty or in UTF-16. esbuild cannot, and installed packages need none. */
   let withoutTsconfig: BuildOptions | undefined
   // Its process starts while the first modules are still being compiled.
   esbuild.transform('').catch(() => {})
@@ -91,7 +90,7 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
     const countBefore = broken.size
     for (const fault of faults) {
       const file = fileOf(fault, root)
-      if (file && !withoutTsconfig && /\/[jt]sconfig[^/]*\.json$/.test(file) && isUtf16(file)) {
+      if (file && !withoutTsconfig && /\/[jt]sconfig[^/]*\.json$/.test(file)) {
         withoutTsconfig = { tsconfig: undefined, tsconfigRaw: {} }
         return true
       }
