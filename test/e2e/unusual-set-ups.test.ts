@@ -263,3 +263,24 @@ export default { plugins: [{ name: 'holds', async transform(code, id) {
   app.remove('hold')
   await expect.poll(() => app.text('p')).toBe('two')
 })
+
+test('a server module that a stylesheet scans is no module of the browser, so its framework reloads', async () => {
+  const config = `export default { plugins: [{ name: 'scans', enforce: 'pre',
+    transform(code, id) { if (id.endsWith('.css')) this.addWatchFile('page.js') },
+    configureServer: (server) => () => server.middlewares.use(async (req, res) => {
+      const { default: text } = await server.ssrLoadModule('/page.js')
+      const html = '<p>' + text + '</p><script type="module" src="/a.css"></script>'
+      res.setHeader('content-type', 'text/html').end(await server.transformIndexHtml('/', html))
+    }),
+    hotUpdate({ modules, server }) {
+      const isServerOnly = ({ id }) => !server.environments.client.moduleGraph.getModuleById(id)
+      if (this.environment.name === 'ssr' && modules.some(isServerOnly)) server.ws.send({ type: 'full-reload' })
+    },
+  }], appType: 'custom' }`
+  const app = await startApp({
+    files: { 'page.js': "export default 'one'", 'a.css': '', 'vite.config.js': config },
+  })
+  await app.connected()
+  app.edit('page.js', 'one', 'two')
+  await expect.poll(() => app.text('p')).toBe('two')
+})

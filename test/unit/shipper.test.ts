@@ -77,7 +77,7 @@ test('over 1,000 edits, old updates are dropped and the page’s own packs are k
   for (let round = 0; round < 1000; round++) last = await shipper.ship(edit(1), [page.id])
   expect(last.collection.members.size).toBe(1)
   expect(await shipper.read(`${first.inline.id}.js`)).toBeUndefined()
-  expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ script: expect.any(Array) })
+  expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ script: expect.any(Buffer) })
   // A page that names a delivery which is gone just gets more than it needs.
   expect((await shipper.ship('/1.js', [first.id])).collection.members.size).toBeGreaterThan(300)
 })

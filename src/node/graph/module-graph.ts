@@ -1,6 +1,7 @@
 import type { PartialResolvedId } from 'rollup'
 import { removeQuery, splitQuery } from '../../shared/urls.ts'
 import type { ModuleGraph, ModuleName, ModuleNode } from '../api/module-graph.ts'
+import { isCSSRequest } from '../base/file-kinds.ts'
 import { decodePath, moduleUrlOf, unwrapIdUrl } from '../base/module-url.ts'
 import { normalizeId, normalizePath } from '../base/paths.ts'
 import { GraphNode } from './module-node.ts'
@@ -42,7 +43,8 @@ export class Graph implements ModuleGraph {
   }
 
   getModuleById(id: string): ModuleNode | undefined {
-    return this.idToModuleMap.get(removeQuery(normalizeId(id), TRANSPORT_PARAMETERS))
+    const node = this.idToModuleMap.get(removeQuery(normalizeId(id), TRANSPORT_PARAMETERS))
+    return node && isOnlyReadByStyles(node) ? undefined : node
   }
 
   getModulesByFile(file: string): Set<ModuleNode> | undefined {
@@ -194,4 +196,14 @@ export class Graph implements ModuleGraph {
 /** The modules that import this one, without those that only read its file. */
 export function importersOf(node: ModuleNode): ModuleNode[] {
   return [...node.importers].filter((importer) => importer.importedModules.has(node))
+}
+
+/**
+ * Such as a template that Tailwind scans. Frameworks ask by id whether the browser has a module, and
+ * reload the page for server code only if it has not.
+ */
+function isOnlyReadByStyles(node: ModuleNode): boolean {
+  const { fileDependents, isSelfAccepting } = node
+  if (fileDependents.size === 0 || isSelfAccepting !== undefined) return false
+  return importersOf(node).length === 0 && [...fileDependents].every(({ id }) => isCSSRequest(id!))
 }

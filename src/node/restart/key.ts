@@ -1,4 +1,5 @@
 /** Digests of all that is known to shape a stored result, apart from a module's own inputs. */
+import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import type { DevEnvironment, Plugin, ResolvedConfig } from '../api/plugin-api.ts'
@@ -61,6 +62,15 @@ export function environmentKey({ plugins, config }: DevEnvironment): string {
 
 /** A function stands for its text. A plugin's other members change as it runs, and may form cycles. */
 function describe(options: unknown, omitted: string[] = []): string {
+  try {
+    return toJson(options, omitted)
+  } catch {
+    // A getter has thrown. What cannot be compared counts as changed.
+    return randomUUID()
+  }
+}
+
+function toJson(options: unknown, omitted: string[]): string {
   const seen = new Set<unknown>()
   return JSON.stringify(options, (key, value: unknown) => {
     if (omitted.includes(key)) return undefined
