@@ -1,7 +1,7 @@
 import { figureOf, formatFigure, MEASURES } from './report.js'
 import { TOOLS } from './tools.js'
 
-const SHOWN = ['cold', 'reload', 'edit', 'memory']
+const SHOWN = ['cold', 'warm', 'reload', 'edit', 'memory']
 const LABEL_WIDTH = 120
 const PANEL_WIDTH = 200
 const BAR_WIDTH = 120

@@ -373,6 +373,7 @@ describe('the store', () => {
   test('is turned off by an option and by force', async () => {
     const app = await start()
     expect(await isSpared(app)).toBe(true)
+    expect(await isSpared(app, { config: { ssr: { noExternal: ['other'] } } })).toBe(true)
     expect(await isSpared(app, { config: { server: { restartCache: false } } })).toBe(false)
     expect(await isSpared(app, { config: { server: { restartCache: false } } })).toBe(false)
     expect(await isSpared(app, { config: { optimizeDeps: { force: true } } })).toBe(false)

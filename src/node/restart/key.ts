@@ -28,6 +28,8 @@ const MAX_FILES_OF_PACKAGE = 200
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]s$/
 /** They say where and how the server runs, which no module's code follows from. */
 const SERVING_OPTIONS = ['host', 'port', 'strictPort', 'open', 'force', 'logLevel', 'clearScreen']
+/** Imports are resolved again anyway, and frameworks fill these lists in another order each time. */
+const RESOLVING_OPTIONS = ['external', 'noExternal', 'optimizeDeps']
 
 /** Two installs from git can differ and have one version number. */
 export function ownKey(): string {
@@ -43,7 +45,7 @@ export function projectKey(config: ResolvedConfig, imports: [string, string][]):
   const host = inlineConfig.plugins?.length && process.argv[1] ? [process.argv[1]] : []
   const sources = [...config.configFileDependencies, ...host].map(textOf)
   const postcss = config.plugins.find(({ name }) => name === 'vite:css')?.api?.postcssConfig
-  const inline = describe(inlineConfig, SERVING_OPTIONS)
+  const inline = describe(inlineConfig, [...SERVING_OPTIONS, ...RESOLVING_OPTIONS])
   const words = new Set([...sources, inline].join().match(/\w+/g))
   const variables = Object.entries(process.env).filter(([name]) => words.has(name))
   return shortHash(

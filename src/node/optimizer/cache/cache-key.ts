@@ -14,7 +14,7 @@ export function cacheKeyOf(config: ResolvedConfig): string {
     [CACHE_VERSION, subitoVersion(), dependencyVersion('esbuild')],
     [config.root, config.cacheDir, config.base, nodeEnvCode(config), config.isProduction],
     [config.resolve, config.keepProcessEnv, config.plugins.map(({ name }) => name)],
-    [exclude, extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions],
+    [exclude?.toSorted(), extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions],
     // With discovery on, a new entry is only added. Without it, this list is all there is.
     noDiscovery && config.optimizeDeps.include,
   ])
