@@ -1,7 +1,9 @@
 import fs from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { DEV_MODES, startApp } from '../support/app.ts'
+import { canCountDescriptors } from '../support/http.ts'
 import { runNode } from '../support/process.ts'
+import { USES_WINE } from '../support/project.ts'
 import { startServer } from '../support/server.ts'
 
 const PAGE =
@@ -301,6 +303,16 @@ const text: string = '${text}'
     expect(await state()).toEqual(['two', '3', '30px'])
     expect(app.errors).toEqual([])
   })
+})
+
+test.runIf(canCountDescriptors && !USES_WINE)('the process that made the stored source maps does not stay', async () => {
+  const plugin = `{ name: 'compiles', transform: (code, id) => id.endsWith('part.js') ? transformWithOxc(code + ';let a: 1', 'part.ts') : null }`
+  const files = { ...SIMPLE, 'vite.config.js': config(plugin, "import { transformWithOxc } from 'vite'") }
+  const app = await startApp({ files, env: { DEBUG: 'vite:restart' } })
+  await app.server.waitFor(/and saved/)
+  const tasks = `/proc/${app.server.child.pid}/task`
+  const children = () => fs.readdirSync(tasks).flatMap((task) => fs.readFileSync(`${tasks}/${task}/children`, 'utf8').match(/\d+/g) ?? [])
+  await expect.poll(children).toHaveLength(1)
 })
 
 describe('server code', () => {

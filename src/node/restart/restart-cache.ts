@@ -14,6 +14,7 @@ import { displayPath, isAbsolutePath, statOf } from '../base/paths.ts'
 import { isTestRun } from '../compat/test-runs.ts'
 import type { CompileStart, Recall } from '../container/recall.ts'
 import { restartCacheIn, type FileGuard } from '../http/file-guard.ts'
+import { borrowBlockingParser } from '../syntax/native/calls.ts'
 import { Checks, PATIENCE_MS } from './checks.ts'
 import { EagerList } from './eager.ts'
 import { environmentKey, ownKey, projectKey } from './key.ts'
@@ -69,6 +70,7 @@ export class RestartCache {
   #host: RestartHost | undefined
   #hasChecked = false
   #isWorking = false
+  #giveParserBack: (() => void) | undefined
 
   constructor(config: ResolvedConfig, parts: RestartParts) {
     this.#config = config
@@ -207,6 +209,8 @@ export class RestartCache {
     const [start, count] = [performance.now(), this.#checks.size]
     while (this.#host && (await this.#workOnce()))
       await this.#pause(PAUSE_MS, performance.now() + LULL_MS)
+    this.#giveParserBack?.()
+    this.#giveParserBack = undefined
     for (const store of this.#stores) store.shrink()
     if (this.#host)
       this.#debug?.(
@@ -220,7 +224,10 @@ export class RestartCache {
     if (checking) this.#hasChecked = true
     const task = checking ?? this.#nextAfterChecks()
     await task
-    return task !== undefined || this.#stores.some((store) => store.writeSome())
+    if (task) return true
+    // Plugins' source maps are made as they are written.
+    this.#giveParserBack ??= borrowBlockingParser()
+    return this.#stores.some((store) => store.writeSome())
   }
 
   #nextAfterChecks(): Promise<void> | undefined {

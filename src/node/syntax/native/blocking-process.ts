@@ -9,6 +9,16 @@ const PATIENCE_MS = 120_000
 export class BlockingProcess {
   #relay: (RelayData & { worker: Worker }) | undefined
 
+  /** Gives a function that ends the process again, if it has started in between. */
+  borrow(): () => void {
+    const wasRunning = this.#relay !== undefined
+    return () => {
+      if (wasRunning) return
+      this.#relay?.port.postMessage('stop', [])
+      this.#relay = undefined
+    }
+  }
+
   run(call: Call): Outcome {
     try {
       this.#relay ??= startRelay()

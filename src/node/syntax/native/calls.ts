@@ -27,6 +27,11 @@ export function warmUpParsers(): void {
   isolation?.background.warmUp()
 }
 
+/** For work that is done once: the process for synchronous calls takes much memory. Call the result when done. */
+export function borrowBlockingParser(): (() => void) | undefined {
+  return isolation?.blocking.borrow()
+}
+
 export function isParserCrash(error: unknown): boolean {
   return error instanceof ProjectError && 'crash' in error
 }

@@ -37,6 +37,12 @@ export class ParserProcess {
     this.#holdParent(false)
   }
 
+  /** Ends the process, once no call is under way. A later call starts another. */
+  stop(): void {
+    this.#holdParent(true)
+    this.#child?.kill()
+  }
+
   #flush(): void {
     clearImmediate(this.#timer)
     this.#timer = undefined

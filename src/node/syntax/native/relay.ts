@@ -6,7 +6,12 @@ import type { Call, RelayData } from './protocol.ts'
 const { port, signal } = workerData as RelayData
 const parserProcess = new ParserProcess()
 
-port.on('message', async (call: Call) => {
+port.on('message', async (call: Call | 'stop') => {
+  if (call === 'stop') {
+    // The thread ends by itself, once it has collected its process.
+    port.close()
+    return parserProcess.stop()
+  }
   port.postMessage(await parserProcess.run(call), [])
   Atomics.store(signal, 0, 1)
   Atomics.notify(signal, 0)
