@@ -305,15 +305,24 @@ const text: string = '${text}'
   })
 })
 
-test.runIf(canCountDescriptors && !USES_WINE)('the process that made the stored source maps does not stay', async () => {
-  const plugin = `{ name: 'compiles', transform: (code, id) => id.endsWith('part.js') ? transformWithOxc(code + ';let a: 1', 'part.ts') : null }`
-  const files = { ...SIMPLE, 'vite.config.js': config(plugin, "import { transformWithOxc } from 'vite'") }
-  const app = await startApp({ files, env: { DEBUG: 'vite:restart' } })
-  await app.server.waitFor(/and saved/)
-  const tasks = `/proc/${app.server.child.pid}/task`
-  const children = () => fs.readdirSync(tasks).flatMap((task) => fs.readFileSync(`${tasks}/${task}/children`, 'utf8').match(/\d+/g) ?? [])
-  await expect.poll(children).toHaveLength(1)
-})
+test.runIf(canCountDescriptors && !USES_WINE)(
+  'the process that made the stored source maps does not stay',
+  async () => {
+    const plugin = `{ name: 'compiles', transform: (code, id) => id.endsWith('part.js') ? transformWithOxc(code + ';let a: 1', 'part.ts') : null }`
+    const files = {
+      ...SIMPLE,
+      'vite.config.js': config(plugin, "import { transformWithOxc } from 'vite'"),
+    }
+    const app = await startApp({ files, env: { DEBUG: 'vite:restart' } })
+    await app.server.waitFor(/and saved/)
+    const tasks = `/proc/${app.server.child.pid}/task`
+    const children = () =>
+      fs
+        .readdirSync(tasks)
+        .flatMap((task) => fs.readFileSync(`${tasks}/${task}/children`, 'utf8').match(/\d+/g) ?? [])
+    await expect.poll(children).toHaveLength(1)
+  },
+)
 
 describe('server code', () => {
   const RENDERER = `{ name: 'renderer', configureServer(server) {
