@@ -102,18 +102,22 @@ test.runIf(CAN_LINK)(
   },
 )
 
-test('an imported file is admitted from outside, but never from the deny list', () => {
-  const guard = createFileGuard(configWith())
-  for (const file of ['to-outside/a.js', '.netrc', '.env', 'to-env.txt']) guard.admit(pathOf(file))
-  const allowed = ['../outside/a.js', '.netrc', '.env', 'to-env.txt', '../app [1]-sibling/a.js']
-  expect(allowed.map((file) => guard.allows(pathOf(file)))).toEqual([
-    true,
-    true,
-    false,
-    false,
-    false,
-  ])
-})
+test.runIf(CAN_LINK)(
+  'an imported file is admitted from outside, but never from the deny list',
+  () => {
+    const guard = createFileGuard(configWith())
+    for (const file of ['to-outside/a.js', '.netrc', '.env', 'to-env.txt'])
+      guard.admit(pathOf(file))
+    const allowed = ['../outside/a.js', '.netrc', '.env', 'to-env.txt', '../app [1]-sibling/a.js']
+    expect(allowed.map((file) => guard.allows(pathOf(file)))).toEqual([
+      true,
+      true,
+      false,
+      false,
+      false,
+    ])
+  },
+)
 
 test.runIf(CAN_LINK)('the allow list may name a link or one file, and may grow later', () => {
   const config = configWith({ allow: [pathOf('../linked-root')] })
@@ -127,7 +131,7 @@ test.runIf(CAN_LINK)('the allow list may name a link or one file, and may grow l
 test('a missing file is judged by where it would be', () => {
   const guard = createFileGuard(configWith())
   expect(guard.allows(pathOf('src/new/b.js'))).toBe(true)
-  expect(guard.allows(pathOf('to-outside/new/b.js'))).toBe(false)
+  expect(guard.allows(pathOf(`${CAN_LINK ? 'to-' : '../'}outside/new/b.js`))).toBe(false)
   expect(guard.allows(pathOf('src/a.js\0'))).toBe(false)
 })
 
@@ -163,9 +167,10 @@ test('a refusal names the option that mends it', () => {
 
 test('the public functions take paths and URLs, in both argument orders', () => {
   const config = configWith()
+  const urlOf = (file) => `/@fs/${pathOf(file).replace(/^\//, '')}?raw`
   expect(isFileLoadingAllowed(config, pathOf('src/a.js'))).toBe(true)
-  expect(isFileServingAllowed(config, `/@fs${pathOf('src/a.js')}?raw`)).toBe(true)
-  expect(isFileServingAllowed(`/@fs${pathOf('.env')}?raw`, { config })).toBe(false)
+  expect(isFileServingAllowed(config, urlOf('src/a.js'))).toBe(true)
+  expect(isFileServingAllowed(urlOf('.env'), { config })).toBe(false)
 })
 
 /** `..` after a link may name two files, and then a refusal is right for either. */

@@ -141,6 +141,7 @@ function compileDenyList(given: string[]): (file: string) => boolean {
   const patterns = isWindows ? given.map((pattern) => pattern.replaceAll('\\', '/')) : given
   const globs = patterns.flatMap((pattern) => {
     if (pattern.startsWith('**/')) return pattern
+    if (isWindows && /^\/(?!\/)/.test(pattern)) return `[a-z]:${pattern}`
     return isAbsolutePath(pattern)
       ? [pattern, ...spellingsOf(pattern)]
       : `**/${pattern.replace(/^\.\//, '')}`
