@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 import { loadConfigFromFile } from '../../src/node/config/load-file.ts'
@@ -85,7 +86,7 @@ test('each file knows its own place, is listed, and is read again after an edit'
   const { config, dependencies } = await project.load()
   expect([listing(), fs.statSync(project.root).mtimeMs]).toEqual(before)
   expect(config).toEqual({
-    place: ['tools', 'tools/place.ts', 'tools'].map(project.pathOf),
+    place: ['tools', 'tools/place.ts', 'tools'].map((file) => path.join(project.root, file)),
     __dirname: 'declared',
     url: pathToFileURL(project.pathOf('vite.config.ts')).href,
     data: { n: 1 },
