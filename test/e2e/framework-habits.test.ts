@@ -100,6 +100,31 @@ test.each([
   },
 )
 
+test('what was compiled ahead of a runner is not used for a file that was edited, or that a plugin changes', async () => {
+  const seen = []
+  const transform = (code, id) => (
+    seen.push(id.split('/').at(-1)),
+    code.replace('plain', 'changed')
+  )
+  const files = {
+    'a.ts': 'import "./edited.ts"; import "./changed.ts"; import "./broken.ts"; import "./same.ts"',
+    'edited.ts': 'export default "old" as string',
+    'changed.ts': 'export default "plain" as string',
+    'broken.ts': 'const = 1',
+    'same.ts': 'export default "same" as string',
+  }
+  const plugins = [{ name: 'spy', enforce: 'pre', transform }]
+  const { ssr, pathOf } = await serve(files, { plugins, server: { preTransformRequests: false } })
+  const codeOf = async (url) => (await ssr.transformRequest(url)).code
+  await codeOf('/a.ts')
+  expect(await codeOf('/same.ts')).toMatch(/"same";/)
+  expect(seen).toEqual(['a.ts', 'same.ts'])
+  fs.writeFileSync(pathOf('edited.ts'), 'export default "new" as string')
+  expect(await codeOf('/edited.ts')).toContain('"new"')
+  expect(await codeOf('/changed.ts')).toContain('"changed"')
+  await expect(codeOf('/broken.ts')).rejects.toMatchObject({ code: 'PARSE_ERROR' })
+})
+
 test("a runner's error for a module that does not compile has the place as its stack", async () => {
   const { ssr, pathOf } = await serve({ 'a.ts': '\nconst broken = = 1' })
   const data = { name: 'fetchModule', data: ['/a.ts'] }

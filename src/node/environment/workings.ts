@@ -16,6 +16,8 @@ import { crawl } from '../pipeline/crawl.ts'
 import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
 import { needsImportMarker } from '../pipeline/import-url.ts'
 import { ModulePipeline } from '../pipeline/pipeline.ts'
+import type { CompiledModule } from '../pipeline/types.ts'
+import { compileImportsAhead } from '../plugins/script/ahead.ts'
 import { FirstRequests } from '../restart/first-requests.ts'
 import { setUpOf, type SetUp } from '../setup/set-up.ts'
 import type { ModuleFetcher } from '../ssr/fetcher.ts'
@@ -108,10 +110,17 @@ export class Workings {
       compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
       resolveId: this.#resolveImport,
       cached: (node) => this.pipeline.cached(node),
-      resultOf: (compiled) => this.#results.ready(compiled),
+      resultOf: (compiled) => this.#resultForRunner(compiled),
       workAhead: ({ node }) => void crawl(this.#forRunner, [node], (next) => this.#isNew(next)),
     })
   })
+
+  #resultForRunner(compiled: CompiledModule): Promise<TransformResult> {
+    const result = this.#results.ready(compiled)
+    if (!this.#environment.config.dev.preTransformRequests)
+      setImmediate(() => this.#isClosed || compileImportsAhead(this.#environment, compiled.imports))
+    return result
+  }
 
   readonly #forRunner: Pick<ModulePipeline, 'compile'> = {
     compile: async (node) => {
@@ -168,7 +177,7 @@ export class Workings {
     if (!compiled) return null
     const isForRunner = this.#environment.config.dev.moduleRunnerTransform
     return isForRunner && compiled.node.type === 'js'
-      ? this.#results.ready(compiled)
+      ? this.#resultForRunner(compiled)
       : this.pipeline.render(compiled)
   }
 

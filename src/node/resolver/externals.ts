@@ -38,11 +38,12 @@ export function isSsrExternal(
   const { config } = environment
   // Plugins change either spelling after the config is resolved.
   const spellings = environment.name === 'ssr' ? [config.ssr, config.resolve] : [config.resolve]
-  const external = spellings.flatMap((options) => toArray<string | true>(options.external))
-  if (external.includes(specifier)) return true
+  const lists = (entry: string | true): boolean =>
+    spellings.some((options) => toArray<string | true>(options.external).includes(entry))
+  if (lists(specifier)) return true
 
   const [name] = splitPackageName(specifier)
-  const isListed = external.includes(name)
+  const isListed = lists(name)
   const noExternal = spellings.flatMap((options) =>
     toArray<string | RegExp | true>(options.noExternal),
   )
@@ -56,7 +57,7 @@ export function isSsrExternal(
     config.command === 'build' ? undefined : importer,
   )
   if (!file || !/\.(?:[cm]?js|node)$|\/[^./?]+$/.test(file)) return false
-  if (isListed || external.includes(true) || resolver.isInstalled(file)) return true
+  if (isListed || lists(true) || resolver.isInstalled(file)) return true
 
   // A linked package is source. But in dev, only Node can run one that is CommonJS.
   if (config.command === 'build') return false

@@ -21,6 +21,7 @@ export function chainSourceMaps(steps: readonly unknown[], file: string): Source
   const isFile = (source: string): boolean =>
     resolvePath(path.dirname(file), source) === file || source === file
   return maps.reduce<SourceMap | null>((earlier, map) => {
+    if (!earlier && maps.length > 1) return map
     // A step may pull in other files. Only the one that it was given has an earlier map.
     const chained = remapping(map as RemappingInput, (source, context) => {
       if (!earlier || context.depth > 1 || (map.sources.length > 1 && !isFile(source))) return null

@@ -7,7 +7,8 @@ import { warmUpParsers } from '../../syntax/native/calls.ts'
 import { filteredOnRolldown } from '../build/bundler.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
-import { createSelector } from './selection.ts'
+import { CompiledAhead, type CompileAhead } from './ahead.ts'
+import { createSelector, type Selected } from './selection.ts'
 
 /** Compiles TypeScript and JSX, one file at a time. */
 export function scriptPlugin(
@@ -18,9 +19,29 @@ export function scriptPlugin(
   const selector = lazy(() => createSelector(config, tsconfigs))
   const withCompiler = lazyImport(() => import('./compile.ts'))
 
+  const ahead = new CompiledAhead()
+
+  function compile(
+    code: string,
+    id: string,
+    selected: Selected,
+    memo: Memo,
+  ): Promise<ScriptOutput> {
+    const { settings, jsxInject } = selected
+    return Promise.resolve(
+      withCompiler(({ compileScript }) => compileScript(code, id, settings, jsxInject, memo)),
+    )
+  }
+
+  const compileAhead: CompileAhead = (file, { name, config: { consumer } }) =>
+    ahead.start(file, (code) => {
+      const selected = selector()(file, code, consumer === 'server')
+      return selected && { selected, output: compile(code, file, selected, memoOf(name)) }
+    })
+
   const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
-    api: { tsconfigs },
+    api: { tsconfigs, compileAhead },
     configureServer(server) {
       tsconfigs.serve(server)
       // Where the first module is likely to need the compiler, it starts beside the server.
@@ -40,16 +61,14 @@ export function scriptPlugin(
     transform(code, id, options) {
       const selected = selector()(id, code, options?.ssr ?? false)
       if (!selected) return undefined
-      const { settings, tsconfig, jsxInject } = selected
+      const { tsconfig, jsxInject } = selected
       if (config.command === 'build' && config.build.watch) {
         for (const file of tsconfig?.sources ?? []) this.addWatchFile(file)
       }
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
       const memo = this?.environment ? memoOf(this.environment.name) : NO_MEMO
-      return withCompiler(({ compileScript }) =>
-        compileScript(code, id, settings, jsxInject, memo).then(finish),
-      )
+      return (ahead.take(id, code, selected) ?? compile(code, id, selected, memo)).then(finish)
     },
   }
   return filteredOnRolldown(plugin, 'transform', ({ oxc, esbuild }) => {
