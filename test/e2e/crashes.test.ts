@@ -152,6 +152,24 @@ describe("in the user's own process", () => {
     )
   })
 
+  test('a parser process that has worked much is replaced once it is idle, and no call is lost', async () => {
+    const host = start(
+      `const { subscribe } = await import('node:diagnostics_channel')
+      const { once } = await import('node:events')
+      const children = []
+      subscribe('child_process', (message) => children.push(message.process))
+      const compile = async (at) => (await transformWithOxc('let a: 1 = ' + at, '/a.ts')).code.trim()
+      await Promise.all(Array.from({ length: 300 }, (_, at) => compile(at)))
+      const stay = setInterval(() => {}, 1000)
+      await once(children[0], 'exit')
+      clearInterval(stay)
+      console.log('RESULT', JSON.stringify([await compile(1), children.length]))
+      await server.close()`,
+    )
+    expect(await resultOf(host)).toEqual(['let a = 1;', 2])
+    expect(await host.exited).toBe(0)
+  })
+
   test('the parser process does not outlive a server that is killed', async () => {
     const host = start(
       `const { subscribe } = await import('node:diagnostics_channel')

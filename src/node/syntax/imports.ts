@@ -22,6 +22,11 @@ export class MalformedModuleError extends ProjectError {
 /** Lists the imports and exports of plain JavaScript. `file` names it in the error. */
 export async function lexModule(code: string, file: string): Promise<LexedModule> {
   await init()
+  return lexModuleSync(code, file)
+}
+
+/** Its first call may block while the lexer is compiled. */
+export function lexModuleSync(code: string, file: string): LexedModule {
   try {
     const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(ODD_SPACE, ' '))
     return { imports, exports, hasModuleSyntax, onlyForwards }

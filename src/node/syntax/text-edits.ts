@@ -9,6 +9,11 @@ export interface TextEdit {
   text: string
 }
 
+/** An insertion comes before the replacement that starts at its place. */
+export function byPlace(a: TextEdit, b: TextEdit): number {
+  return a.start - b.start || a.end - b.end
+}
+
 /** Applies edits that are in source order and do not overlap. */
 export function applyEdits(source: string, edits: readonly TextEdit[]): string {
   if (edits.length === 0) return source

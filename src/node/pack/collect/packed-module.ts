@@ -3,16 +3,16 @@ import { shortHash } from '../../base/hash.ts'
 import type { Memo, Slot } from '../../base/memo.ts'
 import { andThen } from '../../base/promises.ts'
 import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
-import { toFunctionForm, type Bindings } from '../../syntax/function-form/convert.ts'
+import type { Bindings } from '../../syntax/function-form/assemble.ts'
+import { toFunctionForm } from '../../syntax/function-form/convert.ts'
+import { toRecord, type FormRecord } from '../../syntax/function-form/record.ts'
+import { callParser, hasParserProcess } from '../../syntax/native/calls.ts'
 import { isNativeByDesign, phaseObstacle } from '../choose/obstacles.ts'
 
 /** What follows from a module's compiled code, and from which of its imports are live. */
-export interface Form {
+export interface Form extends Omit<FormRecord, 'summary'> {
   shape: ModuleShape
   bindings: Bindings
-  /** A `ModuleRecord` as code. As bytes, it stays off the heap and needs no encoding to be sent. */
-  record: Buffer
-  digest: string
 }
 
 /** All that packing derives from one compiled module. Only `bindings.live` depends on other modules. */
@@ -40,9 +40,14 @@ export type PackModule = (
   live?: number[],
 ) => PackedModule | Promise<PackedModule>
 
+type MakeRecord = (code: string, id: string, live?: number[]) => Promise<FormRecord>
+
+/** The parsers' process converts the rest. Below this count, warming it up costs more than it spares. */
+const CONVERTED_HERE = 1500
+
 /** Converts each compiled module once, and again when more imports must be live. An entry goes when the pipeline drops its key. */
 export function createModulePacker(base: string, archive: FormArchive, memo: Memo): PackModule {
-  const stores = { archive, memo }
+  const parts = { archive, memo, recordOf: createRecordMaker() }
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
 
   function keep(compiled: CompiledModule, form: Form | Promise<Form>): ReturnType<PackModule> {
@@ -58,37 +63,50 @@ export function createModulePacker(base: string, archive: FormArchive, memo: Mem
   return (compiled, live) => {
     const packed =
       cache.get(compiled) ??
-      keep(compiled, archive.formOf(compiled.hash) ?? convert(compiled, stores))
+      keep(compiled, archive.formOf(compiled.hash) ?? convert(compiled, parts))
     if (!live) return packed
     return andThen(packed, (module) => {
       const all = new Set([...module.bindings.live, ...live])
       if (all.size === module.bindings.live.length) return module
-      return keep(compiled, convert(compiled, stores, [...all]))
+      return keep(compiled, convert(compiled, parts, [...all]))
     })
   }
 }
 
 function convert(
   compiled: CompiledModule,
-  { archive, memo }: { archive: FormArchive; memo: Memo },
+  { archive, memo, recordOf }: { archive: FormArchive; memo: Memo; recordOf: MakeRecord },
   live?: number[],
 ): Form | Promise<Form> {
   const id = compiled.node.id ?? compiled.node.url
   const slot: Slot = `${live ? 'live form' : 'form'}\t${id}`
   const inputs = (): string => compiled.hash + String(live)
-  const toForm = (shape: ModuleShape, bindings: Bindings, text: string): Form => {
-    const record = Buffer.from(text)
-    return { shape, bindings, record, digest: shortHash(record) }
-  }
-  const stored = memo.recall<Parameters<typeof toForm>>(slot, inputs)
-  if (stored) return toForm(...stored)
-  return toFunctionForm(compiled.code, id, live).then(({ shape, bindings, code }) => {
-    const form = toForm(shape, bindings, `${JSON.stringify(shape).slice(0, -1)},${code}]`)
+  const stored = memo.recall<[summary: string, text: string, digest: string]>(slot, inputs)
+  if (stored)
+    return toForm({ summary: stored[0], record: Buffer.from(stored[1]), digest: stored[2] })
+  return recordOf(compiled.code, id, live).then((made) => {
+    const form = toForm(made)
     memo.keep(slot, inputs, () =>
-      archive.holds(form) ? undefined : [form.shape, form.bindings, form.record.toString()],
+      archive.holds(form) ? undefined : [made.summary, made.record.toString(), made.digest],
     )
     return form
   })
+}
+
+function createRecordMaker(): MakeRecord {
+  let count = 0
+  return async (code, id, live) => {
+    const isSentAway = !live && ++count > CONVERTED_HERE && hasParserProcess()
+    const quick = isSentAway && (await callParser(id, 'quickRecord', code))
+    // As it arrives, the record is a view of its whole batch.
+    if (quick) return { ...quick, record: Buffer.from(quick.record) }
+    return toRecord(await toFunctionForm(code, id, live))
+  }
+}
+
+function toForm({ summary, record, digest }: FormRecord): Form {
+  const [shape, bindings] = JSON.parse(summary) as [ModuleShape, Bindings]
+  return { shape, bindings, record, digest }
 }
 
 function describe(

@@ -5,7 +5,7 @@ import { lazy } from '../../base/lazy.ts'
 import { emptyMap } from '../../base/source-map.ts'
 import { LazilyMapped } from '../../container/lazily-mapped.ts'
 import { chainSourceMaps } from '../../syntax/source-maps.ts'
-import { applyEdits, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
+import { applyEdits, byPlace, mapOfEdits, type TextEdit } from '../../syntax/text-edits.ts'
 
 export interface ScriptOutput {
   code: string
@@ -33,7 +33,7 @@ export function prependLines(text: string, { code, map }: ScriptOutput): ScriptO
 
 /** The edits may come in any order. */
 export function editScript(source: string, edits: TextEdit[], id: string): ScriptOutput {
-  const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end)
+  const sorted = edits.toSorted(byPlace)
   return {
     code: applyEdits(source, sorted),
     map: () => mapOfEdits(source, sorted, withoutQuery(id)),

@@ -22,6 +22,7 @@ const FEW_NAMES = 8
 /** The exported variables that are function declarations. Undefined when the proof fails. */
 export function quickCheck(source: string, statements: Statements): string[] | undefined {
   const { variables, locals, constants, edits } = statements
+  if (statements.hasAnonymousDeclaration) return undefined
   const unsure = [...locals.keys()].filter((name) => !constants.has(name))
   if (unsure.length > 0 && /\beval\s*\(/.test(source)) return undefined
   const standIns = edits.map(({ start, end, standIn }) => ({ start, end, text: standIn }))

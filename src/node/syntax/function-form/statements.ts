@@ -10,7 +10,7 @@ import {
   type ImportEntry,
 } from '../../../shared/evaluator/record.ts'
 import type { LexedModule } from '../imports.ts'
-import type { TextEdit } from '../text-edits.ts'
+import { byPlace, type TextEdit } from '../text-edits.ts'
 import {
   ClauseReader,
   MalformedStatement,
@@ -49,7 +49,7 @@ export class Statements {
   readonly locals = new Map<string, number>()
   /** Those that `export const` declares. */
   readonly constants = new Set<string>()
-  /** In no order. */
+  /** In source order. */
   readonly edits: StatementEdit[] = []
   usesMeta = false
   /** It has `export default function () {}` or `class {}`, whose end only a parser can find. */
@@ -92,6 +92,7 @@ export class Statements {
       this.#exportVariable(name, name, entry.start)
     }
     this.#dropEmptyExports(done)
+    this.edits.sort(byPlace)
   }
 
   #readDynamicImport({ importStart, specifier, phase }: DynamicImport): void {

@@ -9,6 +9,9 @@ interface Job {
 
 /** Large enough to share the cost of a message, and small enough that both processes have work. */
 const BATCH_SIZE = 16
+/** After so many calls the process holds memory that it never gives back, so an idle one is replaced. */
+const WORN_AFTER_CALLS = 200
+const IDLE_MS = 1500
 
 /** Runs calls in a child process, which starts on first use and again after a crash. */
 export class ParserProcess {
@@ -21,6 +24,12 @@ export class ParserProcess {
   #suspects: Job[] = []
   #isTrial = false
   #timer: NodeJS.Immediate | undefined
+  #callCount = 0
+  #renewal: NodeJS.Timeout | undefined
+
+  get isRunning(): boolean {
+    return this.#child !== undefined
+  }
 
   run(call: Call): Promise<Outcome> {
     return new Promise((settle) => {
@@ -39,6 +48,7 @@ export class ParserProcess {
 
   /** Ends the process, once no call is under way. A later call starts another. */
   stop(): void {
+    clearTimeout(this.#renewal)
     this.#holdParent(true)
     this.#child?.kill()
   }
@@ -53,6 +63,8 @@ export class ParserProcess {
   }
 
   #send(jobs: Job[]): void {
+    clearTimeout(this.#renewal)
+    this.#callCount += jobs.length
     this.#sent.push(...jobs)
     const child = this.#isUnavailable ? undefined : (this.#child ??= this.#start())
     if (!child) return this.#giveUp()
@@ -92,6 +104,7 @@ export class ParserProcess {
     })
     child.on('error', () => child.pid ?? this.#giveUp())
     child.on('close', (code, signal) => {
+      if (child !== this.#child) return
       if (hasStarted || signal) this.#recover(signal ?? `exit code ${code}`)
       else this.#giveUp()
     })
@@ -100,10 +113,21 @@ export class ParserProcess {
 
   #receive(outcomes: Outcome[]): void {
     this.#sent.splice(0, outcomes.length).forEach((job, at) => job.settle(outcomes[at]))
-    if (this.#sent.length === 0) this.#holdParent(false)
+    if (this.#sent.length === 0) this.#rest()
     if (!this.#isTrial) return
     this.#isTrial = false
     this.#flush()
+  }
+
+  #rest(): void {
+    this.#holdParent(false)
+    if (this.#callCount < WORN_AFTER_CALLS) return
+    this.#renewal = setTimeout(() => {
+      this.#child?.kill()
+      this.#child = undefined
+      this.#callCount = 0
+      this.warmUp()
+    }, IDLE_MS).unref()
   }
 
   #recover(crash: string): void {
