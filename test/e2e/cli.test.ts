@@ -183,3 +183,22 @@ test.each([
   expect(output).toContain(message)
   expect(output).not.toMatch(/^\s+at /m)
 })
+
+test('an idle server gives the memory of its start back', async () => {
+  const project = projectWith({
+    'vite.config.js': `export default { plugins: [{
+      name: 'hoarder',
+      configureServer({ middlewares }) {
+        let hoard = Array.from({ length: 2e6 }, (_, at) => ({ at }))
+        middlewares.use('/heap', (_, res) => {
+          hoard = undefined
+          res.end(String(process.memoryUsage().heapTotal / 1e6))
+        })
+      },
+    }] }`,
+  })
+  const { url } = await project.serve('--host 127.0.0.1 --port 0')
+  const heap = async () => Number(await (await fetch(`${url}heap`)).text())
+  expect(await heap()).toBeGreaterThan(80)
+  await expect.poll(heap, { interval: 600 }).toBeLessThan(30)
+})

@@ -11,6 +11,7 @@ import { withoutUndefined } from '../base/values.ts'
 import { keepCompiledCode, optimizeSparingly } from './engine-tuning.ts'
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
+import { returnSpareMemory } from './spare-memory.ts'
 
 /** How long plugins get to finish after a signal. */
 const CLOSING_TIME_MS = 5000
@@ -27,6 +28,7 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
   await server.listen()
   optimizeSparingly()
   keepCompiledCode()
+  returnSpareMemory()
   printReady(server.config.logger, flags.mode)
   server.printUrls()
   server.bindCLIShortcuts({ print: true, customShortcuts: profiler ? [profiler.shortcut] : [] })

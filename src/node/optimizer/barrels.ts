@@ -91,8 +91,8 @@ export function createBarrels(
     const isNeeded = (site: (typeof imports)[number], index: number): boolean => {
       if (site.type !== 'static' && site.type !== 'reexport-star') return false
       if (!used.has(index) && site.start - site.importStart <= 'import "'.length) return true
-      const target = path.posix.join(path.posix.dirname(file), site.specifier)
-      return hasList && isRelativeSpecifier(site.specifier) && hasListedSideEffects(target)
+      if (!hasList || !isRelativeSpecifier(site.specifier)) return false
+      return hasListedSideEffects(path.posix.join(path.posix.dirname(file), site.specifier))
     }
     const isSkippable = sideEffectsOf(file) === false && !imports.some(isNeeded)
     return { named, stars, width: imports.length, isSkippable, onlyForwards }

@@ -24,12 +24,23 @@ export interface BundleIds {
   versionOf(bundle: BundleRecord): string
 }
 
+/** Requests may name any id. */
+const MAX_PARSED = 10_000
+
 export function createBundleIds(config: ResolvedConfig): BundleIds {
   const prefix = lazy(() => `${depsFolderOf(config)}/`)
   const envDigest = lazy(() => shortHash(JSON.stringify(envEntries(config)), 6))
+  /** Each import of a package asks several times. */
+  const parsed = new Map<string, BundleFile | undefined>()
 
   function parse(id: string): BundleFile | undefined {
     if (!id.startsWith(prefix())) return undefined
+    if (parsed.size > MAX_PARSED) parsed.clear()
+    if (!parsed.has(id)) parsed.set(id, read(id))
+    return parsed.get(id)
+  }
+
+  function read(id: string): BundleFile | undefined {
     const [script, query] = splitQuery(id.slice(prefix().length))
     const name = /^([\w@-]+)\.js$/.exec(script)?.[1]
     const [version, chunkOf] = [/[?&]v=([\w-]+)/, /[?&]chunk=(\w+)/].map(
@@ -40,8 +51,9 @@ export function createBundleIds(config: ResolvedConfig): BundleIds {
 
   return {
     format(name, version, chunkOf) {
+      if (!version && !chunkOf) return `${prefix()}${name}.js`
       const query = [chunkOf && `chunk=${chunkOf}`, version && `v=${version}`].filter(Boolean)
-      return `${prefix()}${name}.js${query.length > 0 ? `?${query.join('&')}` : ''}`
+      return `${prefix()}${name}.js?${query.join('&')}`
     },
     parse,
     resolve(source, importer) {

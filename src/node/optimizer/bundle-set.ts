@@ -14,6 +14,9 @@ export interface BundleSetEvents {
   retired(reason: string | undefined): void
 }
 
+/** A page that waited for a bundle has taken it by then. Other routes' code need not stay in memory. */
+const KEEP_UNUSED_MS = 1000
+
 /**
  * The bundles in use, kept in step with the cache. A bundle is compared with the disk only when it
  * is needed, so a page never waits for the files of packages that it does not load.
@@ -59,8 +62,11 @@ export class BundleSet {
     if (!this.#canUse(bundle)) return false
     this.#adopt(bundle)
     this.#checked.add(bundle)
-    this.#store.saveBundle(bundle)
+    const fromDisk = this.#store.saveBundle(bundle)
     this.#saveIndex()
+    setTimeout(() => {
+      if (fromDisk && !this.#handedOut.has(bundle.hash)) bundle.chunk = fromDisk
+    }, KEEP_UNUSED_MS).unref()
     return true
   }
 

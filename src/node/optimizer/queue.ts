@@ -50,6 +50,12 @@ const GATHER_MS = 5
 /** A page's next route often follows within this time. Ending the bundler then gives its memory back. */
 const LINGER_MS = 1000
 
+/** Closures that are made side by side would keep each other's values alive. */
+const constant =
+  <T>(value: T) =>
+  (): T =>
+    value
+
 export function createBundleQueue(parts: QueueParts): BundleQueue {
   const { config, resolver, dependencies, bundles } = parts
   const debug = createDebug('deps')
@@ -132,7 +138,7 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
     if (!made) return
     const { record, chunk, files } = made
     session?.known.add(record.hash)
-    bundles().add({ ...record, chunk: () => chunk, files: () => files })
+    bundles().add({ ...record, chunk: constant(chunk), files: constant(files) })
     for (const { dependency } of record.entries) settle(dependencies.named(dependency.name)!)
     const names = new Set(record.entries.map(({ dependency }) => dependency.written))
     const time = Math.round(-lastResultAt + (lastResultAt = performance.now()))

@@ -63,8 +63,12 @@ export function createPackageImports(
       return { specifier, id, keptOutAs: id && !isSameFromRoot ? id : written }
     },
     isMappedToNothing: (file) =>
-      isPlainObject(resolver.packages.around(path.posix.dirname(file))?.manifest.browser) &&
+      mapsToNothing(resolver.packages.around(path.posix.dirname(file))?.manifest.browser) &&
       lookUp(`./${path.posix.basename(file)}`, file, false)[3] === EMPTY_MODULE_ID,
     links: () => [...links.values()],
   }
+}
+
+function mapsToNothing(browser: unknown): boolean {
+  return isPlainObject(browser) && Object.values(browser).includes(false)
 }

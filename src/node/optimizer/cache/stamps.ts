@@ -1,8 +1,6 @@
-import path from 'node:path'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { fileSignature, isSignatureOfFile } from '../../base/file-signature.ts'
 import { shortHash } from '../../base/hash.ts'
-import { isBareSpecifier } from '../../base/module-url.ts'
 import { readModuleBytes } from '../../base/text.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import type { BundleRecord, Stamp } from '../bundle.ts'
@@ -36,16 +34,8 @@ export function findChange(
       bundle.inputs[suspect] = stamp
       isRestamped = true
     }
-    // The many folders of one package import the same few others.
-    const confirmed = new Set<string>()
     for (const [specifier, importer, isRequire, file] of bundle.links) {
       suspect = specifier
-      const owner = resolver.packages.around(path.posix.dirname(importer))?.folder
-      const key = [specifier, isBareSpecifier(specifier) ? owner : importer, isRequire, file].join(
-        '\0',
-      )
-      if (confirmed.has(key)) continue
-      confirmed.add(key)
       const now = resolver.resolve(specifier, importer, { ...config.resolve, isRequire }) ?? null
       if (now !== file) return now ?? specifier
     }

@@ -26,7 +26,8 @@ export interface BundleStore {
   open(hash: string): Bundle | undefined
   /** Also deletes the folders that have long been out of use. */
   saveIndex(index: CacheIndex): void
-  saveBundle(bundle: Bundle): void
+  /** Gives a reader of the chunk, if that could be written. */
+  saveBundle(bundle: Bundle): Bundle['chunk'] | undefined
   saveRecord(bundle: Bundle): void
 }
 
@@ -50,25 +51,29 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
     return text === undefined ? undefined : (JSON.parse(text) as T)
   }
 
-  function write(folder: string[], name: string, text: string): void {
+  function write(folder: string[], name: string, text: string): boolean {
+    const bytes = Buffer.from(' '.repeat(DIGEST_LENGTH) + text)
+    bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
     try {
-      replaceFile(pathOf(...folder, name), shortHash(text) + text, { drafts: pathOf() })
+      replaceFile(pathOf(...folder, name), bytes, { drafts: pathOf() })
+      return true
     } catch (error) {
       warnOfUnwritableCache(config, error)
+      return false
     }
   }
 
   const saveRecord = (bundle: Bundle): void =>
-    write([bundle.hash], 'record.json', JSON.stringify(bundle))
+    void write([bundle.hash], 'record.json', JSON.stringify(bundle))
+
+  const chunkReader = (hash: string): Bundle['chunk'] => lazy(() => read(hash, 'chunk.js'))
 
   return {
     readIndex: () => readJson<CacheIndex>(INDEX),
     open(hash) {
       const record = readJson<BundleRecord>(hash, 'record.json')
-      const chunk = lazy(() => read(hash, 'chunk.js'))
-      return (
-        record && { ...record, chunk, files: lazy(() => readJson<HeldFiles>(hash, 'files.json')) }
-      )
+      const files = lazy(() => readJson<HeldFiles>(hash, 'files.json'))
+      return record && { ...record, chunk: chunkReader(hash), files }
     },
     saveIndex(index) {
       write([], INDEX, JSON.stringify(index))
@@ -80,9 +85,10 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
       }
     },
     saveBundle(bundle) {
-      write([bundle.hash], 'chunk.js', bundle.chunk()!)
+      const isWritten = write([bundle.hash], 'chunk.js', bundle.chunk()!)
       write([bundle.hash], 'files.json', JSON.stringify(bundle.files()))
       saveRecord(bundle)
+      return isWritten ? chunkReader(bundle.hash) : undefined
     },
     saveRecord,
   }
