@@ -244,3 +244,24 @@ test.each([
   })
   expect(searchForWorkspaceRoot(pathOf('app/web'))).toBe(root + expected)
 })
+
+test('packages are read together, and run in their order among the own files', async () => {
+  const log = (name) => `(globalThis.configOrder ??= []).push('${name}')`
+  const packageOf = (name, code) => ({
+    [`node_modules/${name}/package.json`]: { type: 'module', exports: './index.js' },
+    [`node_modules/${name}/index.js`]: code,
+  })
+  onTestFinished(() => void delete globalThis.configOrder)
+  const { load } = projectWith({
+    'package.json': { type: 'module' },
+    ...packageOf('slow', `import './deep.js'; ${log('slow')}`),
+    'node_modules/slow/deep.js': log('deep'),
+    ...packageOf('quick', log('quick')),
+    ...packageOf('late', log('late')),
+    ...packageOf('last', log('last')),
+    'own.js': log('own'),
+    'vite.config.js': `import 'slow'; import 'node:path'; import 'quick'; import './own.js'
+      import 'late'; import 'last'; export default { order: globalThis.configOrder }`,
+  })
+  expect((await load()).config.order).toEqual(['deep', 'slow', 'quick', 'own', 'late', 'last'])
+})

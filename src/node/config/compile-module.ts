@@ -8,7 +8,8 @@ import { callParserSync } from '../syntax/native/calls.ts'
 export interface CompiledModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
   code: string
-  hasImports: boolean
+  /** The specifiers of its static imports, in order. */
+  imports: string[]
   hasExports: boolean
   /** The source maps that lead from `code` back to the source, in that order. */
   maps: object[]
@@ -24,7 +25,7 @@ const NEEDS_LOWERING = /^[ \t]*(?:export\s+)?@\w|\busing\s+\w+\s*=/m
 export function compileModule(source: string, file: string, sourcemap = false): CompiledModule {
   const isJavaScript = /\.[cm]?js$/.test(file)
   if (isJavaScript && !/\b(?:import|export)\b/.test(source) && compiles(source)) {
-    return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
+    return { code: withoutShebang(source), imports: [], hasExports: false, maps: [] }
   }
   const needsLowering = NEEDS_LOWERING.test(source)
   const steps: { code: string; map?: object }[] = []
@@ -39,9 +40,11 @@ export function compileModule(source: string, file: string, sourcemap = false): 
     script,
     file,
   )
+  const placeOf = (specifier: string): number =>
+    linked.code.indexOf(`__vite_ssr_import__(${JSON.stringify(specifier)}`)
   return {
     code: withoutShebang(linked.code),
-    hasImports: linked.deps.length > 0,
+    imports: linked.deps.toSorted((a, b) => placeOf(a) - placeOf(b)),
     hasExports: linked.code.includes('__vite_ssr_export'),
     maps: [linked, ...steps].flatMap((step) => step.map ?? []),
   }
