@@ -1,12 +1,19 @@
 import { createRequire } from 'node:module'
 import path from 'node:path'
 
+const ownRequire = createRequire(import.meta.url)
+
 /** Loads one of our dependencies on first use, where the caller cannot wait for `import()`. */
 export function requireDependency<Module>(name: string): Module {
-  return createRequire(import.meta.url)(name) as Module
+  return ownRequire(name) as Module
 }
 
 /** On Windows, Node finds the package around a file only by its native path. */
 export function requireAt(file: string): NodeJS.Require {
   return createRequire(path.normalize(file))
+}
+
+/** An `import()` would have Node scan all of it for export names. */
+export function loadEsbuild(): typeof import('esbuild') {
+  return requireDependency('esbuild')
 }

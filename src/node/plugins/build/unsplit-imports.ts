@@ -3,8 +3,15 @@ import { displayPath, isInNodeModules } from '../../base/paths.ts'
 
 /** Warns of an `import()` that defers nothing, because its module is in the importer's own chunk. */
 export function unsplitImportsPlugin(): Plugin {
+  /** Asking the bundler about every module is slow. They outlive a build, as its cache does. */
+  const candidates = new Set<string>()
   return {
     name: 'vite:unsplit-imports',
+    transform: {
+      order: 'post',
+      filter: { id: { exclude: /\/node_modules\// }, code: /\bimport\s*[(/]/ },
+      handler: (_, id) => void candidates.add(id),
+    },
     generateBundle(output, bundle) {
       const { inlineDynamicImports, format } = output
       if (inlineDynamicImports || format === 'iife' || format === 'umd') return
@@ -18,7 +25,10 @@ export function unsplitImportsPlugin(): Plugin {
       for (const chunk of Object.values(bundle)) {
         if (chunk.type !== 'chunk') continue
         const members = new Set(chunk.moduleIds)
-        for (const id of members) {
+        const targets = chunk.moduleIds
+          .filter((id) => candidates.has(id))
+          .flatMap((id) => this.getModuleInfo(id)?.dynamicallyImportedIds ?? [])
+        for (const id of new Set(targets.filter((target) => members.has(target)))) {
           const { importers = [], dynamicImporters = [] } = this.getModuleInfo(id) ?? {}
           const own = dynamicImporters.filter((each) => members.has(each) && !isInNodeModules(each))
           if (own.length === 0 || importers.length === 0) continue

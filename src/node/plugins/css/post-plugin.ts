@@ -78,6 +78,11 @@ export function buildPostPlugin(
         }
       },
     },
+    buildEnd(error) {
+      // The minifier's process starts while the bundler links.
+      if (!error && sheets.size > 0)
+        void inlineCode('', '', this.environment.config).catch(() => {})
+    },
     async renderStart() {
       const { createStyleOutput } = await import('./bundle/style-output.ts')
       output = createStyleOutput(this.environment.config, assets, sheets)
