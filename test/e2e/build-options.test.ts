@@ -2,7 +2,7 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { gzipSync } from 'node:zlib'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { buildable, BUNDLERS, named } from '../support/build.ts'
 import { startNode } from '../support/process.ts'
 import { CLI } from '../support/project.ts'
@@ -314,3 +314,22 @@ test('the CLI shows progress on a terminal, and stays to watch', async () => {
     void project.write('main.js', 'alert(2)')
   await expect.poll(isRebuilt, { interval: 200 }).toBe(true)
 })
+
+test.each([
+  ['rollup', 11_000, 1],
+  ['rollup', 0, 0],
+  ['rolldown', 11_000, 0],
+])(
+  'two builds by %s that each take %i ms longer suggest Rolldown %i times',
+  async (bundler, delay, count) => {
+    const project = buildable({ bundler, files: script('console.log(1)') })
+    const now = performance.now.bind(performance)
+    let lost = 0
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + lost)
+    onTestFinished(() => clock.mockRestore())
+    const plugins = [{ name: 'slow', generateBundle: () => void (lost += delay) }]
+    await project.build({ plugins })
+    await project.build({ plugins })
+    expect(project.output().split('npm install -D rolldown').length - 1).toBe(count)
+  },
+)
