@@ -4,31 +4,12 @@ import {
   HAS_TOP_LEVEL_AWAIT,
   NOTES_ASSIGNMENTS,
   USES_META,
-  type ModuleShape,
 } from '../../../shared/evaluator/record.ts'
 import { applyEdits, byPlace, type TextEdit } from '../text-edits.ts'
 import type { Analysis, AnalysisRequest } from './analysis.ts'
+import type { FunctionForm } from './form.ts'
 import type { Statements } from './statements.ts'
 import * as names from './variables.ts'
-
-/** What tells whether a copy of a binding is as good as the binding. */
-export interface Bindings {
-  /** The exports that may change after the module has run. */
-  reassigned: string[]
-  /** The exports that can be called before it has run. */
-  hoisted: string[]
-  /** The slots of the imports that this form reads at each use. */
-  live: number[]
-}
-
-export interface FunctionForm {
-  shape: ModuleShape
-  bindings: Bindings
-  /** A `ModuleBody`, as an expression. Its first line is generated, and the rest is the module. */
-  code: string
-  /** They lead from the source to the code below that first line. */
-  edits: TextEdit[]
-}
 
 export function assemble(
   source: string,

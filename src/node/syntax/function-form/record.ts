@@ -1,7 +1,8 @@
 /** A function form as it stands in a pack. */
 import { shortHash } from '../../base/hash.ts'
 import { lexModuleSync } from '../imports.ts'
-import { assemble, type FunctionForm } from './assemble.ts'
+import { assemble } from './assemble.ts'
+import type { FunctionForm } from './form.ts'
 import { quickCheck } from './quick-check.ts'
 import { Statements } from './statements.ts'
 
