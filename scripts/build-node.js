@@ -2,6 +2,7 @@
 // on finding and linking files, and in CommonJS a part that is imported on first use stays lazy.
 import fs from 'node:fs'
 import path from 'node:path'
+import { init, parse } from 'es-module-lexer'
 import { build } from 'esbuild'
 
 const ENTRIES = {
@@ -12,6 +13,9 @@ const ENTRIES = {
 
 /** Needed on every start, and so inlined although users install them too: for types, or on demand. */
 const INLINED_DEPENDENCIES = ['@jridgewell/trace-mapping', 'chokidar', 'magic-string', 'picomatch']
+
+const FROM_CODE_CACHE =
+  "require('./code-cache.cjs').requireCompiled(require.resolve('./subito.cjs'), (...args) => import(args[0], args[1]))"
 
 export async function buildNode(root) {
   const { dependencies, peerDependencies } = JSON.parse(
@@ -76,6 +80,7 @@ export async function buildNode(root) {
     buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
     buildCommonJs('parser-process.cjs', "import './syntax/native/child.ts'"),
     buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
+    buildCommonJs('code-cache.cjs', "export * from './cli/code-cache.ts'"),
   ])
 
   // One character beyond ASCII would double the size of the whole source in memory.
@@ -83,7 +88,7 @@ export async function buildNode(root) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   fs.writeFileSync(
     bundleFile,
-    fs.readFileSync(bundleFile, 'utf8').replace(/[\x80-\uffff]/g, escape),
+    (await withHostImport(fs.readFileSync(bundleFile, 'utf8'))).replace(/[\x80-\uffff]/g, escape),
   )
 
   for (const name of Object.keys(ENTRIES)) {
@@ -91,7 +96,8 @@ export async function buildNode(root) {
     // An `import` would have Node scan the whole bundle for export names.
     const code = `import { createRequire } from 'node:module'
 
-export const { ${names} } = createRequire(import.meta.url)('./subito.cjs')['${name}']()
+const require = createRequire(import.meta.url)
+export const { ${names} } = ${name === 'cli' ? FROM_CODE_CACHE : "require('./subito.cjs')"}['${name}']()
 `
     fs.writeFileSync(path.join(outdir, `${name}.js`), code)
   }
@@ -99,6 +105,18 @@ export const { ${names} } = createRequire(import.meta.url)('./subito.cjs')['${na
     path.join(outdir, 'THIRD-PARTY-LICENSES.txt'),
     licencesOf(root, Object.keys({ ...bundle.metafile.inputs, ...runner.metafile.inputs })),
   )
+}
+
+/** Code that V8 takes from a cache cannot call `import()`: see cli/code-cache.ts. */
+async function withHostImport(code) {
+  await init()
+  const [imports] = parse(code)
+  for (const { type, importStart: at } of imports.toReversed())
+    if (type === 'dynamic')
+      code = `${code.slice(0, at)}hostImport${code.slice(at + 'import'.length)}`
+  const declaration =
+    'const hostImport = module.hostImport ?? ((...args) => import(args[0], args[1]));'
+  return code.replace("'use strict';", (directive) => directive + declaration)
 }
 
 function licencesOf(root, inputs) {
