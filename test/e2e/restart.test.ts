@@ -305,6 +305,110 @@ const text: string = '${text}'
   })
 })
 
+describe.each(DEV_MODES)('a snapshot (%s)', (mode) => {
+  const env = { DEBUG: 'vite:restart' }
+  const filtered = (plugin) =>
+    `((plugin) => ({ ...plugin, transform: { filter: { code: /WORD/ }, handler: plugin.transform } }))(${plugin})`
+  /** The log also shows that nothing more is on its way. */
+  async function restored(app) {
+    await expect.poll(app.output).toMatch(/checked \d+ modules/)
+    return [...app.output().matchAll(/app\/(\S+) comes from its snapshot/g)]
+      .map(([, name]) => name)
+      .sort()
+  }
+
+  test('serves a module that no hook must see first, with its map, and its plugin sees it once', async () => {
+    const files = {
+      'index.html': PAGE,
+      'main.js': `import part from './part.ts'\n${show('part')}\nimport.meta.hot.accept()`,
+      'part.ts': "\n\nconst text: string = 'WORD one'\nexport default text",
+      'vite.config.js': config(filtered(WRITER)),
+    }
+    const app = await startApp({ mode, files, env })
+    const mapOf = async () => (await fetch(`${app.url}part.ts.map`)).json()
+    const map = await mapOf()
+    expect(map.sourcesContent).toEqual([files['part.ts']])
+    await app.restart(held(app))
+    expect(ran(app)).toEqual(['word one'])
+    expect(await mapOf()).toEqual(map)
+    app.remove('hold')
+    expect(await restored(app)).toEqual(['main.js', 'part.ts'])
+    expect(calls(app, 'writer')).toEqual(['part.ts'])
+    expect(ran(app)).toEqual(['word one'])
+
+    await app.restart(held(app))
+    await app.connected()
+    app.write('part.ts', "export default 'two'")
+    await expect.poll(() => app.text('p')).toBe('two')
+    expect(app.loads).toBe(1)
+  })
+
+  test('is not used for a file, an import or a tsconfig that has changed', async () => {
+    const tsconfig = (useDefineForClassFields) => ({ compilerOptions: { useDefineForClassFields } })
+    const app = await startApp({
+      mode,
+      env,
+      files: {
+        'index.html': PAGE,
+        'main.js': `import file from './file.js'\nimport target from './lib/target'\nimport fields from './fields.ts'\n${show('[file, target, fields].join()')}`,
+        'file.js': "export default 'f1'",
+        'lib/target/index.js': "export default 't1'",
+        'fields.ts': 'class A { a?: 1 }\nexport default Object.keys(new A()).length',
+        'tsconfig.json': tsconfig(true),
+      },
+    })
+    const disguise = () => fs.utimesSync(app.pathOf('file.js'), 1e9, 1e9)
+    const steps = [
+      ['f1,t1,1', disguise, ['fields.ts', 'lib/target/index.js', 'main.js']],
+      [
+        'f2,t1,1',
+        () => [app.edit('file.js', 'f1', 'f2'), disguise()],
+        ['fields.ts', 'lib/target/index.js', 'main.js'],
+      ],
+      [
+        'f2,t2,1',
+        () => app.write('lib/target.js', "export default 't2'"),
+        ['fields.ts', 'file.js'],
+      ],
+      [
+        'f2,t2,0',
+        () => app.write('tsconfig.json', tsconfig(false)),
+        ['file.js', 'lib/target.js', 'main.js'],
+      ],
+    ]
+    for (const [text, whileDown, names] of steps) {
+      await app.restart({ whileDown })
+      expect(ran(app)).toEqual([text])
+      expect(await restored(app)).toEqual(names)
+    }
+  })
+
+  test('is put right, and not kept, when its plugin has an input that it does not declare', async () => {
+    const secretive = `{ name: 'secretive', transform: (code) => code.replace('WORD', fs.readFileSync('secret.txt')) }`
+    const files = { ...SIMPLE, 'secret.txt': 'a', 'vite.config.js': config(filtered(secretive)) }
+    files['main.js'] = files['main.js'].replaceAll("'WORD ' + ", '')
+    const app = await startApp({ mode, files, env })
+    await app.restart({ whileDown: () => app.write('secret.txt', 'b') })
+    expect(await restored(app)).toEqual(['main.js', 'part.js'])
+    await expect.poll(() => app.text('p')).toBe('b one')
+    expect(app.output()).toMatch(/The plugin "secretive" gives another result for part\.js/)
+    await app.restart({ whileDown: () => app.write('secret.txt', 'c') })
+    expect(ran(app)).toEqual(['c one'])
+    expect(await restored(app)).toEqual(['main.js'])
+  })
+
+  test.each([
+    ['transform', "transform: { filter: { id: /part/ }, handler(code, id) { saw('eager', id) } }"],
+    ['load', "load: { filter: { id: /part/ }, handler(id) { saw('eager', id) } }"],
+  ])('is not kept of a module whose %s hook must run before the page', async (_, hook) => {
+    const files = { ...SIMPLE, 'vite.config.js': config(`{ name: 'eager', ${hook} }`) }
+    const app = await startApp({ mode, files, env })
+    await app.restart()
+    expect(await restored(app)).toEqual(['main.js'])
+    expect(calls(app, 'eager')).toEqual(['part.js'])
+  })
+})
+
 test.runIf(canCountDescriptors && !USES_WINE)(
   'the process that made the stored source maps does not stay',
   async () => {

@@ -162,6 +162,13 @@ export class ModuleHooks implements ContextHost {
     }
   }
 
+  /** The plugins whose `load` hook would be asked for this module. */
+  loadersOf(id: string): string[] {
+    return this.#loaders().flatMap(({ plugin, matches }) =>
+      !matches || matches(id) ? plugin.name : [],
+    )
+  }
+
   hasTransform(plugin: string): boolean {
     return this.#transformers().some((hook) => hook.plugin === plugin)
   }

@@ -1,6 +1,7 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import type { ModuleRun } from '../container/module-run.ts'
+import type { Snapshot } from '../container/recall.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { shiftMap } from '../syntax/shift-map.ts'
 import { applyEdits, mapOfEdits, type TextEdit } from '../syntax/text-edits.ts'
@@ -8,7 +9,11 @@ import type { Linked } from './link.ts'
 import type { CompiledModule, ImportSite } from './types.ts'
 
 /** With a digest of the code that the edits give. */
-export type HashedLinks = Linked & { hash: string }
+export interface HashedLinks extends Linked {
+  hash: string
+  /** As JSON, if `restoreLinks` could rebuild them from that. */
+  toStored?: () => unknown
+}
 
 /** A stylesheet for a `<link>` is no JavaScript, so it has nothing to link. */
 export function unlinkedStylesheet(code: string): HashedLinks {
@@ -56,19 +61,50 @@ export class LinkedModule implements CompiledModule {
   }
 
   get map(): CompiledModule['map'] {
-    return (this.#map ??= this.#makeMap())
+    return (this.#map ??= linkedMap(this.#run, this.node, this.#edits))
+  }
+}
+
+/** A module from the last run's snapshot. Its code is decoded, and its hooks replayed, on demand. */
+export class RestoredModule implements CompiledModule {
+  readonly node: ModuleNode
+  readonly hash: string
+  readonly imports: readonly ImportSite[]
+  readonly hasImportPhase = false
+  readonly isDependency = false
+  map: CompiledModule['map'] = null
+  readonly #run: ModuleRun
+  readonly #edits: readonly TextEdit[]
+  readonly #snapshot: Pick<Snapshot, 'readCode' | 'replay'>
+
+  constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, snapshot: Snapshot) {
+    this.node = node
+    this.imports = linked.imports
+    this.hash = linked.hash
+    this.#run = run
+    this.#edits = linked.edits
+    this.#snapshot = { readCode: snapshot.readCode, replay: snapshot.replay }
   }
 
-  #makeMap(): CompiledModule['map'] {
-    const { type, file } = this.node
-    const own = this.#run.combinedMap()
-    if (type === 'css') return own
-    const { code } = this.#run
-    return (
-      (own && shiftMap(own, code, this.#edits)) ??
-      this.#run.combinedMap(mapOfEdits(code, this.#edits, file!))
-    )
+  get code(): string {
+    return applyEdits(this.#snapshot.readCode(), this.#edits)
   }
+
+  async prepareMap(): Promise<void> {
+    if (await this.#snapshot.replay()) this.map ??= linkedMap(this.#run, this.node, this.#edits)
+  }
+}
+
+function linkedMap(
+  run: ModuleRun,
+  { type, file }: ModuleNode,
+  edits: readonly TextEdit[],
+): CompiledModule['map'] {
+  const own = run.combinedMap()
+  if (type === 'css') return own
+  return (
+    (own && shiftMap(own, run.code, edits)) ?? run.combinedMap(mapOfEdits(run.code, edits, file!))
+  )
 }
 
 /** Writes what linking found into the graph. Returns the modules that lost their last importer. */

@@ -15,13 +15,13 @@ import { importersOf, type Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
 import { Activity } from './activity.ts'
-import { LinkedModule, recordLinks, unlinkedStylesheet } from './compile.ts'
+import { LinkedModule, recordLinks, RestoredModule, unlinkedStylesheet } from './compile.ts'
 import type { Dependencies } from './dependencies.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
-import type { LinkContext } from './link.ts'
+import type { LinkContext, Linked } from './link.ts'
 import { createImportResolver } from './resolve-import.ts'
-import { linkWithMemo } from './stored-links.ts'
+import { linkWithMemo, restoreLinks } from './stored-links.ts'
 import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
 import { watchedFilesOf } from './watched-files.ts'
 
@@ -101,6 +101,7 @@ export class ModulePipeline implements Pipeline {
   async compileWithMap(url: string): Promise<CompiledModule | null> {
     const { dependencies, graph } = this.#parts
     const compiled = await this.compileUrl(url)
+    await compiled?.prepareMap?.()
     if (!compiled || !(await dependencies.prepareMap(compiled.node.id!))) return compiled
     graph.invalidateModule(compiled.node)
     return this.compile(compiled.node)
@@ -276,7 +277,15 @@ export class ModulePipeline implements Pipeline {
       this.#parts.onFileUsed(node.file!)
     }
 
-    const recall = this.#parts.recall?.({ node, run, isOnDisk, isDependency, isFirst, mayRecall })
+    const facts = { node, run, isOnDisk, isDependency, signature, isFirst, mayRecall }
+    const recall = this.#parts.recall?.(facts)
+    const snapshot = recall?.snapshot()
+    const links = snapshot && (await restoreLinks(snapshot.links, node, this.#linking))
+    if (links) {
+      snapshot.adopt({ watched: [], inputs, failures: 0, isCurrent: isLatest })
+      return this.#publish(new RestoredModule(run, node, links, snapshot), links, isLatest())
+    }
+
     let watched: string[] | undefined
     let isRetried = false
     try {
@@ -299,13 +308,9 @@ export class ModulePipeline implements Pipeline {
           if (!inputs.has(file)) inputs.set(file, this.#disk.readSignature(file))
         }
       }
-      // An outdated result still answers its own request, but must not overwrite a newer one.
-      if (isLatest() || node.isSelfAccepting === undefined) {
-        const orphans = recordLinks(graph, node, linked)
-        if (orphans.length > 0) this.#parts.onPrune(orphans)
-      }
-      if (isLatest()) node.transformResult = this.#parts.resultOf(compiled)
-      recall?.finish({ watched: watched ?? [], inputs, failures, isCurrent: isLatest })
+      this.#publish(compiled, linked, isLatest())
+      const outcome = { watched: watched ?? [], inputs, failures, isCurrent: isLatest }
+      recall?.finish({ ...outcome, links: linked.toStored })
       this.#debug?.(
         `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
       )
@@ -325,6 +330,17 @@ export class ModulePipeline implements Pipeline {
         graph.setFileDependencies(node, watched)
       }
     }
+  }
+
+  /** An outdated result still answers its own request, but must not overwrite a newer one. */
+  #publish(compiled: CompiledModule, linked: Linked, isLatest: boolean): CompiledModule {
+    const { node } = compiled
+    if (isLatest || node.isSelfAccepting === undefined) {
+      const orphans = recordLinks(this.#parts.graph, node, linked)
+      if (orphans.length > 0) this.#parts.onPrune(orphans)
+    }
+    if (isLatest) node.transformResult = this.#parts.resultOf(compiled)
+    return compiled
   }
 
   /** A file outside the allowed folders is served when a module that is served imports it. */

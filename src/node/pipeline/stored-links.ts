@@ -32,6 +32,8 @@ type StoredSite = [
 ]
 
 type StoredLinks = [
+  /** All else that shaped them, but for the code. */
+  settings: string,
   questions: Question[],
   edits: [start: number, end: number, text: string][],
   sites: StoredSite[],
@@ -48,18 +50,36 @@ export async function linkWithMemo(
 ): Promise<HashedLinks> {
   const { code, id } = run
   const slot: Slot = `links\t${id}`
-  const inputs = (): string => context.settings() + node.url + code
+  const inputs = (): string => code
   const stored = memo.recall<StoredLinks>(slot, inputs)
-  if (stored && (await hasSameAnswers(stored[0], id, context))) return fromStored(stored, context)
+  const restored = stored && (await restoreLinks(stored, node, context))
+  if (restored) return Object.assign(restored, { toStored: () => stored })
   const questions: Question[] = []
   const found = await link(run, node, noting(context, questions))
-  const linked = Object.assign(found, { hash: shortHash(applyEdits(code, found.edits)) })
+  const linked: HashedLinks = Object.assign(found, {
+    hash: shortHash(applyEdits(code, found.edits)),
+  })
   const isPlain = linked.imports.every(
     (site) => !site.failure && !site.attributes && !site.hasAttributes,
   )
-  if (isPlain && !linked.bindings && !linked.hasImportPhase)
-    memo.keep(slot, inputs, () => toStored(linked, questions))
+  if (isPlain && !linked.bindings && !linked.hasImportPhase) {
+    linked.toStored = () => toStored(context.settings() + node.url, linked, questions)
+    memo.keep(slot, inputs, linked.toStored)
+  }
   return linked
+}
+
+/** For the same code. Undefined when linking it now would give something else. */
+export async function restoreLinks(
+  json: unknown,
+  node: ModuleNode,
+  context: LinkContext,
+): Promise<HashedLinks | undefined> {
+  const stored = json as StoredLinks
+  const isSame =
+    stored[0] === context.settings() + node.url &&
+    (await hasSameAnswers(stored[1], node.id!, context))
+  return isSame ? fromStored(stored, context) : undefined
 }
 
 function answerOf(target: ResolvedImport): string | [string] | null {
@@ -123,10 +143,12 @@ async function hasSameAnswers(
 }
 
 function toStored(
+  settings: string,
   { edits, imports, hot, exportNames, hash }: HashedLinks,
   questions: Question[],
 ): StoredLinks {
   return [
+    settings,
     questions,
     edits.map(({ start, end, text }) => [start, end, text]),
     imports.map(({ node, specifier, isDynamic, start, end }) => [
@@ -148,7 +170,7 @@ function toStored(
 }
 
 function fromStored(
-  [, edits, sites, hot, exportNames, hash]: StoredLinks,
+  [, , edits, sites, hot, exportNames, hash]: StoredLinks,
   { graph }: LinkContext,
 ): HashedLinks {
   return {

@@ -12,10 +12,11 @@ import { andThen } from '../base/promises.ts'
 import type { SourceMap } from '../base/source-map.ts'
 import { LazilyMapped } from '../container/lazily-mapped.ts'
 import { ModuleRun, type HookTrace, type TransformCall } from '../container/module-run.ts'
-import type { CompileOutcome, CompileStart, Recall } from '../container/recall.ts'
+import type { CompileOutcome, CompileStart, Recall, Snapshot } from '../container/recall.ts'
 import { checksOfOwners, loadGenerated, loadsTheSame, type Loading } from './generated-source.ts'
 import type { RecallContext } from './recall-context.ts'
 import { isData, type ModuleRecord, type Output, type Step } from './record.ts'
+import { keepSnapshot, restoreSnapshot } from './snapshot.ts'
 
 /** A step whose input is hashed only when it is written. */
 type Draft = Omit<Step, 'input'> & { input: string | { code: string } }
@@ -43,6 +44,8 @@ export class ModuleRecall implements Recall {
   readonly #owed: OwedCall[] = []
   #hasNewSteps = false
   #hasEagerStep = false
+  /** The plugins whose `transform` hooks were due, but for the pure built-in ones. */
+  readonly #callers: string[] = []
 
   constructor(context: RecallContext, start: CompileStart) {
     this.#context = context
@@ -51,6 +54,13 @@ export class ModuleRecall implements Recall {
 
   get hasRecalled(): boolean {
     return this.#owed.length > 0
+  }
+
+  snapshot(): Snapshot | undefined {
+    return restoreSnapshot(this.#context, this.#start, {
+      load: () => this.load(),
+      check: (outcome) => this.#check(this.#start.node, outcome),
+    })
   }
 
   async load(): Promise<boolean> {
@@ -81,6 +91,7 @@ export class ModuleRecall implements Recall {
 
   transform(hook: TransformCall): TransformResult | Promise<TransformResult> {
     const { run } = this.#start
+    if (!this.#context.isPure(hook.plugin)) this.#callers.push(hook.plugin)
     if (!this.#context.isStored(hook.plugin)) return hook.call(run)
     const step = this.#isUsable ? this.#record!.steps.find(({ at }) => at === hook.at) : undefined
     if (!step || !this.#context.mayDefer(hook.plugin) || step.input !== shortHash(run.code))
@@ -115,6 +126,8 @@ export class ModuleRecall implements Recall {
     if (this.#loading?.isInDoubt && this.#record) this.#loadAgainLater(node, isCurrent)
     if (!isFirst) this.#noteReload()
     else if (!isSame || this.#hasNewOwner()) this.#keep(token, outcome)
+    const steps = { token, plugins: this.#callers, steps: this.#steps }
+    if (isFirst) keepSnapshot(this.#context, this.#start, outcome, steps)
     run.memo = undefined
   }
 
@@ -207,6 +220,7 @@ export class ModuleRecall implements Recall {
       const watchesMore = [...(run.watchFiles ?? [])].some((file) => !watchFiles?.has(file))
       if (!isCurrent() || (isSame && !watchesMore)) continue
       this.#context.putRecord(run.id, () => undefined)
+      this.#context.putSnapshot(run.id, () => undefined)
       // An edit that the watcher has yet to report is no fault of the plugin.
       return this.#context.onStale(node, isSame || hasChanged(inputs) ? undefined : { plugin })
     }

@@ -19,6 +19,13 @@ export interface RecallContext {
   takeRecord(id: string): ModuleRecord | undefined
   /** `make` runs when the server is idle. Without a record, the old one is dropped. */
   putRecord(id: string, make: () => ModuleRecord | undefined): void
+  takeSnapshot(id: string): Buffer | undefined
+  /** As `putRecord`. */
+  putSnapshot(id: string, make: () => string | undefined): void
+  /** Whether a built-in `transform` hook goes by the code, the config and `settingsOf` alone. */
+  isPure(plugin: string): boolean
+  /** A digest of the compiler's settings for a module. It throws for a broken tsconfig. */
+  settingsOf(id: string): string
   /** Whether results of the plugin are stored at all. */
   isStored(plugin: string): boolean
   /** Whether its hooks may run behind the page. */

@@ -35,7 +35,7 @@ export interface RestartHost {
   update(nodes: ModuleNode[]): void
 }
 
-export interface RestartParts {
+export interface RestartParts extends Pick<RecallContext, 'isPure' | 'settingsOf'> {
   guard: FileGuard
   /** The names of the plugins that are cheap, or keep their own results. */
   ownPlugins: ReadonlySet<string>
@@ -126,6 +126,10 @@ export class RestartCache {
             return undefined
           }
         }),
+      takeSnapshot: (id) => store().take(`snapshot\t${id}`),
+      putSnapshot: (id, make) => store().put(`snapshot\t${id}`, make),
+      isPure: this.#parts.isPure,
+      settingsOf: this.#parts.settingsOf,
       debug: this.#debug,
       isStored: (plugin) => !this.#parts.ownPlugins.has(plugin),
       mayDefer: (plugin) => this.#mayDefer(plugin),

@@ -54,7 +54,16 @@ export async function wireParts(
   const assets = createAssets(config, guard)
   const optimizers = createOptimizers(config, resolver)
   const ownPlugins = new Set([REFRESH_WRAPPER_NAME])
-  const restart = new RestartCache(config, { guard, ownPlugins, configImports })
+  const script = scriptPlugin(config, (name) => restart.memoOf(name))
+  const define = definePlugin(config)
+  const pure = [script.name, define.name, REFRESH_WRAPPER_NAME]
+  const restart: RestartCache = new RestartCache(config, {
+    guard,
+    ownPlugins,
+    configImports,
+    isPure: (name) => pure.includes(name) && ownPlugins.has(name),
+    settingsOf: script.api.settingsOf,
+  })
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
@@ -72,13 +81,13 @@ export async function wireParts(
     resolvePlugin(config, resolver, isDev ? optimizers : undefined),
     html.inline,
     withCallableTransform(css.compile),
-    scriptPlugin(config, (name) => restart.memoOf(name)),
+    script,
     withCallableTransform(jsonPlugin(config)),
     wasmPlugin(config, assets),
     workers.worker,
     assetPlugin(config, assets),
     user.normal,
-    definePlugin(config),
+    define,
     isDev && withCallableTransform(nodeEnvPlugin(config)),
     withCallableTransform(css.post),
     html.build,

@@ -23,6 +23,7 @@ export async function packSourceMap(config: ResolvedConfig, { members }: Pack): 
 async function memberMap(config: ResolvedConfig, { name, module }: Member): Promise<object> {
   const { compiled } = module
   const id = compiled.node.id!
+  await compiled.prepareMap?.()
   const { edits } = await toFunctionForm(compiled.code, id, module.bindings.live)
   const map = functionFormMap(edits, compiled, id)
   const isOnDisk = isAbsolutePath(id)

@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { shortHash } from '../../base/hash.ts'
 import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
 import { NO_MEMO, type Memo } from '../../base/memo.ts'
@@ -39,9 +40,17 @@ export function scriptPlugin(
       return selected && { selected, output: compile(code, file, selected, memoOf(name)) }
     })
 
+  const digests = new WeakMap<Selected, string>()
+  function settingsOf(id: string): string {
+    const selected = selector()(id, '', false)
+    if (selected && !digests.has(selected))
+      digests.set(selected, shortHash(JSON.stringify([selected.settings, selected.jsxInject])))
+    return selected ? digests.get(selected)! : ''
+  }
+
   const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
-    api: { tsconfigs, compileAhead },
+    api: { tsconfigs, compileAhead, settingsOf },
     configureServer(server) {
       tsconfigs.serve(server)
       // Where the first module is likely to need the compiler, it starts beside the server.
