@@ -1,3 +1,4 @@
+import path from 'node:path'
 import fc from 'fast-check'
 import { afterAll, expect, test } from 'vitest'
 import {
@@ -6,6 +7,7 @@ import {
   pathOfFsUrl,
   unwrapIdUrl,
 } from '../../src/node/base/module-url.ts'
+import { isWindows, joinPath, normalizePath } from '../../src/node/base/paths.ts'
 import { fileBelow } from '../../src/node/http/request-path.ts'
 import {
   addQuery,
@@ -120,4 +122,17 @@ test('no URL path names a file outside the folder that is served', () => {
     { ...SEEDED, numRuns: 2000 },
   )
   expect(found).toEqual(new Set([undefined, `${folder}/a.txt`]))
+})
+
+test("the short cuts for normal paths agree with Node's functions", () => {
+  const anyPath = fc
+    .array(fc.constantFrom('/', '/', '.', '..', 'a', '.b', 'c.'), { maxLength: 7 })
+    .map((parts) => parts.join(''))
+  fc.assert(
+    fc.property(anyPath, anyPath, (folder, relative) => {
+      expect(joinPath(folder, relative)).toBe(path.posix.join(folder, relative))
+      if (!isWindows) expect(normalizePath(relative)).toBe(path.posix.normalize(relative))
+    }),
+    { ...SEEDED, numRuns: 5000 },
+  )
 })

@@ -4,9 +4,12 @@ import { fileURLToPath } from 'node:url'
 
 export const isWindows = process.platform === 'win32'
 
+/** Most paths are normal already, and Node's own functions look at each character in JavaScript. */
+const NOT_NORMAL = /\/\/|(?:^|\/)\.\.?(?:\/|$)|^$/
+
 /** A disk path with forward slashes: the form that module ids and the resolved config hold. */
 export function normalizePath(file: string): string {
-  if (!isWindows) return path.posix.normalize(file)
+  if (!isWindows) return NOT_NORMAL.test(file) ? path.posix.normalize(file) : file
   const slashed = file.replaceAll('\\', '/')
   const normal = path.posix.normalize(slashed)
   if (/^\/\/[^/]/.test(slashed)) return `/${normal}`
@@ -19,6 +22,14 @@ export function normalizeId(id: string): string {
   if (!isWindows || !/^(?:[a-z]:[/\\]|\\\\)/i.test(id)) return id
   const mark = id.indexOf('?')
   return mark < 0 ? normalizePath(id) : normalizePath(id.slice(0, mark)) + id.slice(mark)
+}
+
+/** `path.posix.join`, for a folder that is normalized. */
+export function joinPath(folder: string, relative: string): string {
+  const joined = `${folder}/${relative.startsWith('./') ? relative.slice(2) : relative}`
+  return !folder || !relative || NOT_NORMAL.test(joined)
+    ? path.posix.join(folder, relative)
+    : joined
 }
 
 /** `path.resolve`, normalized. */

@@ -5,11 +5,13 @@
 import path from 'node:path'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isRelativeSpecifier } from '../base/specifiers.ts'
-import { readText } from '../base/text.ts'
+import { decodeText } from '../base/text.ts'
 import { matchAlias } from '../resolver/aliases.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
 import { lexModule } from '../syntax/imports.ts'
+import type { Stamp } from './bundle.ts'
+import { readStamped } from './cache/stamps.ts'
 import { SCRIPT_FILE } from './entry-format.ts'
 import { isBundleable, isExcluded } from './selection.ts'
 
@@ -18,7 +20,7 @@ export interface Trace {
   file: string
   name: string
   /** The re-exports that were passed over, outermost first. */
-  skipped: { barrel: string; specifier: string }[]
+  skipped: { barrel: string; stamp: Stamp; specifier: string }[]
   /** The order in which the outermost barrel would have run it. */
   position: number
 }
@@ -37,6 +39,7 @@ interface Forward {
 }
 
 interface Exports {
+  stamp: Stamp
   /** Null for a name that the file itself provides. */
   named: Map<string, (Forward & { imported: string }) | null>
   stars: Forward[]
@@ -72,7 +75,8 @@ export function createBarrels(
   }
 
   async function read(file: string): Promise<Exports> {
-    const { imports, exports, onlyForwards } = await lexModule(readText(file), file)
+    const { bytes, stamp } = readStamped(file)
+    const { imports, exports, onlyForwards } = await lexModule(decodeText(bytes!), file)
     const named: Exports['named'] = new Map()
     const stars: Forward[] = []
     for (const item of exports) {
@@ -95,7 +99,7 @@ export function createBarrels(
       return hasListedSideEffects(path.posix.join(path.posix.dirname(file), site.specifier))
     }
     const isSkippable = sideEffectsOf(file) === false && !imports.some(isNeeded)
-    return { named, stars, width: imports.length, isSkippable, onlyForwards }
+    return { stamp, named, stars, width: imports.length, isSkippable, onlyForwards }
   }
 
   /** Resolving each import of a large barrel would cost more than skipping it saves. */
@@ -126,10 +130,11 @@ export function createBarrels(
     const exports = !seen.has(`${file}\0${name}`) && (await exportsOf(file))
     if (!exports) return undefined
     seen.add(`${file}\0${name}`)
+    const { stamp } = exports
     const here = { file, name, skipped: [], position: 0 }
     const through = async ({ specifier, position }: Forward, below: Trace): Promise<Trace> =>
       exports.isSkippable && (exports.onlyForwards || exports.width >= LARGE_WIDTH)
-        ? { ...below, position, skipped: [{ barrel: file, specifier }, ...below.skipped] }
+        ? { ...below, position, skipped: [{ barrel: file, stamp, specifier }, ...below.skipped] }
         : here
 
     const forward = exports.named.get(name)

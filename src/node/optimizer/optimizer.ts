@@ -86,6 +86,7 @@ export function createOptimizer(
       added: ({ inputs }) => changes.watch(Object.keys(inputs)),
       retired(reason) {
         barrels.clear()
+        queue.doubt()
         if (!reason) return
         // Importers are also compiled for what a barrel exports.
         host?.invalidateModules()
@@ -106,6 +107,7 @@ export function createOptimizer(
       resolver.packages.clear()
       if (queue.failures().length > 0) barrels.clear()
       queue.retry()
+      queue.doubt()
       if (isOpen) bundles().doubt()
     },
     hasFailures: () => queue.failures().length > 0,

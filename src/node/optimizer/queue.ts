@@ -27,6 +27,8 @@ export interface BundleQueue {
   /** They stay failed until `retry`. */
   failures(): Error[]
   retry(): void
+  /** Packages may have changed on disk. */
+  doubt(): void
   close(): void
 }
 
@@ -219,6 +221,7 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
       for (const dependency of failures.keys()) dependencies.doubtFormat(dependency)
       failures.clear()
     },
+    doubt: () => void session?.bundler.then((bundler) => bundler.doubt()).catch(() => {}),
     close() {
       isClosed = true
       endSession()

@@ -9,6 +9,7 @@ import {
   isDirectory,
   isInNodeModules,
   isInside,
+  joinPath,
   normalizePath,
   pathOfFileUrl,
 } from '../base/paths.ts'
@@ -123,7 +124,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
     if (!found) return undefined
     const { exports } = found.manifest
     const exported = matchExports(exports, subpath, conditionsOf(settings))
-    const file = exported && resolveWithin(found, path.posix.join(found.folder, exported), settings)
+    const file = exported && resolveWithin(found, joinPath(found.folder, exported), settings)
     if (file) return file
     // A stylesheet asks for the `style` field of a package whose `exports` know only scripts.
     if (subpath === '.' || subpath === './') return paths.mainOf(found, settings)
@@ -178,7 +179,7 @@ export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProducti
     const isRelative = isRelativeSpecifier(specifier)
     if (isRelative || settings.preferRelative) {
       // `.` and `..` name a folder, never a file beside it with that folder's name.
-      const target = path.posix.join(
+      const target = joinPath(
         folder,
         /(?:^|\/)\.\.?$/.test(specifier) ? `${specifier}/` : specifier,
       )

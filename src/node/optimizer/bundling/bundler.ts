@@ -38,6 +38,8 @@ export interface Bundler {
     bundle: Pick<BundleRecord, 'hash' | 'uses' | 'entries'>,
     served: string[],
   ): Promise<SourceMap | null>
+  /** Packages may have changed, so what it has read of them is dropped. */
+  doubt(): Promise<void>
   /** Ends esbuild's process. A bundle that is under way never settles. */
   stop(): Promise<void>
 }
@@ -45,6 +47,8 @@ export interface Bundler {
 export function createBundler(settings: BundlerSettings, events: BundlerEvents): Bundler {
   const esbuild = loadPrivateEsbuild()
   const { root } = settings
+  const resolver = createResolver(settings)
+  const barrels = createBarrels(settings, resolver)
   const tables = new Map<string, [Holder, HeldFiles]>()
   /** tsc reads a tsconfig that is empty or in UTF-16. esbuild cannot, and installed packages need none. */
   let withoutTsconfig: BuildOptions | undefined
@@ -59,10 +63,7 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
     }
   }
 
-  /** Its view of the disk lasts for one request, as packages may change between two. */
   function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
-    const resolver = createResolver(settings)
-    const barrels = createBarrels(settings, resolver)
     return async (
       input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
     ): Promise<Assembled & { map?: string }> => {
@@ -148,6 +149,11 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
         (text) => text && text.replace(MARKER_IN_SOURCE, ''),
       )
       return map
+    },
+
+    async doubt() {
+      resolver.clearCache()
+      barrels.clear()
     },
 
     stop: () => esbuild.stop(),

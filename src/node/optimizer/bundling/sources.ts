@@ -9,7 +9,7 @@ import type {
   Plugin,
   PluginBuild,
 } from 'esbuild'
-import { normalizePath, resolvePath } from '../../base/paths.ts'
+import { isWindows, joinPath, normalizePath, resolvePath } from '../../base/paths.ts'
 import { decodeText } from '../../base/text.ts'
 import type { Packages } from '../../resolver/packages.ts'
 import type { Barrels, Trace } from '../barrels.ts'
@@ -111,8 +111,7 @@ export function createSources(input: SourcesInput): Sources {
   async function traceExport(file: string, name: string): Promise<Trace | undefined> {
     const trace = await barrels.trace(file, name)
     if (!trace || trace.skipped.some(users.mayAlter)) return undefined
-    for (const { barrel } of trace.skipped)
-      if (!sources.stamps.has(barrel)) sources.stamps.set(barrel, readStamped(barrel).stamp)
+    for (const { barrel, stamp } of trace.skipped) sources.stamps.set(barrel, stamp)
     return trace
   }
 
@@ -182,8 +181,8 @@ export function createSources(input: SourcesInput): Sources {
       return { contents: key === ROOT ? code : mark(code, key, args), resolveDir: settings.root }
     }
     if (args.namespace !== 'file') return undefined
-    const { bytes, stamp } = readStamped(normalizePath(args.path))
-    sources.stamps.set(normalizePath(args.path), stamp)
+    const { bytes, stamp } = readStamped(key)
+    if (!sources.stamps.has(key)) sources.stamps.set(key, stamp)
     if (bytes) unclaimed.set(key, bytes)
     return undefined
   }
@@ -201,7 +200,7 @@ export function createSources(input: SourcesInput): Sources {
     const loader = loaded.loader === 'default' ? loaderOf(args.path) : (loaded.loader ?? 'js')
     if (loader !== 'json' && !SCRIPT_LOADERS.test(loader ?? '')) return loaded
     const { contents } = loaded
-    const text = typeof contents === 'string' ? contents : decodeText(Buffer.from(contents!))
+    const text = typeof contents === 'string' ? contents : decodeText(asBuffer(contents!))
     if (loader === 'json')
       return { ...loaded, contents: mark(`module.exports = ${text}`, key, args), loader: 'js' }
     const code = await rewriteImports(text, shortcutsFor(args))
@@ -230,6 +229,9 @@ export function createSources(input: SourcesInput): Sources {
   return { ...sources, plugins: [first, ...users.plugins, last] }
 }
 
+const asBuffer = (bytes: Uint8Array): Buffer =>
+  Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes)
+
 function keyOf({ path: name, namespace }: { path: string; namespace: string }): string {
   if (namespace === 'file') return normalizePath(name)
   return namespace === HELD ? name : `${namespace}:${name}`
@@ -239,5 +241,8 @@ function keyOf({ path: name, namespace }: { path: string; namespace: string }): 
 export function keyOfInput(input: string, root: string): string {
   if (input.startsWith(`${HELD}:`)) return input.slice(HELD.length + 1)
   // One letter before a colon is a drive.
-  return /^[^/:]{2,}:/.test(input) ? input : resolvePath(root, input.replace(/ with \{.*/, ''))
+  return /^[^/:]{2,}:/.test(input) ? input : fileOfInput(input.replace(/ with \{.*/, ''), root)
 }
+
+const fileOfInput = (input: string, root: string): string =>
+  isWindows || input[0] === '/' ? resolvePath(root, input) : joinPath(root, input)

@@ -27,6 +27,7 @@ export async function startBundler(
     learn: remote.learn,
     bundle: remote.bundle,
     mapOf: remote.mapOf,
+    doubt: remote.doubt,
     async stop() {
       void remote.stop().catch(() => {})
       worker.removeAllListeners('message').unref()

@@ -5,7 +5,7 @@ import { externalModule } from './generated.ts'
 export interface UserPlugins {
   plugins: Plugin[]
   /** Whether one of them might change a barrel or where its re-export leads. */
-  mayAlter(skipped: Trace['skipped'][number]): boolean
+  mayAlter(skipped: Omit<Trace['skipped'][number], 'stamp'>): boolean
 }
 
 /** What users' plugins load, or mark as external, is handed out like the rest. */
