@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { runInNewContext } from 'node:vm'
 import { gzipSync } from 'node:zlib'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -72,6 +73,24 @@ describe.each(BUNDLERS)('a build by %s', (bundler) => {
     })
     expect(files[name].includes('const pages')).toBe(minify === false)
     expect(project.output()).not.toMatch(/sourcemap/i)
+  })
+
+  test('replaces process.env, also beside a define that overlaps it', async () => {
+    const files = script('console.log(process.env.NODE_ENV, process.env.OTHER, typeof process)')
+    const project = buildable({ bundler, files })
+    const logged = async (define) => {
+      const { output } = await project.build({
+        define,
+        build: { write: false, modulePreload: false },
+      })
+      const log = vi.fn()
+      runInNewContext(output.find(({ type }) => type === 'chunk').code, { console: { log } })
+      return log.mock.calls[0]
+    }
+    const mode = process.env.NODE_ENV
+    expect(await logged()).toEqual([mode, undefined, 'undefined'])
+    expect(await logged({ 'process.env.OTHER': '1' })).toEqual([mode, 1, 'undefined'])
+    expect(await logged({ process: '2' })).toEqual([mode, undefined, 'number'])
   })
 
   test('lowers syntax to the target, and obeys minifier options', async () => {

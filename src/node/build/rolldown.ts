@@ -1,12 +1,13 @@
 /** Runs the same plugins and options on Rolldown, which has CommonJS and a minifier of its own. */
 import type * as Rollup from 'rollup'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { BuildEnvironment, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { importPeer } from '../base/peer.ts'
 import { andThen } from '../base/promises.ts'
 import { toArray } from '../base/values.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
+import { rolldownDefinesOf } from '../plugins/define.ts'
 import { INTEROP_NAMESPACE } from '../syntax/commonjs-interop.ts'
 import type { Bundler } from './job.ts'
 import { createListedChunks } from './listed-chunks.ts'
@@ -19,7 +20,7 @@ interface Rolldown {
 /** Plugins have turned these into JavaScript by the time Rolldown parses them. */
 const COMPILED_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.jsx', '.json', '.css', '.txt']
 
-export async function loadRolldown(config: ResolvedConfig): Promise<Bundler> {
+export async function loadRolldown(config: BuildEnvironment['config']): Promise<Bundler> {
   const { rolldown, watch } = await importPeer<Rolldown>(
     'rolldown',
     config.root,
@@ -47,7 +48,7 @@ export async function loadRolldown(config: ResolvedConfig): Promise<Bundler> {
 function inputOptionsOf(
   options: Rollup.RollupOptions,
   extraPlugins: Rollup.Plugin[],
-  config: ResolvedConfig,
+  config: BuildEnvironment['config'],
 ): object {
   const { cache: _, output: __, ...passed } = options
   const own = options as Record<string, object | undefined>
@@ -66,6 +67,7 @@ function inputOptionsOf(
     transform: {
       target: (finishesNatively(config) && build.target) || undefined,
       ...own.transform,
+      define: { ...rolldownDefinesOf(config), ...(own.transform as { define?: object })?.define },
     },
     experimental: { lazyBarrel: true, ...own.experimental },
     checks: { pluginTimings: false, ...own.checks },

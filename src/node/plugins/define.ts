@@ -6,7 +6,7 @@ import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { envEntries, globalDefines, nodeEnvCode, objectCode } from '../config/defines.ts'
 import { isIdentifierName } from '../syntax/names.ts'
-import { filteredOnRolldown } from './build/bundler.ts'
+import { filteredOnRolldown, usesRolldown } from './build/bundler.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
 
 const ENV = 'import.meta.env'
@@ -97,17 +97,35 @@ async function replaceNodeEnv(
   return edits.length > 0 ? toHookResult(editScript(code, edits, id)) : undefined
 }
 
+function processEnvDefines(config: EnvironmentConfig): Record<string, string> {
+  // A library leaves `process.env` to the app that bundles it.
+  if (config.keepProcessEnv || (config.command === 'build' && config.build.lib)) return {}
+  return Object.fromEntries(
+    PROCESS_ENVS.flatMap((name) => [
+      [name, '{}'],
+      [`${name}.NODE_ENV`, nodeEnvCode(config)],
+    ]),
+  )
+}
+
+/**
+ * Hundreds of packages' files read `process.env`, and Rolldown can replace it as it parses them.
+ * Undefined where an entry of `define` may concern it too, since that needs one pass for both.
+ */
+export function rolldownDefinesOf(config: EnvironmentConfig): Record<string, string> | undefined {
+  const mayOverlap = Object.entries(globalDefines(config.define)).some(
+    ([key, code]) => /^(?:process|global)/.test(key) || /\b(?:process|global)/.test(code),
+  )
+  const isNative = config.command === 'build' && usesRolldown(config) && !mayOverlap
+  return isNative ? processEnvDefines(config) : undefined
+}
+
 function replacementsFor(config: EnvironmentConfig, isClassic: boolean): Replacements | undefined {
   const isBuild = config.command === 'build'
-  const define: Record<string, string> = {}
-  // A library leaves `process.env` to the app that bundles it.
-  if (!config.keepProcessEnv && !(isBuild && config.build.lib)) {
-    for (const name of PROCESS_ENVS) {
-      define[name] = '{}'
-      define[`${name}.NODE_ENV`] = nodeEnvCode(config)
-    }
+  const define = {
+    ...(!rolldownDefinesOf(config) && processEnvDefines(config)),
+    ...globalDefines(config.define),
   }
-  Object.assign(define, globalDefines(config.define))
   const keys = Object.keys(define)
 
   const env = isBuild || isClassic ? envEntries(config) : undefined
