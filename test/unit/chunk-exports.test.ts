@@ -55,3 +55,9 @@ test.each([
 ])('%j does not', (code) => {
   expect(isReassigned(chunkOf(inFunction(code)), 'value')).toBe(false)
 })
+
+test('an export that follows a template of several lines is only initialized', () => {
+  const styled = 'console.log(`\n.a {\n  color: red\n}\n`)\n'
+  expect(isReassigned(chunkOf(styled + inFunction('return value')), 'value')).toBe(false)
+  expect(isReassigned(chunkOf(inFunction(`if (from) { ${styled} value = 1 }`)), 'value')).toBe(true)
+})

@@ -16,6 +16,8 @@ const PATTERN_END = /[\]}]\s*(?:=(?![=>])|of\b|in\b)/
 const IN_COMMENT = /^\s*(?:\/\/|\/\*|\* )(?!.*(?:\$\{|`|\*\/))/
 /** A statement of the function that wraps a file stands at this depth. */
 const FILE_LEVEL = '    '
+/** The lines of a template are not indented, but no statement starts with one of these. */
+const CONTINUES_STATEMENT = /[\s`}&.]/
 
 export function createChunkExports(pipeline: Pipeline, memo: Memo): MayChange {
   const readers = new WeakMap<
@@ -90,7 +92,7 @@ export function isReassigned(code: string, variable: string): boolean {
 function isInWrapper(code: string, at: number): boolean {
   let start = at
   do start = code.lastIndexOf('\n', start - 1)
-  while (start > 0 && /\s/.test(code[start + 1]))
+  while (start > 0 && CONTINUES_STATEMENT.test(code[start + 1]))
   return /^\n?var [\w$]+ = __esm\(\{/.test(code.slice(Math.max(0, start), start + 300))
 }
 
