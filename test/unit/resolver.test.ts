@@ -405,3 +405,23 @@ test('a watched caller sees a rename as soon as it reports one', () => {
   resolver.noteChange(pathOf('src/a.tsx'))
   expect(resolve('./a', { isWatched: true })).toBe('src/a.tsx')
 })
+
+test('while bundling, a new file of a package is found at once, and generated packages are not trusted', () => {
+  const files = {
+    ...packageFiles('kit', empty('index.js')),
+    'node_modules/.made/package.json': { main: 'one.js' },
+    ...empty('node_modules/.made/one.js node_modules/.made/two.js'),
+  }
+  const project = setUp(files)
+  onTestFinished(project.dispose)
+  const resolver = createResolver({ root: project.root, isProduction: true }, () => true)
+  const nameOf = (specifier) => resolver.resolve(specifier, undefined, CLIENT)?.replace(/.*\//, '')
+  expect(['kit', 'kit/late', './node_modules/.made'].map(nameOf)).toEqual([
+    'index.js',
+    undefined,
+    'one.js',
+  ])
+  project.write('node_modules/kit/late.js', '')
+  project.write('node_modules/.made/package.json', { main: './two.js' })
+  expect(['kit/late', './node_modules/.made'].map(nameOf)).toEqual(['late.js', 'two.js'])
+})

@@ -26,10 +26,15 @@ export function normalizeId(id: string): string {
 
 /** `path.posix.join`, for a folder that is normalized. */
 export function joinPath(folder: string, relative: string): string {
-  const joined = `${folder}/${relative.startsWith('./') ? relative.slice(2) : relative}`
-  return !folder || !relative || NOT_NORMAL.test(joined)
-    ? path.posix.join(folder, relative)
-    : joined
+  let end = folder.length
+  let start = relative.startsWith('./') ? 2 : 0
+  for (; end > 0 && relative.startsWith('../', start); start += 3)
+    end = folder.lastIndexOf('/', end - 1)
+  const rest = relative.slice(start)
+  const isPlain = end > 0 && !folder.endsWith('/') && rest[0] !== '/' && !NOT_NORMAL.test(rest)
+  return isPlain && !NOT_NORMAL.test(folder)
+    ? `${folder.slice(0, end)}/${rest}`
+    : path.posix.join(folder, relative)
 }
 
 /** `path.resolve`, normalized. */

@@ -73,7 +73,7 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
   const metadata = createChunkMetadata()
   const watchStall = createStallWatch(environment.logger)
   const addSsrAt = (position: number) => (args: unknown[]) => {
-    args[position] = { ...(args[position] as object), ssr }
+    args[position] = { ssr, ...(args[position] as object) }
   }
   const preparers: Partial<Record<BundlerHook, (args: unknown[]) => void>> = {
     resolveId: addSsrAt(2),

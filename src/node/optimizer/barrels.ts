@@ -86,7 +86,7 @@ export function createBarrels(
       }
       const forward = { specifier: item.from, position: item.importIndex }
       if (item.type === 'reexport-all') stars.push(forward)
-      else named.set(item.name, { ...forward, imported: item.importName! })
+      else named.set(item.name, { imported: item.importName!, ...forward })
     }
     // An import that only runs a module, such as a stylesheet's, would be lost.
     const used = new Set(exports.map((item) => ('importIndex' in item ? item.importIndex : -1)))

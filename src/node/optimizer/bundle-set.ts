@@ -32,7 +32,8 @@ export class BundleSet {
   readonly #inUse = new Map<string, Bundle>()
   /** They keep answering, in use or not. */
   readonly #handedOut = new Map<string, Bundle>()
-  readonly #checked = new Set<Bundle>()
+  /** When each was last found to be up to date. */
+  readonly #checked = new Map<Bundle, number>()
   readonly #homes = new Map<Dependency, Bundle>()
   readonly #entries = new WeakMap<Bundle, Map<Dependency, Bundle['entries'][number]>>()
   #scanned: string | undefined
@@ -61,7 +62,7 @@ export class BundleSet {
   add(bundle: Bundle): boolean {
     if (!this.#canUse(bundle)) return false
     this.#adopt(bundle)
-    this.#checked.add(bundle)
+    this.#checked.set(bundle, performance.now())
     const fromDisk = this.#store.saveBundle(bundle)
     this.#saveIndex()
     setTimeout(() => {
@@ -115,9 +116,14 @@ export class BundleSet {
     return [...this.#inUse.values()].some(({ inputs }) => file in inputs)
   }
 
-  /** Compares with the disk: now what a page may hold, and the rest when it is next needed. */
-  doubt(): void {
-    this.#checked.clear()
+  /**
+   * Compares with the disk: now what a page may hold, and the rest when it is next needed. A check
+   * from after `since` stands.
+   */
+  doubt(since = Infinity): void {
+    for (const [bundle, checkedAt] of this.#checked)
+      if (checkedAt < since || !this.usedBy(bundle).every((used) => this.#checked.has(used)))
+        this.#checked.delete(bundle)
     for (const bundle of this.#inUse.values())
       if (this.#handedOut.has(bundle.hash)) this.#isCurrent(bundle)
   }
@@ -161,7 +167,7 @@ export class BundleSet {
     const changed = findChange(bundle, this.#config, this.#resolver, restamp)
     if (changed)
       return this.#retire(bundle, `the dependency ${displayPath(changed, this.#config.root)}`)
-    this.#checked.add(bundle)
+    this.#checked.set(bundle, performance.now())
     return true
   }
 

@@ -28,7 +28,7 @@ export interface Dependency extends ResolvedImport {
 /** Every dependency that this server has met. There is one for each file, however it is spelled. */
 export interface Dependencies {
   named(name: string): Dependency | undefined
-  at(file: string): Dependency | undefined
+  at(file: string, member?: string): Dependency | undefined
   add(found: ResolvedImport & Partial<Dependency>): Dependency
   /** Resolves it again. False when it is no longer installed. */
   relocate(dependency: Dependency): boolean
@@ -40,7 +40,11 @@ export interface Dependencies {
 
 const MAX_NAME_LENGTH = 100
 
-const keyOf = ({ file, member = '', isLazyImport }: ResolvedImport): string =>
+const keyOf = ({
+  file,
+  member = '',
+  isLazyImport,
+}: Pick<ResolvedImport, 'file' | 'member' | 'isLazyImport'>): string =>
   member || isLazyImport ? `${file}\0${member}` : file
 
 export const toFileName = (text: string): string =>
@@ -83,7 +87,7 @@ export function createDependencies(
 
   return {
     named: (name) => byName.get(name),
-    at: (file) => byKey.get(file),
+    at: (file, member) => byKey.get(keyOf({ file, member })),
     add(found) {
       const known = byKey.get(keyOf(found))
       if (known) return known

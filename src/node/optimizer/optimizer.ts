@@ -103,12 +103,12 @@ export function createOptimizer(
     onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
   })
   const changes = createChangeWatch(resolver, {
-    refresh() {
+    refresh(since) {
       resolver.packages.clear()
       if (queue.failures().length > 0) barrels.clear()
       queue.retry()
       queue.doubt()
-      if (isOpen) bundles().doubt()
+      if (isOpen) bundles().doubt(since)
     },
     hasFailures: () => queue.failures().length > 0,
     reload: (reason) => host?.reload(reason),
@@ -138,7 +138,9 @@ export function createOptimizer(
     const trace = (await barrels.isLarge(whole.file)) && (await barrels.trace(whole.file, member))
     // Through `module.exports`, the bindings of a mixed entry would not be live.
     if (!trace && (member === 'default' || (await formatOf(whole)) !== 'mixed')) return undefined
-    const dependency = dependencies.add({ ...whole, member, format: 'module' })
+    const dependency =
+      dependencies.at(whole.file, member) ??
+      dependencies.add({ ...whole, member, format: 'module' })
     return { dependency, position: trace ? trace.position : 0 }
   }
 

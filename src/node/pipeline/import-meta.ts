@@ -14,7 +14,7 @@ export interface HotUsage {
   acceptedExports: Set<string> | null
 }
 
-const MEMBER = /\s*\??\.\s*(hot|env)\b/
+const MEMBER = /\s*\??\.\s*(hot|env)\b/y
 
 /** What a module does with `import.meta`. The edits name each accepted dependency by its URL. */
 export async function readImportMeta(

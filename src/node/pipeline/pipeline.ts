@@ -310,7 +310,7 @@ export class ModulePipeline implements Pipeline {
       }
       this.#publish(compiled, linked, isLatest())
       const outcome = { watched: watched ?? [], inputs, failures, isCurrent: isLatest }
-      recall?.finish({ ...outcome, links: linked.toStored })
+      recall?.finish({ links: linked.toStored, ...outcome })
       this.#debug?.(
         `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
       )

@@ -9,7 +9,7 @@ import type { Optimizers } from '../optimizer/optimizers.ts'
 import { isBuiltinOf, isSsrExternal, spellForNode } from '../resolver/externals.ts'
 import { RecentPackages } from '../resolver/recent-packages.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { EMPTY_MODULE_ID } from '../resolver/settings.ts'
+import { EMPTY_MODULE_ID, type ResolveSettings } from '../resolver/settings.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
 import { ALIAS_KEY } from './alias.ts'
 import { createBuiltinStubs, EMPTY_COMMONJS_ID } from './builtin-stubs.ts'
@@ -20,6 +20,25 @@ const GLOB_KEY = 'vite:import-glob'
 /** @rollup/plugin-commonjs says so in the words of Rollup's own resolver plugin. */
 const isRequireCall = (custom: ResolveIdOptions['custom']): boolean =>
   Boolean(custom?.['node-resolve']?.isRequire)
+
+/** Spelled out, since a spread would cost a quarter of each lookup. */
+function watchedSettings(
+  options: ResolveSettings,
+  isRequire: boolean,
+  preferRelative: boolean | undefined,
+): ResolveSettings {
+  return {
+    mainFields: options.mainFields,
+    conditions: options.conditions,
+    extensions: options.extensions,
+    dedupe: options.dedupe,
+    preserveSymlinks: options.preserveSymlinks,
+    tsconfigPaths: options.tsconfigPaths,
+    isRequire,
+    preferRelative,
+    isWatched: true,
+  }
+}
 
 export function resolvePlugin(
   config: ResolvedConfig,
@@ -71,7 +90,7 @@ export function resolvePlugin(
       const preferRelative = importer ? isHtmlRequest(importer) : isEntry
       const settings =
         isRequire || preferRelative || source[0] === '.'
-          ? { ...options, isRequire, preferRelative, isWatched: true }
+          ? watchedSettings(options, isRequire, preferRelative)
           : options
       const lookUp = (): string | undefined => resolver.resolve(source, importer, settings)
       // With tsconfig paths, the answer depends on the importing file and not just on its folder.

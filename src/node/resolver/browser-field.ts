@@ -29,16 +29,22 @@ export function replacementOfFile(
 ): Replacement | undefined {
   const map = mapOf(owner, settings)
   if (!owner || !map) return undefined
-  // A key without `./` or a slash or an extension names a package.
-  const keys = Object.keys(map).filter((candidate) => /[./]/.test(candidate))
-  const paths = keys.map((candidate) => withoutEndSlash(path.posix.join(owner.folder, candidate)))
+  const paths = (owner.browserPaths ??= pathsOf(map, owner.folder))
   const names = [withoutEndSlash(file), ...(isFromOutside ? [] : [stem(file)])]
-  const spelling = names
-    .flatMap((name) => spellingsOf(name, settings))
-    .find((each) => paths.includes(each))
-  const key = spelling && keys[paths.indexOf(spelling)]
-  const replacement = key && map[key]
-  return key && isReplacement(replacement) ? replacement : undefined
+  const near = paths.filter(([each]) => each.startsWith(names.at(-1)!))
+  if (near.length === 0) return undefined
+  for (const spelling of names.flatMap((name) => spellingsOf(name, settings))) {
+    const found = near.find(([each]) => each === spelling)
+    if (found) return isReplacement(found[1]) ? found[1] : undefined
+  }
+  return undefined
+}
+
+function pathsOf(map: Record<string, unknown>, folder: string): [string, unknown][] {
+  // A key without `./` or a slash or an extension names a package.
+  return Object.entries(map)
+    .filter(([key]) => /[./]/.test(key))
+    .map(([key, value]) => [withoutEndSlash(path.posix.join(folder, key)), value])
 }
 
 function mapOf(

@@ -27,6 +27,7 @@ interface Listing {
 const CLOCK_STEP_MS = 2000
 /** Long enough for the imports of some dozens of modules, which mostly share their folders. */
 const TRUST_MS = 20
+const STEADY_TRUST_MS = 1000
 /** Listing a folder of this size costs about as much as one search without a listing. */
 const BYTES_PER_SEARCH = 4096
 
@@ -35,11 +36,13 @@ const BYTES_PER_SEARCH = 4096
  * while the folder is unchanged, and only to answer yes: a miss always asks the disk, which also
  * serves file systems that ignore letter case.
  */
-export function createFileFinder(clock: Pick<DiskClock, 'ageOf'>): FileFinder {
+export function createFileFinder(
+  clock: Pick<DiskClock, 'ageOf'>,
+  isSteady = (_folder: string): boolean => false,
+): FileFinder {
   const listings = new Map<string, Listing>()
-  const trusted = new Map<string, Listing>()
+  const trusted = new Map<string, { listing: Listing; until: number }>()
   const searches = new Map<string, number>()
-  let trustedSince = 0
 
   function listingOf(folder: string, stats: fs.Stats): Listing | undefined {
     const known = listings.get(folder)
@@ -54,11 +57,8 @@ export function createFileFinder(clock: Pick<DiskClock, 'ageOf'>): FileFinder {
   }
 
   function trustedListing(folder: string): Listing | undefined {
-    if (performance.now() - trustedSince > TRUST_MS) {
-      trusted.clear()
-      trustedSince = performance.now()
-    }
-    return trusted.get(folder)
+    const known = trusted.get(folder)
+    return known && performance.now() < known.until ? known.listing : undefined
   }
 
   return {
@@ -69,12 +69,13 @@ export function createFileFinder(clock: Pick<DiskClock, 'ageOf'>): FileFinder {
         if (!listed || !listing.entries.get(listed)) return undefined
         return (keepLinks ? prefix : listing.realFolder) + listed
       }
-      const recent = isWatched && inListing(trustedListing(prefix))
+      const trust = isSteady(prefix) ? STEADY_TRUST_MS : isWatched ? TRUST_MS : 0
+      const recent = trust > 0 && inListing(trustedListing(prefix))
       if (recent) return recent
       const stats = statOf(prefix)
       if (!stats?.isDirectory()) return undefined
       const listing = listingOf(prefix, stats)
-      if (listing && isWatched) trusted.set(prefix, listing)
+      if (listing && trust > 0) trusted.set(prefix, { listing, until: performance.now() + trust })
       const listed = inListing(listing)
       if (listed) return listed
       const found = names.find((name) => isFile(prefix + name))

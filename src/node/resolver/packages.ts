@@ -8,6 +8,8 @@ export interface Package {
   /** As it was reached: links are not resolved. */
   folder: string
   manifest: Record<string, unknown>
+  /** The files that its `browser` map names, once they have been needed. */
+  browserPaths?: [file: string, replacement: unknown][]
 }
 
 export interface Packages {
@@ -23,8 +25,10 @@ export interface Packages {
 /** How long we trust that no nearer package has appeared. Without it, each import walks the tree. */
 const LAYOUT_LIFETIME_MS = 1000
 
-export function createPackages(): Packages {
+/** A manifest in a folder that `isSteady` is trusted for that long too. */
+export function createPackages(isSteady = (_folder: string): boolean => false): Packages {
   const byFolder = new Map<string, Package & { stamp: string }>()
+  const steady = new Map<string, Package>()
   const owners = new Map<string, Package | null>()
   /** By name, then by the folder that asks: where the package is installed. Misses are not kept. */
   const places = new Map<string, Map<string, string>>()
@@ -32,6 +36,7 @@ export function createPackages(): Packages {
 
   function forgetLayout(): void {
     owners.clear()
+    steady.clear()
     places.clear()
     layoutTime = performance.now()
   }
@@ -41,15 +46,22 @@ export function createPackages(): Packages {
   }
 
   function at(folder: string): Package | undefined {
+    if (steady.size > 0) expireLayout()
+    if (steady.has(folder)) return steady.get(folder)
+    const found = read(folder)
+    if (found && isSteady(folder)) steady.set(folder, found)
+    return found
+  }
+
+  function read(folder: string): Package | undefined {
     const file = `${folder === '/' ? '' : folder}/package.json`
     const stamp = fileSignature(file)
     if (!stamp) return undefined
     const known = byFolder.get(folder)
     if (known?.stamp === stamp) return known
     const data = parseJson(readText(file), file)
-    const read = { folder, stamp, manifest: isPlainObject(data) ? data : {} }
-    byFolder.set(folder, read)
-    return read
+    byFolder.set(folder, { folder, stamp, manifest: isPlainObject(data) ? data : {} })
+    return byFolder.get(folder)
   }
 
   const installedAt = (folder: string): Package | undefined =>

@@ -54,9 +54,19 @@ export interface Resolver {
   clearCache(): void
 }
 
-export function createResolver(config: Pick<ResolvedConfig, 'root' | 'isProduction'>): Resolver {
-  const finder = createFileFinder(new DiskClock(config.root))
-  const packages = createPackages()
+/**
+ * While `isBundling`, thousands of imports lead into the same installed packages. What was found in
+ * those is then trusted for a second. A miss still asks the disk.
+ */
+export function createResolver(
+  config: Pick<ResolvedConfig, 'root' | 'isProduction'>,
+  isBundling = (): boolean => false,
+): Resolver {
+  // Tools generate files in `node_modules/.name`.
+  const isSteady = (folder: string): boolean =>
+    isBundling() && isInstalled(folder) && !/\/node_modules\/(?!\.pnpm\/)[._]/.test(folder)
+  const finder = createFileFinder(new DiskClock(config.root), isSteady)
+  const packages = createPackages(isSteady)
   const tsconfigs = createTsconfigs()
   const paths = createPathResolver(finder, packages, conditionsOf)
 

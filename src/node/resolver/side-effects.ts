@@ -6,7 +6,10 @@ import type { Package, Packages } from './packages.ts'
 
 /** Reads the `sideEffects` field for a module id. Undefined when its package does not say. */
 export function createSideEffectsReader(packages: Packages): (id: string) => boolean | undefined {
-  const filters = new WeakMap<Package, (file: string) => boolean>()
+  const lists = new WeakMap<
+    Package,
+    { matches(file: string): boolean; verdicts: Map<string, boolean> }
+  >()
 
   return (id) => {
     const file = withoutQuery(id)
@@ -16,11 +19,14 @@ export function createSideEffectsReader(packages: Packages): (id: string) => boo
     if (!owner || declared === undefined || isCSSRequest(id)) return undefined
     if (!Array.isArray(declared)) return declared !== false
     if (declared.length === 0) return false
-    if (!filters.has(owner)) {
+    if (!lists.has(owner)) {
       // A pattern without a slash names a file at any depth.
       const globs = declared.map(String).map((glob) => (glob.includes('/') ? glob : `**/${glob}`))
-      filters.set(owner, createFilter(globs, null, { resolve: owner.folder }))
+      const matches = createFilter(globs, null, { resolve: owner.folder })
+      lists.set(owner, { matches, verdicts: new Map() })
     }
-    return filters.get(owner)!(file)
+    const { matches, verdicts } = lists.get(owner)!
+    if (!verdicts.has(file)) verdicts.set(file, matches(file))
+    return verdicts.get(file)
   }
 }

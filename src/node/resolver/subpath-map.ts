@@ -12,7 +12,10 @@ export function matchExports(
   subpath: string,
   has: HasCondition,
 ): string | undefined {
-  const isMap = isPlainObject(exports) && Object.keys(exports)[0]?.startsWith('.')
+  // Listing the keys is slow for a package with thousands.
+  const isMap =
+    isPlainObject(exports) &&
+    (Object.hasOwn(exports, subpath) || Object.keys(exports)[0]?.startsWith('.'))
   return matchSubpath(isMap ? exports : { '.': exports }, subpath, has)
 }
 

@@ -140,7 +140,7 @@ async function complete(
   }
   const hooksNamed = (hook: string): { plugin: Plugin; handler: unknown }[] =>
     sortedHooks(config.plugins, hook as keyof Plugin)
-  const resolver = createResolver(config)
+  const resolver = createResolver(config, () => config.command === 'build' && !config.build.watch)
   const parts = await wireParts(config, groups, {
     resolver,
     configImports,

@@ -15,9 +15,15 @@ export type HotAccept =
 
 /** A comment matches in one way only, or a row of slashes would take exponential time. */
 const GAP = String.raw`(?:\s|/\*[^*]*\*+(?:[^*/][^*]*\*+)*/|//.*(?!.))*`
-const ACCEPT_CALL = String.raw`${GAP}\??\.${GAP}hot${GAP}\??\.${GAP}(accept|acceptExports)${GAP}(?:\?\.)?\(${GAP}(\[)?`
-const NEXT_LITERAL = String.raw`${GAP}(?:,${GAP})?('[^'\n]*'|"[^"\n]*"|\x60[^\x60$]*\x60)`
-const LIST_END = String.raw`${GAP}(?:,${GAP})?\]`
+const ACCEPT_CALL = new RegExp(
+  String.raw`${GAP}\??\.${GAP}hot${GAP}\??\.${GAP}(accept|acceptExports)${GAP}(?:\?\.)?\(${GAP}(\[)?`,
+  'y',
+)
+const NEXT_LITERAL = new RegExp(
+  String.raw`${GAP}(?:,${GAP})?('[^'\n]*'|"[^"\n]*"|\x60[^\x60$]*\x60)`,
+  'y',
+)
+const LIST_END = new RegExp(String.raw`${GAP}(?:,${GAP})?\]`, 'y')
 
 /** Reads the `.hot.accept(…)` call that follows the `import.meta` ending at `offset`, if any. */
 export function readHotAccept(code: string, offset: number, file: string): HotAccept | undefined {

@@ -47,7 +47,7 @@ export interface Bundler {
 export function createBundler(settings: BundlerSettings, events: BundlerEvents): Bundler {
   const esbuild = loadPrivateEsbuild()
   const { root } = settings
-  const resolver = createResolver(settings)
+  const resolver = createResolver(settings, () => true)
   const barrels = createBarrels(settings, resolver)
   const tables = new Map<string, [Holder, HeldFiles]>()
   /** tsc reads a tsconfig that is empty or in UTF-16. esbuild cannot, and installed packages need none. */

@@ -35,7 +35,7 @@ export function createPackageImports(
   const links = new Map<string, Link>()
 
   function lookUp(specifier: string, importer: string, isRequire: boolean): Link {
-    const id = resolver.resolve(specifier, importer, { ...settings.resolve, isRequire })
+    const id = resolver.resolve(specifier, importer, { isRequire, ...settings.resolve })
     return [specifier, importer, isRequire, id ?? null]
   }
 

@@ -18,7 +18,7 @@ const LOCKFILE =
  */
 export function createChangeWatch(
   resolver: Resolver,
-  bundles: { refresh(): void; hasFailures(): boolean; reload(reason: string): void },
+  bundles: { refresh(since?: number): void; hasFailures(): boolean; reload(reason: string): void },
 ): ChangeWatch {
   const watched = new Set<string>()
   let watcher: FSWatcher | undefined
@@ -28,21 +28,23 @@ export function createChangeWatch(
       configureServer(server) {
         watcher = server.watcher
         let isPageChecked = false
-        let isDue = false
+        /** When the page whose check is due was asked for. */
+        let dueSince: number | undefined
         const checkIfDue = (): void => {
-          if (isDue) bundles.refresh()
-          isDue = false
+          if (dueSince !== undefined) bundles.refresh(dueSince)
+          dueSince = undefined
         }
         server.middlewares.use(function subitoCheckDependencies(req, res, next) {
           // A page itself holds no dependency, so the check runs while the browser is reading it.
           if (req.headers.accept?.includes('text/html')) {
-            isDue = isPageChecked = true
+            dueSince = performance.now()
+            isPageChecked = true
             res.once('finish', checkIfDue)
             return next()
           }
           // A page that another server renders shows itself only by asking for the client.
           if (req.url?.endsWith(CLIENT_URL)) {
-            isDue ||= !isPageChecked
+            if (!isPageChecked) dueSince = performance.now()
             isPageChecked = false
           }
           checkIfDue()

@@ -36,7 +36,7 @@ export function findChange(
     }
     for (const [specifier, importer, isRequire, file] of bundle.links) {
       suspect = specifier
-      const now = resolver.resolve(specifier, importer, { ...config.resolve, isRequire }) ?? null
+      const now = resolver.resolve(specifier, importer, { isRequire, ...config.resolve }) ?? null
       if (now !== file) return now ?? specifier
     }
   } catch {
