@@ -228,3 +228,29 @@ test('however packages are cut into bundles, they run as Node runs them', async 
   expect(expected.ran.length).toBeGreaterThan(100)
   expect(await app.page.evaluate('trace')).toEqual(expected)
 })
+
+test('packages that are bundled side by side share files, also where none declares the other', async () => {
+  const names = ['a', 'b', 'c', 'd', 'e', 'f']
+  const packages = names.map((name, at) =>
+    packageFiles(name, {
+      'index.js': `export { state } from './state.js'
+        export { state as next } from '${names[(at + 1) % names.length]}/state.js'
+        export { default as shared } from 'shared'`,
+      'state.js': `globalThis.runs.push('${name}'); export const state = {}`,
+    }),
+  )
+  const app = await startApp({
+    files: {
+      'index.html': '<script>runs = []</script><script type="module" src="/main.js"></script>',
+      'main.js': `${names.map((name) => `import * as ${name} from '${name}'`).join('\n')}
+        const all = [${names}]
+        window.agree = all.map((each, at) => each.next === all[(at + 1) % all.length].state && each.shared === a.shared)`,
+      ...Object.assign({}, ...packages),
+      ...packageFiles('shared', {
+        'index.js': "globalThis.runs.push('shared'); module.exports = {}",
+      }),
+    },
+  })
+  await expect.poll(() => app.page.evaluate('window.agree')).toEqual(names.map(() => true))
+  expect(await app.page.evaluate('runs.sort()')).toEqual([...names, 'shared'])
+})

@@ -10,6 +10,11 @@ interface Group {
   members: Dependency[]
 }
 
+/** By the path alone, since a package's subfolders may have manifests of their own. */
+export function installFolderOf(file: string): string | undefined {
+  return /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0]
+}
+
 /**
  * Each package gets a bundle of its own. So a route loads few files that it does not run, and a
  * plugin that patches one package parses only that. Those that others need go first, and so hold
@@ -24,9 +29,7 @@ export function groupByPackage(
     const owner = packages.around(path.posix.dirname(dependency.file))
     const { name, dependencies: plain, peerDependencies: peers } = owner?.manifest ?? {}
     const needs = [plain, peers].flatMap((list) => (isPlainObject(list) ? Object.keys(list) : []))
-    // A package's subfolders may have manifests of their own.
-    const folder =
-      /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+/.exec(dependency.file)?.[0] ?? owner?.folder ?? ''
+    const folder = installFolderOf(dependency.file) ?? owner?.folder ?? ''
     if (!byFolder.has(folder)) byFolder.set(folder, { name, needs, members: [] })
     byFolder.get(folder)!.members.push(dependency)
   }

@@ -15,7 +15,7 @@ import { createPackageImports } from './package-imports.ts'
 import { MARKER_IN_SOURCE } from './read-chunk.ts'
 import { resolutionPlugin } from './resolution-plugin.ts'
 import type { BundlerSettings } from './settings.ts'
-import { createSources, keyOfInput } from './sources.ts'
+import { createSources, keyOfInput, type SourcesInput } from './sources.ts'
 
 export interface BundlerEvents {
   isAsset(id: string): boolean | Promise<boolean>
@@ -28,7 +28,7 @@ export interface Bundler {
   /** Tells it what these bundles hold. It knows that of its own already. */
   learn(tables: [holder: Holder, files: HeldFiles][]): Promise<void>
   /**
-   * Makes a bundle of each group in turn. Each entry has its format decided. The files of the
+   * Makes a bundle of each group, and reports them in order. Each entry has its format decided. The files of the
    * bundles with the hashes in `earlier` are imported, not bundled again. So are the packages in
    * the `served` folders.
    */
@@ -44,6 +44,9 @@ export interface Bundler {
   stop(): Promise<void>
 }
 
+/** esbuild and this thread wait for each other within one run, so a few runs overlap. */
+const RUNS_AT_ONCE = 4
+
 export function createBundler(settings: BundlerSettings, events: BundlerEvents): Bundler {
   const esbuild = loadPrivateEsbuild()
   const { root } = settings
@@ -56,17 +59,18 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
   esbuild.transform('').catch(() => {})
 
   function finderOf(hashes: string[]): FindHolding {
-    const known = hashes.map((hash) => tables.get(hash)!)
     return (key) => {
-      const table = known.find(([, files]) => Object.hasOwn(files, key))
+      const hash = hashes.find((each) => Object.hasOwn(tables.get(each)![1], key))
+      const table = hash === undefined ? undefined : tables.get(hash)
       return table && { holder: table[0], file: table[1][key] }
     }
   }
 
+  /** A run gives undefined when an earlier bundle has meanwhile taken a file that it read. */
   function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
     return async (
-      input: Pick<Run, 'entries' | 'findHeld' | 'broken'>,
-    ): Promise<Assembled & { map?: string }> => {
+      input: Pick<Run, 'entries' | 'findHeld' | 'broken'> & Pick<SourcesInput, 'turn'>,
+    ): Promise<(Assembled & { map?: string }) | undefined> => {
       const imports = createPackageImports(settings, resolver, served)
       const { packages } = resolver
       const sources = createSources({ ...input, settings, barrels, imports, packages })
@@ -78,6 +82,9 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
         sourcemap,
         plugins,
       })
+      await input.turn
+      if (sources.keys.some((key) => !sources.stubbed.has(key) && input.findHeld(key)))
+        return undefined
       const textOf = (name: string): string | undefined =>
         result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
       const run = { ...input, sources, links: imports.links(), metafile: result.metafile! }
@@ -114,12 +121,15 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
         await fs.mkdir(settings.esbuild.outdir!, { recursive: true }).catch(() => {})
       const run = createRunner(false, served)
       const hashes = [...earlier]
-      for (const entries of groups) {
-        const input = { entries, findHeld: finderOf(hashes), broken: new Map<string, Fault>() }
+      const findHeld = finderOf(hashes)
+
+      async function bundleGroup(entries: Dependency[], turn?: Promise<void>): Promise<void> {
+        const input = { entries, findHeld, turn, broken: new Map<string, Fault>() }
         let result: Assembled | undefined
         // With the broken files left empty, the next attempt shows which entries reach them.
         while (!result) {
-          result = await run(input).catch((error: unknown) => {
+          result = await run(input).catch(async (error: unknown) => {
+            await turn
             const faults = faultsOf(error)
             if (learnFrom(faults, input.broken)) return undefined
             return { failed: entries.map(({ name }) => [name, faults[0]]) } satisfies Assembled
@@ -132,6 +142,16 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
         }
         events.onBundled(result)
       }
+
+      // Users' plugins may keep the state of one build.
+      const width = settings.esbuild.plugins.length > 0 ? 1 : RUNS_AT_ONCE
+      const running: Promise<void>[] = []
+      for (const entries of groups) {
+        if (running.length === width) await running.shift()
+        running.push(bundleGroup(entries, running.at(-1)))
+        running.at(-1)!.catch(() => {})
+      }
+      await running.at(-1)
     },
 
     async mapOf({ hash, uses, entries }, served) {
@@ -143,7 +163,7 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
         findHeld: finderOf(uses),
         broken: new Map(),
       })
-      if (again.made?.record.hash !== hash) return null
+      if (again?.made?.record.hash !== hash) return null
       const map = JSON.parse(again.map!) as SourceMap
       map.sourcesContent = map.sourcesContent?.map(
         (text) => text && text.replace(MARKER_IN_SOURCE, ''),

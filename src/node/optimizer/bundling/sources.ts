@@ -16,6 +16,7 @@ import type { Barrels, Trace } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
 import { lazyImportName, type Dependency, type ResolvedImport } from '../dependencies.ts'
+import { installFolderOf } from '../package-groups.ts'
 import { isBundleable } from '../selection.ts'
 import { generated, GENERATED, type Generated } from './generated.ts'
 import { HELD_PREFIX, stubCode, type FindHolding, type Holder } from './module-code.ts'
@@ -34,6 +35,8 @@ export interface SourcesInput {
   /** Each has its format decided. */
   entries: Dependency[]
   findHeld: FindHolding
+  /** Resolves once the bundles that are being made ahead of this one are known to `findHeld`. */
+  turn?: Promise<void>
   /** The keys of files that an earlier attempt could not bundle. They are left empty. */
   broken: ReadonlyMap<string, unknown>
 }
@@ -72,6 +75,7 @@ export function createSources(input: SourcesInput): Sources {
   /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
   const unclaimed = new Map<string, Buffer>()
   const resolvedHere = resolutionFilter(settings)
+  const ownFolder = installFolderOf(entries[0].file)
   let loaders: Record<string, Loader> = {}
 
   /** Each call from esbuild into this process costs a round trip, and most files would need several. */
@@ -165,8 +169,16 @@ export function createSources(input: SourcesInput): Sources {
       : undefined
   }
 
-  function loadOwn(args: OnLoadArgs): OnLoadResult | undefined {
+  /** Earlier bundles seldom reach into this one's package, so that can be read before its turn. */
+  const mayReadEarly = (key: string): boolean =>
+    key === ROOT ||
+    sources.entryKeys.includes(key) ||
+    (ownFolder !== undefined && installFolderOf(key) === ownFolder) ||
+    findHeld(key) !== undefined
+
+  async function loadOwn(args: OnLoadArgs): Promise<OnLoadResult | undefined> {
     const key = keyOf(args)
+    if (input.turn && !mayReadEarly(key)) await input.turn
     if (broken.has(key)) return { contents: 'module.exports = {}', loader: 'js' }
     // esbuild also offers a file that `browser` maps to false, and leaves it empty if nobody answers.
     if (args.namespace === 'file' && imports.isMappedToNothing(key)) return undefined
