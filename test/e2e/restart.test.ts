@@ -343,6 +343,22 @@ describe.each(DEV_MODES)('a snapshot (%s)', (mode) => {
     expect(app.loads).toBe(1)
   })
 
+  test('gets its map in the graph, unasked', async () => {
+    const reader = `{ name: 'reader', configureServer(server) {
+      server.middlewares.use('/sources', async (req, res) => res.end(String((await server.moduleGraph.getModuleByUrl('/part.ts')).transformResult.map?.sourcesContent)))
+    } }`
+    const files = {
+      'index.html': PAGE,
+      'main.js': "import './part.ts'",
+      'part.ts': 'export const a: 1 = 1',
+      'vite.config.js': config(reader),
+    }
+    const app = await startApp({ mode, files, env })
+    await app.restart()
+    expect(await restored(app)).toEqual(['main.js', 'part.ts'])
+    expect(await (await fetch(`${app.url}sources`)).text()).toBe(files['part.ts'])
+  })
+
   test('is not used for a file, an import or a tsconfig that has changed', async () => {
     const tsconfig = (useDefineForClassFields) => ({ compilerOptions: { useDefineForClassFields } })
     const app = await startApp({

@@ -36,6 +36,8 @@ export interface Snapshot {
   adopt(outcome: CompileOutcome): void
   /** Takes the run through the hooks, with stored results. False unless that gives this code. */
   replay(): Promise<boolean>
+  /** Whether that has succeeded, which gives the run its source maps. */
+  isReplayed(): boolean
 }
 
 /** Lets the last run's results stand in for hooks during one compile, and keeps this one's. */

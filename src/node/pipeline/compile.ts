@@ -65,17 +65,17 @@ export class LinkedModule implements CompiledModule {
   }
 }
 
-/** A module from the last run's snapshot. Its code is decoded, and its hooks replayed, on demand. */
+/** A module from the last run's snapshot. Its code is decoded on demand. */
 export class RestoredModule implements CompiledModule {
   readonly node: ModuleNode
   readonly hash: string
   readonly imports: readonly ImportSite[]
   readonly hasImportPhase = false
   readonly isDependency = false
-  map: CompiledModule['map'] = null
   readonly #run: ModuleRun
   readonly #edits: readonly TextEdit[]
-  readonly #snapshot: Pick<Snapshot, 'readCode' | 'replay'>
+  readonly #snapshot: Omit<Snapshot, 'links' | 'adopt'>
+  #map?: CompiledModule['map']
 
   constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, snapshot: Snapshot) {
     this.node = node
@@ -83,15 +83,21 @@ export class RestoredModule implements CompiledModule {
     this.hash = linked.hash
     this.#run = run
     this.#edits = linked.edits
-    this.#snapshot = { readCode: snapshot.readCode, replay: snapshot.replay }
+    const { readCode, replay, isReplayed } = snapshot
+    this.#snapshot = { readCode, replay, isReplayed }
   }
 
   get code(): string {
     return applyEdits(this.#snapshot.readCode(), this.#edits)
   }
 
+  get map(): CompiledModule['map'] {
+    if (!this.#snapshot.isReplayed()) return null
+    return (this.#map ??= linkedMap(this.#run, this.node, this.#edits))
+  }
+
   async prepareMap(): Promise<void> {
-    if (await this.#snapshot.replay()) this.map ??= linkedMap(this.#run, this.node, this.#edits)
+    await this.#snapshot.replay()
   }
 }
 

@@ -29,7 +29,7 @@ export interface CompiledModule {
   readonly code: string
   /** Computed when first read. */
   readonly map: TransformResult['map']
-  /** A module from a snapshot has no map until this has resolved. */
+  /** A module from a snapshot may lack its map until this has resolved. */
   prepareMap?(): Promise<void>
   /** A digest of `code`. */
   hash: string

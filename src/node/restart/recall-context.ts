@@ -36,6 +36,8 @@ export interface RecallContext {
   othersCompiled(id: string): Promise<void>
   /** Runs once no check is left. */
   afterChecks(task: () => Promise<void>): void
+  /** Runs once all is checked and saved. */
+  whenIdle(task: () => Promise<void>): void
   /** Has the module updated. The culprit runs before the page from now on. */
   onStale(node: ModuleNode, culprit?: { plugin: string; isLoad?: boolean }): void
 }

@@ -62,6 +62,7 @@ export class RestartCache {
   readonly #stores: Store[] = []
   readonly #memos = new Map<string, Memo>()
   readonly #afterChecks: (() => Promise<void>)[] = []
+  readonly #idleTasks: (() => Promise<void>)[] = []
   readonly #stale: ModuleNode[] = []
   readonly #debug = createDebug('restart')
   readonly #ownKey = lazy(ownKey)
@@ -137,6 +138,7 @@ export class RestartCache {
       othersCompiled: (id) =>
         Promise.race([idle(id), delay(PATIENCE_MS, undefined, { ref: false })]),
       afterChecks: (task) => void this.#afterChecks.push(task),
+      whenIdle: (task) => void this.#idleTasks.push(task),
       onStale: (node, culprit) => {
         graph.invalidateModule(node)
         this.#onStale(node, culprit)
@@ -231,7 +233,10 @@ export class RestartCache {
     if (task) return true
     // Plugins' source maps are made as they are written.
     this.#giveParserBack ??= borrowBlockingParser()
-    return this.#stores.some((store) => store.writeSome())
+    if (this.#stores.some((store) => store.writeSome())) return true
+    const idleTask = this.#idleTasks.pop()
+    await idleTask?.()
+    return idleTask !== undefined
   }
 
   #nextAfterChecks(): Promise<void> | undefined {

@@ -83,13 +83,14 @@ export function restoreSnapshot(
 
   const readCode = (): string => bytes.toString('utf8', end + 1)
   let adopted: CompileOutcome
+  let isReplayed = false
   // A plugin would take an edited file for the old state, and then find nothing to update.
   const isUnchanged = (): boolean => adopted.isCurrent() && !hasChanged(adopted.inputs)
   const replay = lazy(async (): Promise<boolean> => {
     try {
       if (!isUnchanged() || !(await longWay.load())) return false
       await context.hooks.transform(run)
-      return run.code === readCode() && !run.watchFiles
+      return (isReplayed = run.code === readCode() && !run.watchFiles)
     } catch {
       return false
     } finally {
@@ -107,10 +108,12 @@ export function restoreSnapshot(
     links,
     readCode,
     replay,
+    isReplayed: () => isReplayed,
     adopt(outcome) {
       adopted = outcome
       context.debug?.(`${run.id} comes from its snapshot`)
-      if (plugins.length === 0) return
+      // A plugin may read the map from the graph, which cannot wait.
+      if (plugins.length === 0) return context.whenIdle(check)
       for (const meta of metas) context.hooks.takeResult(run, { meta })
       context.owners.set(run.id, { token, isRecalled: true, isCurrent: outcome.isCurrent })
       context.checks.add({ node, plugins, run: check })
