@@ -15,7 +15,7 @@ import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
 import { groupByPackage } from './package-groups.ts'
 
-/** Has bundles made, one at a time, since each must know what the others hold. */
+/** Has bundles made, one batch at a time, since each must know what the others hold. */
 export interface BundleQueue {
   /** Starts the bundler ahead of its first task. */
   warmUp(): void

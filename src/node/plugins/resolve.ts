@@ -21,7 +21,7 @@ const GLOB_KEY = 'vite:import-glob'
 const isRequireCall = (custom: ResolveIdOptions['custom']): boolean =>
   Boolean(custom?.['node-resolve']?.isRequire)
 
-/** Spelled out, since a spread would cost a quarter of each lookup. */
+/** Spelled out, since a spread that adds keys is slow on Node 20. */
 function watchedSettings(
   options: ResolveSettings,
   isRequire: boolean,

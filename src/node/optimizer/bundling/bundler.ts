@@ -28,9 +28,9 @@ export interface Bundler {
   /** Tells it what these bundles hold. It knows that of its own already. */
   learn(tables: [holder: Holder, files: HeldFiles][]): Promise<void>
   /**
-   * Makes a bundle of each group, and reports them in order. Each entry has its format decided. The files of the
-   * bundles with the hashes in `earlier` are imported, not bundled again. So are the packages in
-   * the `served` folders.
+   * Makes a bundle of each group, and reports them in order. Each entry has its format decided.
+   * The files of the bundles with the hashes in `earlier` are imported, not bundled again. So are
+   * the packages in the `served` folders.
    */
   bundle(groups: Dependency[][], earlier: string[], served: string[]): Promise<void>
   /** Runs esbuild again for the map. Null when that no longer gives the same bundle. */
