@@ -62,14 +62,13 @@ export async function serve(app, cli, env) {
   ;[app.url] = await app.server.waitFor(/http:\/\/localhost:\d+\//)
 }
 
-/** The styles of each element that has an id. It runs in the page. */
-function lookOfPage() {
+/** The styles of each element that has an id, or of those that show something. It runs in the page. */
+function lookOfPage({ skipsEmpty = false } = {}) {
   const properties = ['color', 'padding', 'margin', 'font-size', 'display']
   const styleOf = (element) =>
     properties.map((name) => getComputedStyle(element).getPropertyValue(name))
-  return Object.fromEntries(
-    [...document.querySelectorAll('[id]')].map((element) => [element.id, styleOf(element)]),
-  )
+  const elements = [...document.querySelectorAll(skipsEmpty ? '[id]:not(:empty)' : '[id]')]
+  return Object.fromEntries(elements.map((element) => [element.id, styleOf(element)]))
 }
 
 function restartCacheOf({ root }) {
@@ -128,7 +127,8 @@ export function describeInstalledApp(title, options, body) {
         if (isCold) fs.rmSync(restartCacheOf(app), { recursive: true })
         await serve(app, cli, { ...env, DEBUG: 'vite:restart' })
         await (open ? open(app) : app.page.goto(app.url))
-        looks.push(await app.page.evaluate(lookOfPage))
+        // An empty element may still wait for a lazy import, which brings its styles along.
+        looks.push(await app.page.evaluate(lookOfPage, { skipsEmpty: true }))
         await app.server.waitFor(/checked \d+ modules/)
         looks.push(await app.page.evaluate(lookOfPage))
       }
