@@ -11,6 +11,7 @@ import { rolldownDefinesOf } from '../plugins/define.ts'
 import { INTEROP_NAMESPACE } from '../syntax/commonjs-interop.ts'
 import type { Bundler } from './job.ts'
 import { createListedChunks } from './listed-chunks.ts'
+import { leavePlainSources } from './plain-sources.ts'
 
 interface Rolldown {
   rolldown(options: object): Promise<Rollup.RollupBuild>
@@ -54,18 +55,21 @@ function inputOptionsOf(
   const own = options as Record<string, object | undefined>
   const { root, build } = config
   const plugins = (options.plugins as Rollup.Plugin[]).map((plugin) => wrapHooks(plugin, adapt))
+  const compilesOwnWay = own.moduleTypes ?? own.transform ?? own.tsconfig
+  const plain = compilesOwnWay ? undefined : leavePlainSources(plugins, config)
   return {
     cwd: root,
     platform: build.ssr && config.ssr.target === 'node' ? 'node' : 'neutral',
     tsconfig: false,
     ...passed,
-    plugins: [...plugins, ...extraPlugins],
+    plugins: [...(plain?.plugins ?? plugins), ...extraPlugins],
     moduleTypes: {
       ...Object.fromEntries(COMPILED_EXTENSIONS.map((extension) => [extension, 'js'])),
       ...own.moduleTypes,
     },
     transform: {
       target: (finishesNatively(config) && build.target) || undefined,
+      ...plain?.options,
       ...own.transform,
       define: { ...rolldownDefinesOf(config), ...(own.transform as { define?: object })?.define },
     },

@@ -4,6 +4,8 @@ import { isFile } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
 import { filteredOnRolldown } from './bundler.ts'
 
+export const LOAD_FALLBACK_NAME = 'vite:load-fallback'
+
 // oxlint-disable-next-line no-control-regex -- the mark of a virtual id
 const VIRTUAL = /^\0/
 /** Node must be able to read these too, so they are plain UTF-8. */
@@ -12,7 +14,7 @@ const PACKAGE_SCRIPT = /^[^?#]*\/node_modules\/[^?#]*\.[cm]?js$/
 /** Reads what no plugin loaded. The bundler's own reader knows neither queries nor UTF-16. */
 export function loadFallbackPlugin(): Plugin {
   const plugin: Plugin = {
-    name: 'vite:load-fallback',
+    name: LOAD_FALLBACK_NAME,
     load: {
       order: 'post',
       filter: { id: { exclude: VIRTUAL } },

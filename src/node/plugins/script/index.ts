@@ -9,7 +9,7 @@ import { filteredOnRolldown } from '../build/bundler.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { CompiledAhead, type CompileAhead } from './ahead.ts'
-import { createSelector, type Selected } from './selection.ts'
+import { createSelector, type Selected, type Selector } from './selection.ts'
 
 /** Compiles TypeScript and JSX, one file at a time. */
 export function scriptPlugin(
@@ -18,6 +18,7 @@ export function scriptPlugin(
 ): Plugin {
   const tsconfigs = createProjectTsconfigs(config.root)
   const selector = lazy(() => createSelector(config, tsconfigs))
+  const select: Selector = (...given) => selector()(...given)
   const withCompiler = lazyImport(() => import('./compile.ts'))
 
   const ahead = new CompiledAhead()
@@ -36,13 +37,13 @@ export function scriptPlugin(
 
   const compileAhead: CompileAhead = (file, { name, config: { consumer } }) =>
     ahead.start(file, (code) => {
-      const selected = selector()(file, code, consumer === 'server')
+      const selected = select(file, code, consumer === 'server')
       return selected && { selected, output: compile(code, file, selected, memoOf(name)) }
     })
 
   const digests = new WeakMap<Selected, string>()
   function settingsOf(id: string): string {
-    const selected = selector()(id, '', false)
+    const selected = select(id, '', false)
     if (selected && !digests.has(selected))
       digests.set(selected, shortHash(JSON.stringify([selected.settings, selected.jsxInject])))
     return selected ? digests.get(selected)! : ''
@@ -50,7 +51,7 @@ export function scriptPlugin(
 
   const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
-    api: { tsconfigs, compileAhead, settingsOf },
+    api: { tsconfigs, compileAhead, settingsOf, select },
     configureServer(server) {
       tsconfigs.serve(server)
       // Where the first module is likely to need the compiler, it starts beside the server.
@@ -68,7 +69,7 @@ export function scriptPlugin(
     watchChange: (file) => tsconfigs.onChange(file),
     // No hook filter: `include` may name any file, with or without its query.
     transform(code, id, options) {
-      const selected = selector()(id, code, options?.ssr ?? false)
+      const selected = select(id, code, options?.ssr ?? false)
       if (!selected) return undefined
       const { tsconfig, jsxInject } = selected
       if (config.command === 'build' && config.build.watch) {
