@@ -26,8 +26,9 @@ export class MissedUpdates {
 
   /** The updates that the instance of this module, which is running now, is older than. */
   take(path: string): Update[] {
-    const missed = [...(this.#updates.get(path)?.values() ?? [])]
-    if (!this.#updates.delete(path)) return []
+    if (!this.#updates.has(path)) return []
+    const missed = [...this.#updates.get(path)!.values()]
+    this.#updates.delete(path)
     const url = new URL(`.${toBrowserUrl(withoutQuery(path), '/')}`, this.#server)
     const packed = packedModulesOf(this.#server)
     this.#noteRequests(this.#observer.takeRecords())

@@ -12,6 +12,7 @@ export class Styles {
   readonly #outgoing = new WeakSet<HTMLLinkElement>()
   readonly #nonce = cspNonce()
   readonly #order = new StyleOrder()
+  #linked: Set<string | undefined> | undefined
 
   constructor() {
     // A server-rendered page may hold these already.
@@ -22,7 +23,7 @@ export class Styles {
 
   update(id: string, css: string): void {
     // A server-rendered page may link the sheet, and the link gets updates of its own.
-    if (!this.#elements.has(id) && linksFor(id).length > 0) return
+    if (!this.#elements.has(id) && this.#linkedIds().has(id)) return
     const element = this.#elements.get(id) ?? document.createElement('style')
     element.textContent = css
     if (this.#elements.has(id)) return
@@ -36,7 +37,14 @@ export class Styles {
   remove(id: string): void {
     this.#elements.get(id)?.remove()
     this.#elements.delete(id)
-    for (const link of linksFor(id)) link.remove()
+    for (const link of linksOfImports()) if (link.dataset.viteDevId === id) link.remove()
+    this.#linked = undefined
+  }
+
+  /** One search serves all the sheets that a graph of modules imports. */
+  #linkedIds(): Set<string | undefined> {
+    if (!this.#linked) queueMicrotask(() => (this.#linked = undefined))
+    return (this.#linked ??= new Set(linksOfImports().map((link) => link.dataset.viteDevId)))
   }
 
   /** Loads a linked stylesheet again. The old one stays until then, so that nothing flashes. */
@@ -74,10 +82,8 @@ export class Styles {
   }
 }
 
-function linksFor(id: string): HTMLLinkElement[] {
-  return [...document.getElementsByTagName('link')].filter(
-    (link) => link.dataset.viteDevId === id && link.relList.contains('stylesheet'),
-  )
+function linksOfImports(): HTMLLinkElement[] {
+  return [...document.querySelectorAll<HTMLLinkElement>('link[data-vite-dev-id][rel~=stylesheet]')]
 }
 
 function unescapedPath(path: string): string {

@@ -8,7 +8,7 @@ import {
   type Module,
   type ModuleHost,
 } from '../../shared/evaluator/module.ts'
-import { createNamespace } from '../../shared/evaluator/namespace.ts'
+import { Namespace } from '../../shared/evaluator/namespace.ts'
 import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
 import { claimPacked, serverOf } from './realm.ts'
 
@@ -59,7 +59,7 @@ export function unwrapFacade(native: object, live: object): object {
   const names = Object.keys(native).filter((name) => name !== 'then')
   if (names.every((name) => name in live)) return live
   const getters = names.map((name) => [name, () => Reflect.get(native, name)] as const)
-  return createNamespace(() => new Map(getters)).object
+  return new Namespace(getters, (all) => new Map(all)).object
 }
 
 function newestStampOf(path: string): number {
@@ -111,15 +111,16 @@ function createHost(currentUrls: Map<string, string>): ModuleHost {
 
     onAssignment: () => facadeCopiers.forEach((copy) => copy()),
 
-    createMeta: (module) => ({
-      __proto__: null,
+    createMeta(module) {
       // The server has escaped the path. Only a query may hold what a URL spells otherwise.
-      url:
+      const url =
         module.url.includes('?') && 'URL' in globalThis
           ? new URL(module.url, origin).href
-          : origin + module.url,
-      resolve: (specifier: unknown) => resolveUrl(`${specifier}`, module),
-    }),
+          : origin + module.url
+      const resolve = (specifier: unknown): string => resolveUrl(`${specifier}`, module)
+      // With `__proto__` in the literal, V8 would make each a hash table.
+      return Object.setPrototypeOf({ url, resolve }, null) as object
+    },
   }
 }
 

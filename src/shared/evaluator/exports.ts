@@ -1,8 +1,10 @@
 import { ForeignModule, type Module, type SourceModule } from './module.ts'
-import { createNamespace } from './namespace.ts'
+import { Namespace } from './namespace.ts'
 import type { Getter } from './record.ts'
 
 export const AMBIGUOUS = 'ambiguous'
+/** Up to this count, searching a module's exports costs less than making a table of them. */
+export const FEW_EXPORTS = 6
 
 /**
  * Traces an export to its variable, as ECMAScript's ResolveExport does: through re-exports and
@@ -26,27 +28,40 @@ export function resolveExport(module: Module, name: string): Getter | typeof AMB
     const indirect = current.indirectExports?.get(wanted)
     if (indirect) pending.push(indirect)
     else if (wanted !== 'default') {
-      for (const star of current.stars) if (mayExport(star, wanted)) pending.push([star, wanted])
+      for (const star of current.stars ?? [])
+        if (mayExport(star, wanted)) pending.push([star, wanted])
     }
   }
-  if (found) module.resolved.set(name, found)
+  if (found) (module.resolved ??= new Map()).set(name, found)
   return found
 }
 
 function knownExport(module: Module, name: string): Getter | undefined {
-  const known = module.resolved.get(name)
-  if (known || !(module instanceof ForeignModule)) return known
+  const known = module.resolved?.get(name)
+  if (known) return known
+  if (!(module instanceof ForeignModule)) return localExport(module, name)
   const { namespace, read } = module
   if (!read && !(name in namespace)) return undefined
   const getter = read ? () => read(name) : () => namespace[name]
-  module.resolved.set(name, getter)
+  ;(module.resolved ??= new Map()).set(name, getter)
   return getter
+}
+
+/** A module with more exports has them all in its table. */
+function localExport({ record, getters }: SourceModule, name: string): Getter | undefined {
+  const exports = record[1]
+  if (exports.length > FEW_EXPORTS) return undefined
+  for (let at = 0; at < exports.length; at++) {
+    const entry = exports[at]
+    if (entry[0] === name && entry.length === 2) return getters[entry[1] < 0 ? ~entry[1] : entry[1]]
+  }
+  return undefined
 }
 
 /** Keeps a barrel of many `export *` from visiting each of them for each name. */
 function mayExport(module: Module, name: string): boolean {
   if (module instanceof ForeignModule) return name in module.namespace
-  return module.stars.length > 0 || module.resolved.has(name) || !!module.indirectExports?.has(name)
+  return !!(module.stars ?? knownExport(module, name) ?? module.indirectExports?.has(name))
 }
 
 function namespaceGetterOf(module: Module): Getter {
@@ -64,13 +79,11 @@ export function namespaceOf(module: Module): Record<string, unknown> {
 
 /** For a module that imports itself, as every React component does. It stays empty until used. */
 export function ownNamespaceOf(module: SourceModule): Record<string, unknown> {
-  module.namespace ??= createNamespace(() =>
-    module.status === 'unlinked' ? undefined : exportsOf(module),
-  )
-  return module.namespace.object
+  return (module.namespace ??= new Namespace(module, exportsOf)).object
 }
 
-function exportsOf(module: SourceModule): Map<string, Getter> {
+function exportsOf(module: SourceModule): Map<string, Getter> | undefined {
+  if (module.status === 'unlinked') return undefined
   const names = new Set<string>()
   const sources = new Set<Module>([module])
   for (const source of sources) {
@@ -78,7 +91,7 @@ function exportsOf(module: SourceModule): Map<string, Getter> {
       for (const name of Object.keys(source.namespace)) names.add(name)
     } else {
       for (const [name] of source.record[1]) names.add(name)
-      for (const star of source.stars) sources.add(star)
+      for (const star of source.stars ?? []) sources.add(star)
     }
   }
   const getters = new Map<string, Getter>()

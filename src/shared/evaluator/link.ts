@@ -1,4 +1,4 @@
-import { AMBIGUOUS, namespaceOf, ownNamespaceOf, resolveExport } from './exports.ts'
+import { AMBIGUOUS, FEW_EXPORTS, namespaceOf, ownNamespaceOf, resolveExport } from './exports.ts'
 import type { Module, SourceModule } from './module.ts'
 import {
   DEFAULT_VARIABLE,
@@ -7,6 +7,7 @@ import {
   USES_META,
   USES_NAMESPACE,
   type Getter,
+  type ImportEntry,
 } from './record.ts'
 
 /**
@@ -44,40 +45,56 @@ function unlinkedModules(root: SourceModule): SourceModule[] {
 
 function enter(module: SourceModule, walk: object): { module: SourceModule; next: number } {
   module.linkWalk = walk
-  const imports = module.record[0]
-  for (let at = 0; at < imports.length && !module.steps; at++)
-    module.dependencies[at] = module.host.resolve(imports[at][0], module)
+  if (!module.steps) {
+    const imports = module.record[0]
+    const dependencies = (module.dependencies = Array<Module>(imports.length))
+    for (let at = 0; at < imports.length; at++)
+      dependencies[at] = module.host.resolve(imports[at][0], module)
+  }
   return { module, next: 0 }
 }
 
 function instantiate(module: SourceModule): void {
-  const { host, dependencies, record, slots } = module
-  const { 0: imports, 1: exports, 2: flags, 3: body } = record
-  let getters: Getter[]
-  for (let at = 0; at < imports.length; at++) {
+  const { host, dependencies, record } = module
+  const { 0: imports, 2: flags, 3: body } = record
+  let count = 0
+  for (let at = 0; at < imports.length; at++) count += slotCountOf(imports[at][1])
+  const slots = (module.slots = Array<SourceModule['slots'][number]>(count))
+  for (let at = 0, slot = 0; at < imports.length; slot += slotCountOf(imports[at++][1])) {
     const use = imports[at][1]
     const dependency = dependencies[at]
-    if (use === EXPORTS_ALL) module.stars.push(dependency)
+    if (use === EXPORTS_ALL) (module.stars ??= []).push(dependency)
     else if (use === USES_NAMESPACE)
-      slots.push(dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency))
-    else if (typeof use !== 'number')
-      for (let nth = 0; nth < use.length; nth++) slots.push(undefined)
+      slots[slot] = dependency === module ? ownNamespaceOf(module) : namespaceOf(dependency)
   }
   module.steps = body(
-    (handed) => void (getters = handed),
+    (getters) => void (module.getters = getters),
     flags & USES_META ? host.createMeta(module) : undefined,
     (specifier, options) => host.importDynamically(specifier, options, module),
     slots,
     flags & NOTES_ASSIGNMENTS ? (value) => (host.onAssignment?.(), value) : undefined,
   )
   void module.steps.next()
+  listExports(module)
+}
 
+function slotCountOf(use: ImportEntry[1]): number {
+  return typeof use === 'number' ? Number(use === USES_NAMESPACE) : use.length
+}
+
+function listExports(module: SourceModule): void {
+  const { dependencies, getters, record } = module
+  const exports = record[1]
+  if (exports.length > FEW_EXPORTS) module.resolved = new Map()
   for (let at = 0; at < exports.length; at++) {
     const { 0: name, 1: index, 2: importedName } = exports[at] as [string, number, (string | null)?]
     if (importedName !== undefined) {
       module.indirectExports ??= new Map()
       module.indirectExports.set(name, [dependencies[index], importedName])
-    } else module.resolved.set(name, index < 0 ? namingDefault(getters![~index]) : getters![index])
+      continue
+    }
+    if (index < 0) getters[~index] = namingDefault(getters[~index])
+    module.resolved?.set(name, getters[index < 0 ? ~index : index])
   }
 }
 

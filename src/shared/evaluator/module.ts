@@ -1,3 +1,4 @@
+import type { Namespace } from './namespace.ts'
 import type { Getter, ModuleBody, ModuleRecord } from './record.ts'
 
 /** What the page, or the SSR loader, does for the modules that it holds. */
@@ -12,11 +13,14 @@ export interface ModuleHost {
 
 export type Module = SourceModule | ForeignModule
 
+/** Stands for a list until the module has its own, which is then made in its exact size. */
+const NONE = Object.freeze([]) as never[]
+
 abstract class BaseModule {
   /** Names the module in errors. */
   readonly url: string
-  /** The exports that have been traced to their variables. */
-  readonly resolved = new Map<string, Getter>()
+  /** The exports that have been traced to their variables. Most modules never need the table. */
+  resolved: Map<string, Getter> | undefined
   /** The binding behind `export * as name`. */
   namespaceGetter: Getter | undefined
 
@@ -45,16 +49,18 @@ export class SourceModule extends BaseModule {
   readonly host: ModuleHost
   status: 'unlinked' | 'linked' | 'evaluating' | 'evaluating-async' | 'evaluated' = 'unlinked'
   /** One for each import entry. Set when linking begins. */
-  dependencies: Module[] = []
+  dependencies: Module[] = NONE
   /** The last walk that reached it while linking. */
   linkWalk: object | undefined
   /** The modules behind its `export *` statements. */
-  stars: Module[] = []
+  stars: Module[] | undefined
+  /** What its body has handed over. */
+  getters: Getter[] = NONE
   indirectExports: Map<string, [from: Module, imported: string | null]> | undefined
   /** What its body reads its imports from. */
-  readonly slots: Parameters<ModuleBody>[3] = []
+  slots: Parameters<ModuleBody>[3] = NONE
   steps: ReturnType<ModuleBody> | undefined
-  namespace: { object: Record<string, unknown>; refresh(): void } | undefined
+  namespace: Namespace<SourceModule> | undefined
   /** Another module holds the namespace, and may show it in a console. */
   isNamespaceShared = false
 

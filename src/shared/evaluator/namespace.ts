@@ -1,35 +1,31 @@
-import type { SourceModule } from './module.ts'
 import type { Getter } from './record.ts'
 
-type Namespace = NonNullable<SourceModule['namespace']>
-/** Undefined while the module is not linked. */
-type ListExports = () => Map<string, Getter> | undefined
 type Target = Record<string | symbol, unknown>
 
 /**
  * A module namespace: its properties look like writable data, yet they are live and refuse every
- * change. Only a Proxy can do both. Its keys are fixed at its first use after linking.
+ * change. Only a Proxy can do both, and this is its handler. Its keys are fixed at its first use
+ * after linking.
  */
-export function createNamespace(listExports: ListExports): Namespace {
-  const target: Target = Object.create(null)
-  const handler = new NamespaceHandler(target, listExports)
-  return { object: new Proxy(target, handler), refresh: () => handler.refresh() }
-}
-
-class NamespaceHandler implements ProxyHandler<Target> {
-  readonly #target: Target
-  readonly #listExports: ListExports
+export class Namespace<Source> implements ProxyHandler<Target> {
+  /** It loses its prototype at that first use. An object that starts without one is far larger. */
+  readonly #target: Target = {}
+  readonly object: Record<string, unknown> = new Proxy(this.#target, this)
+  readonly #source: Source
+  readonly #listExports: (source: Source) => Map<string, Getter> | undefined
   #getters: Map<string | symbol, Getter> | undefined
 
-  constructor(target: Target, listExports: ListExports) {
-    this.#target = target
+  /** `listExports` gives undefined while the module is not linked. */
+  constructor(source: Source, listExports: (source: Source) => Map<string, Getter> | undefined) {
+    this.#source = source
     this.#listExports = listExports
   }
 
   /** A Proxy may only report what its target agrees with, so the target gets the same keys. */
   #exports(): Map<string | symbol, Getter> {
     if (this.#getters) return this.#getters
-    this.#getters = this.#listExports()
+    Object.setPrototypeOf(this.#target, null)
+    this.#getters = this.#listExports(this.#source)
     if (!this.#getters) return new Map()
     for (const name of this.#getters.keys()) this.#target[name] = undefined
     Object.defineProperty(this.#target, Symbol.toStringTag, { value: 'Module' })
@@ -85,6 +81,10 @@ class NamespaceHandler implements ProxyHandler<Target> {
   ownKeys(target: Target): (string | symbol)[] {
     this.#exports()
     return Reflect.ownKeys(target)
+  }
+
+  getPrototypeOf(): null {
+    return null
   }
 
   setPrototypeOf(_: Target, prototype: object | null): boolean {
