@@ -80,6 +80,7 @@ export async function buildNode(root) {
     buildCommonJs('bundler-thread.cjs', "import './optimizer/bundling/thread.ts'"),
     buildCommonJs('parser-process.cjs', "import './syntax/native/child.ts'"),
     buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
+    buildCommonJs('sass-thread.cjs', "import './plugins/css/preprocessors/sass-thread.ts'"),
     buildCommonJs('code-cache.cjs', "export * from './cli/code-cache.ts'"),
   ])
 

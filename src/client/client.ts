@@ -1,6 +1,7 @@
 import type { ClientSettings } from '../shared/client-settings.ts'
 import {
   ERROR_PAGE_META,
+  IDLE_EVENT,
   JOINED_EVENT,
   RELOADED_EVENT,
   type ErrorPayload,
@@ -15,7 +16,7 @@ import { HotModules } from '../shared/hot-modules.ts'
 import { MissedUpdates } from './missed-updates.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
 import { isClaimedNative, packedModulesOf, reloadForTurn } from './pack/realm.ts'
-import { pageStart, scriptsHaveRun } from './page-load.ts'
+import { pageStart, scriptsHaveRun, whenIdle } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
 import { Styles } from './styles.ts'
@@ -105,6 +106,8 @@ async function handle(payload: HotPayload): Promise<void> {
     case 'custom':
       if (payload.event === TURNED_TO_PACKS_EVENT && isClaimedNative(server))
         return void reloadForTurn(server, 'packs')
+      if (payload.event === IDLE_EVENT)
+        return whenIdle(() => send?.({ type: 'custom', event: IDLE_EVENT }))
       return modules.emit(payload.event, payload.data)
     case 'full-reload':
       await modules.emit('vite:beforeFullReload', payload)

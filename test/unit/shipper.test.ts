@@ -13,20 +13,22 @@ function treeOf(size) {
     at,
     id: `/${at}.js`,
     url: `/${at}.js`,
-    stamp: 0,
+    file: `${at}.js`,
+    lastHMRTimestamp: 0,
   }))
-  const compile = ({ at, stamp }) => {
+  const compile = ({ at, lastHMRTimestamp: stamp }) => {
     const children = nodes.slice(at * 4 + 1, at * 4 + 5)
     const code = `${children.map(({ url }) => `import "${url}";`).join('')} export default ${stamp}`
     const imports = children.map((node) => ({ node, specifier: node.url, isDynamic: false }))
-    return { node: nodes[at], code, imports, isDependency: false }
+    return (nodes[at].transformResult = { node: nodes[at], code, imports, isDependency: false })
   }
   const compiled = nodes.map(compile)
-  const urlOf = ({ url, stamp }) => (stamp ? `${url}?t=${stamp}` : url)
+  const urlOf = ({ url, lastHMRTimestamp: stamp }) => (stamp ? `${url}?t=${stamp}` : url)
   const pipeline = {
     compileUrl: async (url) => compiled[parseInt(url.slice(1))],
     compile: vi.fn(({ at }) => compiled[at]),
     cached: ({ at }) => compiled[at],
+    inputsOf: () => new Map(),
     targetOf: vi.fn((node) => ({ node, url: urlOf(node) })),
   }
   return {
@@ -36,7 +38,7 @@ function treeOf(size) {
       { formOf() {}, findPack() {} },
     ),
     edit(at) {
-      nodes[at].stamp++
+      nodes[at].lastHMRTimestamp++
       compiled[at] = compile(nodes[at])
       vi.clearAllMocks()
       return urlOf(nodes[at])
@@ -67,6 +69,15 @@ test('a reload converts only what was edited', async () => {
   const { members } = (await shipper.ship('/0.js')).collection
   expect([members.size, members.has(edited)]).toEqual([1000, true])
   expect(toFunctionForm).toHaveBeenCalledTimes(1)
+})
+
+test('from the second reload on, the pipeline is not asked about each module', async () => {
+  const { shipper, pipeline } = treeOf(1000)
+  const first = await shipper.ship('/0.js')
+  await shipper.ship('/0.js')
+  vi.clearAllMocks()
+  expect(await shipper.ship('/0.js')).toBe(first)
+  expect(pipeline.compile).not.toHaveBeenCalled()
 })
 
 test('over 1,000 edits, old updates are dropped and the page’s own packs are kept', async () => {

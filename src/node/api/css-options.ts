@@ -42,6 +42,8 @@ export interface CSSOptions {
   preprocessorOptions?: Partial<
     Record<'scss' | 'sass' | 'less' | 'styl' | 'stylus', PreprocessorOptions>
   >
+  /** With 0, Sass compiles in the server's own thread. */
+  preprocessorMaxWorkers?: number | true
   devSourcemap?: boolean
 }
 

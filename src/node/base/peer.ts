@@ -10,14 +10,17 @@ export async function importPeer<Module>(
   root: string,
   purpose: string,
 ): Promise<Module> {
-  let file: string
+  const loaded = await import(pathToFileURL(findPeer(name, root, purpose)).href)
+  return loaded.default ?? loaded
+}
+
+/** The main file of that peer. */
+export function findPeer(name: string, root: string, purpose: string): string {
   try {
-    file = requireAt(`${root}/`).resolve(name)
+    return requireAt(`${root}/`).resolve(name)
   } catch (cause) {
     throw missingPeer(name, purpose, cause)
   }
-  const loaded = await import(pathToFileURL(file).href)
-  return loaded.default ?? loaded
 }
 
 /** For a caller that has no root and cannot wait. It looks from the working folder, then from here. */

@@ -20,7 +20,7 @@ const OPTION_NAMES: Record<string, string> = {
   builder: 'buildApp sharedConfigBuild sharedPlugins',
   'build.lib': 'cssFileName entry fileName formats name',
   'build.modulePreload': 'polyfill resolveDependencies',
-  css: 'devSourcemap lightningcss modules postcss preprocessorOptions transformer',
+  css: 'devSourcemap lightningcss modules postcss preprocessorMaxWorkers preprocessorOptions transformer',
   'css.modules': `exportGlobals generateScopedName getJSON globalModulePaths hashPrefix
     localsConvention scopeBehaviour`,
   'css.preprocessorOptions': 'less sass scss styl stylus',

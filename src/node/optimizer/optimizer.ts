@@ -10,6 +10,7 @@ import { createBarrels } from './barrels.ts'
 import { createBundleIds } from './bundle-ids.ts'
 import { BundleSet } from './bundle-set.ts'
 import { depsFolderOf, type Bundle } from './bundle.ts'
+import type { BundlerThread } from './bundling/bundler-thread.ts'
 import { createChangeWatch } from './cache/change-watch.ts'
 import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
 import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
@@ -28,6 +29,8 @@ export interface OptimizerHost extends ScanHost {
 
 export interface Optimizer {
   plugin: Plugin
+  /** Takes over a thread that was started early, and ends it if there is nothing to bundle. */
+  adopt(thread: BundlerThread): void
   /** Resolves once `include` is known. Bundling what no page has asked for goes on behind it. */
   start(host: OptimizerHost): Promise<void>
   /** The id that a resolved import gets in the browser: a dependency's, with no version, or its file. */
@@ -58,6 +61,9 @@ export interface Optimizer {
   close(): Promise<void>
 }
 
+/** A page that polls never gives a lull. */
+const LONGEST_LOAD_MS = 60_000
+
 export function createOptimizer(
   config: ResolvedConfig,
   resolver: Resolver,
@@ -75,6 +81,8 @@ export function createOptimizer(
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
   let background: Promise<void> | undefined
+  let thread: BundlerThread | undefined
+  let firstLullBy = 0
   let isOpen = false
   let isClosed = false
 
@@ -100,6 +108,7 @@ export function createOptimizer(
     dependencies,
     bundles,
     served,
+    expectsMore: () => performance.now() < firstLullBy,
     onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
   })
   const changes = createChangeWatch(resolver, {
@@ -147,15 +156,19 @@ export function createOptimizer(
   async function start(given: OptimizerHost): Promise<void> {
     if (host || isClosed) return
     host = given
+    firstLullBy = performance.now() + LONGEST_LOAD_MS
     const { dependencies: plain, devDependencies } =
       resolver.packages.around(config.root)?.manifest ?? {}
-    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp()
+    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp(thread)
+    else void thread?.stop()
+    thread = undefined
     const included = resolveIncludes(config, resolver).then((all) => all.map(dependencies.add))
     background = included
       .then(async (all) => {
         const waitForLull = async (): Promise<boolean> => {
           while (!isClosed && !mayBeMocked() && given.untilLull() > 0)
             await delay(given.untilLull(), 0, { ref: false })
+          firstLullBy = 0
           return !isClosed
         }
         if (!(await waitForLull())) return
@@ -202,6 +215,7 @@ export function createOptimizer(
       }),
       ...changes.hooks,
     },
+    adopt: (given) => void (host || isClosed ? given.stop() : (thread = given)),
     start,
     idFor(found) {
       const known = dependencies.at(found.file)
@@ -266,6 +280,7 @@ export function createOptimizer(
       })),
     async close() {
       isClosed = true
+      void thread?.stop()
       queue.close()
     },
   }

@@ -10,6 +10,7 @@ import type { Resolver } from '../resolver/resolver.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
 import type { Assembled } from './bundling/assemble.ts'
+import type { BundlerThread } from './bundling/bundler-thread.ts'
 import type { Bundler } from './bundling/bundler.ts'
 import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
@@ -18,7 +19,7 @@ import { groupByPackage } from './package-groups.ts'
 /** Has bundles made, one batch at a time, since each must know what the others hold. */
 export interface BundleQueue {
   /** Starts the bundler ahead of its first task. */
-  warmUp(): void
+  warmUp(thread?: BundlerThread): void
   /** Starts on it soon, together with whatever else is wanted by then. Never rejects. */
   want(dependency: Dependency): Promise<void>
   /** Rejects when it cannot be bundled. */
@@ -39,6 +40,8 @@ export interface QueueParts {
   bundles(): BundleSet
   served: ReadonlySet<string>
   onFailure(error: Error): void
+  /** Whether the first page may still ask for a route. */
+  expectsMore(): boolean
 }
 
 interface Session {
@@ -71,11 +74,11 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   let lastResultAt = 0
   let isClosed = false
 
-  function startSession(): Session {
+  function startSession(thread?: BundlerThread): Session {
     const events = { isAsset: (id: string) => config.assetsInclude(id), onFault, onBundled }
     const starting = import('./bundling/start-bundler.ts')
     return {
-      bundler: starting.then(({ startBundler }) => startBundler(config, events)),
+      bundler: starting.then(({ startBundler }) => startBundler(config, events, thread)),
       known: new Set(),
     }
   }
@@ -86,13 +89,18 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
     session = undefined
   }
 
+  function endSessionLater(): void {
+    const end = (): void => (parts.expectsMore() ? endSessionLater() : endSession())
+    linger = setTimeout(end, LINGER_MS).unref()
+  }
+
   /** Gives undefined when the server closes first. */
   function enqueue<T>(task: (session: Session) => Promise<T>): Promise<T | void> {
     const running = last.then(async () => {
       if (isClosed) return undefined
       clearTimeout(linger)
       const result = await task((session ??= startSession()))
-      linger = setTimeout(endSession, LINGER_MS).unref()
+      endSessionLater()
       return result
     })
     last = running.catch(endSession)
@@ -204,7 +212,11 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   }
 
   return {
-    warmUp: () => void enqueue(({ bundler }) => bundler).catch(() => {}),
+    warmUp(thread) {
+      if (session) void thread?.stop()
+      session ??= startSession(thread)
+      enqueue(({ bundler }) => bundler).catch(() => {})
+    },
     want,
     handOut,
     async mapOf(bundle) {

@@ -29,6 +29,8 @@ import { Store } from './store.ts'
 export interface RestartHost {
   /** The milliseconds since a request was answered or a module compiled. */
   idleTime(): number
+  /** Resolves once no open page is busy. */
+  pagesIdle(): Promise<void>
   /** Whether there can be a page, which an update would put right. A script that loads a module has none. */
   isServing(): boolean
   hasMiddleware(plugin: string): boolean
@@ -50,7 +52,7 @@ const LULL_MS = 1000
 /** After that, work goes on in shorter pauses between requests. */
 const PAUSE_MS = 100
 /** A page that polls must not put the checks off for ever. */
-const LONGEST_WAIT_MS = 10_000
+const LONGEST_WAIT_MS = 20_000
 const GATHER_MS = 200
 /** For each environment: so many configs, modes or branches keep their results. */
 const STORES_KEPT = 3
@@ -211,7 +213,10 @@ export class RestartCache {
 
   async #work(): Promise<void> {
     const deadline = performance.now() + LONGEST_WAIT_MS
-    await this.#pause(LULL_MS, deadline)
+    do {
+      await this.#pause(LULL_MS, deadline)
+      await this.#host?.pagesIdle()
+    } while (this.#host && this.#host.idleTime() < LULL_MS && performance.now() < deadline)
     const [start, count] = [performance.now(), this.#checks.size]
     while (this.#host && (await this.#workOnce()))
       await this.#pause(PAUSE_MS, performance.now() + LULL_MS)

@@ -5,6 +5,7 @@ import { isAbsolutePath } from '../base/paths.ts'
 import { PluginHost } from '../container/plugin-host.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
 import type { EnvironmentHost, Workings } from '../environment/workings.ts'
+import { createPageWait } from '../hmr/busy-pages.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
 import { createHmrSocket, type HmrSocket } from '../hmr/socket.ts'
 import { createPacker, type Packer } from '../pack/packer.ts'
@@ -23,6 +24,8 @@ export interface Core {
   watching: Watching
   packer: Packer
   errors: ErrorReporter
+  /** Resolves once no open page is busy. */
+  pagesIdle(): Promise<void>
 }
 
 interface CoreOptions extends Pick<EnvironmentHost, 'beforeClientRequest'> {
@@ -95,5 +98,14 @@ export async function createCore(
     },
     ws,
   )
-  return { environments, client, plugins, ws, watching, packer, errors }
+  return {
+    environments,
+    client,
+    plugins,
+    ws,
+    watching,
+    packer,
+    errors,
+    pagesIdle: createPageWait(ws),
+  }
 }

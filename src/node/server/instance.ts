@@ -121,7 +121,7 @@ export async function createInstance(
     onFileEvent: lifecycle.onFileEvent,
     isUnchecked: (file) => restart.isUnchecked(file),
   })
-  restart.start(restartHostOf(server, traffic))
+  restart.start(restartHostOf(server, traffic, core.pagesIdle))
   if (httpServer) {
     wrapListen(httpServer, startUp)
     // Before plugins' own listeners, which read the URLs.

@@ -6,12 +6,14 @@ import type { Traffic } from './traffic.ts'
 export function restartHostOf(
   { environments, httpServer, middlewares }: ViteDevServer,
   traffic: Traffic,
+  pagesIdle: RestartHost['pagesIdle'],
 ): RestartHost {
   const all = Object.values(environments).map(workingsOf)
   const pages = workingsOf(environments.client)
   return {
     idleTime: () =>
       Math.min(traffic.idleTime(), ...all.map(({ pipeline }) => pipeline.activity.idleTime())),
+    pagesIdle,
     isServing: () => traffic.hasBegun() || Boolean(httpServer?.listening),
     hasMiddleware: (name) => middlewares.stack.some(({ plugin }) => plugin === name),
     update(nodes) {

@@ -22,7 +22,7 @@ const LULL_MS = 1500
 
 export function createStartUp(
   { config, optimizers }: SetUp,
-  { client, environments, plugins, watching, ws }: Core,
+  { client, environments, pagesIdle, plugins, watching, ws }: Core,
   traffic: Traffic,
   server: () => ViteDevServer,
 ): StartUp {
@@ -67,7 +67,7 @@ export function createStartUp(
     proceed: lazy(() => {
       void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
-        .then(traffic.quiet)
+        .then(() => traffic.quiet(pagesIdle))
         .then(watching.start)
     }),
     close() {

@@ -9,8 +9,8 @@ const PATIENCE_MS = 5000
 export interface Traffic {
   follow(res: ServerResponse): void
   hasBegun(): boolean
-  /** Resolves at the first pause between requests. */
-  quiet(): Promise<void>
+  /** Resolves at the first pause between requests in which no page is busy either. */
+  quiet(pagesIdle: () => Promise<void>): Promise<void>
   /** The milliseconds since a response last ended. */
   idleTime(): number
 }
@@ -31,11 +31,14 @@ export function createTraffic(): Traffic {
   return {
     follow,
     hasBegun: () => open > 0 || lastEnd > -Infinity,
-    async quiet() {
+    async quiet(pagesIdle) {
       const deadline = performance.now() + PATIENCE_MS
-      while ((open > 0 || performance.now() - lastEnd < QUIET_MS) && performance.now() < deadline) {
-        await delay(QUIET_MS / 3, undefined, { ref: false })
-      }
+      const isBusy = (): boolean =>
+        (open > 0 || performance.now() - lastEnd < QUIET_MS) && performance.now() < deadline
+      do {
+        while (isBusy()) await delay(QUIET_MS / 3, undefined, { ref: false })
+        await pagesIdle()
+      } while (isBusy())
     },
     idleTime: () => performance.now() - lastEnd,
   }

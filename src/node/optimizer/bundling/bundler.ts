@@ -1,6 +1,7 @@
 /** Makes bundles. All that goes in and out is plain data, so it can run on another thread. */
 import fs from 'node:fs/promises'
 import path from 'node:path'
+import type * as Esbuild from 'esbuild'
 import type { BuildOptions } from 'esbuild'
 import type { SourceMap } from '../../api/source-map.ts'
 import { createResolver } from '../../resolver/resolver.ts'
@@ -8,11 +9,11 @@ import { createBarrels } from '../barrels.ts'
 import type { BundleRecord, HeldFiles } from '../bundle.ts'
 import type { Dependency } from '../dependencies.ts'
 import { assemble, type Assembled, type Run } from './assemble.ts'
-import { loadPrivateEsbuild } from './esbuild-service.ts'
 import { faultsOf, fileOf, type Fault } from './failures.ts'
 import type { FindHolding, Holder } from './module-code.ts'
 import { createPackageImports } from './package-imports.ts'
 import { MARKER_IN_SOURCE } from './read-chunk.ts'
+import { resolutionFilter } from './resolution-filter.ts'
 import { resolutionPlugin } from './resolution-plugin.ts'
 import type { BundlerSettings } from './settings.ts'
 import { createSources, keyOfInput, type SourcesInput } from './sources.ts'
@@ -47,16 +48,17 @@ export interface Bundler {
 /** esbuild and this thread wait for each other within one run, so a few runs overlap. */
 const RUNS_AT_ONCE = 4
 
-export function createBundler(settings: BundlerSettings, events: BundlerEvents): Bundler {
-  const esbuild = loadPrivateEsbuild()
+export function createBundler(
+  settings: BundlerSettings,
+  events: BundlerEvents,
+  esbuild: typeof Esbuild,
+): Bundler {
   const { root } = settings
   const resolver = createResolver(settings, () => true)
   const barrels = createBarrels(settings, resolver)
   const tables = new Map<string, [Holder, HeldFiles]>()
   /** tsc reads a tsconfig that is empty or in UTF-16. esbuild cannot, and installed packages need none. */
   let withoutTsconfig: BuildOptions | undefined
-  // Its process starts while the first modules are still being compiled.
-  esbuild.transform('').catch(() => {})
 
   function finderOf(hashes: string[]): FindHolding {
     return (key) => {
@@ -73,8 +75,14 @@ export function createBundler(settings: BundlerSettings, events: BundlerEvents):
     ): Promise<(Assembled & { map?: string }) | undefined> => {
       const imports = createPackageImports(settings, resolver, served)
       const { packages } = resolver
-      const sources = createSources({ ...input, settings, barrels, imports, packages })
-      const resolution = resolutionPlugin(settings, { resolver, imports, isAsset: events.isAsset })
+      const filter = await resolutionFilter(settings, input.entries, barrels)
+      const sources = createSources({ ...input, filter, settings, barrels, imports, packages })
+      const resolution = resolutionPlugin(settings, {
+        resolver,
+        imports,
+        filter,
+        isAsset: events.isAsset,
+      })
       const plugins = [...sources.plugins, resolution]
       const result = await esbuild.build({
         ...settings.esbuild,

@@ -12,18 +12,17 @@ import { EMPTY_MODULE_ID } from '../../resolver/settings.ts'
 import { builtinMessage, missingPackageCode } from '../../resolver/unavailable.ts'
 import { isBundleable } from '../selection.ts'
 import { externalModule, generated, GENERATED } from './generated.ts'
-import { NOT_A_PATH, type PackageImports } from './package-imports.ts'
+import type { PackageImports } from './package-imports.ts'
 import type { BundlerSettings } from './settings.ts'
 
 /** Before an id, a specifier for a module that the server serves. */
 const SERVED_PREFIX = 'subito:served:'
-/** A query, or an extension other than `.js`, `.mjs` and `.cjs`. Go's expressions cannot look ahead. */
-const MAY_NOT_BE_SCRIPT = /\?|\.[^./]*(?:[^s./]|[^j./]s)$/
 
 interface Parts {
   resolver: Resolver
   imports: PackageImports
   isAsset(id: string): boolean | Promise<boolean>
+  filter: RegExp
 }
 
 /**
@@ -32,7 +31,7 @@ interface Parts {
  */
 export function resolutionPlugin(
   settings: BundlerSettings,
-  { resolver, imports, isAsset }: Parts,
+  { resolver, imports, isAsset, filter }: Parts,
 ): Plugin {
   async function leaveToServer(id: string, args: OnResolveArgs): Promise<OnResolveResult> {
     if (args.kind !== 'require-call') return externalModule(id, args.with)
@@ -99,20 +98,10 @@ export function resolutionPlugin(
     name: 'subito:resolve',
     setup(build) {
       const loaders = build.initialOptions.loader ?? {}
-      const filter = resolutionFilter(settings)
       build.onResolve({ filter }, (args) => resolve(args, loaders))
       build.onResolve({ filter: /^/, namespace: GENERATED }, (args) => resolve(args, loaders))
     },
   }
-}
-
-/** Matches the specifiers that esbuild does not resolve by itself. */
-export function resolutionFilter({ resolve }: BundlerSettings): RegExp {
-  // esbuild would not know to leave `./App` to the server when it finds `App.vue`.
-  const triesOtherKinds = resolve.extensions.some(
-    (extension) => !/^\.(?:[cm]?[jt]sx?|json)$/.test(extension),
-  )
-  return triesOtherKinds ? /^/ : new RegExp(`${NOT_A_PATH.source}|${MAY_NOT_BE_SCRIPT.source}`)
 }
 
 /** A built-in of a server's runtime. `require` gives what is its default export. */

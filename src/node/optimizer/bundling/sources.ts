@@ -22,7 +22,6 @@ import { generated, GENERATED, type Generated } from './generated.ts'
 import { HELD_PREFIX, stubCode, type FindHolding, type Holder } from './module-code.ts'
 import type { PackageImports } from './package-imports.ts'
 import { markerCode, ROOT, rootCode, SELF } from './read-chunk.ts'
-import { resolutionFilter } from './resolution-plugin.ts'
 import { LAZY_PREFIX, rewriteImports, type Shortcuts } from './rewrite-imports.ts'
 import { adaptUserPlugins } from './user-plugins.ts'
 import type { BundlerSettings } from './settings.ts'
@@ -35,6 +34,8 @@ export interface SourcesInput {
   /** Each has its format decided. */
   entries: Dependency[]
   findHeld: FindHolding
+  /** Matches the specifiers that esbuild does not resolve by itself. */
+  filter: RegExp
   /** Resolves once the bundles that are being made ahead of this one are known to `findHeld`. */
   turn?: Promise<void>
   /** The keys of files that an earlier attempt could not bundle. They are left empty. */
@@ -74,13 +75,12 @@ export function createSources(input: SourcesInput): Sources {
   const users = adaptUserPlugins(settings.esbuild.plugins, prepare)
   /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
   const unclaimed = new Map<string, Buffer>()
-  const resolvedHere = resolutionFilter(settings)
   const ownFolder = installFolderOf(entries[0].file)
   let loaders: Record<string, Loader> = {}
 
   /** Each call from esbuild into this process costs a round trip, and most files would need several. */
   const isFoundByEsbuild = (file: string): boolean =>
-    users.plugins.length === 0 && /^\/.*\.[cm]?js$/.test(file) && !resolvedHere.test(file)
+    users.plugins.length === 0 && /^\/.*\.[cm]?js$/.test(file) && !input.filter.test(file)
 
   const mark = (code: string, key: string, { namespace, suffix }: OnLoadArgs): string =>
     code +

@@ -1,18 +1,25 @@
 /** The entry of the bundler's thread. */
 import { setTimeout as delay } from 'node:timers/promises'
-import { parentPort, workerData } from 'node:worker_threads'
+import { parentPort } from 'node:worker_threads'
 import { connectThreads } from '../../base/thread-calls.ts'
-import { createBundler, type BundlerEvents } from './bundler.ts'
+import { createBundler, type Bundler, type BundlerEvents } from './bundler.ts'
+import { startEsbuild } from './esbuild-service.ts'
 import type { BundlerSettings } from './settings.ts'
 
 /** A process whose parent thread has ended is never collected. */
 const ESBUILD_EXIT_MS = 100
 
-const { remote } = connectThreads<BundlerEvents>(parentPort!, () => ({ ...bundler, stop }))
-const bundler = createBundler(workerData as BundlerSettings, remote)
+const esbuild = startEsbuild()
+let bundler: Bundler | undefined
+const offered = (): object => ({ ...bundler, configure, stop })
+const { remote } = connectThreads<BundlerEvents>(parentPort!, offered)
+
+function configure(settings: BundlerSettings): void {
+  bundler = createBundler(settings, remote, esbuild)
+}
 
 async function stop(): Promise<void> {
-  await bundler.stop()
+  await esbuild.stop()
   await delay(ESBUILD_EXIT_MS)
   process.exit()
 }

@@ -47,7 +47,7 @@ export function facadeCode(
   return loaderCode(shipment, lines)
 }
 
-/** Has the browser fetch and compile these packs now, and then ask for more. It runs no module. */
+/** Has the browser fetch and compile these packs and chunks now, and then ask for more. It runs no module. */
 export function aheadCode(urls: string[]): string {
   return urls.map((url) => `import ${quote(url)};\n`).join('')
 }

@@ -5,6 +5,7 @@ import { createArchive } from './archive.ts'
 import type { HeadStart } from '../page/head-start.ts'
 import { PageLoads } from '../page/page-loads.ts'
 import { Layout } from '../split/layout.ts'
+import type { Pack } from '../split/packs.ts'
 import { aheadCode } from '../serve/loaders.ts'
 import { AHEAD_NAME } from '../markers.ts'
 import { withoutTimestamp, type PackContext } from '../context.ts'
@@ -25,6 +26,8 @@ export interface Entries extends HeadStart {
   close(): void
 }
 
+const isPack = (file: Pack | string): file is Pack => typeof file === 'object'
+
 export function createEntries(context: PackContext): Entries {
   const archive = createArchive(context.config)
   /** From the first request for an entry's modules on. */
@@ -34,7 +37,9 @@ export function createEntries(context: PackContext): Entries {
     holds: archive.holds,
     findPack: (id) =>
       archive.findPack(id) ??
-      [...layouts.values()].flatMap(({ early }) => early).find((pack) => pack.id === id),
+      [...layouts.values()]
+        .flatMap(({ early }) => early.filter(isPack))
+        .find((pack) => pack.id === id),
   })
 
   const pageLoads = new PageLoads(context)
@@ -83,9 +88,9 @@ export function createEntries(context: PackContext): Entries {
       const sent = Number(query.get('sent'))
       // This request has overtaken the loader's, which will meet any error again.
       if (!layouts.has(entry)) ship(entry).catch(() => {})
-      const packs = (await layouts.get(entry)?.earlyAfter(sent)) ?? []
-      const urls = packs.flatMap(({ id }) => shipper.packUrl(id) ?? [])
-      return aheadCode(packs.length > 0 ? [...urls, aheadUrl(entry, sent + packs.length)] : [])
+      const files = (await layouts.get(entry)?.earlyAfter(sent)) ?? []
+      const urls = files.flatMap((file) => (isPack(file) ? (shipper.packUrl(file.id) ?? []) : file))
+      return aheadCode(files.length > 0 ? [...urls, aheadUrl(entry, sent + files.length)] : [])
     },
     close: archive.flush,
   }

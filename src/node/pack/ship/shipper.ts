@@ -12,6 +12,8 @@ import type { Layout } from '../split/layout.ts'
 import { createModulePacker } from '../collect/packed-module.ts'
 import { packCode, splitIntoPacks } from '../split/packs.ts'
 import { compileRoot, type PackContext } from '../context.ts'
+import { isChunkUrl } from '../markers.ts'
+import { Standstill } from './standstill.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
 
 /** A script's name holds a hash of its content, so it never changes. A map may. */
@@ -44,7 +46,10 @@ export function createShipper(
   const forms = { packModule, mayChange: createChunkExports(pipeline, context.memo) }
   const store = createShipmentStore()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
-  const lastWhole = new WeakMap<CompiledModule, { url: string; id: string; checkedAt?: number }>()
+  const lastWhole = new WeakMap<
+    CompiledModule,
+    { url: string; id: string; checkedAt?: number; standstill?: Standstill }
+  >()
   const underWay = new Set<Promise<unknown>>()
   const runtime = lazy(() => {
     const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
@@ -58,7 +63,11 @@ export function createShipper(
     const isChecked = performance.now() - (last.checkedAt ?? -Infinity) < maxAge
     last.checkedAt = undefined
     const kept = store.get(last.id)
-    return kept && isUnchanged(pipeline, kept.collection, !isChecked) ? kept : undefined
+    if (!kept || last.standstill?.holds(!isChecked)) return kept
+    last.standstill = undefined
+    if (!isUnchanged(pipeline, kept.collection, !isChecked)) return undefined
+    if (!isChecked) last.standstill = new Standstill(pipeline, kept.collection)
+    return kept
   }
 
   async function ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null> {
@@ -73,7 +82,11 @@ export function createShipper(
       url,
       compiled,
       has,
-      onMember: (member) => layout?.add(member),
+      onMember(member) {
+        layout?.add(member)
+        for (const { specifier } of member.module.nativeSites)
+          if (isChunkUrl(specifier)) layout?.addChunk(specifier)
+      },
     })
     const split = splitIntoPacks(collection.members.values(), layout?.groups)
     const packIds = [...split.files, split.inline].map((pack) => pack.id)

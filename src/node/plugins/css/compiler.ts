@@ -20,12 +20,13 @@ export function createStyleCompiler(
   config: ResolvedConfig,
   guard: FileGuard,
   postcssConfig: PostcssConfig,
+  mayUseThread = config.css.preprocessorMaxWorkers !== 0,
 ): StyleCompiler {
   const resolvers = createStyleResolvers(config)
   let isPreprocessing = false
   const preprocessors = lazy(async () => {
     isPreprocessing = true
-    return (await import('./preprocessors/index.ts')).createPreprocessors(config)
+    return (await import('./preprocessors/index.ts')).createPreprocessors(config, mayUseThread)
   })
 
   const isModule = (id: string): boolean => config.css.modules !== false && isCssModule(id)

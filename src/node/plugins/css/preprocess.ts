@@ -19,7 +19,8 @@ export async function preprocessCSS(
   // Plugins call this for every component, so it borrows the config that `vite:css` has loaded.
   const loaded = config.plugins.find(({ name }) => name === 'vite:css')?.api?.postcssConfig
   const postcssConfig = (loaded as PostcssConfig | undefined) ?? createPostcssConfig(config)
-  const compiler = createStyleCompiler(config, createFileGuard(config), postcssConfig)
+  // A thread would have to load Sass for each call.
+  const compiler = createStyleCompiler(config, createFileGuard(config), postcssConfig, false)
   const deps = new Set<string>()
   try {
     const sheet = await compiler.compile(code, id, {

@@ -5,6 +5,7 @@
 import v8 from 'node:v8'
 import type { PluginContext, ProgramNode } from 'rollup'
 import { ProjectError } from '../../base/diagnostics.ts'
+import { lazy } from '../../base/lazy.ts'
 import { BlockingProcess } from './blocking-process.ts'
 import { ParserProcess } from './parser-process.ts'
 import { parsers, rollupParser, transformInPool, type ParseOptions } from './parsers.ts'
@@ -17,14 +18,16 @@ type Name = keyof Parsers
 const LARGE_SOURCE = 8000
 
 /** A crash concerns the whole process, so all of its servers share this. It holds no results. */
+const background = lazy(() => new ParserProcess())
 let isolation: { background: ParserProcess; blocking: BlockingProcess } | undefined
 
 export function isolateParsers(): void {
-  isolation ??= { background: new ParserProcess(), blocking: new BlockingProcess() }
+  isolation ??= { background: background(), blocking: new BlockingProcess() }
 }
 
+/** For a process that has a dev server, or is about to. */
 export function warmUpParsers(): void {
-  isolation?.background.warmUp()
+  background().warmUp()
 }
 
 /** Whether work that could be done here can go to a process that is there anyway. */

@@ -10,21 +10,22 @@ import { languageOf, sheetFileOf } from '../requests.ts'
 import type { SheetFiles } from '../sheet-files.ts'
 import { compileLess } from './less.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
-import { compileSass, startSass, type SassCompiler } from './sass.ts'
+import type { SassCompiler } from './sass-api.ts'
+import { compileSass, startSass } from './sass.ts'
 import { compileStylus } from './stylus.ts'
 
 export interface Preprocessors {
   /** Turns Sass, Less or Stylus into CSS. Other languages come back as they are. */
   run(source: string, id: string, files: SheetFiles, wantsMap: boolean): Promise<Preprocessed>
-  /** Ends the process that `sass-embedded` keeps. A later `run` starts another. */
+  /** Ends Sass's thread or process. A later `run` starts another. */
   close(): Promise<void>
 }
 
-export function createPreprocessors(config: ResolvedConfig): Preprocessors {
+export function createPreprocessors(config: ResolvedConfig, mayUseThread: boolean): Preprocessors {
   let sass: Promise<SassCompiler> | undefined
 
   function sassCompiler(): Promise<SassCompiler> {
-    return (sass ??= startSass(config.root).catch((error: unknown) => {
+    return (sass ??= startSass(config.root, mayUseThread).catch((error: unknown) => {
       // It may be installed by the next try.
       sass = undefined
       throw error

@@ -1,47 +1,34 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
-import type { SourceMap } from '../../../api/source-map.ts'
 import { ProjectError, type Diagnostic } from '../../../base/diagnostics.ts'
 import { decodePath } from '../../../base/module-url.ts'
 import { isFile, pathOfFileUrl } from '../../../base/paths.ts'
-import { importPeer } from '../../../base/peer.ts'
+import { findPeer, importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 import { rebaseUrls } from './rebase.ts'
-
-export interface SassCompiler {
-  compileStringAsync(
-    source: string,
-    options: Record<string, unknown>,
-  ): Promise<{ css: string; sourceMap?: SourceMap; loadedUrls: URL[] }>
-  dispose?(): Promise<void>
-}
+import type { SassCompiler, SassError, SassImporter } from './sass-api.ts'
+import { createThreadedSass } from './threaded-sass.ts'
 
 interface SassPackage extends SassCompiler {
   info?: string
   initAsyncCompiler?(): Promise<SassCompiler>
 }
 
-interface SassImporter {
-  canonicalize(
-    url: string,
-    context: { fromImport: boolean; containingUrl?: URL | null },
-  ): Promise<URL | null>
-  load(url: URL): { contents: string; syntax: string; sourceMapUrl: URL }
-}
-
-interface SassError extends Error {
-  sassMessage?: string
-  span?: { url?: URL | null; start: { line: number; column: number } }
-}
+const PURPOSE = 'A Sass stylesheet'
 
 /** Prefers `sass-embedded`, which is the same compiler in native code. */
-export async function startSass(root: string): Promise<SassCompiler> {
-  const load = (name: string): Promise<SassPackage> => importPeer(name, root, 'A Sass stylesheet')
-  const sass = await load('sass-embedded').catch((error: Diagnostic) => {
+export async function startSass(root: string, mayUseThread: boolean): Promise<SassCompiler> {
+  const load = (name: string): Promise<SassPackage> => importPeer(name, root, PURPOSE)
+  const embedded = await load('sass-embedded').catch((error: Diagnostic) => {
     if (error.code !== 'MISSING_PEER') throw error
-    return load('sass')
   })
+  if (embedded) return compilerOf(embedded)
+  const startHere = (): Promise<SassCompiler> => load('sass').then(compilerOf)
+  return mayUseThread ? createThreadedSass(findPeer('sass', root, PURPOSE), startHere) : startHere()
+}
+
+async function compilerOf(sass: SassPackage): Promise<SassCompiler> {
   if (!sass.compileStringAsync) {
     const version = /\d+\.\d+\.\d+/.exec(sass.info ?? '')?.[0] ?? 'older'
     const message = `A Sass stylesheet needs Sass 1.45 or later, and the project's is ${version}. Upgrade it with: npm install -D sass@latest`

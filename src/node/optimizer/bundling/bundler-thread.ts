@@ -1,0 +1,41 @@
+import { Worker } from 'node:worker_threads'
+import { PACKAGE_ROOT } from '../../base/package-info.ts'
+import { connectThreads } from '../../base/thread-calls.ts'
+import type { Bundler, BundlerEvents } from './bundler.ts'
+import type { BundlerSettings } from './settings.ts'
+
+/** What the thread offers. `configure` comes before all but `stop`. */
+export interface ThreadedBundler extends Bundler {
+  configure(settings: BundlerSettings): Promise<void>
+}
+
+/** A thread with esbuild's process, which can start before the config is known. */
+export interface BundlerThread {
+  use(settings: BundlerSettings, events: BundlerEvents): Promise<Bundler>
+  stop(): Promise<void>
+}
+
+export function startBundlerThread(): BundlerThread {
+  // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
+  const env = { GOGC: '400', ...process.env }
+  const worker = new Worker(`${PACKAGE_ROOT}/dist/node/bundler-thread.cjs`, { execArgv: [], env })
+  const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
+  let listener: BundlerEvents
+  const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => listener, keepAlive)
+  worker.on('error', fail).unref()
+
+  async function stop(): Promise<void> {
+    void remote.stop().catch(() => {})
+    worker.removeAllListeners('message').unref()
+  }
+
+  return {
+    stop,
+    async use(settings, events) {
+      listener = events
+      await remote.configure(settings)
+      const { learn, bundle, mapOf, doubt } = remote
+      return { learn, bundle, mapOf, doubt, stop }
+    },
+  }
+}
