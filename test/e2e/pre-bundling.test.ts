@@ -254,3 +254,25 @@ test('packages that are bundled side by side share files, also where none declar
   await expect.poll(() => app.page.evaluate('window.agree')).toEqual(names.map(() => true))
   expect(await app.page.evaluate('runs.sort()')).toEqual([...names, 'shared'])
 })
+
+test('a few files of a very large folder are bundled with all that they import', async () => {
+  const icon = (name) => `import wrap from './shared/wrap.js'\nexport default wrap('${name}')`
+  const files = {
+    'index.html': '<script type="module" src="/main.js"></script>',
+    'main.js': `import add from 'icons/add.js'\nimport { edit } from 'icons'\ndocument.title = add + edit`,
+    ...packageFiles(
+      'icons',
+      {
+        'index.js': "export { default as edit } from './edit.js'",
+        'add.js': icon('add'),
+        'edit.js': icon('edit'),
+        'shared/wrap.js': 'let count = 0\nexport default (name) => name + ++count',
+      },
+      { type: 'module', sideEffects: false },
+    ),
+  }
+  const app = await startApp({ files, path: null })
+  for (let at = 0; at < 2500; at++) app.write(`node_modules/icons/${'x'.repeat(150)}${at}`, '')
+  await app.goto()
+  await expect.poll(() => app.page.title()).toBe('add1edit2')
+})

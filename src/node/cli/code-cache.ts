@@ -10,8 +10,8 @@ import v8 from 'node:v8'
 import vm from 'node:vm'
 import { replaceFile, tryToRemove } from '../base/disk-changes.ts'
 import { shortHash } from '../base/hash.ts'
+import { readSealed, seal } from '../base/sealed-bytes.ts'
 
-const DIGEST_LENGTH = 16
 /** One for each version of Subito and Node, and each set of V8's flags. */
 const FILES_KEPT = 8
 
@@ -50,7 +50,7 @@ function scriptOf(filename: string, folder: string): vm.Script {
   const source = `(function (exports, require, module, __filename, __dirname) {${bytes.toString()}\n})`
   // V8 compares only the source's length, and trusts the data.
   const file = path.join(folder, `${shortHash(bytes)}-${v8.cachedDataVersionTag()}`)
-  const cachedData = readWhole(file)
+  const cachedData = readSealed(file)
   if (cachedData) {
     const script = new vm.Script(source, { filename, cachedData })
     if (script.cachedDataRejected) tryToRemove(file)
@@ -63,22 +63,11 @@ function scriptOf(filename: string, folder: string): vm.Script {
   const data = script.createCachedData()
   try {
     removeOldest(folder)
-    replaceFile(file, Buffer.concat([Buffer.from(shortHash(data, DIGEST_LENGTH)), data]))
+    replaceFile(file, seal([data]))
   } catch {
     // The next start compiles again.
   }
   return script
-}
-
-function readWhole(file: string): Buffer | undefined {
-  try {
-    const bytes = fs.readFileSync(file)
-    const data = bytes.subarray(DIGEST_LENGTH)
-    const digest = bytes.toString('latin1', 0, DIGEST_LENGTH)
-    return digest === shortHash(data, DIGEST_LENGTH) ? data : undefined
-  } catch {
-    return undefined
-  }
 }
 
 function removeOldest(folder: string): void {

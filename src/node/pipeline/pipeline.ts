@@ -1,51 +1,24 @@
-import { withoutQuery } from '../../shared/urls.ts'
-import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { createDebug } from '../base/debug.ts'
-import { hasChanged, isSignatureOfFile } from '../base/file-signature.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
+import { hasChanged } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
-import type { Memo } from '../base/memo.ts'
-import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { envEntries, objectCode } from '../config/defines.ts'
-import type { ModuleHooks } from '../container/module-hooks.ts'
-import { ModuleRun } from '../container/module-run.ts'
-import type { CompileStart, Recall } from '../container/recall.ts'
-import { importersOf, type Graph } from '../graph/module-graph.ts'
-import type { FileGuard } from '../http/file-guard.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
 import { Activity } from './activity.ts'
-import { LinkedModule, recordLinks, RestoredModule, unlinkedStylesheet } from './compile.ts'
-import type { Dependencies } from './dependencies.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
-import type { LinkContext, Linked } from './link.ts'
+import type { LinkContext } from './link.ts'
+import { ModuleCompiler, type CompilerParts } from './module-compiler.ts'
 import { createImportResolver } from './resolve-import.ts'
-import { linkWithMemo, restoreLinks } from './stored-links.ts'
 import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
-import { watchedFilesOf } from './watched-files.ts'
 
-export interface PipelineParts {
-  config: ResolvedConfig
-  hooks: ModuleHooks
-  graph: Graph
-  guard: FileGuard
-  dependencies: Dependencies
-  memo: Memo
+export interface PipelineParts extends CompilerParts {
   /** Runs the plugins' `buildStart`, unless it has begun. */
   ensureStarted(): Promise<void> | undefined
-  /** Undefined where nothing is kept between runs. */
-  recall?(start: CompileStart): Recall | undefined
-  /** What a module's node shows as its `transformResult`. */
-  resultOf(compiled: CompiledModule): TransformResult
   /** Someone outside has asked for this module. */
   onRequest?(node: ModuleNode): void
-  /** A module's file was read: the watcher should cover it. */
-  onFileUsed(file: string): void
   /** A file differs from what was compiled, and the watcher has not said so. */
   onMissedChange(file: string, exists: boolean): Promise<void>
-  /** These modules lost their last importer. */
-  onPrune(nodes: ModuleNode[]): void
 }
 
 /** Valid while the node is not invalidated and every file in `inputs` has the same signature. */
@@ -59,19 +32,20 @@ interface CacheEntry {
 /** Takes an environment's module from URL to code: resolve, load, transform, link. It owns the cache. */
 export class ModulePipeline implements Pipeline {
   readonly activity = new Activity()
-  /** The modules whose last compile failed. A change to any file may mend them. */
-  readonly failed = new Set<ModuleNode>()
+  readonly failed: ModuleCompiler['failed']
   readonly #parts: PipelineParts
   readonly #cache = new WeakMap<ModuleNode, CacheEntry>()
   readonly #linking: LinkContext
   readonly #disk = new DiskView()
   /** One string serves all the importers of a module. */
   readonly #specifiers = new WeakMap<ModuleNode, string>()
-  readonly #debug = createDebug('transform')
+  readonly #compiler: ModuleCompiler
 
   constructor(parts: PipelineParts) {
     this.#parts = parts
     this.#linking = this.#createLinkContext()
+    this.#compiler = new ModuleCompiler(parts, this.#linking, this.#disk)
+    this.failed = this.#compiler.failed
   }
 
   async compileUrl(url: string): Promise<CompiledModule | null> {
@@ -237,7 +211,7 @@ export class ModulePipeline implements Pipeline {
       cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp
     const isNew = node.isSelfAccepting === undefined
     const work = Promise.resolve(after)
-      .then(() => this.#build(node, inputs, isLatest))
+      .then(() => this.#compiler.compile(node, inputs, isLatest))
       .then(
         (compiled) => {
           // No update follows an edit to a module that no page has had.
@@ -256,103 +230,5 @@ export class ModulePipeline implements Pipeline {
     cache.set(node, entry)
     this.activity.track(node.id!, work)
     return work
-  }
-
-  async #build(
-    node: ModuleNode,
-    inputs: Map<string, string>,
-    isLatest: () => boolean,
-    isFirst = node.lastInvalidationTimestamp === 0 && node.isSelfAccepting === undefined,
-    mayRecall = true,
-  ): Promise<CompiledModule | null> {
-    const { config, hooks, graph, dependencies, memo } = this.#parts
-    const start = this.#debug && performance.now()
-    const run = new ModuleRun(node.id!)
-    const isDependency = dependencies.isDependency(run.id)
-    // The signature comes before the read: a write in between then counts as a change.
-    const { signature = '', isRealPath = false } = isDependency
-      ? {}
-      : this.#disk.inspect(node.file!)
-    // A route such as `/home` may spell a folder of the disk, which is never read.
-    const isOnDisk = isSignatureOfFile(signature)
-    if (isOnDisk && this.#linking.consumer === 'client') this.#authorize(node, isRealPath)
-    if (isOnDisk && isAbsolutePath(node.file!)) {
-      inputs.set(node.file!, signature)
-      this.#parts.onFileUsed(node.file!)
-    }
-
-    const facts = { node, run, isOnDisk, isDependency, signature, isFirst, mayRecall }
-    const recall = this.#parts.recall?.(facts)
-    const snapshot = recall?.snapshot()
-    const links = snapshot && (await restoreLinks(snapshot.links, node, this.#linking))
-    if (links) {
-      snapshot.adopt({ watched: [], inputs, failures: 0, isCurrent: isLatest })
-      return this.#publish(new RestoredModule(run, node, links, snapshot), links, isLatest())
-    }
-
-    let watched: string[] | undefined
-    let isRetried = false
-    try {
-      if (!(await (recall ? recall.load() : hooks.load(run, isOnDisk)))) {
-        graph.discard(node)
-        return null
-      }
-      await hooks.transform(run)
-      const linked =
-        node.type === 'css'
-          ? unlinkedStylesheet(run.code)
-          : await linkWithMemo(run, node, this.#linking, memo)
-      const failures = linked.imports.filter((site) => site.failure).length
-      if ((isRetried = recall?.isSound(failures) === false))
-        return this.#build(node, inputs, isLatest, isFirst, false)
-      const compiled = new LinkedModule(run, node, linked, isDependency)
-      if (run.watchFiles) {
-        watched = await watchedFilesOf(run, hooks)
-        for (const file of [...watched, ...run.watchFiles].map(withoutQuery)) {
-          if (!inputs.has(file)) inputs.set(file, this.#disk.readSignature(file))
-        }
-      }
-      this.#publish(compiled, linked, isLatest())
-      const outcome = { watched: watched ?? [], inputs, failures, isCurrent: isLatest }
-      recall?.finish({ links: linked.toStored, ...outcome })
-      this.#debug?.(
-        `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
-      )
-      return compiled
-    } catch (error) {
-      // The fault may lie in a stored result, or in a hook that was spared.
-      if ((isRetried = recall?.hasRecalled === true))
-        return this.#build(node, inputs, isLatest, isFirst, false)
-      this.failed.add(node)
-      // From now on an edit to it matters to the page.
-      node.isSelfAccepting ??= false
-      throw error
-    } finally {
-      if (!isRetried) {
-        watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
-        for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
-        graph.setFileDependencies(node, watched)
-      }
-    }
-  }
-
-  /** An outdated result still answers its own request, but must not overwrite a newer one. */
-  #publish(compiled: CompiledModule, linked: Linked, isLatest: boolean): CompiledModule {
-    const { node } = compiled
-    if (isLatest || node.isSelfAccepting === undefined) {
-      const orphans = recordLinks(this.#parts.graph, node, linked)
-      if (orphans.length > 0) this.#parts.onPrune(orphans)
-    }
-    if (isLatest) node.transformResult = this.#parts.resultOf(compiled)
-    return compiled
-  }
-
-  /** A file outside the allowed folders is served when a module that is served imports it. */
-  #authorize(node: ModuleNode, isRealPath: boolean): void {
-    const { guard, graph } = this.#parts
-    if (isRealPath ? guard.allowsRealPath(node.file!) : guard.allows(node.file!)) return
-    if (importersOf(node).length > 0) guard.admit(node.file!)
-    else graph.discard(node)
-    guard.assertAllowed(node.file!)
   }
 }

@@ -2,9 +2,9 @@ import fs from 'node:fs'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { warnOfUnwritableCache } from '../../base/cache-folder.ts'
 import { replaceFile, tryToRemove } from '../../base/disk-changes.ts'
-import { shortHash } from '../../base/hash.ts'
 import { lazy } from '../../base/lazy.ts'
 import { statOf } from '../../base/paths.ts'
+import { readSealed, seal } from '../../base/sealed-bytes.ts'
 import type { Bundle, BundleRecord, HeldFiles } from '../bundle.ts'
 
 export interface CacheIndex {
@@ -34,17 +34,11 @@ export interface BundleStore {
 /** Until then another server may be about to read the folder. */
 const UNUSED_LIFETIME_MS = 60 * 60 * 1000
 const INDEX = 'index.json'
-const DIGEST_LENGTH = 16
 
 export function createBundleStore(config: ResolvedConfig): BundleStore {
   const pathOf = (...names: string[]): string => [config.cacheDir, 'bundles', ...names].join('/')
 
-  function read(...names: string[]): string | undefined {
-    const bytes = attempt(() => fs.readFileSync(pathOf(...names)))
-    const content = bytes?.subarray(DIGEST_LENGTH)
-    const isWhole = content && bytes!.toString('latin1', 0, DIGEST_LENGTH) === shortHash(content)
-    return isWhole ? content.toString() : undefined
-  }
+  const read = (...names: string[]): string | undefined => readSealed(pathOf(...names))?.toString()
 
   function readJson<T>(...names: string[]): T | undefined {
     const text = read(...names)
@@ -52,10 +46,8 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
   }
 
   function write(folder: string[], name: string, text: string): boolean {
-    const bytes = Buffer.from(' '.repeat(DIGEST_LENGTH) + text)
-    bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
     try {
-      replaceFile(pathOf(...folder, name), bytes, { drafts: pathOf() })
+      replaceFile(pathOf(...folder, name), seal([Buffer.from(text)]), { drafts: pathOf() })
       return true
     } catch (error) {
       warnOfUnwritableCache(config, error)

@@ -31,15 +31,17 @@ export interface Survey extends Findings {
 export async function survey(
   context: PackContext,
   roots: string[],
-  { countsLazy }: { countsLazy: boolean },
+  { countsLazy, wasLarge }: { countsLazy: boolean; wasLarge?: boolean },
 ): Promise<Survey> {
   const all = await Promise.all(
     roots.map((url) => compileRoot(context, url).catch(() => undefined)),
   )
   const compiled = all.filter((module) => !!module)
+  const foreignRoots = new Set(roots.filter((_, at) => all[at] === null))
+  // The browser can then start on the packs of last time. Their loader meets any obstacle.
+  if (wasLarge) return { isLarge: true, foreignRoots }
   const { counted, lazy, obstacle } = await walkStatic(context, compiled)
   const count = countsLazy && !obstacle ? await countLazy(context, counted, lazy) : counted.size
-  const foreignRoots = new Set(roots.filter((_, at) => all[at] === null))
   return { isLarge: count >= PACK_THRESHOLD, obstacle, foreignRoots }
 }
 

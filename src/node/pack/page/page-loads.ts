@@ -8,6 +8,8 @@ export interface PageLoad {
   /** The roots of its first `import()`s. */
   routes: string[]
   chunks: string[]
+  /** How many modules it got in packs, its entries' included. */
+  size?: number
 }
 
 /** A request that comes later than this after the last shipment follows from the user, not the page. */
@@ -21,7 +23,7 @@ const MAX_PAGES = 200
 export class PageLoads {
   readonly #context: Pick<PackContext, 'memo' | 'chunksFrom'>
   readonly #known = new Map<string, PageLoad>()
-  #current: { url: string; load: PageLoad; shippedAt?: number } | undefined
+  #current: { url: string; load: PageLoad; counted: Set<string>; shippedAt?: number } | undefined
 
   constructor(context: Pick<PackContext, 'memo' | 'chunksFrom'>) {
     this.#context = context
@@ -29,22 +31,29 @@ export class PageLoads {
 
   /** Gives the page's last load, without the chunks that are out of date. */
   begin(url: string): PageLoad {
-    const { memo, chunksFrom } = this.#context
-    const last = this.#known.get(url) ?? memo.recall<PageLoad>(slotOf(url), () => '')
-    if (last) this.#known.set(url, last)
+    const { chunksFrom } = this.#context
+    const last = this.#lastOf(url)
     const hasRoom = last !== undefined || this.#known.size < MAX_PAGES
-    this.#current = hasRoom ? { url, load: { routes: [], chunks: [] } } : undefined
+    this.#current = hasRoom
+      ? { url, load: { routes: [], chunks: [] }, counted: new Set() }
+      : undefined
     return { routes: last?.routes ?? [], chunks: [...new Set(last?.chunks.flatMap(chunksFrom))] }
+  }
+
+  lastSizeOf(url: string): number {
+    return this.#lastOf(url)?.size ?? 0
   }
 
   isLoading(): boolean {
     return performance.now() - (this.#current?.shippedAt ?? -Infinity) < LULL_MS
   }
 
-  note({ collection }: Shipment, route?: string): void {
+  note({ id, collection }: Shipment, route?: string): void {
     if (!this.#current) return
-    const { url, load } = this.#current
+    const { url, load, counted } = this.#current
     this.#current.shippedAt = performance.now()
+    if (!counted.has(id)) load.size = (load.size ?? 0) + collection.members.size
+    counted.add(id)
     if (route && !load.routes.includes(route)) load.routes.push(route)
     load.chunks = [
       ...new Set([...load.chunks, ...[...collection.natives.keys()].filter(isChunkUrl)]),
@@ -55,6 +64,12 @@ export class PageLoads {
       () => '',
       () => load,
     )
+  }
+
+  #lastOf(url: string): PageLoad | undefined {
+    const last = this.#known.get(url) ?? this.#context.memo.recall<PageLoad>(slotOf(url), () => '')
+    if (last) this.#known.set(url, last)
+    return last
   }
 }
 

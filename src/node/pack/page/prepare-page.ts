@@ -8,7 +8,7 @@ import { PACK_QUERY } from '../markers.ts'
 import { importMapObstacle } from '../choose/obstacles.ts'
 import type { PackContext } from '../context.ts'
 import type { Delivery } from '../choose/delivery.ts'
-import { survey } from '../choose/survey.ts'
+import { PACK_THRESHOLD, survey } from '../choose/survey.ts'
 import type { Entries } from '../ship/entries.ts'
 
 /** A script's `src`, or a static import of an inline script. */
@@ -32,7 +32,12 @@ export async function preparePage(
   const urls = found.map((entry) => entry.url)
   delivery.considerServerCode()
   const countsLazy = delivery.phase === 'open'
-  const { isLarge = false, obstacle, foreignRoots } = await survey(context, urls, { countsLazy })
+  const wasLarge = entries.pageLoads.lastSizeOf(url) >= PACK_THRESHOLD
+  const {
+    isLarge = false,
+    obstacle,
+    foreignRoots,
+  } = await survey(context, urls, { countsLazy, wasLarge })
   delivery.consider(url, { isLarge, obstacle: obstacle ?? (await importMapObstacle(url, html)) })
   if (delivery.phase !== 'packed') return html
 

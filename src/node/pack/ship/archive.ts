@@ -3,13 +3,13 @@
  * the same needs no conversion, and the browser can compile the packs while plugins are still at
  * work. Everything in it is named by its content, so an outdated archive is unused, never wrong.
  */
-import fs from 'node:fs'
 import type { ModuleShape } from '../../../shared/evaluator/record.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { replaceFile } from '../../base/disk-changes.ts'
 import { fileSignature } from '../../base/file-signature.ts'
 import { shortHash } from '../../base/hash.ts'
 import { CLIENT_FOLDER, subitoVersion } from '../../base/package-info.ts'
+import { readSealed, seal } from '../../base/sealed-bytes.ts'
 import { packArchiveIn } from '../../http/file-guard.ts'
 import type { Form, FormArchive } from '../collect/packed-module.ts'
 import type { Pack, PackContent } from '../split/packs.ts'
@@ -41,7 +41,6 @@ interface Contents {
 }
 
 const FORMAT = 5
-const DIGEST_LENGTH = 16
 /** The page is loading now, and needs the processor more. */
 const WRITE_DELAY_MS = 2000
 
@@ -60,14 +59,10 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
     JSON.stringify([FORMAT, subitoVersion(), fileSignature(`${CLIENT_FOLDER}/pack.mjs`), server.fs])
 
   function read(entry: string): string[] {
-    const bytes = fs.readFileSync(fileOf(entry))
-    if (
-      bytes.toString('latin1', 0, DIGEST_LENGTH) !==
-      shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH)
-    )
-      return []
+    const bytes = readSealed(fileOf(entry))
+    if (!bytes) return []
     let offset = bytes.indexOf('\n') + 1
-    const contents = JSON.parse(bytes.toString('utf8', DIGEST_LENGTH, offset)) as Contents
+    const contents = JSON.parse(bytes.toString('utf8', 0, offset)) as Contents
     if (contents.version !== version()) return []
     for (const [id, entries] of contents.packs) {
       const members = entries.map(([name, hash, digest, size, shape, bindings]) => {
@@ -96,12 +91,7 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
       ]),
     }
     const records = kept.flatMap(({ members }) => members.map(({ module }) => module.record))
-    const bytes = Buffer.concat([
-      Buffer.alloc(DIGEST_LENGTH),
-      Buffer.from(`${JSON.stringify(contents)}\n`),
-      ...records,
-    ])
-    bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
+    const bytes = seal([Buffer.from(`${JSON.stringify(contents)}\n`), ...records])
     try {
       replaceFile(fileOf(entry), bytes)
     } catch {
@@ -117,12 +107,7 @@ export function createArchive({ cacheDir, server }: ResolvedConfig): Archive {
   }
 
   function lastPacksOf(entry: string): string[] {
-    try {
-      if (!packIds.has(entry)) packIds.set(entry, read(entry))
-    } catch {
-      // A missing or damaged archive counts as empty.
-      packIds.set(entry, [])
-    }
+    if (!packIds.has(entry)) packIds.set(entry, read(entry))
     return packIds.get(entry)!
   }
 

@@ -1,0 +1,151 @@
+import { withoutQuery } from '../../shared/urls.ts'
+import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
+import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { createDebug } from '../base/debug.ts'
+import { isSignatureOfFile } from '../base/file-signature.ts'
+import type { Memo } from '../base/memo.ts'
+import { displayPath, isAbsolutePath } from '../base/paths.ts'
+import type { ModuleHooks } from '../container/module-hooks.ts'
+import { ModuleRun } from '../container/module-run.ts'
+import type { CompileStart, Recall } from '../container/recall.ts'
+import { importersOf, type Graph } from '../graph/module-graph.ts'
+import type { FileGuard } from '../http/file-guard.ts'
+import { LinkedModule, recordLinks, RestoredModule, unlinkedStylesheet } from './compile.ts'
+import type { Dependencies } from './dependencies.ts'
+import type { DiskView } from './disk-view.ts'
+import type { LinkContext, Linked } from './link.ts'
+import { linkWithMemo, restoreLinks } from './stored-links.ts'
+import type { CompiledModule } from './types.ts'
+import { watchedFilesOf } from './watched-files.ts'
+
+export interface CompilerParts {
+  config: ResolvedConfig
+  hooks: ModuleHooks
+  graph: Graph
+  guard: FileGuard
+  dependencies: Dependencies
+  memo: Memo
+  /** Undefined where nothing is kept between runs. */
+  recall?(start: CompileStart): Recall | undefined
+  /** What a module's node shows as its `transformResult`. */
+  resultOf(compiled: CompiledModule): TransformResult
+  /** A module's file was read: the watcher should cover it. */
+  onFileUsed(file: string): void
+  /** These modules lost their last importer. */
+  onPrune(nodes: ModuleNode[]): void
+}
+
+/** Loads, transforms and links one module, and writes the result into the graph. */
+export class ModuleCompiler {
+  /** The modules whose last compile failed. A change to any file may mend them. */
+  readonly failed = new Set<ModuleNode>()
+  readonly #parts: CompilerParts
+  readonly #linking: LinkContext
+  readonly #disk: DiskView
+  readonly #debug = createDebug('transform')
+
+  constructor(parts: CompilerParts, linking: LinkContext, disk: DiskView) {
+    this.#parts = parts
+    this.#linking = linking
+    this.#disk = disk
+  }
+
+  /** Fills `inputs` with the signature of each file that it reads. Null when nothing loads the module. */
+  async compile(
+    node: ModuleNode,
+    inputs: Map<string, string>,
+    isLatest: () => boolean,
+    isFirst = node.lastInvalidationTimestamp === 0 && node.isSelfAccepting === undefined,
+    mayRecall = true,
+  ): Promise<CompiledModule | null> {
+    const { config, hooks, graph, dependencies, memo } = this.#parts
+    const start = this.#debug && performance.now()
+    const run = new ModuleRun(node.id!)
+    const isDependency = dependencies.isDependency(run.id)
+    // The signature comes before the read: a write in between then counts as a change.
+    const { signature = '', isRealPath = false } = isDependency
+      ? {}
+      : this.#disk.inspect(node.file!)
+    // A route such as `/home` may spell a folder of the disk, which is never read.
+    const isOnDisk = isSignatureOfFile(signature)
+    if (isOnDisk && this.#linking.consumer === 'client') this.#authorize(node, isRealPath)
+    if (isOnDisk && isAbsolutePath(node.file!)) {
+      inputs.set(node.file!, signature)
+      this.#parts.onFileUsed(node.file!)
+    }
+
+    const facts = { node, run, isOnDisk, isDependency, signature, isFirst, mayRecall }
+    const recall = this.#parts.recall?.(facts)
+    const snapshot = recall?.snapshot()
+    const links = snapshot && (await restoreLinks(snapshot.links, node, this.#linking))
+    if (links) {
+      snapshot.adopt({ watched: [], inputs, failures: 0, isCurrent: isLatest })
+      return this.#publish(new RestoredModule(run, node, links, snapshot), links, isLatest())
+    }
+
+    let watched: string[] | undefined
+    let isRetried = false
+    try {
+      if (!(await (recall ? recall.load() : hooks.load(run, isOnDisk)))) {
+        graph.discard(node)
+        return null
+      }
+      await hooks.transform(run)
+      const linked =
+        node.type === 'css'
+          ? unlinkedStylesheet(run.code)
+          : await linkWithMemo(run, node, this.#linking, memo)
+      const failures = linked.imports.filter((site) => site.failure).length
+      if ((isRetried = recall?.isSound(failures) === false))
+        return this.compile(node, inputs, isLatest, isFirst, false)
+      const compiled = new LinkedModule(run, node, linked, isDependency)
+      if (run.watchFiles) {
+        watched = await watchedFilesOf(run, hooks)
+        for (const file of [...watched, ...run.watchFiles].map(withoutQuery)) {
+          if (!inputs.has(file)) inputs.set(file, this.#disk.readSignature(file))
+        }
+      }
+      this.#publish(compiled, linked, isLatest())
+      const outcome = { watched: watched ?? [], inputs, failures, isCurrent: isLatest }
+      recall?.finish({ links: linked.toStored, ...outcome })
+      this.#debug?.(
+        `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
+      )
+      return compiled
+    } catch (error) {
+      // The fault may lie in a stored result, or in a hook that was spared.
+      if ((isRetried = recall?.hasRecalled === true))
+        return this.compile(node, inputs, isLatest, isFirst, false)
+      this.failed.add(node)
+      // From now on an edit to it matters to the page.
+      node.isSelfAccepting ??= false
+      throw error
+    } finally {
+      if (!isRetried) {
+        watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
+        for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
+        graph.setFileDependencies(node, watched)
+      }
+    }
+  }
+
+  /** An outdated result still answers its own request, but must not overwrite a newer one. */
+  #publish(compiled: CompiledModule, linked: Linked, isLatest: boolean): CompiledModule {
+    const { node } = compiled
+    if (isLatest || node.isSelfAccepting === undefined) {
+      const orphans = recordLinks(this.#parts.graph, node, linked)
+      if (orphans.length > 0) this.#parts.onPrune(orphans)
+    }
+    if (isLatest) node.transformResult = this.#parts.resultOf(compiled)
+    return compiled
+  }
+
+  /** A file outside the allowed folders is served when a module that is served imports it. */
+  #authorize(node: ModuleNode, isRealPath: boolean): void {
+    const { guard, graph } = this.#parts
+    if (isRealPath ? guard.allowsRealPath(node.file!) : guard.allows(node.file!)) return
+    if (importersOf(node).length > 0) guard.admit(node.file!)
+    else graph.discard(node)
+    guard.assertAllowed(node.file!)
+  }
+}
