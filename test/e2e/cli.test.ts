@@ -3,7 +3,7 @@ import http2 from 'node:http2'
 import { expect, onTestFinished, test } from 'vitest'
 import { startBackend } from '../support/http.ts'
 import { runNode, startNode } from '../support/process.ts'
-import { CAN_LINK, CLI, createProject } from '../support/project.ts'
+import { CAN_LINK, CLI, createProject, REPOSITORY } from '../support/project.ts'
 
 const APP = {
   'web/index.html': '<script type="module" src="/main.js"></script>',
@@ -241,3 +241,16 @@ test.runIf(CAN_LINK)(
     expect(await build()).toBe('plain')
   },
 )
+
+test('with compiled code from another install, stack traces name this one', async () => {
+  const project = projectWith({
+    'temp/.keep': '',
+    'vite.config.js': `export default { root: 'web', plugins: [{ name: 'tells', config: () => console.log(new Error().stack) }] }`,
+  })
+  for (const name of ['bin', 'dist', 'package.json'])
+    fs.cpSync(`${REPOSITORY}/${name}`, project.pathOf(`second/${name}`), { recursive: true })
+  const env = { TMPDIR: project.pathOf('temp') }
+  await project.run('build', env)
+  const { output } = await runNode(['second/bin/subito.js', 'build'], { cwd: project.root, env })
+  expect(output).toMatch(/second.dist.node.subito\.cjs/)
+})

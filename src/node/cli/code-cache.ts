@@ -14,6 +14,8 @@ import { readSealed, seal } from '../base/sealed-bytes.ts'
 
 /** One for each version of Subito and Node, and each set of V8's flags. */
 const FILES_KEPT = 8
+/** On Node 20 the data holds the name of its file, which another install's stack traces would show. */
+const KEEPS_FILE_NAME = Number.parseInt(process.versions.v8) < 12
 
 /** As `require`. Compiled code has no `import()` of its own, so the bundle calls `hostImport`. */
 export function requireCompiled(file: string, hostImport: unknown): unknown {
@@ -49,7 +51,8 @@ function scriptOf(filename: string, folder: string): vm.Script {
   const bytes = fs.readFileSync(filename)
   const source = `(function (exports, require, module, __filename, __dirname) {${bytes.toString()}\n})`
   // V8 compares only the source's length, and trusts the data.
-  const file = path.join(folder, `${shortHash(bytes)}-${v8.cachedDataVersionTag()}`)
+  const name = shortHash(shortHash(bytes) + (KEEPS_FILE_NAME ? filename : ''))
+  const file = path.join(folder, `${name}-${v8.cachedDataVersionTag()}`)
   const cachedData = readSealed(file)
   if (cachedData) {
     const script = new vm.Script(source, { filename, cachedData })
