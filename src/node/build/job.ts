@@ -1,5 +1,6 @@
 import type * as Rollup from 'rollup'
 import type { BuildEnvironment } from '../api/plugin-api.ts'
+import { codeFrame } from '../base/code-frame.ts'
 import type { Diagnostic } from '../base/diagnostics.ts'
 import { ROLLDOWN_ADVICE, toRollupOptions } from '../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../container/rollup-adapter.ts'
@@ -13,6 +14,8 @@ import { outputsOf } from './outputs.ts'
 export interface Bundler {
   bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
   watch(options: Rollup.RollupWatchOptions): Rollup.RollupWatcher
+  /** For a module that the bundler has compiled itself. */
+  sourceOf?(id: string): string | undefined
 }
 
 /** All that one build, or each rebuild, needs. */
@@ -38,21 +41,28 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
     ? undefined
     : deferSourceMaps(plugins, Boolean(config.build.watch))
   const { onwarn: _, ...passed } = rollupOptions
+  const bundler = await loadBundler(environment)
+
+  function relocate(log: Rollup.RollupLog): void {
+    maps?.relocate(log)
+    const source = bundler.sourceOf?.(log.id ?? '')
+    if (source && log.loc && !log.plugin) log.frame = codeFrame(source, log.loc)
+  }
 
   return {
-    bundler: await loadBundler(environment),
+    bundler,
     options: {
       preserveEntrySignatures: lib ? 'strict' : ssr ? 'allow-extension' : false,
       ...passed,
       input,
       output: undefined,
       plugins: [...(maps?.plugins ?? plugins), outDirs.plugin],
-      onLog: createLogHandler(config, maps?.relocate),
+      onLog: createLogHandler(config, relocate),
     },
     outputs,
     hasOutputList: Boolean(lib) || Array.isArray(rollupOptions.output),
     outDirs,
-    explain: (error) => explainFailure(error, maps?.relocate),
+    explain: (error) => explainFailure(error, relocate),
   }
 }
 

@@ -14,7 +14,7 @@ import { wrapHooks } from '../container/rollup-adapter.ts'
 import { LOAD_FALLBACK_NAME } from '../plugins/build/load-fallback.ts'
 import { SCRIPT_PLUGIN_NAME } from '../plugins/script/project-tsconfigs.ts'
 import type { Selected, Selector } from '../plugins/script/selection.ts'
-import type { Language } from '../plugins/script/settings.ts'
+import { languageOf, type Language } from '../plugins/script/settings.ts'
 import { callParserSync } from '../syntax/native/calls.ts'
 
 type Options = Pick<TransformOptions, 'jsx' | 'typescript'>
@@ -38,10 +38,14 @@ const JUDGED_BY_SOURCE = new Set([
   'subito:import-attributes',
 ])
 
-/** Gives the plugins, and Rolldown's `transform` options. Undefined where no source can be plain. */
+/**
+ * Gives the plugins, and Rolldown's `transform` options. Undefined where no source can be plain.
+ * `sources` gets the text of each plain source, by its id.
+ */
 export function leavePlainSources(
   plugins: Rollup.Plugin[],
   config: Config,
+  sources: Map<string, string>,
 ): { plugins: Rollup.Plugin[]; options: Options } | undefined {
   const select = plugins.find(({ name }) => name === SCRIPT_PLUGIN_NAME)?.api?.select as Selector
   const { build, oxc, esbuild, root } = config
@@ -53,7 +57,6 @@ export function leavePlainSources(
   const names = Object.keys(config.define ?? {}).map((key) => escapeRegExp(key.split('.')[0]))
   const notPlain = new RegExp([NOT_PLAIN, ...names.filter((name) => name !== 'import')].join('|'))
   const matchesOptions = createOptionsTest(options)
-  const compilers = new Map<string, () => string>()
   let isSeenByHook = (_id: string, _code: string): boolean => true
 
   function plainTypeOf(id: string, code: string): Language | undefined {
@@ -70,14 +73,13 @@ export function leavePlainSources(
       const filter = { ...hook.filter, moduleType: ['js'] }
       return { ...plugin, transform: { ...hook, filter } }
     }
-    if (plugin.name !== LOAD_FALLBACK_NAME) return withCompiledCode(plugin, compilers)
+    if (plugin.name !== LOAD_FALLBACK_NAME) return withCompiledCode(plugin, sources, options!)
     return wrapHooks(plugin, (_, load) => {
       return function (...args) {
         const [id, code] = [args[0] as string, load.apply(this, args) as string]
         const moduleType = plainTypeOf(id, code)
         if (!moduleType) return code
-        const own = { ...options, lang: moduleType, sourceType: 'module' } as const
-        compilers.set(id, () => callParserSync(id, 'transform', id, code, own).code)
+        sources.set(id, code)
         return { code, moduleType }
       }
     })
@@ -97,11 +99,15 @@ export function leavePlainSources(
 /** A plugin that reads a module's `code` expects JavaScript, so it is compiled on demand. */
 function withCompiledCode(
   plugin: Rollup.Plugin,
-  compilers: ReadonlyMap<string, () => string>,
+  sources: ReadonlyMap<string, string>,
+  options: Options,
 ): Rollup.Plugin {
   function mend<Info extends Rollup.ModuleInfo | null>(info: Info): Info {
-    const get = info && compilers.get(info.id)
-    return get ? Object.defineProperty(info, 'code', { get }) : info
+    if (!info || !sources.has(info.id)) return info
+    const { id } = info
+    const own = { ...options, lang: languageOf(id), sourceType: 'module' } as const
+    const get = (): string => callParserSync(id, 'transform', id, sources.get(id)!, own).code
+    return Object.defineProperty(info, 'code', { get })
   }
   return wrapHooks(plugin, (_, handler) => {
     return function (...args) {

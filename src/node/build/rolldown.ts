@@ -28,8 +28,9 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
     'build.bundler: "rolldown"',
   )
   const listed = createListedChunks()
+  const plainSources = new Map<string, string>()
   const toInput = (options: Rollup.RollupOptions): object =>
-    inputOptionsOf(options, [listed.plugin, interopPlugin()], config)
+    inputOptionsOf(options, [listed.plugin, interopPlugin()], config, plainSources)
   const toOutput = (output: Rollup.OutputOptions): Rollup.OutputOptions =>
     outputOptionsOf({ ...output, manualChunks: listed.toFunction(output.manualChunks) }, config)
   return {
@@ -41,6 +42,7 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
         close: () => bundle.close(),
       } as Rollup.RollupBuild
     },
+    sourceOf: (id) => plainSources.get(id),
     watch: (options) =>
       watch({ ...toInput(options), output: toArray(options.output).map(toOutput) }),
   }
@@ -50,13 +52,14 @@ function inputOptionsOf(
   options: Rollup.RollupOptions,
   extraPlugins: Rollup.Plugin[],
   config: BuildEnvironment['config'],
+  plainSources: Map<string, string>,
 ): object {
   const { cache: _, output: __, ...passed } = options
   const own = options as Record<string, object | undefined>
   const { root, build } = config
   const plugins = (options.plugins as Rollup.Plugin[]).map((plugin) => wrapHooks(plugin, adapt))
   const compilesOwnWay = own.moduleTypes ?? own.transform ?? own.tsconfig
-  const plain = compilesOwnWay ? undefined : leavePlainSources(plugins, config)
+  const plain = compilesOwnWay ? undefined : leavePlainSources(plugins, config, plainSources)
   return {
     cwd: root,
     platform: build.ssr && config.ssr.target === 'node' ? 'node' : 'neutral',
