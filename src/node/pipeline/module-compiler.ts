@@ -1,39 +1,17 @@
 import { withoutQuery } from '../../shared/urls.ts'
-import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
-import type { ResolvedConfig } from '../api/plugin-api.ts'
+import type { ModuleNode } from '../api/module-graph.ts'
 import { createDebug } from '../base/debug.ts'
 import { isSignatureOfFile } from '../base/file-signature.ts'
-import type { Memo } from '../base/memo.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
-import type { ModuleHooks } from '../container/module-hooks.ts'
 import { ModuleRun } from '../container/module-run.ts'
-import type { CompileStart, Recall } from '../container/recall.ts'
-import { importersOf, type Graph } from '../graph/module-graph.ts'
-import type { FileGuard } from '../http/file-guard.ts'
+import { importersOf } from '../graph/module-graph.ts'
 import { LinkedModule, recordLinks, RestoredModule, unlinkedStylesheet } from './compile.ts'
-import type { Dependencies } from './dependencies.ts'
 import type { DiskView } from './disk-view.ts'
 import type { LinkContext, Linked } from './link.ts'
+import type { CompilerParts } from './parts.ts'
 import { linkWithMemo, restoreLinks } from './stored-links.ts'
 import type { CompiledModule } from './types.ts'
 import { watchedFilesOf } from './watched-files.ts'
-
-export interface CompilerParts {
-  config: ResolvedConfig
-  hooks: ModuleHooks
-  graph: Graph
-  guard: FileGuard
-  dependencies: Dependencies
-  memo: Memo
-  /** Undefined where nothing is kept between runs. */
-  recall?(start: CompileStart): Recall | undefined
-  /** What a module's node shows as its `transformResult`. */
-  resultOf(compiled: CompiledModule): TransformResult
-  /** A module's file was read: the watcher should cover it. */
-  onFileUsed(file: string): void
-  /** These modules lost their last importer. */
-  onPrune(nodes: ModuleNode[]): void
-}
 
 /** Loads, transforms and links one module, and writes the result into the graph. */
 export class ModuleCompiler {

@@ -8,18 +8,10 @@ import { Activity } from './activity.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
 import type { LinkContext } from './link.ts'
-import { ModuleCompiler, type CompilerParts } from './module-compiler.ts'
+import { ModuleCompiler } from './module-compiler.ts'
+import type { PipelineParts } from './parts.ts'
 import { createImportResolver } from './resolve-import.ts'
 import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
-
-export interface PipelineParts extends CompilerParts {
-  /** Runs the plugins' `buildStart`, unless it has begun. */
-  ensureStarted(): Promise<void> | undefined
-  /** Someone outside has asked for this module. */
-  onRequest?(node: ModuleNode): void
-  /** A file differs from what was compiled, and the watcher has not said so. */
-  onMissedChange(file: string, exists: boolean): Promise<void>
-}
 
 /** Valid while the node is not invalidated and every file in `inputs` has the same signature. */
 interface CacheEntry {
@@ -32,7 +24,7 @@ interface CacheEntry {
 /** Takes an environment's module from URL to code: resolve, load, transform, link. It owns the cache. */
 export class ModulePipeline implements Pipeline {
   readonly activity = new Activity()
-  readonly failed: ModuleCompiler['failed']
+  readonly failed: Set<ModuleNode>
   readonly #parts: PipelineParts
   readonly #cache = new WeakMap<ModuleNode, CacheEntry>()
   readonly #linking: LinkContext
