@@ -1,15 +1,36 @@
 import type { InvalidatePayload, Update } from './hmr-protocol.ts'
-import {
-  HotContext,
-  type Acceptance,
-  type HotOwner,
-  type HotRecord,
-  type Listener,
-} from './hot-context.ts'
 
 type Namespace = Record<string, unknown>
+type Listener = (data: unknown) => unknown
+type Cleanup = (data: Record<string, unknown>) => unknown
 
-const NO_ACCEPTANCES: readonly Acceptance[] = []
+interface Acceptance {
+  dependencies: readonly string[]
+  callback(modules: (Namespace | undefined)[]): unknown
+}
+
+/** What the running instance of a module has asked for. Only `data` passes to the next one. */
+interface HotRecord {
+  data: Record<string, unknown>
+  acceptances: Acceptance[]
+  listeners: [event: string, listener: Listener][]
+  dispose?: Cleanup
+  prune?: Cleanup
+  isDeclined?: boolean
+}
+
+export interface HotContext {
+  readonly data: Record<string, unknown>
+  accept(dependencies?: unknown, callback?: (modules: never) => unknown): void
+  acceptExports(names: unknown, callback?: (module: Namespace | undefined) => unknown): void
+  dispose(callback: Cleanup): void
+  prune(callback: Cleanup): void
+  decline(): void
+  invalidate(message?: string): void
+  on(event: string, listener: Listener): void
+  off(event: string, listener: Listener): void
+  send(event: string, data?: unknown): void
+}
 
 export interface HotHost {
   importUpdate(update: Update): Promise<Namespace>
@@ -29,29 +50,50 @@ export class HotModules {
   readonly #host: HotHost
   readonly #records = new Map<string, HotRecord>()
   readonly #listeners = new Map<string, Set<Listener>>()
-  readonly #owner: HotOwner
   #firstInvalidatedBy?: string
 
   constructor(host: HotHost) {
     this.#host = host
-    this.#owner = {
-      listeners: this.#listeners,
-      onAccept: (path) => host.onAccept?.(path),
-      invalidate: (path, message) => this.#invalidate(path, message),
-      send: host.send,
-    }
   }
 
   createContext(path: string): HotContext {
     const previous = this.#records.get(path)
-    const record: HotRecord = { data: undefined, acceptances: NO_ACCEPTANCES }
-    if (previous) {
-      record.data = previous.data ??= {}
-      for (const [event, listener] of previous.listeners ?? [])
-        this.#listeners.get(event)?.delete(listener)
-    }
+    for (const [event, listener] of previous?.listeners ?? [])
+      this.#listeners.get(event)?.delete(listener)
+    const record: HotRecord = { data: previous?.data ?? {}, acceptances: [], listeners: [] }
     this.#records.set(path, record)
-    return new HotContext(this.#owner, path, record)
+
+    const add = (acceptance: Acceptance): void => {
+      record.acceptances.push(acceptance)
+      this.#host.onAccept?.(path)
+    }
+    const acceptOne = (dependency: string, callback: unknown): void => {
+      const call = typeof callback === 'function' ? callback : undefined
+      add({ dependencies: [dependency], callback: ([module]) => call?.(module) })
+    }
+    return {
+      data: record.data,
+      accept(dependencies, callback) {
+        if (Array.isArray(dependencies)) {
+          add({
+            dependencies,
+            callback: (modules) => callback?.(modules as never),
+          })
+        } else if (typeof dependencies === 'string') acceptOne(dependencies, callback)
+        else acceptOne(path, dependencies)
+      },
+      acceptExports: (_, callback) => acceptOne(path, callback),
+      dispose: (callback) => void (record.dispose = callback),
+      prune: (callback) => void (record.prune = callback),
+      decline: () => void (record.isDeclined = true),
+      invalidate: (message) => this.#invalidate(path, message),
+      on: (event, listener) => {
+        record.listeners.push([event, listener])
+        this.#listeners.set(event, (this.#listeners.get(event) ?? new Set()).add(listener))
+      },
+      off: (event, listener) => void this.#listeners.get(event)?.delete(listener),
+      send: this.#host.send,
+    }
   }
 
   /** A listener's failure is logged, and stops neither the others nor the update. */
@@ -89,11 +131,9 @@ export class HotModules {
       if (!module && record.acceptances.length === 0) record.acceptances = acceptances
       this.#firstInvalidatedBy = update.firstInvalidatedBy
       for (const { dependencies, callback } of acceptances) {
-        const given =
-          typeof dependencies === 'string'
-            ? module
-            : dependencies.map((name) => (name === acceptedPath ? module : undefined))
-        if (typeof callback === 'function') void this.#guarded(() => callback(given))
+        void this.#guarded(() =>
+          callback(dependencies.map((name) => (name === acceptedPath ? module : undefined))),
+        )
       }
       this.#firstInvalidatedBy = undefined
       if (module)
@@ -107,7 +147,7 @@ export class HotModules {
     for (const path of paths) {
       await this.#dispose(path)
       const record = this.#records.get(path)
-      await this.#guarded(() => record?.prune?.((record.data ??= {})))
+      await this.#guarded(() => record?.prune?.(record.data))
     }
   }
 
@@ -121,8 +161,7 @@ export class HotModules {
     return (
       this.#records
         .get(path)
-        ?.acceptances.filter(({ dependencies }) => [dependencies].flat().includes(acceptedPath)) ??
-      []
+        ?.acceptances.filter(({ dependencies }) => dependencies.includes(acceptedPath)) ?? []
     )
   }
 
@@ -131,7 +170,7 @@ export class HotModules {
     const dispose = record?.dispose
     if (!dispose) return
     record.dispose = undefined
-    await this.#guarded(() => dispose((record.data ??= {})))
+    await this.#guarded(() => dispose(record.data))
   }
 
   async #load(update: Update): Promise<Namespace | undefined> {

@@ -20,6 +20,11 @@ test('methods work apart from their context', async () => {
   expect(modules.createContext('/a.js').data).toEqual({ count: 1 })
 })
 
+test('a copy of a context has its methods and its data', () => {
+  const context = setUp().modules.createContext('/a.js')
+  expect({ ...context }).toMatchObject({ accept: context.accept, data: context.data })
+})
+
 test('a method can be replaced in one context', () => {
   const { modules } = setUp()
   const [first, second] = ['/a.js', '/b.js'].map((path) => modules.createContext(path))

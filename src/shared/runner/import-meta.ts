@@ -1,4 +1,4 @@
-import type { HotContext } from '../hot-context.ts'
+import type { HotContext } from '../hot-modules.ts'
 import { fileUrlOf, folderOf } from './locations.ts'
 
 export interface ModuleRunnerImportMeta {

@@ -1,4 +1,4 @@
-import type { HotContext } from '../hot-context.ts'
+import type { HotContext } from '../hot-modules.ts'
 import { withoutQuery } from '../urls.ts'
 import { Connection } from './connection.ts'
 import { EvaluatedModules, type EvaluatedModuleNode } from './evaluated-modules.ts'
