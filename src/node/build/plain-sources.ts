@@ -5,6 +5,7 @@
 import type { TransformOptions } from 'oxc-transform'
 import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin } from '../api/plugin-api.ts'
+import { attempt } from '../base/attempt.ts'
 import { isInNodeModules } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { isNativePlugin } from '../compat/native-plugins.ts'
@@ -63,6 +64,7 @@ export function leavePlainSources(
     const type = SOURCE_FILE.exec(id)?.[1] as Language | undefined
     if (!type || isInNodeModules(id) || notPlain.test(code) || isSeenByHook(id, code))
       return undefined
+    // A broken tsconfig is reported by the hook that compiles the file.
     const selected = attempt(() => select(id, code, false))
     return selected?.settings.oxc.lang === type && matchesOptions(selected, code) ? type : undefined
   }
@@ -161,14 +163,5 @@ function optionsOf(selected: Selected | undefined): Options | undefined {
   return {
     jsx: { ...rest, runtime: 'automatic' },
     typescript: { ...typescript, removeClassFieldsWithoutInitializer: undefined },
-  }
-}
-
-/** A broken tsconfig is reported by the hook that compiles the file. */
-function attempt(select: () => Selected | undefined): Selected | undefined {
-  try {
-    return select()
-  } catch {
-    return undefined
   }
 }

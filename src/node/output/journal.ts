@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import { attempt } from '../base/attempt.ts'
 import { ProjectError, toDiagnostic } from '../base/diagnostics.ts'
 import { isRefusal, removeEmptyFolder } from '../base/disk-changes.ts'
 import type { Logger } from '../base/logger.ts'
@@ -144,13 +145,5 @@ function explainRefusal(file: string, change: () => void): void {
     if (!isRefusal(cause)) throw cause
     const message = `The build cannot replace ${file} (${(cause as NodeJS.ErrnoException).code}). Close the program that has it open, or check its permissions.`
     throw new ProjectError('OUT_DIR_LOCKED', message, { cause })
-  }
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action()
-  } catch {
-    return undefined
   }
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
+import { attempt } from '../../base/attempt.ts'
 import { warnOfUnwritableCache } from '../../base/cache-folder.ts'
 import { replaceFile, tryToRemove } from '../../base/disk-changes.ts'
 import { lazy } from '../../base/lazy.ts'
@@ -83,13 +84,5 @@ export function createBundleStore(config: ResolvedConfig): BundleStore {
       return isWritten ? chunkReader(bundle.hash) : undefined
     },
     saveRecord,
-  }
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action()
-  } catch {
-    return undefined
   }
 }

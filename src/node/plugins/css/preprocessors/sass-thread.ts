@@ -1,4 +1,4 @@
-/** The entry of Sass's thread. Here it can block, which lets it compile in about half the time. */
+/** The entry of Sass's thread. Here it can block, and so use Sass's synchronous compiler. */
 import { createRequire } from 'node:module'
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads'
 import { connectThreads } from '../../../base/thread-calls.ts'
