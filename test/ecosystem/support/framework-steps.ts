@@ -30,6 +30,8 @@ const FRAMEWORKS = {
     dev: 'astro dev --port PORT',
     build: 'astro build',
     serve: 'node dist/server/entry.mjs',
+    // 200 ms after a failed response, to every page, even one that has rendered since.
+    sendsErrorsLate: true,
   },
   nuxt: {
     counter: 'src/shared/Counter.vue',
@@ -131,10 +133,10 @@ function testFramework(install) {
     })
 
     /** A click counts only once the page has hydrated. */
-    const expectHydration = () =>
+    const expectHydration = (whenBlocked = () => {}) =>
       expect
         .poll(async () => {
-          await tab.page.click('#counter', { timeout: 1000 }).catch(() => {})
+          await tab.page.click('#counter', { timeout: 1000 }).catch(whenBlocked)
           return tab.text('#counter')
         })
         .toMatch(/ [1-9]/)
@@ -243,7 +245,13 @@ function testFramework(install) {
         app.write(file, good)
       }
       await expect.poll(visit).toMatch(/server|story/)
-      await expectHydration()
+      // One more visit escapes a late error. An overlay that comes back after it is a fault.
+      let mayVisit = framework.sendsErrorsLate
+      await expectHydration(async () => {
+        if (!mayVisit || !(await tab.overlay())) return
+        mayVisit = false
+        await visit()
+      })
     })
   })
 }
