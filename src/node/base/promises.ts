@@ -1,3 +1,5 @@
+export type MaybeLater<T> = T | Promise<T>
+
 /** Like `then`, but a value that is ready costs no promise. */
 export function andThen<T, R>(
   value: T | Promise<T>,

@@ -5,6 +5,7 @@ import { isCSSRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
 import { splitPrebuilt } from '../base/prebuilt-map.ts'
+import type { MaybeLater } from '../base/promises.ts'
 import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
 import { sortedHooks, type PluginHook } from './hooks.ts'
@@ -18,6 +19,8 @@ type ModuleHookName = 'resolveId' | 'load' | 'transform'
 type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
   matches: ReturnType<typeof compileHookFilter>
 }
+
+type Resolved = Rollup.PartialResolvedId | null
 
 export interface HookCall {
   environment: string
@@ -66,12 +69,24 @@ export class ModuleHooks implements ContextHost {
   async resolveId(
     source: string,
     importer: string | undefined,
+    request?: ResolveRequest,
+  ): Promise<Resolved> {
+    return this.resolveSoon(source, importer, request)
+  }
+
+  /** As `resolveId`, without a promise unless a hook gives one. It asks the hooks from `first` on. */
+  resolveSoon(
+    source: string,
+    importer: string | undefined,
     request: ResolveRequest = {},
-  ): Promise<Rollup.PartialResolvedId | null> {
+    first = 0,
+  ): MaybeLater<Resolved> {
     const { attributes = {}, custom, isEntry = false, scan = false, skipped } = request
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
     const ongoing = { custom, scan, skipped, importer }
-    for (const { plugin, handler, matches } of this.#resolvers()) {
+    const resolvers = this.#resolvers()
+    for (let at = first; at < resolvers.length; at++) {
+      const { plugin, handler, matches } = resolvers[at]
       if (matches && !matches(source, undefined, importer)) continue
       if (
         skipped?.some(
@@ -84,15 +99,26 @@ export class ModuleHooks implements ContextHost {
       const answer = this.#call(plugin.name, 'resolveId', source, () =>
         handler.call(context, source, importer, options),
       )
-      const result = answer instanceof Promise ? await answer : answer
-      if (result === false) return { id: source, external: true }
-      if (!result) continue
-      const resolved = typeof result === 'string' ? { id: result } : result
-      if (isWindows) resolved.id = normalizeId(resolved.id)
-      this.#keepMeta(resolved.id, resolved.meta)
-      return resolved
+      if (answer instanceof Promise) {
+        return answer.then(
+          (result) =>
+            this.#toResolved(source, result) ??
+            this.resolveSoon(source, importer, { ...options, skipped }, at + 1),
+        )
+      }
+      const resolved = this.#toResolved(source, answer)
+      if (resolved) return resolved
     }
     return null
+  }
+
+  #toResolved(source: string, result: Rollup.ResolveIdResult): Resolved {
+    if (result === false) return { id: source, external: true }
+    if (!result) return null
+    const resolved = typeof result === 'string' ? { id: result } : result
+    if (isWindows) resolved.id = normalizeId(resolved.id)
+    this.#keepMeta(resolved.id, resolved.meta)
+    return resolved
   }
 
   /** The first answer of a `load` hook. */

@@ -151,6 +151,7 @@ export class Workings {
     return (this.#dependenciesStarted ??= this.optimizer?.start({
       resolveId: this.#resolveImport,
       untilLull,
+      memo: this.memo,
       reload: (reason) => this.updater()?.reload(reason),
       invalidateModules: () => graph.invalidateAll(),
       knownImports(id) {

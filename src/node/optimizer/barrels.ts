@@ -4,14 +4,14 @@
  */
 import path from 'node:path'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import { isRelativeSpecifier } from '../base/specifiers.ts'
-import { decodeText } from '../base/text.ts'
+import { fileSignature } from '../base/file-signature.ts'
+import { memoize, NO_MEMO, type Memo } from '../base/memo.ts'
+import type { MaybeLater } from '../base/promises.ts'
 import { matchAlias } from '../resolver/aliases.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
-import { lexModule } from '../syntax/imports.ts'
+import { readOutline, type Forward, type Outline } from './barrel-outline.ts'
 import type { Stamp } from './bundle.ts'
-import { readStamped } from './cache/stamps.ts'
 import { SCRIPT_FILE } from './entry-format.ts'
 import { isBundleable, isExcluded } from './selection.ts'
 
@@ -27,27 +27,16 @@ export interface Trace {
 
 export interface Barrels {
   /** Whether skipping the file spares enough to be worth a module for each name. */
-  isLarge(file: string): Promise<boolean>
+  isLarge(file: string): MaybeLater<boolean>
   /** Undefined when the name cannot do without the file, or the file does not export it. */
-  trace(file: string, name: string): Promise<Trace | undefined>
+  trace(file: string, name: string): MaybeLater<Trace | undefined>
   clear(): void
 }
 
-interface Forward {
-  specifier: string
-  position: number
-}
-
-interface Exports {
-  stamp: Stamp
-  /** Null for a name that the file itself provides. */
-  named: Map<string, (Forward & { imported: string }) | null>
-  stars: Forward[]
-  /** How many modules it imports. */
-  width: number
+interface Exports extends Omit<Outline, 'named'> {
+  named: Map<string, Outline['named'][number][1]>
   /** The package's word is that nothing is lost when it does not run. */
   isSkippable: boolean
-  onlyForwards: boolean
 }
 
 const LARGE_WIDTH = 24
@@ -55,15 +44,27 @@ const LARGE_WIDTH = 24
 export function createBarrels(
   config: Pick<ResolvedConfig, 'resolve' | 'optimizeDeps'>,
   resolver: Resolver,
+  memo = (): Memo => NO_MEMO,
 ): Barrels {
   const sideEffectsOf = createSideEffectsReader(resolver.packages)
-  const lexed = new Map<string, Promise<Exports | undefined>>()
-  const largeness = new Map<string, Promise<boolean>>()
-  const traces = new Map<string, Promise<Trace | undefined>>()
+  const lexed = new Map<string, MaybeLater<Exports | undefined>>()
+  const largeness = new Map<string, MaybeLater<boolean>>()
+  const traces = new Map<string, MaybeLater<Trace | undefined>>()
 
-  function memoized<T>(cache: Map<string, T>, key: string, compute: () => T): T {
-    if (!cache.has(key)) cache.set(key, compute())
-    return cache.get(key)!
+  /** A result takes the place of its promise, so that later callers need not wait. */
+  function memoized<T>(
+    cache: Map<string, MaybeLater<T>>,
+    key: string,
+    compute: () => Promise<T>,
+  ): MaybeLater<T> {
+    if (cache.has(key)) return cache.get(key)!
+    const computing = compute()
+    cache.set(key, computing)
+    computing.then(
+      (result) => cache.get(key) === computing && cache.set(key, result),
+      () => {},
+    )
+    return computing
   }
 
   function targetOf({ specifier }: Forward, barrel: string): string | undefined {
@@ -75,31 +76,22 @@ export function createBarrels(
   }
 
   async function read(file: string): Promise<Exports> {
-    const { bytes, stamp } = readStamped(file)
-    const { imports, exports, onlyForwards } = await lexModule(decodeText(bytes!), file)
-    const named: Exports['named'] = new Map()
-    const stars: Forward[] = []
-    for (const item of exports) {
-      if (item.type === 'direct' || (item.type === 'reexport' && !item.importName)) {
-        named.set(item.name, null)
-        continue
-      }
-      const forward = { specifier: item.from, position: item.importIndex }
-      if (item.type === 'reexport-all') stars.push(forward)
-      else named.set(item.name, { imported: item.importName!, ...forward })
-    }
-    // An import that only runs a module, such as a stylesheet's, would be lost.
-    const used = new Set(exports.map((item) => ('importIndex' in item ? item.importIndex : -1)))
-    const hasList =
-      resolver.packages.around(path.posix.dirname(file))?.manifest.sideEffects !== false
-    const isNeeded = (site: (typeof imports)[number], index: number): boolean => {
-      if (site.type !== 'static' && site.type !== 'reexport-star') return false
-      if (!used.has(index) && site.start - site.importStart <= 'import "'.length) return true
-      if (!hasList || !isRelativeSpecifier(site.specifier)) return false
-      return hasListedSideEffects(path.posix.join(path.posix.dirname(file), site.specifier))
-    }
-    const isSkippable = sideEffectsOf(file) === false && !imports.some(isNeeded)
-    return { stamp, named, stars, width: imports.length, isSkippable, onlyForwards }
+    const signature = fileSignature(file)
+    const outline = await memoize(
+      memo(),
+      `outline\t${file}`,
+      () => signature,
+      () => readOutline(file),
+    )
+    const folder = path.posix.dirname(file)
+    const hasList = resolver.packages.around(folder)?.manifest.sideEffects !== false
+    const isNeeded = (specifier: string): boolean =>
+      hasListedSideEffects(path.posix.join(folder, specifier))
+    const isSkippable =
+      sideEffectsOf(file) === false &&
+      !outline.hasBareImport &&
+      !(hasList && outline.relativeImports.some(isNeeded))
+    return { ...outline, named: new Map(outline.named), isSkippable }
   }
 
   /** Resolving each import of a large barrel would cost more than skipping it saves. */
@@ -108,7 +100,7 @@ export function createBarrels(
       ? sideEffectsOf(target) !== false
       : ['.js', '/index.js'].some((ending) => sideEffectsOf(target + ending) !== false)
 
-  const exportsOf = (file: string): Promise<Exports | undefined> =>
+  const exportsOf = (file: string): MaybeLater<Exports | undefined> =>
     memoized(lexed, file, async () =>
       SCRIPT_FILE.test(file) ? read(file).catch(() => undefined) : undefined,
     )

@@ -32,8 +32,10 @@ export class BundleSet {
   readonly #inUse = new Map<string, Bundle>()
   /** They keep answering, in use or not. */
   readonly #handedOut = new Map<string, Bundle>()
-  /** When each was last found to be up to date. */
+  /** When each one's own files were last found to be up to date. */
   readonly #checked = new Map<Bundle, number>()
+  /** Those that are up to date, with all that they use. */
+  readonly #sound = new Set<Bundle>()
   readonly #homes = new Map<Dependency, Bundle>()
   readonly #entries = new WeakMap<Bundle, Map<Dependency, Bundle['entries'][number]>>()
   #scanned: string | undefined
@@ -63,6 +65,7 @@ export class BundleSet {
     if (!this.#canUse(bundle)) return false
     this.#adopt(bundle)
     this.#checked.set(bundle, performance.now())
+    this.#sound.add(bundle)
     const fromDisk = this.#store.saveBundle(bundle)
     this.#saveIndex()
     setTimeout(() => {
@@ -122,8 +125,8 @@ export class BundleSet {
    */
   doubt(since = Infinity): void {
     for (const [bundle, checkedAt] of this.#checked)
-      if (checkedAt < since || !this.usedBy(bundle).every((used) => this.#checked.has(used)))
-        this.#checked.delete(bundle)
+      if (checkedAt < since) this.#checked.delete(bundle)
+    this.#sound.clear()
     for (const bundle of this.#inUse.values())
       if (this.#handedOut.has(bundle.hash)) this.#isCurrent(bundle)
   }
@@ -161,13 +164,15 @@ export class BundleSet {
 
   #isCurrent(bundle: Bundle): boolean {
     if (this.#inUse.get(bundle.hash) !== bundle) return false
-    if (this.#checked.has(bundle)) return true
+    if (this.#sound.has(bundle)) return true
     if (!this.usedBy(bundle).every((used) => this.#isCurrent(used))) return false
     const restamp = (): void => this.#store.saveRecord(bundle)
-    const changed = findChange(bundle, this.#config, this.#resolver, restamp)
+    const isChecked = this.#checked.has(bundle)
+    const changed = !isChecked && findChange(bundle, this.#config, this.#resolver, restamp)
     if (changed)
       return this.#retire(bundle, `the dependency ${displayPath(changed, this.#config.root)}`)
-    this.#checked.set(bundle, performance.now())
+    if (!isChecked) this.#checked.set(bundle, performance.now())
+    this.#sound.add(bundle)
     return true
   }
 
@@ -178,6 +183,7 @@ export class BundleSet {
       if (bundle !== outdated && this.#canUse(bundle)) continue
       this.#inUse.delete(bundle.hash)
       this.#checked.delete(bundle)
+      this.#sound.delete(bundle)
       isInPage ||= this.#handedOut.has(bundle.hash)
       for (const dependency of this.#entries.get(bundle)!.keys()) {
         this.#homes.delete(dependency)

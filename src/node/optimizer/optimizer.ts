@@ -3,7 +3,8 @@ import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import type { SourceMap } from '../api/source-map.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
-import { andThen } from '../base/promises.ts'
+import { NO_MEMO, type Memo } from '../base/memo.ts'
+import { andThen, type MaybeLater } from '../base/promises.ts'
 import { isTestRun, writeDependencyList } from '../compat/test-runs.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createBarrels } from './barrels.ts'
@@ -23,6 +24,7 @@ export interface OptimizerHost extends ScanHost {
   /** How many milliseconds must still pass, with no page loading, before work that can wait starts. */
   untilLull(): number
   reload(reason: string): void
+  memo?: Memo
   /** Makes every module compile again. */
   invalidateModules(): void
 }
@@ -46,7 +48,7 @@ export interface Optimizer {
   needsInterop(id: string): boolean | Promise<boolean>
   mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
-  memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
+  memberOf(id: string, name: string): MaybeLater<{ id: string; position: number } | undefined>
   starExportsId(id: string): string
   namespaceId(id: string): string
   /** Starts bundling a dependency that a page is about to ask for. */
@@ -70,7 +72,7 @@ export function createOptimizer(
   force = false,
 ): Optimizer {
   const ids = createBundleIds(config)
-  const barrels = createBarrels(config, resolver)
+  const barrels = createBarrels(config, resolver, () => host?.memo ?? NO_MEMO)
   const mayBeMocked = lazy(() => isTestRun(config))
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
@@ -123,7 +125,12 @@ export function createOptimizer(
     reload: (reason) => host?.reload(reason),
   })
 
-  const idOf = ({ name }: Dependency): string => ids.format(name)
+  /** One string for each, which a map then hashes once. */
+  const plainIds = new WeakMap<Dependency, string>()
+  function idOf(dependency: Dependency): string {
+    if (!plainIds.has(dependency)) plainIds.set(dependency, ids.format(dependency.name))
+    return plainIds.get(dependency)!
+  }
 
   function dependencyOf(id: string): Dependency | undefined {
     if (id.startsWith(NAMESPACE_PREFIX))
@@ -138,19 +145,27 @@ export function createOptimizer(
     return dependencies.formatOf(dependency)
   }
 
-  async function memberOf(
+  function memberOf(
     whole: Dependency,
     member: string,
-  ): Promise<{ dependency: Dependency; position: number } | undefined> {
+  ): MaybeLater<{ dependency: Dependency; position: number } | undefined> {
     if (mayBeMocked()) return undefined
     if (whole.member || config.optimizeDeps.needsInterop?.includes(whole.written)) return undefined
-    const trace = (await barrels.isLarge(whole.file)) && (await barrels.trace(whole.file, member))
-    // Through `module.exports`, the bindings of a mixed entry would not be live.
-    if (!trace && (member === 'default' || (await formatOf(whole)) !== 'mixed')) return undefined
-    const dependency =
-      dependencies.at(whole.file, member) ??
-      dependencies.add({ ...whole, member, format: 'module' })
-    return { dependency, position: trace ? trace.position : 0 }
+    const at = (position: number): { dependency: Dependency; position: number } => ({
+      dependency:
+        dependencies.at(whole.file, member) ??
+        dependencies.add({ ...whole, member, format: 'module' }),
+      position,
+    })
+    const tracing = andThen(barrels.isLarge(whole.file), (isLarge) =>
+      isLarge ? barrels.trace(whole.file, member) : undefined,
+    )
+    return andThen(tracing, (trace) => {
+      if (trace) return at(trace.position)
+      if (member === 'default') return undefined
+      // Through `module.exports`, the bindings of a mixed entry would not be live.
+      return andThen(formatOf(whole), (format) => (format === 'mixed' ? at(0) : undefined))
+    })
   }
 
   async function start(given: OptimizerHost): Promise<void> {
@@ -241,10 +256,12 @@ export function createOptimizer(
       const dependency = ids.parse(id) && dependencyOf(id)
       return dependency ? andThen(formatOf(dependency), (format) => format !== 'module') : false
     },
-    async memberOf(id, name) {
+    memberOf(id, name) {
       const whole = dependencyOf(id)
-      const found = whole && (await memberOf(whole, name))
-      return found && { id: idOf(found.dependency), position: found.position }
+      return andThen(
+        whole && memberOf(whole, name),
+        (found) => found && { id: idOf(found.dependency), position: found.position },
+      )
     },
     starExportsId: (id) => STAR_EXPORTS_PREFIX + ids.parse(id)!.name,
     namespaceId: (id) => NAMESPACE_PREFIX + ids.parse(id)!.name,

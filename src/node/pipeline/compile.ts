@@ -9,7 +9,8 @@ import type { Linked } from './link.ts'
 import type { CompiledModule, ImportSite } from './types.ts'
 
 /** With a digest of the code that the edits give. */
-export interface HashedLinks extends Linked {
+export interface HashedLinks extends Omit<Linked, 'edits'> {
+  readEdits(): readonly TextEdit[]
   hash: string
   /** As JSON, if `restoreLinks` could rebuild them from that. */
   toStored?: () => unknown
@@ -26,7 +27,7 @@ export function unlinkedStylesheet(code: string): HashedLinks {
   }
   return {
     hash: shortHash(code),
-    edits: [],
+    readEdits: () => [],
     imports: [],
     hot,
     exportNames: [],
@@ -43,7 +44,7 @@ export class LinkedModule implements CompiledModule {
   readonly hasImportPhase: boolean
   readonly isDependency: boolean
   readonly #run: ModuleRun
-  readonly #edits: readonly TextEdit[]
+  readonly #readEdits: HashedLinks['readEdits']
   #map?: CompiledModule['map']
 
   constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, isDependency: boolean) {
@@ -52,16 +53,16 @@ export class LinkedModule implements CompiledModule {
     this.hasImportPhase = linked.hasImportPhase
     this.isDependency = isDependency
     this.#run = run
-    this.#edits = linked.edits.map(({ start, end, text }) => ({ start, end, text }))
+    this.#readEdits = linked.readEdits
     this.hash = linked.hash
   }
 
   get code(): string {
-    return applyEdits(this.#run.code, this.#edits)
+    return applyEdits(this.#run.code, this.#readEdits())
   }
 
   get map(): CompiledModule['map'] {
-    return (this.#map ??= linkedMap(this.#run, this.node, this.#edits))
+    return (this.#map ??= linkedMap(this.#run, this.node, this.#readEdits()))
   }
 }
 
@@ -73,7 +74,7 @@ export class RestoredModule implements CompiledModule {
   readonly hasImportPhase = false
   readonly isDependency = false
   readonly #run: ModuleRun
-  readonly #edits: readonly TextEdit[]
+  readonly #readEdits: HashedLinks['readEdits']
   readonly #snapshot: Omit<Snapshot, 'links' | 'adopt'>
   #map?: CompiledModule['map']
 
@@ -82,18 +83,18 @@ export class RestoredModule implements CompiledModule {
     this.imports = linked.imports
     this.hash = linked.hash
     this.#run = run
-    this.#edits = linked.edits
+    this.#readEdits = linked.readEdits
     const { readCode, replay, isReplayed } = snapshot
     this.#snapshot = { readCode, replay, isReplayed }
   }
 
   get code(): string {
-    return applyEdits(this.#snapshot.readCode(), this.#edits)
+    return applyEdits(this.#snapshot.readCode(), this.#readEdits())
   }
 
   get map(): CompiledModule['map'] {
     if (!this.#snapshot.isReplayed()) return null
-    return (this.#map ??= linkedMap(this.#run, this.node, this.#edits))
+    return (this.#map ??= linkedMap(this.#run, this.node, this.#readEdits()))
   }
 
   async prepareMap(): Promise<void> {
@@ -117,7 +118,7 @@ function linkedMap(
 export function recordLinks(
   graph: Graph,
   node: ModuleNode,
-  { imports, hot, exportNames, bindings }: Linked,
+  { imports, hot, exportNames, bindings }: HashedLinks,
 ): ModuleNode[] {
   const imported = new Set(imports.flatMap((site) => site.node ?? []))
   const { acceptedExports } = hot

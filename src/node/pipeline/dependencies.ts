@@ -1,3 +1,11 @@
+import type { MaybeLater } from '../base/promises.ts'
+
+/** One export of a dependency, as a module. `position` is its turn among the others. */
+interface Member {
+  id: string
+  position: number
+}
+
 /** What the pipeline asks about pre-bundled dependencies. The optimizer answers. */
 export interface Dependencies {
   /** Whether the id names a dependency's module or a chunk. */
@@ -8,7 +16,7 @@ export interface Dependencies {
   /** Whether a test runner may put an ES module of its own in a dependency's place. */
   mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
-  memberOf(id: string, name: string): Promise<{ id: string; position: number } | undefined>
+  memberOf(id: string, name: string): MaybeLater<Member | undefined>
   /** A module with the named exports of a CommonJS dependency, for `export *`. */
   starExportsId(id: string): string
   /** A module whose export `namespace` is the dependency's, for `import()`. */
@@ -27,7 +35,7 @@ export const NO_DEPENDENCIES: Dependencies = {
   isChunk: () => false,
   needsInterop: () => false,
   mayBeMocked: () => false,
-  memberOf: async () => undefined,
+  memberOf: () => undefined,
   starExportsId: (id) => id,
   namespaceId: (id) => id,
   expect() {},

@@ -5,9 +5,15 @@ import { isSignatureOfFile } from '../base/file-signature.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { ModuleRun } from '../container/module-run.ts'
 import { importersOf } from '../graph/module-graph.ts'
-import { LinkedModule, recordLinks, RestoredModule, unlinkedStylesheet } from './compile.ts'
+import {
+  LinkedModule,
+  recordLinks,
+  RestoredModule,
+  unlinkedStylesheet,
+  type HashedLinks,
+} from './compile.ts'
 import type { DiskView } from './disk-view.ts'
-import type { LinkContext, Linked } from './link.ts'
+import type { LinkContext } from './link.ts'
 import type { CompilerParts } from './parts.ts'
 import { linkWithMemo, restoreLinks } from './stored-links.ts'
 import type { CompiledModule } from './types.ts'
@@ -55,8 +61,9 @@ export class ModuleCompiler {
     const facts = { node, run, isOnDisk, isDependency, signature, isFirst, mayRecall }
     const recall = this.#parts.recall?.(facts)
     const snapshot = recall?.snapshot()
-    const links = snapshot && (await restoreLinks(snapshot.links, node, this.#linking))
-    if (links) {
+    const restoring = snapshot && restoreLinks(snapshot.links, node, this.#linking)
+    const links = restoring instanceof Promise ? await restoring : restoring
+    if (snapshot && links) {
       snapshot.adopt({ watched: [], inputs, failures: 0, isCurrent: isLatest })
       return this.#publish(new RestoredModule(run, node, links, snapshot), links, isLatest())
     }
@@ -108,7 +115,7 @@ export class ModuleCompiler {
   }
 
   /** An outdated result still answers its own request, but must not overwrite a newer one. */
-  #publish(compiled: CompiledModule, linked: Linked, isLatest: boolean): CompiledModule {
+  #publish(compiled: CompiledModule, linked: HashedLinks, isLatest: boolean): CompiledModule {
     const { node } = compiled
     if (isLatest || node.isSelfAccepting === undefined) {
       const orphans = recordLinks(this.#parts.graph, node, linked)

@@ -4,43 +4,31 @@
  */
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
+import { lazy } from '../base/lazy.ts'
 import type { Memo, Slot } from '../base/memo.ts'
+import { andThen, type MaybeLater } from '../base/promises.ts'
 import type { ModuleRun } from '../container/module-run.ts'
-import { applyEdits } from '../syntax/text-edits.ts'
+import { applyEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { HashedLinks } from './compile.ts'
-import type { Dependencies } from './dependencies.ts'
-import { link, type LinkContext } from './link.ts'
-import type { ResolvedImport } from './resolve-import.ts'
+import { link, type LinkContext, type Linked } from './link.ts'
+import { hasSameAnswers, QuestionLog, type Question } from './questions.ts'
 
-type Question =
-  | [kind: 'import', specifier: string, answer: string | [id: string] | null]
-  | [
-      kind: 'member',
-      id: string,
-      answer: Awaited<ReturnType<Dependencies['memberOf']>> | null,
-      name: string,
-    ]
-  | [kind: 'interop', id: string, answer: boolean]
-  | [kind: 'expect', id: string]
-
-type StoredSite = [
-  id: string | null,
-  specifier: string,
-  isDynamic: boolean,
-  start: number,
-  end: number,
-]
+/** A number stands for a module that the answers have led to. */
+type StoredSite = [target: number | string, isDynamic: boolean, start: number, end: number]
 
 type StoredLinks = [
   /** All else that shaped them, but for the code. */
   settings: string,
   questions: Question[],
-  edits: [start: number, end: number, text: string][],
+  /** JSON within JSON: a packed page never needs them. */
+  edits: string,
   sites: StoredSite[],
-  hot: [isUsed: boolean, acceptsSelf: boolean, modules: string[], exports: string[] | null],
+  hot: [isUsed: boolean, acceptsSelf: boolean, modules: number[], exports: string[] | null],
   exportNames: string[],
   hash: string,
 ]
+
+type StoredEdit = [start: number, end: number, text: string]
 
 export async function linkWithMemo(
   run: ModuleRun,
@@ -54,106 +42,59 @@ export async function linkWithMemo(
   const stored = memo.recall<StoredLinks>(slot, inputs)
   const restored = stored && (await restoreLinks(stored, node, context))
   if (restored) return Object.assign(restored, { toStored: () => stored })
-  const questions: Question[] = []
-  const found = await link(run, node, noting(context, questions))
+  const log = new QuestionLog(node)
+  const found = await link(run, node, log.noting(context))
   const linked: HashedLinks = Object.assign(found, {
+    readEdits: editsReader(found.edits),
     hash: shortHash(applyEdits(code, found.edits)),
   })
   const isPlain = linked.imports.every(
     (site) => !site.failure && !site.attributes && !site.hasAttributes,
   )
   if (isPlain && !linked.bindings && !linked.hasImportPhase) {
-    linked.toStored = () => toStored(context.settings() + node.url, linked, questions)
+    linked.toStored = () => toStored(context.settings() + node.url, linked, log)
     memo.keep(slot, inputs, linked.toStored)
   }
   return linked
 }
 
 /** For the same code. Undefined when linking it now would give something else. */
-export async function restoreLinks(
+export function restoreLinks(
   json: unknown,
   node: ModuleNode,
   context: LinkContext,
-): Promise<HashedLinks | undefined> {
+): MaybeLater<HashedLinks | undefined> {
   const stored = json as StoredLinks
-  const isSame =
-    stored[0] === context.settings() + node.url &&
-    (await hasSameAnswers(stored[1], node.id!, context))
-  return isSame ? fromStored(stored, context) : undefined
+  if (stored[0] !== context.settings() + node.url) return undefined
+  const nodes = [node]
+  return andThen(hasSameAnswers(stored[1], nodes, context), (isSame) =>
+    isSame ? fromStored(stored, nodes, context) : undefined,
+  )
 }
 
-function answerOf(target: ResolvedImport): string | [string] | null {
-  return typeof target === 'object' ? [target.id!] : (target ?? null)
+/** The module keeps it for good, so it holds no more than the edits. */
+function editsReader(edits: Linked['edits']): () => TextEdit[] {
+  const plain = edits.map(({ start, end, text }) => ({ start, end, text }))
+  return () => plain
 }
 
-function noting(context: LinkContext, questions: Question[]): LinkContext {
-  const { resolveImport, dependencies } = context
-  const noted: Pick<Dependencies, 'memberOf' | 'needsInterop' | 'expect'> = {
-    async memberOf(id, name) {
-      const member = await dependencies.memberOf(id, name)
-      questions.push(['member', id, member ?? null, name])
-      return member
-    },
-    async needsInterop(id) {
-      const answer = await dependencies.needsInterop(id)
-      questions.push(['interop', id, answer])
-      return answer
-    },
-    expect(id) {
-      questions.push(['expect', id])
-      dependencies.expect(id)
-    },
-  }
-  return {
-    ...context,
-    dependencies: { ...dependencies, ...noted },
-    async resolveImport(specifier, importer) {
-      const target = await resolveImport(specifier, importer)
-      questions.push(['import', specifier, answerOf(target)])
-      return target
-    },
-  }
-}
-
-async function hasSameAnswers(
-  questions: Question[],
-  importer: string,
-  { resolveImport, dependencies }: LinkContext,
-): Promise<boolean> {
-  try {
-    for (const question of questions) {
-      const [kind, subject, answer] = question
-      if (kind === 'import') {
-        const target = await resolveImport(subject, importer)
-        const isSame = Array.isArray(answer)
-          ? typeof target === 'object' && target.id === answer[0]
-          : answer === (target ?? null)
-        if (!isSame) return false
-      } else if (kind === 'member') {
-        const member = await dependencies.memberOf(subject, question[3])
-        if (member?.id !== answer?.id || member?.position !== answer?.position) return false
-      } else if (kind === 'expect') dependencies.expect(subject)
-      else if ((await dependencies.needsInterop(subject)) !== answer) return false
-    }
-    return true
-  } catch {
-    // Linking meets the error again, and gives it a place.
-    return false
-  }
+function storedEditsReader(json: string): () => TextEdit[] {
+  return lazy(() =>
+    (JSON.parse(json) as StoredEdit[]).map(([start, end, text]) => ({ start, end, text })),
+  )
 }
 
 function toStored(
   settings: string,
-  { edits, imports, hot, exportNames, hash }: HashedLinks,
-  questions: Question[],
+  { readEdits, imports, hot, exportNames, hash }: HashedLinks,
+  log: QuestionLog,
 ): StoredLinks {
   return [
     settings,
-    questions,
-    edits.map(({ start, end, text }) => [start, end, text]),
+    log.questions,
+    JSON.stringify(readEdits().map(({ start, end, text }): StoredEdit => [start, end, text])),
     imports.map(({ node, specifier, isDynamic, start, end }) => [
-      node?.id ?? null,
-      specifier,
+      node ? log.numberOf(node.id!) : specifier,
       isDynamic,
       start,
       end,
@@ -161,7 +102,7 @@ function toStored(
     [
       hot.isUsed,
       hot.acceptsSelf,
-      [...hot.acceptedModules].map(({ id }) => id!),
+      [...hot.acceptedModules].map(({ id }) => log.numberOf(id!)),
       hot.acceptedExports && [...hot.acceptedExports],
     ],
     exportNames,
@@ -170,25 +111,29 @@ function toStored(
 }
 
 function fromStored(
-  [, , edits, sites, hot, exportNames, hash]: StoredLinks,
-  { graph }: LinkContext,
+  { 2: edits, 3: sites, 4: hot, 5: exportNames, 6: hash }: StoredLinks,
+  nodes: ModuleNode[],
+  { isForRunner, specifierOf }: LinkContext,
 ): HashedLinks {
   return {
-    edits: edits.map((edit) => ({ start: edit[0], end: edit[1], text: edit[2] })),
-    imports: sites.map((site) => ({
-      isDynamic: site[2],
-      hasAttributes: false,
-      attributes: undefined,
-      specifier: site[1],
-      node: site[0] === null ? undefined : graph.ensureNode(site[0]),
-      failure: undefined,
-      start: site[3],
-      end: site[4],
-    })),
+    readEdits: storedEditsReader(edits),
+    imports: sites.map(({ 0: target, 1: isDynamic, 2: start, 3: end }) => {
+      const node = typeof target === 'number' ? nodes[target] : undefined
+      return {
+        isDynamic,
+        hasAttributes: false,
+        attributes: undefined,
+        specifier: node ? (isForRunner ? node.url : specifierOf(node)) : (target as string),
+        node,
+        failure: undefined,
+        start,
+        end,
+      }
+    }),
     hot: {
       isUsed: hot[0],
       acceptsSelf: hot[1],
-      acceptedModules: new Set(hot[2].map((id) => graph.ensureNode(id))),
+      acceptedModules: new Set(hot[2].map((at) => nodes[at])),
       acceptedExports: hot[3] && new Set(hot[3]),
     },
     exportNames,

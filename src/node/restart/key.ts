@@ -13,7 +13,7 @@ import { envFilesOf } from '../config/env.ts'
 import { fieldOf } from '../config/workspace-root.ts'
 
 /** Raise it when the format of a store or of a record changes. */
-const FORMAT = 3
+const FORMAT = 4
 
 /** What package managers write at an install. It covers the packages that plugins depend on. */
 const INSTALL_RECORDS = [

@@ -39,8 +39,8 @@ export function assemble(
   }
   const notes = analysis.edits?.some(({ text }) => text.startsWith(names.NOTE_ASSIGNMENT))
   const parameters = `${names.HAND_OVER},${names.META},${names.DYNAMIC_IMPORT},${names.SLOTS}`
-  const getters = request.exported.map((variable) => `()=>${variable}`)
-  // The parentheses make V8 compile the function at once, off the main thread, and cache it.
+  // Parentheses make V8 compile a function at once, off the main thread, and cache it.
+  const getters = request.exported.map((variable) => `(()=>${variable})`)
   const opening =
     `(${hasTopLevelAwait ? 'async ' : ''}function*(${parameters}${notes ? `,${names.NOTE_ASSIGNMENT}` : ''}){` +
     `${early}yield ${names.HAND_OVER}([${getters}]);${copies.length > 0 ? `const ${copies};` : ''}`

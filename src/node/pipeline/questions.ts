@@ -1,0 +1,135 @@
+/**
+ * What linking a module asks, with the answers. Each module that an answer leads to gets the next
+ * number, by which later questions name it. The importer has 0.
+ */
+import type { ModuleNode } from '../api/module-graph.ts'
+import { andThen, type MaybeLater } from '../base/promises.ts'
+import type { Dependencies } from './dependencies.ts'
+import type { LinkContext } from './link.ts'
+
+export type Question =
+  /** A URL is all of a module that compiled code holds. */
+  | [kind: 'import', specifier: string, url: string]
+  | [kind: 'external', specifier: string, answer: string | null]
+  /** A module that the linker names itself. */
+  | [kind: 'node', id: string]
+  | [kind: 'member', of: number, name: string, answer: [id: string, position: number] | null]
+  | [kind: 'interop', of: number, answer: boolean]
+  | [kind: 'expect', of: number]
+
+export class QuestionLog {
+  readonly questions: Question[] = []
+  readonly #numbers = new Map<string, number>()
+  #count = 1
+
+  constructor(importer: ModuleNode) {
+    this.#numbers.set(importer.id!, 0)
+  }
+
+  numberOf(id: string): number {
+    if (!this.#numbers.has(id)) this.#lead(['node', id], id)
+    return this.#numbers.get(id)!
+  }
+
+  /** A context that writes here what it is asked. */
+  noting(context: LinkContext): LinkContext {
+    const { resolveImport, dependencies } = context
+    const noted: Pick<Dependencies, 'memberOf' | 'needsInterop' | 'expect'> = {
+      memberOf: (id, name) =>
+        andThen(dependencies.memberOf(id, name), (member) => {
+          const answer = member ? ([member.id, member.position] as [string, number]) : null
+          const question: Question = ['member', this.numberOf(id), name, answer]
+          if (member) this.#lead(question, member.id)
+          else this.questions.push(question)
+          return member
+        }),
+      needsInterop: (id) =>
+        andThen(dependencies.needsInterop(id), (answer) => {
+          this.questions.push(['interop', this.numberOf(id), answer])
+          return answer
+        }),
+      expect: (id) => {
+        this.questions.push(['expect', this.numberOf(id)])
+        dependencies.expect(id)
+      },
+    }
+    return {
+      ...context,
+      dependencies: { ...dependencies, ...noted },
+      resolveImport: (specifier, importer) =>
+        andThen(resolveImport(specifier, importer), (target) => {
+          if (typeof target !== 'object')
+            this.questions.push(['external', specifier, target ?? null])
+          else if (specifier !== importer) this.#lead(['import', specifier, target.url], target.id!)
+          return target
+        }),
+    }
+  }
+
+  #lead(question: Question, id: string): void {
+    this.questions.push(question)
+    if (!this.#numbers.has(id)) this.#numbers.set(id, this.#count)
+    this.#count++
+  }
+}
+
+/** `nodes` starts with the importer, and gets the modules that the answers lead to. */
+export function hasSameAnswers(
+  questions: Question[],
+  nodes: ModuleNode[],
+  context: LinkContext,
+  first = 0,
+): MaybeLater<boolean> {
+  // Linking meets an error again, and gives it a place.
+  try {
+    for (let at = first; at < questions.length; at++) {
+      const isSame = hasSameAnswer(questions[at], nodes, context)
+      if (isSame === false) return false
+      if (isSame === true) continue
+      return isSame.then(
+        (holds) => holds && hasSameAnswers(questions, nodes, context, at + 1),
+        () => false,
+      )
+    }
+    return true
+  } catch {
+    return false
+  }
+}
+
+function hasSameAnswer(
+  question: Question,
+  nodes: ModuleNode[],
+  { resolveImport, dependencies, graph }: LinkContext,
+): MaybeLater<boolean> {
+  switch (question[0]) {
+    case 'import':
+      return andThen(resolveImport(question[1], nodes[0].id!), (target) => {
+        if (typeof target !== 'object') return false
+        nodes.push(target)
+        return target.url === question[2]
+      })
+    case 'external':
+      return andThen(
+        resolveImport(question[1], nodes[0].id!),
+        (target) => (target ?? null) === question[2],
+      )
+    case 'node':
+      nodes.push(graph.ensureNode(question[1]))
+      return true
+    case 'member':
+      return andThen(dependencies.memberOf(nodes[question[1]].id!, question[2]), (member) => {
+        if (member?.id !== question[3]?.[0] || member?.position !== question[3]?.[1]) return false
+        if (member) nodes.push(graph.ensureNode(member.id))
+        return true
+      })
+    case 'interop':
+      return andThen(
+        dependencies.needsInterop(nodes[question[1]].id!),
+        (answer) => answer === question[2],
+      )
+    case 'expect':
+      dependencies.expect(nodes[question[1]].id!)
+      return true
+  }
+}
