@@ -50,6 +50,6 @@ test('a first load gets its early packs while a plugin is still at work, and kee
   const page = await fetch((await start()).resolvedUrls.local[0]).then((response) =>
     response.text(),
   )
-  expect(page).toContain(`<link rel="modulepreload" href="${new URL(early).pathname}">`)
+  expect(page).toContain(`async fetchpriority="high" src="${new URL(early).pathname}">`)
   expect(page).not.toContain('/@pack/ahead')
 })

@@ -31,7 +31,7 @@ async function visit(options = {}, during = () => {}) {
     await during(url)
     return {
       text: await tab.text('p'),
-      preloads: await tab.page.locator('link[rel=modulepreload]:not([href*=runtime])').count(),
+      preloads: await tab.page.locator('script[async]:not([src*=ahead])').count(),
       packs: new Set(tab.requests.filter((request) => /@pack\/\w+\.js$/.test(request))).size,
     }
   } finally {

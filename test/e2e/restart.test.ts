@@ -399,6 +399,56 @@ describe.each(DEV_MODES)('a snapshot (%s)', (mode) => {
     }
   })
 
+  test('links every kind of import as before, and sees a barrel that has changed', async () => {
+    const names = Array.from({ length: 30 }, (_, at) => `n${at}`)
+    const barrel = (first) =>
+      names.map((name, at) => `export { default as ${name} } from './${at ? name : first}.js'`)
+    const app = await startApp({
+      mode,
+      env,
+      files: {
+        'index.html': PAGE,
+        'main.js': `import { n0, n1 } from 'wide'
+import { a } from 'old'
+import { b } from './forward.js'
+import first from './part.js'
+import data from 'data:text/javascript,export default 1'
+const { c } = await import('old')
+const render = (part) => { ${show('[n0, n1, a, b, c, data, part].join()')} }
+render(first)
+import.meta.hot.accept('./part.js', (next) => render(next.default))`,
+        'forward.js': "export * from 'old'",
+        'part.js': "export default 'one'",
+        'node_modules/old/package.json': { name: 'old' },
+        'node_modules/old/index.js': "exports.a = 'a'; exports.b = 'b'; exports.c = 'c'",
+        'node_modules/wide/package.json': { name: 'wide', type: 'module', sideEffects: false },
+        'node_modules/wide/index.js': barrel('n0').join('\n'),
+        ...Object.fromEntries(
+          names.map((name) => [`node_modules/wide/${name}.js`, `export default '${name}'`]),
+        ),
+      },
+    })
+    await expect.poll(() => ran(app)).toEqual(['n0,n1,a,b,c,1,one'])
+    await app.restart()
+    expect(await restored(app)).toEqual(expect.arrayContaining(['forward.js', 'main.js']))
+    expect(ran(app)).toEqual(['n0,n1,a,b,c,1,one'])
+    await app.connected()
+    app.write('part.js', "export default 'two'")
+    await expect.poll(() => app.text('p')).toBe('n0,n1,a,b,c,1,two')
+    expect(app.loads).toBe(1)
+
+    // A barrel with an effect of its own may not be skipped.
+    const withEffect = [...barrel('n2'), "import './effect.js'"].join('\n')
+    await app.restart({
+      whileDown: () => [
+        app.write('node_modules/wide/index.js', withEffect),
+        app.write('node_modules/wide/effect.js', ''),
+      ],
+    })
+    await expect.poll(() => ran(app)).toEqual(['n2,n1,a,b,c,1,two'])
+    expect(await restored(app)).not.toContain('main.js')
+  })
+
   test('is put right, and not kept, when its plugin has an input that it does not declare', async () => {
     const secretive = `{ name: 'secretive', transform: (code) => code.replace('WORD', fs.readFileSync('secret.txt')) }`
     const files = { ...SIMPLE, 'secret.txt': 'a', 'vite.config.js': config(filtered(secretive)) }

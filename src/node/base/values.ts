@@ -11,7 +11,8 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** A copy that can be spread over defaults without erasing any. */
 export function withoutUndefined<Options extends object>(options: Options): Options {
-  return Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value !== undefined),
-  ) as Options
+  const copy = {} as Options
+  for (const name of Object.keys(options) as (keyof Options)[])
+    if (options[name] !== undefined) copy[name] = options[name]
+  return copy
 }

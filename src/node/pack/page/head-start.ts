@@ -35,19 +35,21 @@ export function headStartEdits(
     const loaders = page.entries.flatMap(({ url, isInline }) =>
       isInline ? addQuery(url, PACK_QUERY) : [],
     )
-    const links = [...loaders, runtimeUrl(), ...packs, ...later].map(
+    const links = [...loaders, runtimeUrl()].map(
       (href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`,
     )
-    return [insertAt(scripts[0].start, links.join(''))]
+    return [insertAt(scripts[0].end, [...links, ...[...packs, ...later].map(asyncScript)].join(''))]
   }
   // An app's own entry usually comes last. The script follows it, so that it is asked for later.
   const main = page.entries.findLast(({ isInline }) => !isInline)
   const ahead = page.isLarge && main && aheadUrlOf(main.url)
-  if (!ahead) return []
-  return [
-    insertAt(
-      scripts.at(-1)!.end,
-      `<script type="module" async src=${quoteAttribute(ahead)}></script>`,
-    ),
-  ]
+  return ahead ? [insertAt(scripts.at(-1)!.end, asyncScript(ahead))] : []
+}
+
+/**
+ * For code that has no effects. Chromium keeps what it has compiled for a `modulepreload` apart from
+ * what a script has imported, so with a link the next load would compile it all again.
+ */
+function asyncScript(url: string): string {
+  return `<script type="module" async fetchpriority="high" src=${quoteAttribute(url)}></script>`
 }
