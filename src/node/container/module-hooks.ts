@@ -1,6 +1,6 @@
 import type * as Rollup from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
-import type { DevEnvironment, PluginMeta } from '../api/plugin-api.ts'
+import type { DevEnvironment, PluginMeta, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
@@ -11,7 +11,12 @@ import { compileHookFilter } from './filter.ts'
 import { sortedHooks, type PluginHook } from './hooks.ts'
 import { createModuleInfo } from './module-info.ts'
 import { ModuleRun, type TransformCall } from './module-run.ts'
-import { DevPluginContext, type ContextHost, type ResolveRequest } from './plugin-context.ts'
+import {
+  DevPluginContext,
+  type ContextHost,
+  type OngoingRequest,
+  type ResolveRequest,
+} from './plugin-context.ts'
 import { pluginError } from './plugin-error.ts'
 import type { StallWatch } from './stall-watch.ts'
 
@@ -74,16 +79,24 @@ export class ModuleHooks implements ContextHost {
     return this.resolveSoon(source, importer, request)
   }
 
-  /** As `resolveId`, without a promise unless a hook gives one. It asks the hooks from `first` on. */
+  /** As `resolveId`, without a promise unless a hook gives one. */
   resolveSoon(
     source: string,
     importer: string | undefined,
     request: ResolveRequest = {},
-    first = 0,
   ): MaybeLater<Resolved> {
     const { attributes = {}, custom, isEntry = false, scan = false, skipped } = request
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
-    const ongoing = { custom, scan, skipped, importer }
+    return this.#resolveFrom(0, source, options, { custom, scan, skipped, importer })
+  }
+
+  #resolveFrom(
+    first: number,
+    source: string,
+    options: ResolveIdOptions,
+    ongoing: OngoingRequest,
+  ): MaybeLater<Resolved> {
+    const { importer, skipped } = ongoing
     const resolvers = this.#resolvers()
     for (let at = first; at < resolvers.length; at++) {
       const { plugin, handler, matches } = resolvers[at]
@@ -102,8 +115,7 @@ export class ModuleHooks implements ContextHost {
       if (answer instanceof Promise) {
         return answer.then(
           (result) =>
-            this.#toResolved(source, result) ??
-            this.resolveSoon(source, importer, { ...options, skipped }, at + 1),
+            this.#toResolved(source, result) ?? this.#resolveFrom(at + 1, source, options, ongoing),
         )
       }
       const resolved = this.#toResolved(source, answer)

@@ -29,7 +29,7 @@ export interface ResolveRequest extends Partial<ResolveIdOptions> {
   skipped?: readonly SkippedCall[]
 }
 
-type OngoingRequest = ResolveRequest & { importer: string | undefined }
+export type OngoingRequest = ResolveRequest & { importer: string | undefined }
 
 /** What a context needs from the container of its environment. */
 export interface ContextHost {
