@@ -45,6 +45,28 @@ test('a page that the server rendered from many modules is packed, though a smal
   expect([await isPacked(app), app.loads]).toEqual([true, 1])
 })
 
+test("a page's scripts can be copied into import() calls as they are spelled", async () => {
+  const files = {
+    ...packageFiles('word', { 'index.js': 'module.exports = "from a package"' }),
+    'main.js': 'import word from "word"\ndocument.title = word',
+    'vite.config.js': `export default { appType: 'custom', plugins: [{
+      name: 'framework',
+      configureServer: (server) => () => server.middlewares.use('/page', async (req, res) => {
+        const html = await server.transformIndexHtml('/', ${JSON.stringify(pageOf('/main.js'))})
+        const asImport = (_, src) => '<script type="module">import("' + src + '")</script>'
+        res.setHeader('content-type', 'text/html').end(html.replace(/<script[^>]* src="(.*?)".*?script>/g, asImport))
+      }),
+    }] }`,
+  }
+  const app = await startApp({ mode: 'packed', files, path: 'page' })
+  await expect.poll(() => app.page.title()).toBe('from a package')
+  await app.page.reload()
+  await expect.poll(() => app.page.title()).toBe('from a package')
+  expect(await app.page.content()).toMatch(/import\("[^"]*\?chunk=/)
+  expect(new Set(app.requests.filter((url) => url.includes('?chunk='))).size).toBe(1)
+  expect(app.errors).toEqual([])
+})
+
 test('routes that only a virtual module lists count towards packs', async () => {
   const files = {
     ...chain('large', 120),

@@ -51,5 +51,7 @@ export function headStartEdits(
  * what a script has imported, so with a link the next load would compile it all again.
  */
 function asyncScript(url: string): string {
-  return `<script type="module" async fetchpriority="high" src=${quoteAttribute(url)}></script>`
+  // Frameworks copy a `src` into an `import()` without decoding it. Before `name=`, a bare `&` is text.
+  const src = quoteAttribute(url).replace(/&amp;(?=[a-z]+=)/g, '&')
+  return `<script type="module" async fetchpriority="high" src=${src}></script>`
 }
