@@ -7,6 +7,7 @@ import type * as Rollup from 'rollup'
 import type { FetchFunctionOptions, FetchResult } from '../../shared/runner/protocol.ts'
 import type { ModuleRunner } from '../../shared/runner/runner.ts'
 import type { Logger, LogLevel } from '../base/logger.ts'
+import type { Awaitable } from '../base/promises.ts'
 import type { BuildOptions, RenderBuiltAssetUrl, ResolvedBuildOptions } from './build-options.ts'
 import type { Connect } from './connect.ts'
 import type { CSSOptions } from './css-options.ts'
@@ -41,7 +42,6 @@ import type {
 } from './server-options.ts'
 import type { SourceMap } from './source-map.ts'
 
-type Awaitable<T> = T | Promise<T>
 // oxlint-disable-next-line no-explicit-any -- users' code reads these values without narrowing
 type Untyped = any
 

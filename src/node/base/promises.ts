@@ -1,4 +1,4 @@
-export type MaybeLater<T> = T | Promise<T>
+export type Awaitable<T> = T | Promise<T>
 
 /** Like `then`, but a value that is ready costs no promise. */
 export function andThen<T, R>(

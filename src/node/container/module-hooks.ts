@@ -5,7 +5,7 @@ import { isCSSRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
 import { splitPrebuilt } from '../base/prebuilt-map.ts'
-import type { MaybeLater } from '../base/promises.ts'
+import type { Awaitable } from '../base/promises.ts'
 import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
 import { sortedHooks, type PluginHook } from './hooks.ts'
@@ -84,7 +84,7 @@ export class ModuleHooks implements ContextHost {
     source: string,
     importer: string | undefined,
     request: ResolveRequest = {},
-  ): MaybeLater<Resolved> {
+  ): Awaitable<Resolved> {
     const { attributes = {}, custom, isEntry = false, scan = false, skipped } = request
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
     return this.#resolveFrom(0, source, options, { custom, scan, skipped, importer })
@@ -95,7 +95,7 @@ export class ModuleHooks implements ContextHost {
     source: string,
     options: ResolveIdOptions,
     ongoing: OngoingRequest,
-  ): MaybeLater<Resolved> {
+  ): Awaitable<Resolved> {
     const { importer, skipped } = ongoing
     const resolvers = this.#resolvers()
     for (let at = first; at < resolvers.length; at++) {

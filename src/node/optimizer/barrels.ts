@@ -6,7 +6,7 @@ import path from 'node:path'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { fileSignature } from '../base/file-signature.ts'
 import { memoize, NO_MEMO, type Memo } from '../base/memo.ts'
-import type { MaybeLater } from '../base/promises.ts'
+import type { Awaitable } from '../base/promises.ts'
 import { matchAlias } from '../resolver/aliases.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createSideEffectsReader } from '../resolver/side-effects.ts'
@@ -27,9 +27,9 @@ export interface Trace {
 
 export interface Barrels {
   /** Whether skipping the file spares enough to be worth a module for each name. */
-  isLarge(file: string): MaybeLater<boolean>
+  isLarge(file: string): Awaitable<boolean>
   /** Undefined when the name cannot do without the file, or the file does not export it. */
-  trace(file: string, name: string): MaybeLater<Trace | undefined>
+  trace(file: string, name: string): Awaitable<Trace | undefined>
   clear(): void
 }
 
@@ -47,16 +47,16 @@ export function createBarrels(
   memo = (): Memo => NO_MEMO,
 ): Barrels {
   const sideEffectsOf = createSideEffectsReader(resolver.packages)
-  const lexed = new Map<string, MaybeLater<Exports | undefined>>()
-  const largeness = new Map<string, MaybeLater<boolean>>()
-  const traces = new Map<string, MaybeLater<Trace | undefined>>()
+  const lexed = new Map<string, Awaitable<Exports | undefined>>()
+  const largeness = new Map<string, Awaitable<boolean>>()
+  const traces = new Map<string, Awaitable<Trace | undefined>>()
 
   /** A result takes the place of its promise, so that later callers need not wait. */
   function memoized<T>(
-    cache: Map<string, MaybeLater<T>>,
+    cache: Map<string, Awaitable<T>>,
     key: string,
     compute: () => Promise<T>,
-  ): MaybeLater<T> {
+  ): Awaitable<T> {
     if (cache.has(key)) return cache.get(key)!
     const computing = compute()
     cache.set(key, computing)
@@ -100,7 +100,7 @@ export function createBarrels(
       ? sideEffectsOf(target) !== false
       : ['.js', '/index.js'].some((ending) => sideEffectsOf(target + ending) !== false)
 
-  const exportsOf = (file: string): MaybeLater<Exports | undefined> =>
+  const exportsOf = (file: string): Awaitable<Exports | undefined> =>
     memoized(lexed, file, async () =>
       SCRIPT_FILE.test(file) ? read(file).catch(() => undefined) : undefined,
     )

@@ -4,7 +4,7 @@ import type { SourceMap } from '../api/source-map.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import { NO_MEMO, type Memo } from '../base/memo.ts'
-import { andThen, type MaybeLater } from '../base/promises.ts'
+import { andThen, type Awaitable } from '../base/promises.ts'
 import { isTestRun, writeDependencyList } from '../compat/test-runs.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { createBarrels } from './barrels.ts'
@@ -48,7 +48,7 @@ export interface Optimizer {
   needsInterop(id: string): boolean | Promise<boolean>
   mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
-  memberOf(id: string, name: string): MaybeLater<{ id: string; position: number } | undefined>
+  memberOf(id: string, name: string): Awaitable<{ id: string; position: number } | undefined>
   starExportsId(id: string): string
   namespaceId(id: string): string
   /** Starts bundling a dependency that a page is about to ask for. */
@@ -125,12 +125,7 @@ export function createOptimizer(
     reload: (reason) => host?.reload(reason),
   })
 
-  /** One string for each, which a map then hashes once. */
-  const plainIds = new WeakMap<Dependency, string>()
-  function idOf(dependency: Dependency): string {
-    if (!plainIds.has(dependency)) plainIds.set(dependency, ids.format(dependency.name))
-    return plainIds.get(dependency)!
-  }
+  const idOf = ({ name }: Dependency): string => ids.format(name)
 
   function dependencyOf(id: string): Dependency | undefined {
     if (id.startsWith(NAMESPACE_PREFIX))
@@ -148,7 +143,7 @@ export function createOptimizer(
   function memberOf(
     whole: Dependency,
     member: string,
-  ): MaybeLater<{ dependency: Dependency; position: number } | undefined> {
+  ): Awaitable<{ dependency: Dependency; position: number } | undefined> {
     if (mayBeMocked()) return undefined
     if (whole.member || config.optimizeDeps.needsInterop?.includes(whole.written)) return undefined
     const at = (position: number): { dependency: Dependency; position: number } => ({

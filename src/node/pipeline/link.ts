@@ -31,7 +31,7 @@ export interface LinkContext {
   graph: Pick<Graph, 'ensureNode'>
   dependencies: Dependencies
   resolveImport: ResolveImport
-  /** The browser URL by which compiled code imports a module. */
+  /** The URL by which compiled code imports a module: the browser's, or for a runner the module URL. */
   specifierOf(node: ModuleNode): string
 }
 
@@ -170,10 +170,9 @@ function siteOf(
   const hasAttributes = entry.attributesStart >= 0
   const attributes = entry.attributes ?? undefined
   if (typeof target === 'string') return { isDynamic, hasAttributes, attributes, specifier: target }
-  if (isForRunner) return { isDynamic, hasAttributes: false, specifier: target.url, node: target }
   // `with { type: 'css' }` asks for the stylesheet itself. Any other file becomes JavaScript.
   // The query keeps a browser's cache from giving it the module of the same file.
-  if (hasAttributes && isCSSRequest(target.url)) {
+  if (!isForRunner && hasAttributes && isCSSRequest(target.url)) {
     return {
       isDynamic,
       hasAttributes,

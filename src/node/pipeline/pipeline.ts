@@ -161,7 +161,7 @@ export class ModulePipeline implements Pipeline {
       graph,
       dependencies,
       resolveImport: createImportResolver(hooks, graph, config.base),
-      specifierOf: (node) => this.#specifierOf(node),
+      specifierOf: (node) => (own.dev.moduleRunnerTransform ? node.url : this.#specifierOf(node)),
     }
   }
 

@@ -3,7 +3,7 @@
  * number, by which later questions name it. The importer has 0.
  */
 import type { ModuleNode } from '../api/module-graph.ts'
-import { andThen, type MaybeLater } from '../base/promises.ts'
+import { andThen, type Awaitable } from '../base/promises.ts'
 import type { Dependencies } from './dependencies.ts'
 import type { LinkContext } from './link.ts'
 
@@ -79,7 +79,7 @@ export function hasSameAnswers(
   nodes: ModuleNode[],
   context: LinkContext,
   first = 0,
-): MaybeLater<boolean> {
+): Awaitable<boolean> {
   // Linking meets an error again, and gives it a place.
   try {
     for (let at = first; at < questions.length; at++) {
@@ -101,7 +101,7 @@ function hasSameAnswer(
   question: Question,
   nodes: ModuleNode[],
   { resolveImport, dependencies, graph }: LinkContext,
-): MaybeLater<boolean> {
+): Awaitable<boolean> {
   switch (question[0]) {
     case 'import':
       return andThen(resolveImport(question[1], nodes[0].id!), (target) => {

@@ -1,14 +1,14 @@
 import { CLIENT_URL, withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
 import { isDataUrl, isExternalUrl, unwrapIdUrl } from '../base/module-url.ts'
-import { andThen, type MaybeLater } from '../base/promises.ts'
+import { andThen, type Awaitable } from '../base/promises.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import type { Graph } from '../graph/module-graph.ts'
 
 /** A module of ours, a specifier to leave to the runtime's own loader, or nothing. */
 export type ResolvedImport = ModuleNode | string | undefined
 
-export type ResolveImport = (specifier: string, importer: string) => MaybeLater<ResolvedImport>
+export type ResolveImport = (specifier: string, importer: string) => Awaitable<ResolvedImport>
 
 export function createImportResolver(
   hooks: ModuleHooks,

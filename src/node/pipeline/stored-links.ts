@@ -6,7 +6,7 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import type { Memo, Slot } from '../base/memo.ts'
-import { andThen, type MaybeLater } from '../base/promises.ts'
+import { andThen, type Awaitable } from '../base/promises.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import { applyEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { HashedLinks } from './compile.ts'
@@ -20,7 +20,7 @@ type StoredLinks = [
   /** All else that shaped them, but for the code. */
   settings: string,
   questions: Question[],
-  /** JSON within JSON: a packed page never needs them. */
+  /** JSON within JSON: a module whose pack is archived never needs them. */
   edits: string,
   sites: StoredSite[],
   hot: [isUsed: boolean, acceptsSelf: boolean, modules: number[], exports: string[] | null],
@@ -63,7 +63,7 @@ export function restoreLinks(
   json: unknown,
   node: ModuleNode,
   context: LinkContext,
-): MaybeLater<HashedLinks | undefined> {
+): Awaitable<HashedLinks | undefined> {
   const stored = json as StoredLinks
   if (stored[0] !== context.settings() + node.url) return undefined
   const nodes = [node]
@@ -113,7 +113,7 @@ function toStored(
 function fromStored(
   { 2: edits, 3: sites, 4: hot, 5: exportNames, 6: hash }: StoredLinks,
   nodes: ModuleNode[],
-  { isForRunner, specifierOf }: LinkContext,
+  { specifierOf }: LinkContext,
 ): HashedLinks {
   return {
     readEdits: storedEditsReader(edits),
@@ -123,7 +123,7 @@ function fromStored(
         isDynamic,
         hasAttributes: false,
         attributes: undefined,
-        specifier: node ? (isForRunner ? node.url : specifierOf(node)) : (target as string),
+        specifier: node ? specifierOf(node) : (target as string),
         node,
         failure: undefined,
         start,

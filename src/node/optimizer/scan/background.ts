@@ -1,5 +1,5 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
-import type { MaybeLater } from '../../base/promises.ts'
+import type { Awaitable } from '../../base/promises.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import type { BundleSet } from '../bundle-set.ts'
 import type { Dependency } from '../dependencies.ts'
@@ -13,7 +13,7 @@ interface Parts {
   bundles: Pick<BundleSet, 'isComplete' | 'markComplete'>
   queue: Pick<BundleQueue, 'want'>
   dependencyOf(id: string): Dependency | undefined
-  memberOf(whole: Dependency, name: string): MaybeLater<{ dependency: Dependency } | undefined>
+  memberOf(whole: Dependency, name: string): Awaitable<{ dependency: Dependency } | undefined>
   /** Resolves to false when the server has closed. */
   waitForLull(): Promise<boolean>
 }
