@@ -219,14 +219,6 @@ describeApp('one instance of a module', { modes: DEV_MODES, files, path: null },
     expect(await outcomes('import')).toEqual(expected)
     expect(await tab.run('reach()')).toEqual(ONCE)
   })
-
-  test.runIf(app.mode === 'packed')('the pack folder also answers at /@pack/', async () => {
-    const texts = []
-    for (const folder of ['/@id/@pack/', '/@pack/'])
-      texts.push((await request(app.url, `${folder}load?url=/src/store.js`)).text)
-    expect(texts[0]).toContain('stores')
-    expect(texts[1]).toBe(texts[0])
-  })
 })
 
 test('three servers on one page keep their own modules and hot updates', async () => {

@@ -183,15 +183,15 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
       app.write('../outside.js', 'export default "hunter2"')
       for (const url of ['/app/.env?import&raw', `/app/@fs${app.pathOf('.env')}?import&raw`]) {
         for (const path of [
-          `/app/@pack/load?${new URLSearchParams({ url })}`,
+          `/app/@id/@pack/load?${new URLSearchParams({ url })}`,
           `${url}&subito-pack`,
         ]) {
           const { status, text } = await request(app.url, path)
           expect([status, text.includes('hunter2')], path).toEqual([403, false])
         }
       }
-      expect((await request(app.url, '/app/@pack/0123.js')).status).toBe(404)
-      expect((await request(app.url, '/app/@pack/load?url=/app/100%25.js')).text).toBe(
+      expect((await request(app.url, '/app/@id/@pack/0123.js')).status).toBe(404)
+      expect((await request(app.url, '/app/@id/@pack/load?url=/app/100%25.js')).text).toBe(
         'export default null',
       )
     })

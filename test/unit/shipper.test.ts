@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { NO_MEMO } from '../../src/node/base/memo.ts'
 import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
 import { Layout } from '../../src/node/pack/split/layout.ts'
@@ -8,7 +8,7 @@ import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 vi.mock('../../src/node/syntax/function-form/convert.ts', { spy: true })
 
 /** A tree of modules with four children each, behind a pipeline that counts what it is asked. */
-function treeOf(size) {
+function treeOf(size, padding = '') {
   const nodes = Array.from({ length: size }, (_, at) => ({
     at,
     id: `/${at}.js`,
@@ -18,7 +18,7 @@ function treeOf(size) {
   }))
   const compile = ({ at, lastHMRTimestamp: stamp }) => {
     const children = nodes.slice(at * 4 + 1, at * 4 + 5)
-    const code = `${children.map(({ url }) => `import "${url}";`).join('')} export default ${stamp}`
+    const code = `${children.map(({ url }) => `import "${url}";`).join('')} export default ${stamp}${padding}`
     const imports = children.map((node) => ({ node, specifier: node.url, isDynamic: false }))
     return (nodes[at].transformResult = { node: nodes[at], code, imports, isDependency: false })
   }
@@ -80,17 +80,28 @@ test('from the second reload on, the pipeline is not asked about each module', a
   expect(pipeline.compile).not.toHaveBeenCalled()
 })
 
-test('over 1,000 edits, old updates are dropped and the page’s own packs are kept', async () => {
+test('over 1,100 edits, old updates are dropped and the page’s own packs are kept', async () => {
   const { shipper, edit } = treeOf(2000)
   const page = await shipper.ship('/0.js')
   const first = await shipper.ship(edit(1), [page.id])
   let last
-  for (let round = 0; round < 1000; round++) last = await shipper.ship(edit(1), [page.id])
+  for (let round = 0; round < 1100; round++) last = await shipper.ship(edit(1), [page.id])
   expect(last.collection.members.size).toBe(1)
-  expect(await shipper.read(`${first.inline.id}.js`)).toBeUndefined()
+  expect(await shipper.read(`${first.inline.id}.map`)).toBeUndefined()
   expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ script: expect.any(Buffer) })
   // A page that names a delivery which is gone just gets more than it needs.
   expect((await shipper.ship('/1.js', [first.id])).collection.members.size).toBeGreaterThan(300)
+})
+
+test('each pack of 1,200 updates and 120 MB can be read at the end', async () => {
+  const { shipper, edit } = treeOf(1, `;'${'x'.repeat(100_000)}'`)
+  onTestFinished(shipper.close)
+  const ids = []
+  for (let round = 0; round < 1200; round++) ids.push((await shipper.ship(edit(0), [])).files[0].id)
+  for (const [round, id] of ids.entries()) {
+    const { script } = await shipper.read(`${id}.js`)
+    expect([script.includes(` ${round + 1};'x`), script.length > 100_000]).toEqual([true, true])
+  }
 })
 
 test('a layout from one run gives the next the same packs, and an edit changes one', async () => {

@@ -3,14 +3,8 @@ import { CLIENT_URL, ENV_URL, withoutQuery } from '../../shared/urls.ts'
 /** In the query of a packed page's scripts: it asks for the module with its graph in packs. */
 export const PACK_QUERY = 'subito-pack'
 
-/** The pack folder answers here too. Pages never ask here, since a backend may not forward it. */
-export const SHORT_PACK_PREFIX = '/@pack/'
-
 /** In the pack folder: the script that brings an entry's packs ahead of its loader. */
 export const AHEAD_NAME = 'ahead'
-
-/** In the pack folder: the script that runs the packed modules before a foreign one. */
-export const STAGE_NAME = 'stage'
 
 const CHUNK = /\/deps\/[\w@-]+\.js\?chunk=\w+&v=/
 

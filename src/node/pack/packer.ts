@@ -13,7 +13,7 @@ import { Delivery } from './choose/delivery.ts'
 import { createPageLog, type PageDelivery } from './choose/page-log.ts'
 import { PlainScripts } from './collect/plain-scripts.ts'
 import type { PackContext } from './context.ts'
-import { PACK_QUERY, SHORT_PACK_PREFIX } from './markers.ts'
+import { PACK_QUERY } from './markers.ts'
 import { preparePage } from './page/prepare-page.ts'
 import { serveFolder } from './serve/folder.ts'
 import { ModuleUrls } from './serve/module-urls.ts'
@@ -57,8 +57,8 @@ export function createPacker(
   /** Resolves to false when the request is left to the rest of the server. */
   function answer(req: Connect.IncomingMessage, res: ServerResponse): Promise<boolean> | undefined {
     const url = req.url!
-    const prefix = [PACK_PREFIX, SHORT_PACK_PREFIX].find((each) => url.startsWith(each))
-    if (prefix) return serveFolder({ context, entries }, req, res, url.slice(prefix.length))
+    if (url.startsWith(PACK_PREFIX))
+      return serveFolder({ context, entries }, req, res, url.slice(PACK_PREFIX.length))
     if (!hasQuery(url, PACK_QUERY)) return undefined
     return modules.serveMarked(req, res, removeQuery(config.base + url.slice(1), MARKER))
   }

@@ -1,13 +1,13 @@
-/** The pack folder: the runtime, packs, their source maps, and the loaders that have no module URL. */
+/** The pack folder: the runtime, stages, packs, their source maps, and the loaders that have no module URL. */
 import type { ServerResponse } from 'node:http'
 import { LOAD_NAME } from '../../../shared/pack-protocol.ts'
 import { splitQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import { IMMUTABLE, send, sendStatus } from '../../http/send.ts'
 import type { PackContext } from '../context.ts'
-import { AHEAD_NAME, STAGE_NAME } from '../markers.ts'
+import { AHEAD_NAME } from '../markers.ts'
 import type { Entries } from '../ship/entries.ts'
-import { shipmentCode, stageCode } from './loaders.ts'
+import { shipmentCode } from './loaders.ts'
 import { sendLoader } from './send-loader.ts'
 
 /** It answers in any delivery, so a page that is packed goes on working after the server has turned. */
@@ -27,16 +27,10 @@ export async function serveFolder(
       return shipment ? shipmentCode(shipment) : 'export default null'
     })
   }
-  if (name === STAGE_NAME) {
-    const shipment = entries.shipper.find(parameters.get('shipment') ?? '')
-    const place = { root: parameters.get('root') ?? '', at: Number(parameters.get('at')) }
-    const code = shipment && stageCode(shipment, { ...place, runtimeUrl: entries.runtimeUrl() })
-    if (code) return sendLoader(context, req, res, async () => code)
-  }
   const file = await entries.shipper.read(name)
   const { headers } = context.config.server
   const options = { cacheControl: IMMUTABLE, etag: `"${name}"`, headers }
-  if (!file) sendStatus(res, 404, 'This pack is gone. Reload the page.')
+  if (!file) sendStatus(res, 404, 'This server has no such pack. Reload the page.')
   else if ('map' in file) send(req, res, file.map, 'json', { headers })
   else send(req, res, file.script, 'js', options)
   return true

@@ -5,8 +5,7 @@
  */
 import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
 import type { Collection } from '../collect/collection.ts'
-import { findStages } from '../collect/stages.ts'
-import { STAGE_NAME } from '../markers.ts'
+import type { Stage } from '../collect/stages.ts'
 import { packCode, type Pack } from '../split/packs.ts'
 import type { Shipment } from '../ship/store.ts'
 
@@ -70,17 +69,15 @@ export function sourceComment(code: string): string {
 
 /**
  * Runs the packed modules that come before a foreign one. The runtime learns of no others, so nothing
- * can run those too soon. Undefined when the graph below `root` has no such stage.
+ * can run those too soon. `stages` are this one and those that follow.
  */
 export function stageCode(
-  { collection, files, inline, folder }: Shipment,
-  { root, at, runtimeUrl }: { root: string; at: number; runtimeUrl: string },
-): string | undefined {
-  const rootMember = collection.members.get(root)
-  const stages = rootMember ? findStages(collection, rootMember).stages : []
-  const stage = stages[at]
-  if (!stage) return undefined
-  const later = new Set(stages.slice(at).map(({ foreign }) => foreign))
+  { collection, files, inline, folder }: Omit<Shipment, 'stages'>,
+  stages: Stage[],
+  runtimeUrl: string,
+): string {
+  const [stage] = stages
+  const later = new Set(stages.map(({ foreign }) => foreign))
   const natives = [...collection.natives.keys()].filter((key) => !later.has(key))
   const packs = [...files, inline]
   return [
@@ -94,9 +91,9 @@ export function stageCode(
   ].join('\n')
 }
 
-function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
+function loaderCode(shipment: Shipment, rest: string[]): Buffer {
+  const { id, collection, files, inline, folder, stages } = shipment
   const root = collection.root.url
-  const { stages } = findStages(collection, collection.root)
   const orderless = [...collection.natives.keys()].filter((key) => !collection.foreign.has(key))
   const natives = [...orderless, ...stages.map(({ foreign }) => foreign)]
   const fields = [
@@ -109,12 +106,10 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
     ...orderless.map((key, index) => nativeImport(collection, key, index)),
     ...files.map((pack, index) => packImport(folder, pack, index)),
     // The browser runs these in order, with nothing in between.
-    ...stages.flatMap(({ members, foreign }, at) => {
-      const query = new URLSearchParams({ shipment: id, root, at: String(at) })
-      const stage =
-        members.length > 0 ? [`import ${quote(`${folder}${STAGE_NAME}?${query}`)};`] : []
-      return [...stage, nativeImport(collection, foreign, orderless.length + at)]
-    }),
+    ...stages.flatMap(({ url, foreign }, at) => [
+      ...(url ? [`import ${quote(url)};`] : []),
+      nativeImport(collection, foreign, orderless.length + at),
+    ]),
     `const __subito_shipment__ = { ${fields.join(', ')} };`,
     ...rest,
     `//# sourceMappingURL=${folder}${inline.id}.map`,

@@ -92,6 +92,9 @@ export function createEntries(context: PackContext): Entries {
       const urls = files.flatMap((file) => (isPack(file) ? (shipper.packUrl(file.id) ?? []) : file))
       return aheadCode(files.length > 0 ? [...urls, aheadUrl(entry, sent + files.length)] : [])
     },
-    close: archive.flush,
+    close() {
+      archive.flush()
+      shipper.close()
+    },
   }
 }

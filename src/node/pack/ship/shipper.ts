@@ -10,9 +10,12 @@ import { createChunkExports } from '../collect/chunk-exports.ts'
 import { collect, isUnchanged } from '../collect/collect.ts'
 import type { Layout } from '../split/layout.ts'
 import { createModulePacker } from '../collect/packed-module.ts'
+import { findStages } from '../collect/stages.ts'
 import { packCode, splitIntoPacks } from '../split/packs.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 import { isChunkUrl } from '../markers.ts'
+import { stageCode } from '../serve/loaders.ts'
+import { PromisedScripts } from './promised.ts'
 import { Standstill } from './standstill.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
 
@@ -21,16 +24,15 @@ type PackFile = { script: Buffer } | { map: string }
 
 export interface Shipper {
   runtimeUrl(): string
-  /** Undefined when the pack is no longer at hand. */
+  /** Undefined when no pack has this id. A URL that was given works until the server closes. */
   packUrl(id: string): string | undefined
   /** Null when the pipeline does not serve this browser URL. `have` holds ids of shipments. */
   ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
-  /** Undefined when the shipment is no longer at hand. */
-  find(id: string): Shipment | undefined
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
-  /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
+  /** The runtime, a stage, a pack or a pack's source map, by its name in the pack folder. */
   read(name: string): Promise<PackFile | undefined>
+  close(): void
 }
 
 /** A page's loader is asked for well within this time, and a check serves that one request. */
@@ -45,6 +47,7 @@ export function createShipper(
   const packModule = createModulePacker(config.base, archive, context.memo)
   const forms = { packModule, mayChange: createChunkExports(pipeline, context.memo) }
   const store = createShipmentStore()
+  const promised = new PromisedScripts()
   /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<
     CompiledModule,
@@ -55,6 +58,8 @@ export function createShipper(
     const content = fs.readFileSync(`${CLIENT_FOLDER}/pack.mjs`)
     return { content, name: `runtime-${shortHash(content, 8)}.js` }
   })
+
+  const runtimeUrl = (): string => folder + runtime().name
 
   /** The root's last shipment, if it still holds. A disk check made within `maxAge` ms is reused, once. */
   function unchangedWhole(root: CompiledModule, url: string, maxAge = 0): Shipment | undefined {
@@ -92,16 +97,24 @@ export function createShipper(
     const packIds = [...split.files, split.inline].map((pack) => pack.id)
     const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
     if (!have) lastWhole.set(compiled, { url, id })
-    return store.add({ ...split, id, collection, folder })
+    const shipment = { ...split, id, collection, folder }
+    const all = findStages(collection, collection.root).stages
+    const stages = all.map(({ foreign, members }, at) => {
+      if (members.length === 0) return { foreign, url: undefined }
+      promised.addPack(split.inline)
+      const code = stageCode(shipment, all.slice(at), runtimeUrl())
+      return { foreign, url: `${folder}${promised.addStage(code)}.js` }
+    })
+    for (const pack of split.files) promised.addPack(pack)
+    return store.add({ ...shipment, stages })
   }
 
   return {
-    runtimeUrl: () => folder + runtime().name,
-
-    find: store.get,
+    runtimeUrl,
+    close: () => promised.close(),
 
     packUrl: (id) =>
-      (store.findPack(id) ?? archive.findPack(id)) ? `${folder}${id}.js` : undefined,
+      promised.hasPack(id) || archive.findPack(id) ? `${folder}${id}.js` : undefined,
 
     anticipate(url) {
       const check = (compiled: CompiledModule | null): void => {
@@ -125,14 +138,16 @@ export function createShipper(
     async read(name) {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
       if (!id && name === runtime().name) return { script: runtime().content }
+      if (extension === 'js') {
+        const found = promised.findPack(id) ?? archive.findPack(id)
+        const script = found
+          ? packCode('export default ', found, `//# sourceMappingURL=${id}.map`)
+          : promised.findStage(id)
+        return script && { script }
+      }
       // DevTools ask for the map of a pack that went ahead, before its modules are all known.
       if (extension === 'map' && !store.findPack(id)) await Promise.allSettled(underWay)
       const pack = store.findPack(id)
-      if (extension === 'js') {
-        const found = pack ?? archive.findPack(id)
-        if (!found) return undefined
-        return { script: packCode('export default ', found, `//# sourceMappingURL=${id}.map`) }
-      }
       if (!pack) return undefined
       const { packSourceMap } = await import('../serve/source-map.ts')
       return { map: JSON.stringify(await packSourceMap(config, pack)) }

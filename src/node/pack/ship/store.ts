@@ -7,6 +7,8 @@ export interface Shipment extends Split {
   collection: Collection
   /** The browser URL of the folder that packs are in. */
   folder: string
+  /** The foreign modules in their order, each with the script that runs what comes before it. */
+  stages: { foreign: string; url: string | undefined }[]
 }
 
 export interface ShipmentStore {
@@ -17,50 +19,43 @@ export interface ShipmentStore {
   holdingsOf(ids: string[]): (url: string) => boolean
 }
 
-interface Stored {
-  shipment: Shipment
-  size: number
-  usedAt: number
-}
-
-const MAX_SHIPMENTS = 256
 const MAX_BYTES = 64 * 1024 * 1024
-/** A browser asks for a loader's packs well within this time, so size alone drops nothing sooner. */
-const GRACE_MS = 30_000
+/** What a shipment holds besides its modules' code, as a generous guess. */
+const OVERHEAD_BYTES = 64 * 1024
+/** However large they are: a hot update needs the shipments that its page has. */
+const MIN_SHIPMENTS = 8
 
-/** Recent shipments, by id. The least recently used goes first. */
+/**
+ * Recent shipments, by id. The least recently used goes first. That costs a page its source map, and
+ * modules that it has are sent again. What it may still ask for is in `promised.ts`.
+ */
 export function createShipmentStore(): ShipmentStore {
-  const shipments = new Map<string, Stored>()
+  const shipments = new Map<string, { shipment: Shipment; size: number }>()
+  let total = 0
 
-  function touch(stored: Stored): Shipment {
-    stored.usedAt = performance.now()
-    shipments.delete(stored.shipment.id)
-    shipments.set(stored.shipment.id, stored)
-    return stored.shipment
-  }
-
-  function trim(): void {
-    let size = 0
-    for (const stored of shipments.values()) size += stored.size
-    for (const [id, stored] of shipments) {
-      const isOld = performance.now() - stored.usedAt > GRACE_MS
-      if (shipments.size <= MAX_SHIPMENTS && (size <= MAX_BYTES || !isOld)) return
-      shipments.delete(id)
-      size -= stored.size
-    }
+  function drop(id: string): void {
+    total -= shipments.get(id)?.size ?? 0
+    shipments.delete(id)
   }
 
   function get(id: string): Shipment | undefined {
     const stored = shipments.get(id)
-    return stored && touch(stored)
+    if (stored && shipments.delete(id)) shipments.set(id, stored)
+    return stored?.shipment
   }
 
   return {
     get,
 
     add(shipment) {
-      touch({ shipment, size: sizeOf([...shipment.collection.members.values()]), usedAt: 0 })
-      trim()
+      const size = sizeOf([...shipment.collection.members.values()]) + OVERHEAD_BYTES
+      drop(shipment.id)
+      shipments.set(shipment.id, { shipment, size })
+      total += size
+      for (const id of shipments.keys()) {
+        if (total <= MAX_BYTES || shipments.size <= MIN_SHIPMENTS) break
+        drop(id)
+      }
       return shipment
     },
 
