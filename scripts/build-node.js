@@ -17,6 +17,17 @@ const INLINED_DEPENDENCIES = ['@jridgewell/trace-mapping', 'chokidar', 'magic-st
 const FROM_CODE_CACHE =
   "require('./code-cache.cjs').requireCompiled(require.resolve('./subito.cjs'), (...args) => import(args[0], args[1]))"
 
+/** A function can call `import()` only if the code that made it can: see `withHostImport`. */
+const EVALUATOR_APART = {
+  name: 'evaluator-apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/evaluator\.ts$/ }, ({ resolveDir }) =>
+      path.basename(resolveDir) === 'runner'
+        ? { path: './runner-evaluator.cjs', external: true }
+        : undefined,
+    ),
+}
+
 export async function buildNode(root) {
   const { dependencies, peerDependencies } = JSON.parse(
     fs.readFileSync(path.join(root, 'package.json'), 'utf8'),
@@ -37,12 +48,13 @@ export async function buildNode(root) {
     ([name, file]) => `exports['${name}'] = () => require('./${file}')`,
   )
 
-  const buildCommonJs = (name, contents) =>
+  const buildCommonJs = (name, contents, plugins) =>
     build({
       ...common,
       stdin: { contents, resolveDir: path.join(root, 'src/node') },
       outfile: path.join(outdir, name),
       format: 'cjs',
+      plugins,
       mainFields: ['module', 'main'],
       // The last two are optional helpers of ws.
       external: [
@@ -57,7 +69,7 @@ export async function buildNode(root) {
     })
 
   const [bundle, listing, runner] = await Promise.all([
-    buildCommonJs('subito.cjs', loaders.join('\n')),
+    buildCommonJs('subito.cjs', loaders.join('\n'), [EVALUATOR_APART]),
     build({
       ...common,
       entryPoints: Object.fromEntries(
@@ -81,6 +93,7 @@ export async function buildNode(root) {
     buildCommonJs('parser-process.cjs', "import './syntax/native/child.ts'"),
     buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
     buildCommonJs('sass-thread.cjs', "import './plugins/css/preprocessors/sass-thread.ts'"),
+    buildCommonJs('runner-evaluator.cjs', "export * from '../shared/runner/evaluator.ts'"),
     buildCommonJs('code-cache.cjs', "export * from './cli/code-cache.ts'"),
   ])
 

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { MODES, startApp } from '../support/app.ts'
-import { runNode } from '../support/process.ts'
-import { createProject } from '../support/project.ts'
+import { runNode, startNode } from '../support/process.ts'
+import { CLI, createProject } from '../support/project.ts'
 import { binaryOf, ensureInstall, PINS } from './support/installs.ts'
 
 const files = {
@@ -15,17 +15,20 @@ const files = {
     "import { renderToString } from 'react-dom/server'\nimport App from './App'\nexport const html = renderToString(<App />)",
   'render.js': `import { createServer } from 'vite'
 const server = await createServer({ server: { middlewareMode: true, ws: false } })
-console.log(process.version, (await server.ssrLoadModule('/server.tsx')).html, (await server.environments.ssr.runner.import('/server.tsx')).html)
+console.log(process.versions.bun ? 'Bun' : 'Node ' + parseInt(process.versions.node), (await server.ssrLoadModule('/server.tsx')).html, (await server.environments.ssr.runner.import('/server.tsx')).html)
 await server.close()`,
   'vite.config.ts':
     "import react from '@vitejs/plugin-react'\nexport default { plugins: [react()] }",
 }
 
-describe.each(['22', '24'])('on Node %s', (major) => {
-  const install = `node-${major}`
+describe.each([
+  ['Node 22', 'node-22', 'node', 'bin/node'],
+  ['Node 24', 'node-24', 'node', 'bin/node'],
+  ['Bun', 'bun', 'bun', 'bin/bun.exe'],
+])('on %s', (runtime, install, name, file) => {
   beforeAll(async () => {
     await ensureInstall(install, { devDependencies: PINS[install] })
-    vi.stubEnv('SUBITO_TEST_NODE', await binaryOf('node', 'bin/node', install))
+    vi.stubEnv('SUBITO_TEST_NODE', await binaryOf(name, file, install))
     return vi.unstubAllEnvs
   })
 
@@ -42,10 +45,18 @@ describe.each(['22', '24'])('on Node %s', (major) => {
     expect(app.output()).not.toMatch(/warning|error/i)
   })
 
+  test('the command serves', async () => {
+    const project = createProject({ files })
+    const started = startNode([CLI, '--host', '127.0.0.1', '--port', '0'], { cwd: project.root })
+    onTestFinished(() => started.stop().then(project.dispose))
+    const [, url] = await started.waitFor(/Local: +(\S+)\n/)
+    expect(await (await fetch(`${url}App.tsx`)).text()).toContain('jsxDEV')
+  })
+
   test('server code runs', async () => {
     const project = createProject({ files })
     onTestFinished(project.dispose)
     const { output } = await runNode(['render.js'], { cwd: project.root })
-    expect(output).toMatch(new RegExp(`^v${major}\\S+ <b>one</b> <b>one</b>\\n$`))
+    expect(output).toBe(`${runtime} <b>one</b> <b>one</b>\n`)
   })
 })

@@ -12,8 +12,3 @@ export function requireDependency<Module>(name: string): Module {
 export function requireAt(file: string): NodeJS.Require {
   return createRequire(path.normalize(file))
 }
-
-/** An `import()` would have Node scan all of it for export names. */
-export function loadEsbuild(): typeof import('esbuild') {
-  return requireDependency('esbuild')
-}

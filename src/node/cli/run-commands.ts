@@ -29,9 +29,12 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
   await helpers.handTo(server)
   closeOnSignal(() => server.close())
   await server.listen()
-  optimizeSparingly()
-  keepCompiledCode()
-  returnSpareMemory()
+  // Bun reports a version of V8, and has neither its flags nor its statistics.
+  if (!process.versions.bun) {
+    optimizeSparingly()
+    keepCompiledCode()
+    returnSpareMemory()
+  }
   printReady(server.config.logger, flags.mode)
   server.printUrls()
   server.bindCLIShortcuts({ print: true, customShortcuts: profiler ? [profiler.shortcut] : [] })

@@ -1,7 +1,6 @@
-import type * as Esbuild from 'esbuild'
 import type * as Oxc from 'oxc-transform'
 import { ProjectError } from '../base/diagnostics.ts'
-import { requireDependency } from '../base/require.ts'
+import { transformSync } from '../base/esbuild.ts'
 import { oxcFault } from '../syntax/compiler-errors.ts'
 import { callParserSync } from '../syntax/native/calls.ts'
 
@@ -51,7 +50,7 @@ export function compileModule(source: string, file: string, sourcemap = false): 
 }
 
 function lower(source: string, file: string): { code: string; map: object } {
-  const { code, map } = requireDependency<typeof Esbuild>('esbuild').transformSync(source, {
+  const { code, map } = transformSync(source, {
     loader: file.endsWith('x') ? 'tsx' : 'ts',
     target: `node${process.versions.node}`,
     sourcemap: true,

@@ -1,8 +1,8 @@
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
-import vm from 'node:vm'
 import { ProjectError } from '../base/diagnostics.ts'
 import { requireAt } from '../base/require.ts'
+import { runScript } from '../base/run-script.ts'
 import { readText } from '../base/text.ts'
 import { parseJson } from '../syntax/json.ts'
 import { compileModule, type CompiledModule } from './compile-module.ts'
@@ -181,8 +181,8 @@ function functionOf(
   const body = isAsync ? code : code.replace(/await (?=__vite_ssr_import__\()/g, '      ')
   const start = `(function (${parameters.join()}) { ${strict} return (${isAsync ? 'async ' : ''}() => {`
   try {
-    const options = { filename: file + COMPILED_MARK, lineOffset: -1 }
-    return vm.runInThisContext(`${start}\n${body}\n})() })`, options)
+    const script = `${start}\n${body}\n})() })`
+    return runScript(script, file + COMPILED_MARK, -1) as ReturnType<typeof functionOf>
   } catch (cause) {
     if (isAsync || !/\bawait\b/.test((cause as Error).message)) throw cause
     const message =

@@ -1,8 +1,8 @@
 import inspector from 'node:inspector'
-import { runInThisContext } from 'node:vm'
 import type { ModuleBody, ModuleRecord } from '../../shared/evaluator/record.ts'
 import { lazy } from '../base/lazy.ts'
 import { memoize, type Memo } from '../base/memo.ts'
+import { runScript } from '../base/run-script.ts'
 import { inlineMapComment, type SourceMap } from '../base/source-map.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { functionFormMap } from '../syntax/function-form/map.ts'
@@ -35,7 +35,7 @@ export function createSsrScripts(memo: Memo): SsrScripts {
     )
     const map = lazy(() => functionFormMap(edits, compiled, filename))
     const forDebugger = inspector.url() ? inlineMapComment(map(), 'js') : ''
-    const body = runInThisContext(`"use strict";${code}${forDebugger}`, { filename }) as ModuleBody
+    const body = runScript(`"use strict";${code}${forDebugger}`, filename) as ModuleBody
     const script: SsrScript = { compiled, record: [...shape, body], map }
     cache.set(compiled, script)
     byName.set(filename, script)

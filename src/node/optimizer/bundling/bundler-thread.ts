@@ -1,5 +1,4 @@
-import { Worker } from 'node:worker_threads'
-import { PACKAGE_ROOT } from '../../base/package-info.ts'
+import { startHelperThread } from '../../base/helper-thread.ts'
 import { connectThreads } from '../../base/thread-calls.ts'
 import type { Bundler, BundlerEvents } from './bundler.ts'
 import type { BundlerSettings } from './settings.ts'
@@ -17,8 +16,7 @@ export interface BundlerThread {
 
 export function startBundlerThread(): BundlerThread {
   // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
-  const env = { GOGC: '400', ...process.env }
-  const worker = new Worker(`${PACKAGE_ROOT}/dist/node/bundler-thread.cjs`, { execArgv: [], env })
+  const worker = startHelperThread('bundler-thread', { env: { GOGC: '400' } })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
   let listener: BundlerEvents
   const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => listener, keepAlive)

@@ -3,7 +3,7 @@ import type { NormalizedOutputOptions } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { codeFrame } from '../../base/code-frame.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
-import { loadEsbuild } from '../../base/require.ts'
+import { transform } from '../../base/esbuild.ts'
 import { escapeRegExp } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
 import { esbuildPosition } from '../../syntax/compiler-errors.ts'
@@ -23,7 +23,6 @@ export function targetPlugin(): Plugin {
       if ('__vite_skip_esbuild__' in output && output.__vite_skip_esbuild__) return null
       const options = esbuildOptionsFor(this.environment.config, output)
       if (!options) return null
-      const { transform } = loadEsbuild()
       try {
         // Without an export, a chunk that mentions `module` would be taken for CommonJS.
         const input = output.format === 'es' ? `${code}\nexport {}` : code

@@ -1,7 +1,7 @@
 import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
-import { loadEsbuild } from '../../base/require.ts'
+import { transform } from '../../base/esbuild.ts'
 import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 
 /** One pass of esbuild, whose failure becomes an error with a place and a frame. */
@@ -10,7 +10,6 @@ export async function runEsbuild(
   id: string,
   options: TransformOptions,
 ): Promise<TransformResult> {
-  const { transform } = loadEsbuild()
   try {
     return await transform(source, { sourcefile: withoutQuery(id), ...options })
   } catch (cause) {

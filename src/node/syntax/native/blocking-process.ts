@@ -1,13 +1,16 @@
-import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads'
-import { PACKAGE_ROOT } from '../../base/package-info.ts'
-import type { Call, Outcome, RelayData } from './protocol.ts'
+import type { Worker } from 'node:worker_threads'
+import { createBlockingPorts, waitForAnswer, type BlockingPort } from '../../base/blocking-port.ts'
+import { startHelperThread } from '../../base/helper-thread.ts'
+import type { Call, Outcome } from './protocol.ts'
+
+type Relay = BlockingPort & { worker: Worker }
 
 /** A blocked thread cannot hear that its relay has died. No parse takes nearly this long. */
 const PATIENCE_MS = 120_000
 
-/** A parser process for synchronous callers. Its relay starts on first use. */
+/** A parser process for synchronous callers. Its relay starts on first use, and again after it has ended. */
 export class BlockingProcess {
-  #relay: (RelayData & { worker: Worker }) | undefined
+  #relay: Relay | undefined
 
   /** Gives a function that ends the process again, if it has started in between. */
   borrow(): () => void {
@@ -20,35 +23,35 @@ export class BlockingProcess {
   }
 
   run(call: Call): Outcome {
+    let relay: Relay
     try {
-      this.#relay ??= startRelay()
+      relay = this.#relay ??= this.#startRelay()
     } catch {
       return { unavailable: true }
     }
-    const { port, signal, worker } = this.#relay
-    Atomics.store(signal, 0, 0)
     try {
-      port.postMessage(call, [])
+      relay.port.postMessage(call, [])
     } catch {
       // Users' options may hold a function, which no parser reads.
-      port.postMessage(JSON.parse(JSON.stringify(call)), [])
+      relay.port.postMessage(JSON.parse(JSON.stringify(call)), [])
     }
-    if (Atomics.wait(signal, 0, 0, PATIENCE_MS) !== 'timed-out')
-      return receiveMessageOnPort(port)!.message as Outcome
-    void worker.terminate()
+    const outcome = waitForAnswer(relay, PATIENCE_MS) as Outcome | undefined
+    if (outcome) return outcome
+    void relay.worker.terminate()
     this.#relay = undefined
     return { crash: 'no answer' }
   }
-}
 
-function startRelay(): RelayData & { worker: Worker } {
-  const { port1, port2 } = new MessageChannel()
-  const signal = new Int32Array(new SharedArrayBuffer(4))
-  const worker = new Worker(`${PACKAGE_ROOT}/dist/node/parser-relay.cjs`, {
-    workerData: { port: port2, signal } satisfies RelayData,
-    transferList: [port2],
-    execArgv: [],
-  })
-  worker.on('error', () => {}).unref()
-  return { port: port1, signal, worker }
+  #startRelay(): Relay {
+    const [here, there] = createBlockingPorts()
+    const worker = startHelperThread('parser-relay', {
+      workerData: there,
+      transferList: [there.port],
+    })
+    worker.on('error', () => {}).unref()
+    worker.on('exit', () => {
+      if (this.#relay?.worker === worker) this.#relay = undefined
+    })
+    return { ...here, worker }
+  }
 }

@@ -1,4 +1,5 @@
 import { fork, type ChildProcess } from 'node:child_process'
+import { helperEnv } from '../../base/helper-thread.ts'
 import { PACKAGE_ROOT } from '../../base/package-info.ts'
 import type { Call, Outcome } from './protocol.ts'
 
@@ -82,12 +83,10 @@ export class ParserProcess {
   #start(): ChildProcess | undefined {
     let child: ChildProcess
     try {
-      // The parent's flags might open a debugger's port, or load the user's code.
       child = fork(`${PACKAGE_ROOT}/dist/node/parser-process.cjs`, {
         execArgv: [],
         env: {
-          ...process.env,
-          NODE_OPTIONS: process.versions.pnp && process.env.NODE_OPTIONS,
+          ...helperEnv(),
           // With it, Node parses every root certificate as it starts, which triples that time.
           NODE_EXTRA_CA_CERTS: undefined,
         },
@@ -146,6 +145,7 @@ export class ParserProcess {
   }
 
   #holdParent(holds: boolean): void {
-    for (const handle of [this.#child, this.#child?.channel]) handle?.[holds ? 'ref' : 'unref']()
+    // Bun's channel has neither method.
+    for (const handle of [this.#child, this.#child?.channel]) handle?.[holds ? 'ref' : 'unref']?.()
   }
 }

@@ -1,7 +1,7 @@
 import type { TransformFailure } from 'esbuild'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import { formatDiagnostic, ProjectError } from '../../../base/diagnostics.ts'
-import { loadEsbuild } from '../../../base/require.ts'
+import { transform } from '../../../base/esbuild.ts'
 import { esbuildPosition } from '../../../syntax/compiler-errors.ts'
 
 /** Minifies CSS and lowers its syntax to `build.cssTarget`, unless `build.cssMinify` is off. */
@@ -14,7 +14,6 @@ export async function minifyCss(
   if (!cssMinify) return css
   if (cssMinify === 'lightningcss')
     return (await import('../lightning/minify.ts')).minifyWithLightning(css, name, config)
-  const { transform } = loadEsbuild()
   const { charset = 'utf8', legalComments, logOverride, supported } = config.esbuild || {}
   const {
     minifyIdentifiers = true,

@@ -1,13 +1,12 @@
 /** What passes between the server and the thread in which Sass compiles. URLs travel as text. */
-import type { MessagePort } from 'node:worker_threads'
 import type { SourceMap } from '../../../api/source-map.ts'
+import type { BlockingPort } from '../../../base/blocking-port.ts'
 
 export interface SassThreadData {
   /** The main file of the project's `sass`. */
   library: string
-  /** Sass's importer asks here, and then blocks on `signal` until the answer is there. */
-  questions: MessagePort
-  signal: Int32Array
+  /** Sass's importer asks here, and then blocks until the answer is there. */
+  questions: BlockingPort
 }
 
 /** `job` is the number that the compile was started with. */

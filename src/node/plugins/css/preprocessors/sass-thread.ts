@@ -1,21 +1,20 @@
 /** The entry of Sass's thread. Here it can block, and so use Sass's synchronous compiler. */
 import { createRequire } from 'node:module'
-import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads'
+import { parentPort, workerData } from 'node:worker_threads'
+import { waitForAnswer } from '../../../base/blocking-port.ts'
 import { connectThreads } from '../../../base/thread-calls.ts'
 import type { SassError, SassImporter, SassResult } from './sass-api.ts'
 import type { Answer, Question, SassThread, SassThreadData } from './sass-protocol.ts'
 
-const { library, questions, signal } = workerData as SassThreadData
+const { library, questions } = workerData as SassThreadData
 const sass = createRequire(import.meta.url)(library) as {
   compileString?(source: string, options: object): SassResult
 }
 if (!sass.compileString) throw new Error('This Sass lacks the modern API.')
 
 function ask<Kind extends Answer>(question: Question): Kind {
-  Atomics.store(signal, 0, 0)
-  questions.postMessage(question, [])
-  Atomics.wait(signal, 0, 0)
-  const answer = receiveMessageOnPort(questions)!.message as Answer
+  questions.port.postMessage(question, [])
+  const answer = waitForAnswer(questions) as Answer
   if ('error' in answer) throw Object.assign(new Error(), answer.error)
   return answer as Kind
 }

@@ -5,6 +5,7 @@ import { decodePath } from '../../../base/module-url.ts'
 import { isFile, pathOfFileUrl } from '../../../base/paths.ts'
 import { findPeer, importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
+import { restartingSass } from './embedded-sass.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 import { rebaseUrls } from './rebase.ts'
 import type { SassCompiler, SassError, SassImporter } from './sass-api.ts'
@@ -23,7 +24,7 @@ export async function startSass(root: string, mayUseThread: boolean): Promise<Sa
   const embedded = await load('sass-embedded').catch((error: Diagnostic) => {
     if (error.code !== 'MISSING_PEER') throw error
   })
-  if (embedded) return compilerOf(embedded)
+  if (embedded) return restartingSass(() => compilerOf(embedded))
   const startHere = (): Promise<SassCompiler> => load('sass').then(compilerOf)
   return mayUseThread ? createThreadedSass(findPeer('sass', root, PURPOSE), startHere) : startHere()
 }

@@ -1,14 +1,14 @@
 /** `sass` is JavaScript, and a large sheet takes it seconds. In a thread it leaves the server to the plugins. */
-import { MessageChannel, Worker } from 'node:worker_threads'
 import colors from 'picocolors'
+import { createBlockingPorts, sendAnswer } from '../../../base/blocking-port.ts'
 import { toDiagnostic } from '../../../base/diagnostics.ts'
+import { startHelperThread } from '../../../base/helper-thread.ts'
 import { lazy } from '../../../base/lazy.ts'
-import { PACKAGE_ROOT } from '../../../base/package-info.ts'
 import { connectThreads } from '../../../base/thread-calls.ts'
 import type { SassCompiler, SassImporter, SassResult } from './sass-api.ts'
 import type { Answer, Question, SassOutcome, SassThread, SassThreadData } from './sass-protocol.ts'
 
-/** The compiler from `startHere` takes what the thread cannot: options with code in them, and all after a failure. */
+/** The compiler from `startHere` takes what the thread cannot: options with code in them, and the jobs of a thread that dies. */
 export function createThreadedSass(
   library: string,
   startHere: () => Promise<SassCompiler>,
@@ -29,7 +29,8 @@ export function createThreadedSass(
     const job = ++lastJob
     importers.set(job, importer)
     try {
-      thread ??= startThread(library, (question) => answer(importers.get(question.job)!, question))
+      if (!thread || thread.hasDied())
+        thread = startThread(library, (question) => answer(importers.get(question.job)!, question))
       const all = { alertColor: colors.isColorSupported, ...options }
       return await (latest = thread.remote.compile(job, source, url.href, all))
     } finally {
@@ -54,24 +55,25 @@ export function createThreadedSass(
 function startThread(
   library: string,
   answerTo: (question: Question) => Promise<Answer>,
-): { remote: SassThread; stop(): Promise<void> } {
-  const { port1, port2 } = new MessageChannel()
-  const signal = new Int32Array(new SharedArrayBuffer(4))
-  const worker = new Worker(`${PACKAGE_ROOT}/dist/node/sass-thread.cjs`, {
-    workerData: { library, questions: port2, signal } satisfies SassThreadData,
-    transferList: [port2],
-    execArgv: [],
+): { remote: SassThread; hasDied(): boolean; stop(): Promise<void> } {
+  const [here, questions] = createBlockingPorts()
+  const worker = startHelperThread('sass-thread', {
+    workerData: { library, questions } satisfies SassThreadData,
+    transferList: [questions.port],
   })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
   const { remote, fail } = connectThreads<SassThread>(worker, () => ({}), keepAlive)
+  // One that never answered could not load Sass, and neither would the next.
+  let hasAnswered = false
+  worker.once('message', () => (hasAnswered = true))
   worker.on('error', fail).on('exit', () => fail(new Error("Sass's thread has ended.")))
-  port1.on('message', async (question: Question) => {
-    port1.postMessage(await answerTo(question), [])
-    Atomics.store(signal, 0, 1)
-    Atomics.notify(signal, 0)
-  })
-  port1.unref()
-  return { remote, stop: async () => void (await worker.terminate()) }
+  here.port.on('message', async (question: Question) => sendAnswer(here, await answerTo(question)))
+  here.port.unref()
+  return {
+    remote,
+    hasDied: () => hasAnswered && worker.threadId === -1,
+    stop: async () => void (await worker.terminate()),
+  }
 }
 
 async function answer(importer: SassImporter, question: Question): Promise<Answer> {
