@@ -2,9 +2,9 @@ import { expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
 
 const NUMBERS = Array.from({ length: 400 }, (_, at) => at)
-/** Every hundredth is large enough for a pack of its own, and follows a packed module with a foreign one. */
+/** Every hundredth is large enough for a pack of its own. */
 const sourceOf = (name, at, version) =>
-  `${at % 100 ? '' : `import './first${at}.js'\nimport 'data:text/javascript,${at}'\nwindow.text = '${'x'.repeat(100_000)}'`}
+  `${at % 100 ? '' : `window.text = '${'x'.repeat(100_000)}'`}
   window.${name}[${at}] = '${version}'
   import.meta.hot?.accept()`
 const modules = (name, version) =>
@@ -15,7 +15,6 @@ const files = {
     <script type="module" src="/main.js"></script>`,
   'main.js': `${NUMBERS.map((at) => `import './eager${at}.js'`).join('\n')}
     window.loadAll = () => Promise.all([${NUMBERS.map((at) => `import('./lazy${at}.js')`)}])`,
-  ...Object.fromEntries([0, 100, 200, 300].map((at) => [`first${at}.js`, 'export {}'])),
   ...Object.fromEntries([...modules('eager', 'old'), ...modules('lazy', 'old')]),
 }
 

@@ -1,16 +1,14 @@
-// Static imports that only the browser's own loader can serve, among packed modules.
-import { expect, onTestFinished, test } from 'vitest'
-import { DEV_MODES, describeApp } from '../support/app.ts'
-import { startBackend } from '../support/http.ts'
+// Where the browser's own loader meets packed modules.
+import { expect, test } from 'vitest'
+import { DEV_MODES, describeApp, startApp } from '../support/app.ts'
+import { packageFiles } from '../support/packages.ts'
 import { ICON, isPacked, pageOf, scriptOf } from '../support/set-ups.ts'
 
 const log = (name) => `(globalThis.order ??= []).push('${name}')`
-const data = (code) => JSON.stringify(`data:text/javascript,${code}`)
 
 const SERVED = {
-  '/served.js': `import { store } from '/store.js'; ${log('served')}; export const same = store`,
-  '/slow.js': `await new Promise(setTimeout); ${log('slow')}; export let ready = true`,
-  '/throws.js': 'throw new RangeError("foreign")',
+  '/slow.js': `await new Promise(setTimeout); ${log('slow')}`,
+  '/back.js': `import '/cycle.js'; ${log('back')}`,
 }
 
 const files = {
@@ -21,88 +19,66 @@ const files = {
       configureServer: ({ middlewares }) => void middlewares.use((req, res, next) =>
         req.url in served ? res.setHeader('Content-Type', 'text/javascript').end(served[req.url]) : next()),
     }] }`,
-  'index.html': `${ICON}<script type="importmap">{"imports":{"mapped":"/mapped.js"}}</script>
-    <script>addEventListener('DOMContentLoaded', () => ${log('loaded')})</script>
-    ${scriptOf('/main.js')}${scriptOf('/second.js')}`,
-  'public/mapped.js': log('mapped'),
-  'main.js': `import './ping.js'
-    import word from ${data(`${log('data')};export default 'word'`)}
-    import { store } from './store.js'
-    import './middle.js'
-    import 'mapped'
-    import './large.js'
-    ${log('main')}
-    Object.assign(window, { word, store, load: (url) => import(/* @vite-ignore */ url) })`,
-  'ping.js': `import './pong.js'; ${log('ping')}; queueMicrotask(() => ${log('microtask')})`,
-  'pong.js': `import './ping.js'; ${log('pong')}`,
-  'store.js': `${log('store')}; export const store = {}`,
-  'middle.js': `import './large.js'
-    import { same } from '/served.js'
-    ${log('middle')}
-    window.same = same
-    import.meta.hot.accept()`,
-  // Too large to travel inside a loader.
-  'large.js': `${log('large')}; export default '${'x'.repeat(70_000)}'`,
-  'second.js': log('second'),
-  'before.js': log('before'),
-  'waits.js': `import './before.js'; import { ready } from '/slow.js'; import './after.js'; export { ready }`,
-  'after.js': `import { ready } from '/slow.js'; ${log('after')}; export default ready`,
-  'fails.js': `import './tried.js'; import '/throws.js'; ${log('fails')}`,
-  'tried.js': log('tried'),
-  'sheet.html': pageOf('/sheet.js'),
-  'sheet.js': `import './before.js'; import sheet from './a.css' with { type: 'css' }; window.sheet = sheet`,
+  'index.html': pageOf('/main.js'),
+  'main.js': `import sheet from './a.css' with { type: 'css' }
+    Object.assign(window, { sheet, load: (url) => import(/* @vite-ignore */ url) })`,
   'a.css': 'p { color: red }',
+  'before.js': log('before'),
+  'after.js': `${log('after')}; export {}`,
+  'waits.html': pageOf('/waits.js'),
+  'waits.js': `import './before.js'; import '/slow.js'; import './after.js'; ${log('waits')}`,
+  'cycle.html': pageOf('/cycle.js'),
+  'cycle.js': `import '/back.js'; ${log('cycle')}`,
+  'mapped.html': `${ICON}<script type="importmap">{"imports":{"mapped":"/mapped.js"}}</script>${scriptOf('/maps.js')}`,
+  'maps.js': `import './before.js'; import 'mapped'; import './after.js'`,
+  'public/mapped.js': log('mapped'),
+  'large.js': `export let count = 0, last
+    export function bump() { count++; for (last of ['a', 'b']); }
+    export { total, add } from 'counter'
+    export default '${'x'.repeat(70_000)}'`,
+  'public/reader.js': `export * as all from '/large.js'`,
+  ...packageFiles('counter', {
+    'index.js': 'export let total = 0; export const add = () => total++',
+  }),
 }
 
-describeApp('a foreign module', { modes: DEV_MODES, files }, (app) => {
-  const run = (code) => app.page.evaluate(code)
-  const takeOrder = () => run('order.splice(0).join(" ")')
+const orderIn = (app) => app.page.evaluate('order.join(" ")').catch(() => undefined)
 
-  test('from a data URL, a middleware or an import map runs in its turn', async () => {
-    expect(await takeOrder()).toBe(
-      'pong ping data store large served middle mapped main microtask second loaded',
-    )
-    expect(await run('[word, same === store]')).toEqual(['word', true])
-  })
-
-  test('does not run again when its importer is updated', async () => {
-    await app.connected()
-    app.edit('middle.js', "'middle'", "'edited'")
-    await expect.poll(takeOrder).toBe('edited')
-  })
-
-  test('with a top-level await holds up its importers, also below import()', async () => {
-    expect(await run('load("/waits.js").then(({ ready }) => ready)')).toBe(true)
-    expect(await takeOrder()).toBe('before slow after')
-  })
-
-  test('that throws stops what follows it, each time', async () => {
-    const outcome = 'load("/fails.js").catch((error) => error.message)'
-    expect([await run(outcome), await run(outcome)]).toEqual(['foreign', 'foreign'])
-    expect(await takeOrder()).toBe('tried')
-  })
-
-  test('from another origin runs in its turn, also in a worker', async () => {
-    const cdn = await startBackend((_, res) =>
-      res
-        .writeHead(200, { 'Content-Type': 'text/javascript', 'Access-Control-Allow-Origin': '*' })
-        .end(log('cdn')),
-    )
-    onTestFinished(cdn.close)
-    app.write(
-      'worker.js',
-      `import './before.js'; import '${new URL('lib.js', cdn.url)}'; postMessage(order)`,
-    )
-    const answer = `new Promise((resolve) => Object.assign(new Worker('/worker.js', { type: 'module' }),
-      { onmessage: ({ data }) => resolve(data), onerror: ({ message }) => resolve(String(message)) }))`
-    expect(await run(answer)).toEqual(['before', 'cdn'])
-  })
-
-  test('costs the server no packs, and nor does a stylesheet with attributes', async () => {
-    await app.goto('sheet.html')
-    expect(await run('sheet.cssRules.length')).toBe(1)
-    expect(await isPacked(app)).toBe(app.mode === 'packed')
-    expect(app.output()).not.toContain('not packs')
-    expect(app.errors).toEqual([])
-  })
+test.each([
+  ['that awaits holds up only its importers', 'waits.html', 'before after slow waits'],
+  ['that imports its own importer runs before it', 'cycle.html', 'back cycle'],
+  ['from an import map runs in its turn', 'mapped.html', 'before mapped after'],
+])('a foreign module %s', async (_, path, order) => {
+  const app = await startApp({ files, mode: 'packed', path })
+  await expect.poll(() => orderIn(app)).toBe(order)
+  expect([await isPacked(app), app.loads, app.errors]).toEqual([false, 1, []])
 })
+
+test('a foreign module below import() reloads the page once, and runs in its turn', async () => {
+  const app = await startApp({ files, mode: 'packed' })
+  await app.page.evaluate('void load("/waits.js").catch(() => {})')
+  await expect.poll(() => app.loads).toBe(2)
+  await app.page.evaluate('load("/waits.js").then(() => {})')
+  expect([await orderIn(app), app.loads]).toEqual(['before after slow waits', 2])
+})
+
+describeApp(
+  'a module that the browser’s own loader imports',
+  { modes: DEV_MODES, files },
+  (app) => {
+    test('has its own names and no others, all live, at any size', async () => {
+      const seen = await app.page.evaluate(`import('/reader.js').then(({ all }) => {
+      all.bump(), all.add()
+      return [Object.keys(all).join(), all.count, all.last, all.total]
+    })`)
+      expect(seen).toEqual(['add,bump,count,default,last,total', 1, 'b', 1])
+    })
+
+    test('costs the server no packs, nor do attributes or a foreign import()', async () => {
+      await app.page.evaluate('load("data:text/javascript,").then(() => {})')
+      expect(await app.page.evaluate('sheet.cssRules.length')).toBe(1)
+      expect([await isPacked(app), app.errors]).toEqual([app.mode === 'packed', []])
+      expect(app.output()).not.toContain('not packs')
+    })
+  },
+)

@@ -11,7 +11,6 @@ import {
   startServiceWorker,
 } from '../support/set-ups.ts'
 
-// After a top-level await, packs cannot keep its place in the order.
 const FOREIGN = 'import "data:text/javascript,order.push(2)"'
 const files = {
   ...chain('small', 99),
@@ -163,7 +162,7 @@ test('a dependency’s native module that the browser has cached runs nothing tw
 test.each([
   ['foreign.html', 'order.join()', '1,2', '/foreign.js imports data:text/javascript,order'],
   ['mapped.html', 'document.title', '3', '/mapped.html has an import map'],
-  ['cycle.html', 'order.join()', '1,2', '/in-cycle.js, which is in a cycle with /cycle.js'],
+  ['cycle.html', 'order.join()', '1,2', '/cycle.js imports data:'],
   ['late.html', 'document.title', '120', '/late/120.js imports data:'],
 ])('the obstacle in %s turns the server native, with no reload', async (page, code, value, why) => {
   const app = await start()

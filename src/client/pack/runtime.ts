@@ -8,7 +8,6 @@ import {
   type Module,
   type ModuleHost,
 } from '../../shared/evaluator/module.ts'
-import { Namespace } from '../../shared/evaluator/namespace.ts'
 import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
 import { claimPacked, serverOf } from './realm.ts'
 
@@ -49,17 +48,6 @@ export async function runAsync(shipment: Shipment, url: string): Promise<{ names
 export function keepLive(copy: () => void): void {
   copy()
   facadeCopiers.push(copy)
-}
-
-/**
- * What `import()` gives in place of a native namespace that holds a facade's `then`: the live
- * namespace, unless it belongs to a module that took `then` over through `export *`.
- */
-export function unwrapFacade(native: object, live: object): object {
-  const names = Object.keys(native).filter((name) => name !== 'then')
-  if (names.every((name) => name in live)) return live
-  const getters = names.map((name) => [name, () => Reflect.get(native, name)] as const)
-  return new Namespace(getters, (all) => new Map(all)).object
 }
 
 function newestStampOf(path: string): number {

@@ -8,6 +8,19 @@ export function isNativeByDesign({ node, specifier }: ImportSite, base: string):
   return staysNative(node?.url ?? specifier.slice(base.length - 1))
 }
 
+/**
+ * For a static import that packs leave to the browser. The browser runs it before them all, and
+ * whether it awaits or imports a packed module cannot be seen. What attributes ask for runs nothing.
+ */
+export function foreignObstacle(
+  importer: string,
+  site: ImportSite,
+  base: string,
+): string | undefined {
+  if (site.hasAttributes || isNativeByDesign(site, base)) return undefined
+  return `${importer} imports ${site.specifier} from outside the plugin pipeline`
+}
+
 export function phaseObstacle({ node, hasImportPhase }: CompiledModule): string | undefined {
   return hasImportPhase ? `${node.url} has a deferred or source phase import` : undefined
 }

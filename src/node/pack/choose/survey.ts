@@ -6,7 +6,7 @@ import { isFile, resolvePath } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
-import { isNativeByDesign, phaseObstacle } from './obstacles.ts'
+import { foreignObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 
 /** With `server.pack: 'auto'`, a page of this many modules is packed. */
@@ -75,8 +75,11 @@ function walkStatic(
 
   function importsOf(compiled: CompiledModule): ModuleNode[] {
     found.obstacle ??= phaseObstacle(compiled)
-    for (const { isDynamic, node } of compiled.imports)
-      if (isDynamic && node) found.lazy.push(node.id!)
+    for (const site of compiled.imports) {
+      if (site.isDynamic && site.node) found.lazy.push(site.node.id!)
+      if (!site.isDynamic && !site.node)
+        found.obstacle ??= foreignObstacle(compiled.node.url, site, config.base)
+    }
     return compiled.imports
       .filter((site) => !site.isDynamic && !site.hasAttributes)
       .flatMap((site) => (site.node && !isNativeByDesign(site, config.base) ? site.node : []))

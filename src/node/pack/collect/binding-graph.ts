@@ -7,7 +7,7 @@ import type { Collection } from './collection.ts'
 import type { PackedModule, PackModule } from './packed-module.ts'
 
 /** What lies outside packs: a chunk, a module whose exports never change, or one that we cannot see. */
-export type Outside = { chunk: ModuleNode } | 'constant' | 'unknown'
+export type Outside = { chunk: ModuleNode; specifier: string } | 'constant' | 'unknown'
 export type Origin = [source: Vertex | Outside, name: string]
 
 export class Vertex {
@@ -90,7 +90,7 @@ export function originOf(source: Vertex | Outside, name: string): Origin {
 
 /** The members' vertices, by key. */
 export function bindingGraph(
-  { members, urls }: Collection,
+  { members, urls }: Pick<Collection, 'members' | 'urls'>,
   pipeline: Pipeline,
   packModule: PackModule,
 ): Map<string, Vertex> {
@@ -104,7 +104,7 @@ export function bindingGraph(
     )
     if (site?.hasAttributes) return 'constant'
     if (!site?.node) return 'unknown'
-    if (isChunkUrl(site.node.url)) return { chunk: site.node }
+    if (isChunkUrl(site.node.url)) return { chunk: site.node, specifier: key }
     if (staysNative(site.node.url)) return 'constant'
     const node = settled(pipeline.targetOf(site.node))?.node
     const current = node && pipeline.cached(node)

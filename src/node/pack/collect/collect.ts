@@ -2,13 +2,13 @@ import { withAttributes } from '../../../shared/evaluator/record.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../../pipeline/types.ts'
-import { isNativeByDesign } from '../choose/obstacles.ts'
+import { foreignObstacle } from '../choose/obstacles.ts'
 import { bindingGraph } from './binding-graph.ts'
 import type { MayChange } from './chunk-exports.ts'
 import { findLiveImports } from './live-imports.ts'
 import type { Collection, Member } from './collection.ts'
 import type { PackModule } from './packed-module.ts'
-import { findStages } from './stages.ts'
+import { facadeExports } from './facade-exports.ts'
 import { withoutTimestamp, type PackContext } from '../context.ts'
 
 type Edge = [importer: Member, site: ImportSite]
@@ -30,13 +30,12 @@ export async function collect(
   ])
   const root = { ...nameRoot(request.url, target.url), module }
   const targets: Collection['targets'] = new Map([[request.compiled.node, target]])
-  const found: Collection = {
+  const found: Omit<Collection, 'exports'> = {
     root,
     targets,
     members: new Map(),
     urls: new Map(),
     natives: new Map(),
-    foreign: new Set(),
   }
   const seen = new Set([root.url])
   const staticSpecifiers = new Set<string>()
@@ -47,8 +46,7 @@ export async function collect(
       site.hasAttributes ? withAttributes(url) : url,
       JSON.stringify(resolveAgainst(url, importer)) + attributesOf(site),
     )
-    // Data and stylesheets, which attributes ask for, run nothing.
-    if (!site.hasAttributes && !isNativeByDesign(site, config.base)) found.foreign.add(url)
+    found.obstacle ??= foreignObstacle(importer.name, site, config.base)
   }
 
   function admit(member: Member, add: (edge: Edge) => void): void {
@@ -98,7 +96,6 @@ export async function collect(
   admit(root, (edge) => edges.push(edge))
   await traverse(edges, visit)
   for (const walk of walks) await walk
-  found.obstacle ??= findStages(found, root).obstacle
 
   const vertices = bindingGraph(found, pipeline, packModule)
   const live = await findLiveImports(vertices.get(root.url)!, mayChange)
@@ -109,7 +106,8 @@ export async function collect(
       found.members.set(url, { ...found.members.get(url)!, module })
     }),
   )
-  return { ...found, root: found.members.get(root.url)! }
+  const exports = facadeExports(vertices.get(root.url)!)
+  return { ...found, exports, root: found.members.get(root.url)! }
 }
 
 /**

@@ -10,6 +10,13 @@ export interface Member {
   module: PackedModule
 }
 
+export interface FacadeExports {
+  /** The names that it copies from the registry, anew after each assignment. */
+  own: string[]
+  /** Statements for the rest. The registry hears of no assignment in the browser's own modules. */
+  forwarded: string[]
+}
+
 /** A root with the modules below it that the page lacks. */
 export interface Collection {
   root: Member
@@ -19,8 +26,8 @@ export interface Collection {
   urls: Map<string, string>
   /** For each key that the browser must load itself, the text that follows `from`. */
   natives: Map<string, string>
-  /** The natives that run code of their own, and so have a place in the order. */
-  foreign: Set<string>
+  /** What a facade of the root exports. */
+  exports: FacadeExports
   /** Whether an import led to a URL of ours at which the pipeline had nothing. */
   hasGaps?: boolean
   /** Where each import led. One answer for each walk, so an edit cannot give a module two URLs. */

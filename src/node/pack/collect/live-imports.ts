@@ -51,7 +51,7 @@ export async function findLiveImports(
   return live
 }
 
-function isChunk(source: Vertex | Outside): source is { chunk: ModuleNode } {
+function isChunk(source: Vertex | Outside): source is Extract<Outside, object> {
   return typeof source === 'object' && 'chunk' in source
 }
 

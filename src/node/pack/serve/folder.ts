@@ -1,4 +1,4 @@
-/** The pack folder: the runtime, stages, packs, their source maps, and the loaders that have no module URL. */
+/** The pack folder: the runtime, packs, their source maps, and the loaders that have no module URL. */
 import type { ServerResponse } from 'node:http'
 import { LOAD_NAME } from '../../../shared/pack-protocol.ts'
 import { splitQuery } from '../../../shared/urls.ts'
@@ -24,7 +24,9 @@ export async function serveFolder(
     return sendLoader(context, req, res, async () => {
       const have = parameters.get('have')?.split('.')
       const shipment = await entries.shipMore(parameters.get('url') ?? '', have)
-      return shipment ? shipmentCode(shipment) : 'export default null'
+      // The runtime then has the browser ask for the module, which turns the server native.
+      if (!shipment || shipment.collection.obstacle) return 'export default null'
+      return shipmentCode(shipment)
     })
   }
   const file = await entries.shipper.read(name)

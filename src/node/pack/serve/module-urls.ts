@@ -52,7 +52,7 @@ export class ModuleUrls {
         entries.keep(url, shipment)
         this.#noteFacade()
         const runtimeUrl = entries.runtimeUrl()
-        return facadeCode(shipment, { url, runtimeUrl, isThenable: false })
+        return facadeCode(shipment, { url, runtimeUrl })
       }
       // The page is from before a turn, or from a cache. Its module must still run under its own URL.
       const compiled = await compileRoot(context, url)
@@ -94,17 +94,11 @@ export class ModuleUrls {
     const { context, delivery, entries, pages } = this.#parts
     return sendLoader(context, req, res, async () => {
       const shipment = await entries.shipper.ship(url)
-      // A late import in a page that is running is not worth a reload: its obstacle runs early.
-      if (shipment && (this.#isFromUnseenPage(req) || isWorker(req)))
-        delivery.consider(url, shipment.collection)
+      if (shipment && shipment.collection.obstacle) delivery.consider(url, shipment.collection)
       if (!shipment || delivery.phase !== 'packed') return undefined
       if (!this.hasSeenPage && compiled.node.importers.size === 0) pages.record(url)
       this.#noteFacade()
-      const facade = facadeCode(shipment, {
-        url,
-        runtimeUrl: entries.runtimeUrl(),
-        isThenable: true,
-      })
+      const facade = facadeCode(shipment, { url, runtimeUrl: entries.runtimeUrl() })
       return mayBeFetch(req.headers)
         ? Buffer.concat([facade, Buffer.from(sourceComment(compiled.code))])
         : facade

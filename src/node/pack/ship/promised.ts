@@ -1,12 +1,11 @@
 /**
- * Every pack and stage that a page has been told of. A browser may ask at any time, or never because
+ * Every pack that a page has been told of. A browser may ask at any time, or never because
  * it has a copy, so none is dropped. Packs share their modules' code, and the oldest moves to disk.
  */
 import { randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
-import { shortHash } from '../../base/hash.ts'
 import type { Pack, PackContent } from '../split/packs.ts'
 
 /** Its bytes, or where they lie in the file. */
@@ -43,18 +42,6 @@ export class PromisedScripts {
       module: { record: this.#read(code) },
     }))
     return members && { members }
-  }
-
-  /** Returns its id. */
-  addStage(text: string): string {
-    const id = `stage_${shortHash(text)}`
-    this.#add(id, Buffer.from(text))
-    return id
-  }
-
-  findStage(id: string): Buffer | undefined {
-    const code = id.startsWith('stage_') ? this.#codes.get(id) : undefined
-    return code && this.#read(code)
   }
 
   close(): void {

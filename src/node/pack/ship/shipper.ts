@@ -10,11 +10,9 @@ import { createChunkExports } from '../collect/chunk-exports.ts'
 import { collect, isUnchanged } from '../collect/collect.ts'
 import type { Layout } from '../split/layout.ts'
 import { createModulePacker } from '../collect/packed-module.ts'
-import { findStages } from '../collect/stages.ts'
 import { packCode, splitIntoPacks } from '../split/packs.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 import { isChunkUrl } from '../markers.ts'
-import { stageCode } from '../serve/loaders.ts'
 import { PromisedScripts } from './promised.ts'
 import { Standstill } from './standstill.ts'
 import { createShipmentStore, type Shipment } from './store.ts'
@@ -30,7 +28,7 @@ export interface Shipper {
   ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
-  /** The runtime, a stage, a pack or a pack's source map, by its name in the pack folder. */
+  /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
   read(name: string): Promise<PackFile | undefined>
   close(): void
 }
@@ -97,16 +95,8 @@ export function createShipper(
     const packIds = [...split.files, split.inline].map((pack) => pack.id)
     const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
     if (!have) lastWhole.set(compiled, { url, id })
-    const shipment = { ...split, id, collection, folder }
-    const all = findStages(collection, collection.root).stages
-    const stages = all.map(({ foreign, members }, at) => {
-      if (members.length === 0) return { foreign, url: undefined }
-      promised.addPack(split.inline)
-      const code = stageCode(shipment, all.slice(at), runtimeUrl())
-      return { foreign, url: `${folder}${promised.addStage(code)}.js` }
-    })
     for (const pack of split.files) promised.addPack(pack)
-    return store.add({ ...shipment, stages })
+    return store.add({ ...split, id, collection, folder })
   }
 
   return {
@@ -140,10 +130,9 @@ export function createShipper(
       if (!id && name === runtime().name) return { script: runtime().content }
       if (extension === 'js') {
         const found = promised.findPack(id) ?? archive.findPack(id)
-        const script = found
-          ? packCode('export default ', found, `//# sourceMappingURL=${id}.map`)
-          : promised.findStage(id)
-        return script && { script }
+        return (
+          found && { script: packCode('export default ', found, `//# sourceMappingURL=${id}.map`) }
+        )
       }
       // DevTools ask for the map of a pack that went ahead, before its modules are all known.
       if (extension === 'map' && !store.findPack(id)) await Promise.allSettled(underWay)

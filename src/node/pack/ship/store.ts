@@ -7,8 +7,6 @@ export interface Shipment extends Split {
   collection: Collection
   /** The browser URL of the folder that packs are in. */
   folder: string
-  /** The foreign modules in their order, each with the script that runs what comes before it. */
-  stages: { foreign: string; url: string | undefined }[]
 }
 
 export interface ShipmentStore {

@@ -74,6 +74,7 @@ export function analyze(program: object, source: string, request: AnalysisReques
 
   const reassigned = new Set<string>()
   const assignments = new Set<Located>()
+  const loopBodies = new Set<Located>()
   const rewrites: TextEdit[] = []
   for (const use of uses) {
     const { node, scope, assignedBy } = use
@@ -90,11 +91,15 @@ export function analyze(program: object, source: string, request: AnalysisReques
     } else if (assignedBy && scope.isDeferred) {
       reassigned.add(name)
       if (assignedBy.type.endsWith('Expression')) assignments.add(assignedBy)
+      else if (assignedBy.type === 'ForOfStatement' || assignedBy.type === 'ForInStatement')
+        loopBodies.add(assignedBy.body as Located)
     }
     if (text) rewrites.push({ start, end, text: prefixFor(use, name) + text })
   }
   // A native module that imports this one reads copies of its exports, and must hear of each change.
   for (const { end } of assignments) found.edits.push(insertion(end, ')'))
+  for (const { start } of loopBodies)
+    found.edits.push(insertion(start, `if(${NOTE_ASSIGNMENT}());else `))
   for (const { start } of assignments) found.edits.push(insertion(start, `${NOTE_ASSIGNMENT}(`))
   found.edits = found.edits.concat(rewrites)
   found.reassigned = [...reassigned]

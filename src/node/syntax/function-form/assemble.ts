@@ -37,7 +37,7 @@ export function assemble(
     if (name === null) early += `const ${variable}=${names.SLOTS}[${slot}];`
     else if (!liveVariables.has(variable)) copies.push(`${variable}=${names.SLOTS}[${slot}]()`)
   }
-  const notes = analysis.edits?.some(({ text }) => text.startsWith(names.NOTE_ASSIGNMENT))
+  const notes = analysis.edits?.some(({ text }) => text.includes(names.NOTE_ASSIGNMENT))
   const parameters = `${names.HAND_OVER},${names.META},${names.DYNAMIC_IMPORT},${names.SLOTS}`
   // Parentheses make V8 compile a function at once, off the main thread, and cache it.
   const getters = request.exported.map((variable) => `(()=>${variable})`)
