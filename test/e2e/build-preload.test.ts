@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { describeApp, startApp } from '../support/app.ts'
-import { BUNDLERS, filesIn } from '../support/build.ts'
+import { buildable, BUNDLERS, filesIn } from '../support/build.ts'
 
 const playground = 'code-splitting'
 const open = (app, name) => app.page.click(`[data-page=${name}]`)
@@ -69,4 +69,50 @@ test('a relative base works from any folder, and modulePreload: false keeps the 
     expect.stringMatching(/^\/moved\/here\/assets\/chart-/),
   )
   expect(await links(app, 'modulepreload')).toEqual([])
+})
+
+test.each(BUNDLERS)('one hashed name never has two contents (%s)', async (bundler) => {
+  const project = buildable({
+    bundler,
+    files: {
+      'index.html': '<script type="module" src="/main.js"></script>',
+      'main.js': "window.routes = [() => import('./a.js'), () => import('./b.js')]",
+      'a.js': "import './a.css'\nimport './shared.js'\nimport('./b.js')",
+      'b.js': "import './shared.js'\nimport './b.css'",
+      'shared.js': 'console.log("shared")',
+      'a.css': 'p { order: 1 }',
+      'b.css': 'p { order: 2 }',
+    },
+  })
+  const from = (host, ending = '') => ({
+    experimental: { renderBuiltUrl: (file) => (file.endsWith(ending) ? host + file : undefined) },
+  })
+  const contents = new Map()
+  async function add(config) {
+    await project.build(config)
+    for (const [name, text] of Object.entries(project.built('dist/assets'))) {
+      expect(text, `${name} with ${JSON.stringify(config)}`).toBe(contents.get(name) ?? text)
+      contents.set(name, text)
+    }
+  }
+  await add({})
+  const count = contents.size
+  await add({})
+  expect(contents.size).toBe(count)
+  for (const config of [
+    { base: '/v2/' },
+    { base: './' },
+    from('/one/'),
+    from('/two/'),
+    from('/two/', '.css'),
+    { build: { modulePreload: false } },
+    { build: { modulePreload: { polyfill: false } } },
+    { build: { modulePreload: { resolveDependencies: (_, files) => files.slice(1) } } },
+    { build: { cssCodeSplit: false } },
+    { build: { cssMinify: false } },
+    { build: { rollupOptions: { output: { assetFileNames: 'assets/[hash][extname]' } } } },
+  ])
+    await add(config)
+  project.write('b.css', 'p { order: 3 }')
+  await add({})
 })

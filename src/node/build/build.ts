@@ -1,10 +1,11 @@
 import fs from 'node:fs'
 import colors from 'picocolors'
-import type { Plugin, RollupBuild, RollupOutput } from 'rollup'
+import type { Plugin } from 'rollup'
 import type { BuildEnvironment, BuildResult } from '../api/plugin-api.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { usesRolldown } from '../plugins/build/bundler.ts'
-import { prepareJob, type BuildJob } from './job.ts'
+import { prepareJob } from './job.ts'
+import { runJob } from './run-job.ts'
 
 const SLOW_BUILD_MS = 10_000
 
@@ -23,11 +24,13 @@ export async function buildEnvironment(
   try {
     const job = await prepareJob(environment)
     if (environment.config.build.watch) {
-      const { watchBuild } = await import('./watch.ts')
+      const { watchBuild } = await import('./watch/watch.ts')
       return watchBuild(job, environment.config)
     }
     if (onGenerated) job.options.plugins.unshift(endWatch(job.outputs.length, onGenerated))
-    const outputs = await run(job, environment.config.build.write)
+    const outputs = await runJob(job, { write: config.build.write }).catch((error: unknown) => {
+      throw job.explain(error)
+    })
     logger.info(colors.green(`✓ built in ${elapsed()}`))
     if (performance.now() - startedAt > SLOW_BUILD_MS && !usesRolldown(config))
       suggestRolldown(config)
@@ -50,25 +53,6 @@ function suggestRolldown({ cacheDir, logger }: BuildEnvironment['config']): void
     fs.writeFileSync(mark, '')
   } catch {
     // It is then said again.
-  }
-}
-
-async function run(job: BuildJob, write: boolean): Promise<RollupOutput[]> {
-  let bundle: RollupBuild | undefined
-  try {
-    bundle = await job.bundler.bundle({ cache: false, ...job.options })
-    const outputs: RollupOutput[] = []
-    for (const options of job.outputs) {
-      outputs.push(await (write ? bundle.write(options) : bundle.generate(options)))
-    }
-    await bundle.close()
-    job.outDirs.commit()
-    return outputs
-  } catch (error) {
-    // Plugins still get `closeBundle`, and the first error is the one to report.
-    await bundle?.close().catch(() => {})
-    job.outDirs.rollBack()
-    throw job.explain(error)
   }
 }
 

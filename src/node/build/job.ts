@@ -13,7 +13,6 @@ import { outputsOf } from './outputs.ts'
 
 export interface Bundler {
   bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
-  watch(options: Rollup.RollupWatchOptions): Rollup.RollupWatcher
   /** For a module that the bundler has compiled itself. */
   sourceOf?(id: string): string | undefined
 }
@@ -77,6 +76,6 @@ function fitToRollup({ build, logger }: BuildEnvironment['config']): void {
 
 async function loadBundler({ config }: BuildEnvironment): Promise<Bundler> {
   if (usesRolldown(config)) return (await import('./rolldown.ts')).loadRolldown(config)
-  const { rollup, watch } = await import('rollup')
-  return { bundle: rollup, watch }
+  const { rollup } = await import('rollup')
+  return { bundle: rollup }
 }

@@ -4,7 +4,6 @@ import type { BuildEnvironment, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { importPeer } from '../base/peer.ts'
 import { andThen } from '../base/promises.ts'
-import { toArray } from '../base/values.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
 import { rolldownDefinesOf } from '../plugins/define.ts'
@@ -15,14 +14,13 @@ import { leavePlainSources } from './plain-sources.ts'
 
 interface Rolldown {
   rolldown(options: object): Promise<Rollup.RollupBuild>
-  watch(options: object): Rollup.RollupWatcher
 }
 
 /** Plugins have turned these into JavaScript by the time Rolldown parses them. */
 const COMPILED_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.jsx', '.json', '.css', '.txt']
 
 export async function loadRolldown(config: BuildEnvironment['config']): Promise<Bundler> {
-  const { rolldown, watch } = await importPeer<Rolldown>(
+  const { rolldown } = await importPeer<Rolldown>(
     'rolldown',
     config.root,
     'build.bundler: "rolldown"',
@@ -40,11 +38,12 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
         write: (output) => bundle.write(toOutput(output)),
         generate: (output) => bundle.generate(toOutput(output)),
         close: () => bundle.close(),
+        get watchFiles() {
+          return bundle.watchFiles
+        },
       } as Rollup.RollupBuild
     },
     sourceOf: (id) => plainSources.get(id),
-    watch: (options) =>
-      watch({ ...toInput(options), output: toArray(options.output).map(toOutput) }),
   }
 }
 

@@ -70,6 +70,7 @@ export function wrapHooks(
  */
 export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] {
   const ssr = environment.config.consumer === 'server'
+  const watchMode = Boolean(environment.config.build.watch)
   const metadata = createChunkMetadata()
   const watchStall = createStallWatch(environment.logger)
   const addSsrAt = (position: number) => (args: unknown[]) => {
@@ -93,7 +94,7 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
     return function (...args) {
       if (this.environment !== environment) {
         this.environment = environment
-        Object.assign(this.meta, { viteVersion: VITE_VERSION })
+        Object.assign(this.meta, { viteVersion: VITE_VERSION, watchMode })
         const { load } = this as Partial<Rollup.PluginContext>
         if (load)
           this.load = (module) =>

@@ -7,8 +7,9 @@
  */
 import path from 'node:path'
 import MagicString from 'magic-string'
-import type { OutputBundle, OutputChunk } from 'rollup'
+import type { OutputBundle, OutputChunk, RenderedChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { attempt } from '../../base/attempt.ts'
 import { builtUrlInScript } from '../../output/built-url.ts'
 import { chunksLoadedBy } from '../../output/chunks.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
@@ -23,6 +24,7 @@ const FILES_OF = '__vite__mapDeps'
 export function preloadPlugin(): Plugin {
   // The chunks that each chunk's wrapped imports load, by preliminary names. One output's worth.
   const targetsByChunk = new Map<string, string[]>()
+  const hashInputs = new Map<string, string>()
 
   return {
     name: 'vite:build-import-analysis',
@@ -39,7 +41,10 @@ export function preloadPlugin(): Plugin {
       },
     },
 
-    renderStart: () => targetsByChunk.clear(),
+    renderStart() {
+      targetsByChunk.clear()
+      hashInputs.clear()
+    },
 
     renderChunk: {
       order: 'pre',
@@ -63,11 +68,16 @@ export function preloadPlugin(): Plugin {
           if (isAwaiting && !files) continue
           edits.appendRight(importStart, `${helper}(() => `).appendLeft(importEnd, `${files})`)
         }
-        if (targets.length > 0) targetsByChunk.set(chunk.fileName, targets)
+        if (targets.length > 0) {
+          targetsByChunk.set(chunk.fileName, targets)
+          hashInputs.set(chunk.fileName, draftOf(chunk, targets, chunks, this.environment.config))
+        }
         const map = sourcemap ? edits.generateMap({ hires: 'boundary' }).toString() : null
         return { code: edits.toString(), map }
       },
     },
+
+    augmentChunkHash: ({ fileName }) => hashInputs.get(fileName),
 
     generateBundle(_, bundle) {
       if (targetsByChunk.size === 0) return
@@ -77,21 +87,47 @@ export function preloadPlugin(): Plugin {
         const host = byName.get(name)
         if (!host) continue
         const { config } = this.environment
-        const lists = targets.map((target) => filesFor(byName.get(target), host, bundle, config))
-        host.code = appendCode(host.code, filesFunction(lists, host, config))
+        const lists = targets.map((each) => {
+          const target = byName.get(each)
+          return target
+            ? filesFor(target, stylesheetsFor(target, bundle), host, bundle, config)
+            : []
+        })
+        host.code = appendCode(host.code, filesFunction(lists, host.fileName, config))
       }
     },
   }
 }
 
+/**
+ * The list of files is written after hashing. Their content reaches the hash through the imports,
+ * and this draft brings in the options that choose them and spell their URLs.
+ */
+function draftOf(
+  host: RenderedChunk,
+  targets: string[],
+  chunks: Record<string, RenderedChunk>,
+  config: ResolvedConfig,
+): string {
+  const bundle = chunks as unknown as OutputBundle
+  const listOf = (target: string): string[] => {
+    // The real stylesheets may have no names yet.
+    const sheet = target.replace(/\.\w+$/, '.css')
+    return filesFor(bundle[target] as OutputChunk, [sheet], host as OutputChunk, bundle, config)
+  }
+  // A user's function may refuse a name that is not final.
+  const draft = attempt(() => filesFunction(targets.map(listOf), host.fileName, config))
+  // A placeholder's number depends on unrelated chunks.
+  return (draft ?? config.base).replace(/!~(?:\{|%7B)[\w$]+(?:\}|%7D)~/g, '')
+}
+
 function filesFor(
-  target: OutputChunk | undefined,
+  target: OutputChunk,
+  stylesheets: string[],
   host: OutputChunk,
   bundle: OutputBundle,
   { build: { modulePreload } }: ResolvedConfig,
 ): string[] {
-  if (!target) return []
-  const stylesheets = stylesheetsFor(target, bundle)
   if (!modulePreload) return stylesheets
   const closureOf = (chunk: OutputChunk): string[] =>
     chunksLoadedBy(chunk, bundle).map(({ fileName }) => fileName)
@@ -106,11 +142,11 @@ function filesFor(
   return [...chosen, ...stylesheets]
 }
 
-function filesFunction(lists: string[][], host: OutputChunk, config: ResolvedConfig): string {
+function filesFunction(lists: string[][], host: string, config: ResolvedConfig): string {
   const positions = new Map([...new Set(lists.flat())].map((file, index) => [file, index]))
   const urls = [...positions.keys()].map((fileName) => {
     const file = { type: 'asset' as const, fileName }
-    const url = builtUrlInScript(config, file, { fileName: host.fileName, format: 'es' })
+    const url = builtUrlInScript(config, file, { fileName: host, format: 'es' })
     return typeof url === 'string' ? JSON.stringify(url) : url.runtime
   })
   const table = JSON.stringify(lists.map((files) => files.map((file) => positions.get(file))))
