@@ -10,7 +10,10 @@ import { createProject } from '../support/project.ts'
 
 const { root, pathOf, dispose } = createProject({
   files: {
-    'tsconfig.json': {},
+    'tsconfig.json': { exclude: ['unlisted'] },
+    'old/tsconfig.json': {
+      compilerOptions: { experimentalDecorators: true, allowJs: true, jsxImportSource: 'preact' },
+    },
     'preact/tsconfig.json': {
       compilerOptions: { jsx: 'preserve', jsxImportSource: 'preact', verbatimModuleSyntax: true },
     },
@@ -180,4 +183,35 @@ test('the refresh wrapper only appends, to included modules with JSX', () => {
   expect(transform.handler(code, pathOf('src/a.ts'))).toBeUndefined()
   expect(transform.handler(code, pathOf('lib/a.tsx'))).toBeUndefined()
   expect(transform.handler(result.code, pathOf('src/a.tsx'))).toBeUndefined()
+})
+
+const NAMES = 'const d = (_, key) => { log(key.name ?? key) };'
+/** What each logs is what it logs once tsc has compiled it. */
+test.each([
+  ['unlisted/a.ts', 'class A { x }; log(Object.keys(new A()))', [['x']]],
+  ['a.ts', 'class A { x }; log(Object.keys(new A()))', [[]]],
+  [
+    'a.ts',
+    'declare const enum E { A = 1, B }; log(E.B, "declare const enum E")',
+    [2, 'declare const enum E'],
+  ],
+  ['a.ts', 'export declare const enum E { A = "a" }; namespace N { log(E.A) }', ['a']],
+  ['a.ts', 'namespace Ü { export const a = 1 }; namespace Ü { log(a) }', [1]],
+  ['a.ts', 'namespace /* c */ N { export const a = 1 }; namespace /* c */ N { log(a) }', [1]],
+  ['a.ts', `${NAMES} class A { /** Its count. */@d x = 1 }`, ['x']],
+  ['a.ts', `${NAMES} const A = class<T> { @ d x = 1 }`, ['x']],
+  ['a.ts', 'class A { accessor 1 = 2 }; log(new A()[1])', [2]],
+  ['old/a.ts', `${NAMES} abstract class A { @d abstract x: 1 }`, ['x']],
+  ['old/a.ts', `${NAMES} class A { @d static s = 1; @d m() {} }`, ['m', 's']],
+])('%s runs %s', async (file, source, expected) => {
+  const { code, map } = await compile(file, source)
+  const logged = []
+  new Function('log', code.replace(/^export /gm, ''))((...values) => logged.push(...values))
+  expect(logged).toEqual(expected)
+  expect(map.sourcesContent).toEqual([source])
+})
+
+test('a .jsx file follows its tsconfig only with allowJs', async () => {
+  expect((await compile('old/a.jsx', JSX)).code).toContain('"preact/jsx')
+  expect((await compile('preact/a.jsx', JSX)).code).toContain('"react/jsx')
 })

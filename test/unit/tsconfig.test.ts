@@ -68,9 +68,58 @@ test('references lead to the project that lists a file', () => {
     'test.json': named('test', { files: ['src/a.test.ts'] }),
   })
   const names = ['src/x/A.vue', 'src/a.ts', 'src/a.test.ts', 'src/x/a.ts'].map(
-    (file) => optionsOf(file).name,
+    (file) => optionsOf(file)?.name,
   )
-  expect(names).toEqual(['app', 'app', 'test', 'top'])
+  expect(names).toEqual(['app', 'app', 'test', undefined])
+})
+
+test.each([
+  [
+    {},
+    ['src/a.ts', 'src/A.vue'],
+    ['.storybook/a.ts', 'src/.a.ts', 'src/a.jsx', 'node_modules/p/a.ts'],
+  ],
+  [{ compilerOptions: { checkJs: true } }, ['src/a.jsx'], []],
+  [{ compilerOptions: { outDir: 'out' } }, ['outer/a.ts'], ['out/a.ts']],
+  [
+    { compilerOptions: { outDir: 'out' }, exclude: ['**/x*'] },
+    ['out/a.ts'],
+    ['.a/x/a.ts', 'b/xy/a.ts'],
+  ],
+  [{ files: ['a.ts'], exclude: ['a.ts'] }, ['a.ts'], ['b.ts']],
+  [
+    { include: ['src/*', '.book/**/?.ts'] },
+    ['src/a.ts', '.book/a.ts', '.book/b/c.ts'],
+    ['src/b/a.ts', '.book/ab.ts'],
+  ],
+])('%j governs only the files that it lists', (tsconfig, listed, others) => {
+  const { optionsOf } = setUp({ 'tsconfig.json': tsconfig, 'node_modules/p/tsconfig.json': '[' })
+  expect([...listed, ...others].filter(optionsOf)).toEqual(listed)
+})
+
+test('a file that the nearest tsconfig leaves out follows the next, but keeps its paths', () => {
+  const { optionsOf, tsconfigs, pathOf } = setUp({
+    'tsconfig.json': { compilerOptions: { name: 'top' }, include: ['a/tests'] },
+    'a/tsconfig.json': { compilerOptions: { name: 'near' }, include: ['src'] },
+  })
+  const names = ['a/src/a.ts', 'a/tests/a.ts', 'a/a.ts'].map((file) => optionsOf(file)?.name)
+  expect(names).toEqual(['near', 'top', undefined])
+  expect(tsconfigs.forImporter(pathOf('a/a.css')).compilerOptions.name).toBe('near')
+})
+
+test("extends follows a package's exports first, with TypeScript's conditions", () => {
+  const exports = {
+    '.': { types: './a.json', default: './index.js' },
+    './tsconfig.json': './b.json',
+  }
+  const { optionsOf } = setUp({
+    'tsconfig.json': { extends: ['p', 'p/tsconfig.json'] },
+    'node_modules/p/package.json': { exports },
+    'node_modules/p/a.json': { compilerOptions: { a: true } },
+    'node_modules/p/b.json': { compilerOptions: { b: true } },
+    'node_modules/p/tsconfig.json': { compilerOptions: { ownBuild: true } },
+  })
+  expect(optionsOf('a.ts')).toEqual({ a: true, b: true })
 })
 
 test('knows which files its answers rest on', () => {

@@ -163,7 +163,7 @@ export function createResolver(
     if (!settings.tsconfigPaths) return []
     const file =
       importer && isAbsolutePath(importer) ? withoutQuery(importer) : `${config.root}/index.ts`
-    return isInstalled(file) ? [] : tsconfigTargets(tsconfigs.forFile(file), specifier)
+    return isInstalled(file) ? [] : tsconfigTargets(tsconfigs.forImporter(file), specifier)
   }
 
   function resolveRooted(specifier: string, settings: ResolveSettings): string | undefined {

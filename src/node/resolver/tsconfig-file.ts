@@ -2,17 +2,22 @@ import path from 'node:path'
 import { ProjectError } from '../base/diagnostics.ts'
 import { foldersUpFrom, isAbsolutePath, isFile, realPathOf, resolvePath } from '../base/paths.ts'
 import { requireAt } from '../base/require.ts'
+import { splitPackageName } from '../base/specifiers.ts'
 import { readText } from '../base/text.ts'
 import { isPlainObject, toArray } from '../base/values.ts'
 import { parseJsonWithComments } from '../syntax/json.ts'
+import { matchExports } from './subpath-map.ts'
 
 const MAX_EXTENDS_DEPTH = 100
+const CONDITIONS = new Set(['require', 'types', 'node'])
 const OWN_FOLDER = '${configDir}'
 
 export interface CompilerOptions {
   [option: string]: unknown
-  /** Absolute. */
+  /** These three are absolute. */
   baseUrl?: string
+  outDir?: string
+  declarationDir?: string
   /** The targets are absolute, and may hold a `*`. */
   paths?: Record<string, string[]>
 }
@@ -79,8 +84,10 @@ export function readTsconfig(file: string, onRead: (file: string) => void): Tsco
     for (const [option, value] of Object.entries(own)) {
       layer.compilerOptions[option] = value ?? undefined
     }
-    if (typeof own.baseUrl === 'string')
-      layer.compilerOptions.baseUrl = absolute(folder, own.baseUrl)
+    for (const option of ['baseUrl', 'outDir', 'declarationDir'] as const) {
+      if (typeof own[option] === 'string')
+        layer.compilerOptions[option] = absolute(folder, own[option])
+    }
     if (own.paths) layer.pathsFolder = folder
     for (const list of ['files', 'include', 'exclude'] as const) {
       if (json[list]) layer[list] = stringsIn(json[list]).map((entry) => absolute(folder, entry))
@@ -121,13 +128,13 @@ function missingFix(name: string): string {
 function findExtended(name: string, from: string): string | undefined {
   const folder = path.dirname(from)
   if (isPath(name)) return configAt(resolvePath(folder, name.replaceAll('\\', '/')))
+  const [packageName, subpath] = splitPackageName(name)
   for (const parent of foldersUpFrom(folder)) {
-    const target = resolvePath(parent, 'node_modules', name)
-    const found = declaredConfig(target) ?? configAt(target)
+    const found = configInPackage(resolvePath(parent, 'node_modules', packageName), subpath)
     if (found) return realPathOf(found)
   }
   try {
-    // A name that only the package's `exports` knows.
+    // A `#` name, or a package that Plug'n'Play keeps elsewhere.
     const found = requireAt(from).resolve(name)
     return found.endsWith('.json') ? resolvePath(found) : undefined
   } catch {
@@ -139,11 +146,17 @@ function configAt(target: string): string | undefined {
   return [target, `${target}.json`, `${target}/tsconfig.json`].find(isFile)
 }
 
-/** The file that a package names in its manifest's `tsconfig` field. */
-function declaredConfig(packageFolder: string): string | undefined {
-  const manifest = `${packageFolder}/package.json`
-  if (!isFile(manifest)) return undefined
-  const json = parseJsonWithComments(readText(manifest), manifest)
-  const [declared] = isPlainObject(json) ? stringsIn(json.tsconfig) : []
-  return declared && configAt(resolvePath(packageFolder, declared))
+/** By the package's `exports`, then its `tsconfig` field, then the path. */
+function configInPackage(folder: string, subpath: string): string | undefined {
+  const manifest = `${folder}/package.json`
+  const json = isFile(manifest) && parseJsonWithComments(readText(manifest), manifest)
+  const { exports, tsconfig } = isPlainObject(json) ? json : ({} as Record<string, unknown>)
+  const exported = matchExports(exports, subpath, (condition) => CONDITIONS.has(condition))
+  return [
+    ...(exported?.endsWith('.json') ? [exported] : []),
+    ...(subpath === '.' ? stringsIn(tsconfig) : []),
+    subpath,
+  ]
+    .map((target) => configAt(resolvePath(folder, target)))
+    .find(Boolean)
 }

@@ -1,14 +1,16 @@
 import path from 'node:path'
-import { isAbsolutePath, isFile, normalizePath } from '../base/paths.ts'
-import { escapeRegExp } from '../base/text.ts'
+import { isAbsolutePath, isFile, isInNodeModules, normalizePath } from '../base/paths.ts'
 import { readTsconfig, type Tsconfig } from './tsconfig-file.ts'
+import { createListing } from './tsconfig-listing.ts'
 
 export interface Tsconfigs {
   /**
-   * The tsconfig that governs a file: the nearest one, or the project among its `references` that
-   * lists the file. The same object comes back until `clear`. Throws when a tsconfig is broken.
+   * The tsconfig that governs a file: the nearest one that lists it, itself or through its
+   * `references`. The same object comes back until `clear`. Throws when a tsconfig is broken.
    */
   forFile(file: string): Tsconfig | undefined
+  /** For `paths`, which also serve scripts and stylesheets that no tsconfig lists. */
+  forImporter(file: string): Tsconfig | undefined
   /** Whether a change to this file, or its creation, can change an answer that was given. */
   dependsOn(file: string): boolean
   clear(): void
@@ -18,6 +20,8 @@ interface Project {
   tsconfig: Tsconfig
   lists(file: string): boolean
 }
+
+const JAVASCRIPT = /\.(?:[cm]?js|jsx)$/
 
 /** `onRead` hears of each tsconfig file that is read, for a watcher. */
 export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
@@ -30,9 +34,11 @@ export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
     if (nearestByFolder.has(folder)) return nearestByFolder.get(folder)
     const candidate = path.posix.join(folder, 'tsconfig.json')
     const parent = normalizePath(path.dirname(folder))
-    // A project's settings are not meant for the packages that it installs.
-    const isLast = parent === folder || folder.endsWith('/node_modules')
-    const nearest = isFile(candidate) ? candidate : isLast ? undefined : nearestTo(parent)
+    const nearest = isFile(candidate)
+      ? candidate
+      : parent === folder
+        ? undefined
+        : nearestTo(parent)
     nearestByFolder.set(folder, nearest)
     return nearest
   }
@@ -47,23 +53,43 @@ export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
       sources.add(source)
       onRead?.(source)
     })
-    return { tsconfig, lists: createFileMatcher(tsconfig) }
+    return { tsconfig, lists: createListing(tsconfig) }
+  }
+
+  /** The nearest comes first. A package's own is for its authors, and may extend what it does not ship. */
+  function* projectsAbove(file: string): Generator<Project> {
+    if (!isAbsolutePath(file) || isInNodeModules(file)) return
+    for (let found = nearestTo(path.posix.dirname(file)); found;) {
+      const project = projectAt(found)
+      if (project) yield project
+      const folder = path.posix.dirname(found)
+      const parent = normalizePath(path.dirname(folder))
+      found = parent === folder ? undefined : nearestTo(parent)
+    }
+  }
+
+  function find(file: string, takes: (tsconfig: Tsconfig) => boolean): Tsconfig | undefined {
+    for (const top of projectsAbove(file)) {
+      // A Set is walked in order, also over what is added on the way, and ends any cycle.
+      const references = new Set(top.tsconfig.references)
+      for (const reference of references) {
+        const project = projectAt(reference)
+        if (project?.lists(file) && takes(project.tsconfig)) return project.tsconfig
+        for (const next of project?.tsconfig.references ?? []) references.add(next)
+      }
+      if (top.lists(file) && takes(top.tsconfig)) return top.tsconfig
+    }
+    return undefined
   }
 
   return {
-    forFile(file) {
-      const nearestFile = isAbsolutePath(file) && nearestTo(path.posix.dirname(file))
-      const nearest = nearestFile ? projectAt(nearestFile) : undefined
-      if (!nearest?.tsconfig.references.length) return nearest?.tsconfig
-      // A Set is walked in order, also over what is added on the way, and ends any cycle.
-      const candidates = new Set([nearest.tsconfig.file])
-      for (const candidate of candidates) {
-        const project = projectAt(candidate)
-        if (project !== nearest && project?.lists(file)) return project.tsconfig
-        for (const reference of project?.tsconfig.references ?? []) candidates.add(reference)
-      }
-      return nearest.tsconfig
-    },
+    forFile: (file) =>
+      find(
+        file,
+        ({ compilerOptions: { checkJs, allowJs = checkJs } }) =>
+          allowJs === true || !JAVASCRIPT.test(file),
+      ),
+    forImporter: (file) => find(file, () => true) ?? projectsAbove(file).next().value?.tsconfig,
     dependsOn: (file) =>
       sources.has(file) ||
       projects.has(file) ||
@@ -74,28 +100,4 @@ export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
       sources.clear()
     },
   }
-}
-
-function createFileMatcher(tsconfig: Tsconfig): Project['lists'] {
-  const { files, include = files ? [] : [path.posix.dirname(tsconfig.file)] } = tsconfig
-  const listed = new Set(files)
-  const included = include.map(patternToRegExp)
-  const excluded = (tsconfig.exclude ?? []).map(patternToRegExp)
-  return (file) =>
-    listed.has(file) ||
-    (included.some((pattern) => pattern.test(file)) &&
-      !excluded.some((pattern) => pattern.test(file)))
-}
-
-const WILDCARDS: Record<string, string> = { '**/': '(?:[^/]+/)*', '*': '[^/]*', '?': '[^/]' }
-
-/** TypeScript knows three wildcards and no brackets. A folder stands for all that is in it. */
-function patternToRegExp(pattern: string): RegExp {
-  const source = pattern
-    .split(/(\*\*\/|[*?])/)
-    .map((part, index) => (index % 2 ? WILDCARDS[part] : escapeRegExp(part)))
-    .join('')
-  return new RegExp(
-    `^${source}${pattern.endsWith('*') && !pattern.endsWith('**') ? '$' : '(?:$|/)'}`,
-  )
 }

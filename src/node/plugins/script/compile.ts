@@ -10,9 +10,14 @@ import { runOxc, type OxcOutput } from './oxc.ts'
 import { isTypeScript, type ScriptSettings } from './settings.ts'
 
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
-const DECORATOR = /@(?<![\w"'`/@]@|(?:\*|\/\/)[ \t]*@)[\p{L}_$(]/u
-const AUTO_ACCESSOR = /\baccessor[ \t]+[\p{L}_$#["']/u
-const NAMESPACE = /\b(?:namespace|module)(?<!declare\s+\w+)[ \t]+[\w$.]+\s*\{/
+const DECORATOR = /@(?<!(?:[\w"'`@]|(?<!\*)\/)@|(?:\*|\/\/)[ \t]*@)\s*[\p{L}_$(]/u
+/** oxc drops the older decorators of the first, and runs those of the second too early. */
+const DECORATED_ABSTRACT_OR_STATIC =
+  /(?:@[\w$.]+|\))\s+(?:(?:public|protected|private)\s+)?(?:abstract(?!\s+class\b)|static)\s/
+const AUTO_ACCESSOR = /\baccessor\b[ \t]*[\p{L}\d_$#["']/u
+const NAMESPACE =
+  /\b(?:namespace|module)(?<!declare\s+\w+)[ \t]+(?:\/\*[^*]*\*\/\s*)?[\p{L}\d_$.]+\s*[{/]/u
+const AMBIENT_CONST_ENUM = /\bdeclare(?=[ \t]+const\s+enum\s)/g
 const USES_CLASSIC_JSX = /@jsx\s|\bimport\s+(?:\*\s*as\s+)?React\b/
 
 export async function compileScript(
@@ -22,6 +27,11 @@ export async function compileScript(
   jsxInject = '',
   memo = NO_MEMO,
 ): Promise<ScriptOutput> {
+  const defined = source.search(AMBIENT_CONST_ENUM) >= 0 && (await defineConstEnums(source))
+  if (defined && defined !== source) {
+    const { code, map } = await compileScript(defined, id, settings, jsxInject, memo)
+    return { code, map: () => ({ ...map(), sourcesContent: [source] }) }
+  }
   const options = withJsxRuntime(settings.oxc, source, jsxInject)
   const output =
     !settings.esbuild &&
@@ -34,6 +44,14 @@ export async function compileScript(
     if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
   }
   return compileWithEsbuild(source, id, options, memo, settings.esbuild)
+}
+
+/** tsc inlines the members of a `declare const enum`, and both compilers would drop it. Nothing moves. */
+async function defineConstEnums(source: string): Promise<string> {
+  const code = (await import('strip-literal')).stripLiteral(source)
+  return source.replace(AMBIENT_CONST_ENUM, (word, at: number) =>
+    code.startsWith(word, at) ? ' '.repeat(word.length) : word,
+  )
 }
 
 /** esbuild compiles what oxc crashes on, or says what is wrong with it. */
@@ -59,8 +77,9 @@ function withJsxRuntime(
 /** oxc leaves standard decorators as they are, and does not join the blocks of a namespace. */
 function isBeyondOxc(source: string, { lang = 'js', decorator }: TransformOptions): boolean {
   if (isTypeScript(lang) && NAMESPACE.test(source)) return true
-  if (!/\bclass[\s{]/.test(source)) return false
-  return AUTO_ACCESSOR.test(source) || (!decorator?.legacy && DECORATOR.test(source))
+  if (!/\bclass[\s{</]/.test(source)) return false
+  if (AUTO_ACCESSOR.test(source)) return true
+  return DECORATOR.test(source) && (!decorator?.legacy || DECORATED_ABSTRACT_OR_STATIC.test(source))
 }
 
 function withHelpers({ code, map }: OxcOutput): ScriptOutput {

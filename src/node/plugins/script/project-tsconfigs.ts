@@ -49,9 +49,12 @@ export function createProjectTsconfigs(root: string): ProjectTsconfigs {
 }
 
 /** For the public functions. Given a config, they share its cache and its watching. */
-export function compilerOptionsFor(file: string, config?: ResolvedConfig): CompilerOptions {
+export function compilerOptionsFor(
+  file: string,
+  config?: ResolvedConfig,
+): CompilerOptions | undefined {
   const plugin = config?.plugins?.find(({ name }) => name === SCRIPT_PLUGIN_NAME)
   const shared = plugin?.api?.tsconfigs as ProjectTsconfigs | undefined
   const tsconfigs = shared ?? createProjectTsconfigs('')
-  return tsconfigs.forModule(normalizePath(file))?.compilerOptions ?? {}
+  return tsconfigs.forModule(normalizePath(file))?.compilerOptions
 }

@@ -6,7 +6,7 @@ import { createFilter } from '../../base/filter.ts'
 import type { CompilerOptions, Tsconfig } from '../../resolver/tsconfig-file.ts'
 import { parseJsonWithComments } from '../../syntax/json.ts'
 import type { ProjectTsconfigs } from './project-tsconfigs.ts'
-import { isTypeScript, languageOf, settingsFor } from './settings.ts'
+import { languageOf, settingsFor } from './settings.ts'
 import type { Language, ScriptSettings } from './settings.ts'
 
 export interface Selected {
@@ -55,13 +55,14 @@ export function createSelector(config: ResolvedConfig, tsconfigs: ProjectTsconfi
     if (!included && !mayRefresh && lang === 'js') return undefined
 
     // Text in `tsconfigRaw` stands for the whole tsconfig; an object overrides single options.
-    const readsTsconfig = isTypeScript(lang) && typeof esbuild.tsconfigRaw !== 'string'
+    const readsTsconfig = lang !== 'js' && typeof esbuild.tsconfigRaw !== 'string'
     const tsconfig = readsTsconfig ? tsconfigs.forModule(id) : undefined
     let byKind = cache.get(tsconfig ?? raw)
     if (!byKind) cache.set(tsconfig ?? raw, (byKind = new Map()))
     const kind = mayRefresh ? `${lang} refresh` : lang
     if (!byKind.has(kind)) {
-      const compilerOptions = { ...tsconfig?.compilerOptions, ...raw }
+      const compilerOptions =
+        (tsconfig ?? esbuild.tsconfigRaw) ? { ...tsconfig?.compilerOptions, ...raw } : undefined
       byKind.set(kind, {
         tsconfig,
         jsxInject: lang.endsWith('x') ? jsxInject : undefined,

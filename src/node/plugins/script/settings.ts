@@ -18,6 +18,7 @@ export interface SettingsInput {
   lang: Language
   oxc: OxcOptions
   esbuild?: ESBuildOptions
+  /** Undefined for a file that no tsconfig governs. Its class fields are the language's own. */
   compilerOptions?: CompilerOptions
   isProduction: boolean
   /** Whether the file may get React Refresh, where the options ask for it. */
@@ -46,7 +47,10 @@ export function definesClassFields({ useDefineForClassFields, target }: Compiler
 export function settingsFor(input: SettingsInput): ScriptSettings {
   const { lang, oxc, esbuild = {} } = input
   const compilerOptions = input.compilerOptions ?? {}
-  const assignsFields = isTypeScript(lang) && !definesClassFields(compilerOptions)
+  const assignsFields =
+    isTypeScript(lang) &&
+    input.compilerOptions !== undefined &&
+    !definesClassFields(compilerOptions)
   const keepsImports =
     compilerOptions.verbatimModuleSyntax === true ||
     compilerOptions.preserveValueImports === true ||

@@ -57,7 +57,7 @@ function tsconfigFor(
   config: ResolvedConfig | undefined,
 ): TsconfigRaw | string {
   if (typeof options.tsconfigRaw === 'string') return options.tsconfigRaw
-  const found = isTypeScript(options.loader!) ? compilerOptionsFor(filename, config) : {}
+  const found = (isTypeScript(options.loader!) && compilerOptionsFor(filename, config)) || {}
   // `preserve` is for tsc. Here it would leave JSX in the output.
   const inherited = { ...found, jsx: found.jsx === 'preserve' ? undefined : found.jsx }
   const all: Record<string, unknown> = { ...inherited, ...options.tsconfigRaw?.compilerOptions }

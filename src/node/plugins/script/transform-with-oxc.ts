@@ -3,7 +3,7 @@ import type { OxcOptions } from '../../api/script-options.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { chainMaps, deferredMap } from './output.ts'
 import { compilerOptionsFor } from './project-tsconfigs.ts'
-import { isTypeScript, languageOf, settingsFor } from './settings.ts'
+import { languageOf, settingsFor } from './settings.ts'
 
 export interface OxcTransformResult {
   code: string
@@ -29,7 +29,7 @@ export async function transformWithOxc(
   const settings = settingsFor({
     lang,
     oxc: options,
-    compilerOptions: isTypeScript(lang) ? compilerOptionsFor(filename, config) : undefined,
+    compilerOptions: lang === 'js' ? undefined : compilerOptionsFor(filename, config),
     isProduction: config?.isProduction ?? true,
     mayRefresh: true,
   })
