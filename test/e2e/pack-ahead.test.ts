@@ -44,7 +44,7 @@ test('a first load gets its early packs while a plugin is still at work, and kee
   release()
   await expect.poll(() => tab.text('p')).toBe('701')
   expect([packs(), tab.errors]).toEqual([[early], []])
-  expect((await map).sections).toHaveLength(600)
+  expect((await map).sources).toHaveLength(600)
 
   await server.close()
   const page = await fetch((await start()).resolvedUrls.local[0]).then((response) =>

@@ -1,10 +1,9 @@
 /** The source map that a file brings along, when another tool has built it. */
 import path from 'node:path'
 import { readDataUrl } from './data-url.ts'
-import { isExternalUrl } from './module-url.ts'
-import { isFile, isInNodeModules, pathOfFileUrl, realPathOf, resolvePath } from './paths.ts'
+import { isFile, isInNodeModules, realPathOf, resolvePath } from './paths.ts'
 import { requireDependency } from './require.ts'
-import type { SourceMap } from './source-map.ts'
+import { locateSource, type SourceMap } from './source-map.ts'
 import { readText } from './text.ts'
 import { splitReference } from './url-reference.ts'
 
@@ -56,15 +55,24 @@ function readMap(url: string, file: string, mayRead: (file: string) => boolean):
     '@jridgewell/trace-mapping',
   )
   const traced = new AnyMap(inline?.text ?? readText(mapFile))
-  const sources = traced.resolvedSources.map((source) => {
-    if (source.startsWith('file:')) return pathOfFileUrl(source)
-    return isExternalUrl(source) ? source : resolvePath(path.dirname(mapFile), source)
-  })
+  const sources = traced.sources.map((source) =>
+    locateSource(source ?? '', path.posix.dirname(mapFile), traced.sourceRoot),
+  )
   const sourcesContent = sources.map(
     (source, index) =>
       traced.sourcesContent?.[index] ?? (mayRead(source) ? readText(source) : null),
   )
   const mappings = encodedMappings(traced)
-  if (!mappings || sourcesContent.every((content) => content === null)) return null
-  return { version: 3, sources, sourcesContent, names: [...traced.names], mappings }
+  // DevTools fetch a source from another server themselves.
+  const isShown = (source: string, at: number): boolean =>
+    sourcesContent[at] !== null || /^https?:/.test(source)
+  if (!mappings || !sources.some(isShown)) return null
+  return {
+    version: 3,
+    sources,
+    sourcesContent,
+    names: [...traced.names],
+    mappings,
+    ignoreList: traced.ignoreList,
+  }
 }

@@ -1,3 +1,8 @@
+import path from 'node:path'
+import { attempt } from './attempt.ts'
+import { decodePath, isExternalUrl } from './module-url.ts'
+import { isAbsolutePath, isFile, normalizePath, pathOfFileUrl } from './paths.ts'
+
 export interface SourceMap {
   version: number
   file?: string
@@ -6,6 +11,20 @@ export interface SourceMap {
   sourcesContent?: (string | null)[]
   names: string[]
   mappings: string
+  /** The places in `sources` of those that a debugger should step over. */
+  ignoreList?: number[]
+}
+
+/** A source is a URL by the standard, and a path in many tools' maps. Gives a path, or a URL that has none. */
+export function locateSource(source: string, folder: string, sourceRoot = ''): string {
+  const isWhole = !sourceRoot || isAbsolutePath(source) || isExternalUrl(source)
+  const whole = isWhole ? source : `${sourceRoot.replace(/\/$/, '')}/${source}`
+  if (whole.startsWith('file:')) return attempt(() => pathOfFileUrl(whole)) ?? whole
+  if (!isAbsolutePath(whole) && isExternalUrl(whole)) return whole
+  const pathOf = (name: string): string =>
+    normalizePath(isAbsolutePath(name) ? name : path.posix.join(folder, name))
+  const isEscaped = whole.includes('%') && !isFile(pathOf(whole))
+  return pathOf((isEscaped && decodePath(whole)) || whole)
 }
 
 export function emptyMap(): SourceMap {

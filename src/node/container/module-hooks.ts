@@ -165,19 +165,25 @@ export class ModuleHooks implements ContextHost {
       run.addStep(result)
     } else if (isAbsolutePath(file) && (isKnownFile || isFile(file))) this.#loadFile(run, file)
     else return false
+    if (!hasMap(result)) this.#takeOwnMap(run, true)
     return true
   }
 
   #loadFile(run: ModuleRun, file: string): void {
-    const { logger, config } = this.environment
-    run.code = readText(file, (message) => logger.warnOnce(message))
+    run.code = readText(file, (message) => this.environment.logger.warnOnce(message))
+  }
+
+  /** Code may bring its map in a comment at its end. */
+  #takeOwnMap(run: ModuleRun, isLoaded: boolean): void {
+    const { config } = this.environment
+    const file = withoutQuery(run.id)
     // Without a map of ours, a linked sheet's own comment still leads DevTools to its map.
     if (isCSSRequest(file) && !config.css.devSourcemap) return
     const prebuilt = splitPrebuilt(run.code, file, (other) => config.server.fs.allows!(other))
     if (!prebuilt) return
     run.code = prebuilt.code
     run.addStep(prebuilt)
-    run.isPrebuilt = true
+    run.isPrebuilt ||= isLoaded
   }
 
   async transform(run: ModuleRun): Promise<void> {
@@ -198,6 +204,7 @@ export class ModuleHooks implements ContextHost {
       run.code = String(result.code)
       run.addStep(result)
     }
+    if (result && !hasMap(result)) this.#takeOwnMap(run, false)
   }
 
   /** The plugins whose `load` hook would be asked for this module. */
@@ -317,4 +324,10 @@ export class ModuleHooks implements ContextHost {
       return fail(thrown)
     }
   }
+}
+
+/** A `map` may be a getter, which must not run yet. */
+function hasMap(result: unknown): boolean {
+  if (typeof result !== 'object' || result === null || !('map' in result)) return false
+  return Object.getOwnPropertyDescriptor(result, 'map')?.value !== null
 }

@@ -1,3 +1,4 @@
+import path from 'node:path'
 import type { PluginContext, RollupLog, TransformResult } from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import { codeFrame, positionAt, type Position } from '../base/code-frame.ts'
@@ -80,7 +81,9 @@ export class ModuleRun {
   combinedMap(last?: SourceMap): SourceMap | null {
     const file = withoutQuery(this.id)
     const map = chainSourceMaps([...this.#steps.map((readMap) => readMap()), last], file)
-    if (map?.sources.length === 1 && map.sourcesContent?.[0] == null)
+    const isOwn = (source: string): boolean =>
+      path.posix.basename(withoutQuery(source)) === path.posix.basename(file)
+    if (map?.sources.length === 1 && map.sourcesContent?.[0] == null && isOwn(map.sources[0]))
       map.sourcesContent = [this.original]
     return map
   }

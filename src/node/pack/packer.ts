@@ -60,6 +60,9 @@ export function createPacker(
     if (url.startsWith(PACK_PREFIX))
       return serveFolder({ context, entries }, req, res, url.slice(PACK_PREFIX.length))
     if (!hasQuery(url, PACK_QUERY)) return undefined
+    // A loader's map lies beside it, wherever that is.
+    const [, folder, map] = /^\/([^?]*\/)?(\w+\.map)\?/.exec(url) ?? []
+    if (map) return serveFolder({ context, entries }, req, res, map, config.base + (folder ?? ''))
     return modules.serveMarked(req, res, removeQuery(config.base + url.slice(1), MARKER))
   }
 

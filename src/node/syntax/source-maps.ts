@@ -1,14 +1,14 @@
 import type { SourceMapInput as RemappingInput } from '@jridgewell/remapping'
+import type * as Tracing from '@jridgewell/trace-mapping'
 import path from 'node:path'
-import { resolvePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
-import type { SourceMap } from '../base/source-map.ts'
+import { locateSource, type SourceMap } from '../base/source-map.ts'
 
 type Remapping = typeof import('@jridgewell/remapping').default
 
 /**
- * Joins the maps of successive transforms of `file`, oldest first. A map may be JSON text, and may
- * leave its one source unnamed. A step without a map moved nothing; one with empty mappings lost
+ * Joins the maps of successive transforms of `file`, oldest first. A map may be JSON text, have
+ * sections, or leave its one source unnamed. A step without a map moved nothing; one with empty mappings lost
  * the trail, which gives null, as does having no map at all.
  */
 export function chainSourceMaps(steps: readonly unknown[], file: string): SourceMap | null {
@@ -19,7 +19,7 @@ export function chainSourceMaps(steps: readonly unknown[], file: string): Source
   const loaded = requireDependency<Remapping & { default?: Remapping }>('@jridgewell/remapping')
   const remapping = loaded.default ?? loaded
   const isFile = (source: string): boolean =>
-    resolvePath(path.dirname(file), source) === file || source === file
+    source === file || locateSource(source, path.posix.dirname(file)) === file
   return maps.reduce<SourceMap | null>((earlier, map) => {
     if (!earlier && maps.length > 1) return map
     // A step may pull in other files. Only the one that it was given has an earlier map.
@@ -33,7 +33,14 @@ export function chainSourceMaps(steps: readonly unknown[], file: string): Source
 }
 
 function parseMap(step: unknown, file: string): SourceMap {
-  const map = (typeof step === 'string' ? JSON.parse(step) : step) as Partial<SourceMap>
+  const map = (typeof step === 'string' ? JSON.parse(step) : step) as Partial<SourceMap> & {
+    x_google_ignoreList?: number[]
+  }
+  if ('sections' in map) {
+    const { AnyMap, encodedMap } = requireDependency<typeof Tracing>('@jridgewell/trace-mapping')
+    return parseMap(encodedMap(new AnyMap(map as Tracing.SectionedSourceMapInput)), file)
+  }
+  const ignoreList = map.ignoreList ?? map.x_google_ignoreList
   return {
     version: 3,
     sourceRoot: map.sourceRoot || undefined,
@@ -41,5 +48,6 @@ function parseMap(step: unknown, file: string): SourceMap {
     sourcesContent: map.sourcesContent,
     names: map.names ?? [],
     mappings: map.mappings ?? '',
+    ...(ignoreList?.length && { ignoreList }),
   }
 }

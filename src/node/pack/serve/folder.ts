@@ -16,6 +16,7 @@ export async function serveFolder(
   req: Connect.IncomingMessage,
   res: ServerResponse,
   urlInFolder: string,
+  askedIn?: string,
 ): Promise<boolean> {
   const [name, query] = splitQuery(urlInFolder)
   const parameters = new URLSearchParams(query)
@@ -29,7 +30,7 @@ export async function serveFolder(
       return shipmentCode(shipment)
     })
   }
-  const file = await entries.shipper.read(name)
+  const file = await entries.shipper.read(name, askedIn)
   const { headers } = context.config.server
   const options = { cacheControl: IMMUTABLE, etag: `"${name}"`, headers }
   if (!file) sendStatus(res, 404, 'This server has no such pack. Reload the page.')

@@ -5,6 +5,7 @@
  */
 import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
 import type { Collection } from '../collect/collection.ts'
+import { PACK_QUERY } from '../markers.ts'
 import { packCode, type Pack } from '../split/packs.ts'
 import type { Shipment } from '../ship/store.ts'
 
@@ -74,7 +75,7 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
     ...files.map((pack, index) => packImport(folder, pack, index)),
     `const __subito_shipment__ = { ${fields.join(', ')} };`,
     ...rest,
-    `//# sourceMappingURL=${folder}${inline.id}.map`,
+    `//# sourceMappingURL=./${inline.id}.map?${PACK_QUERY}`,
   ]
   return packCode('const __subito_inline__ = ', inline, lines.join('\n'))
 }

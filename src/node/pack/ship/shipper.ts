@@ -28,8 +28,8 @@ export interface Shipper {
   ship(url: string, have?: string[], layout?: Layout): Promise<Shipment | null>
   /** Checks an entry's modules against the disk now, while the browser is reading the page that has it. */
   anticipate(url: string): void
-  /** The runtime, a pack or a pack's source map, by its name in the pack folder. */
-  read(name: string): Promise<PackFile | undefined>
+  /** The runtime, a pack or a pack's source map, by its name in the pack folder. A map is for a script in the folder `askedIn`. */
+  read(name: string, askedIn?: string): Promise<PackFile | undefined>
   close(): void
 }
 
@@ -125,7 +125,7 @@ export function createShipper(
       }
     },
 
-    async read(name) {
+    async read(name, askedIn = folder) {
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
       if (!id && name === runtime().name) return { script: runtime().content }
       if (extension === 'js') {
@@ -139,7 +139,7 @@ export function createShipper(
       const pack = store.findPack(id)
       if (!pack) return undefined
       const { packSourceMap } = await import('../serve/source-map.ts')
-      return { map: JSON.stringify(await packSourceMap(config, pack)) }
+      return { map: JSON.stringify(await packSourceMap(config, pack, askedIn)) }
     },
   }
 }

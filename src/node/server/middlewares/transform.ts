@@ -7,8 +7,8 @@ import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { SourceMap } from '../../api/source-map.ts'
 import { shortHash } from '../../base/hash.ts'
 import { decodePath } from '../../base/module-url.ts'
-import { isAbsolutePath } from '../../base/paths.ts'
 import { emptyMap } from '../../base/source-map.ts'
+import { mapForBrowser } from '../../http/browser-map.ts'
 import { IMMUTABLE, isReadRequest, send } from '../../http/send.ts'
 import type { Packer } from '../../pack/packer.ts'
 import { syntaxErrorCode } from '../../pack/serve/loaders.ts'
@@ -58,7 +58,7 @@ export function transformMiddleware({
     const { node } = compiled
     if (node.type === 'css') {
       noteLink(node, withoutQuery(url))
-      const map = config.css.devSourcemap ? mapForBrowser(compiled, config) : null
+      const map = config.css.devSourcemap ? servedMap(compiled, config) : null
       send(req, res, compiled.code, 'css', { etag: `W/"${compiled.hash}"`, headers, map })
       return true
     }
@@ -84,7 +84,7 @@ export function transformMiddleware({
     if (node?.isSelfAccepting === undefined) return false
     const compiled = await pipeline.compileWithMap(moduleUrl)
     if (!compiled) return false
-    const map = mapForBrowser(compiled, config) ?? emptyMap()
+    const map = servedMap(compiled, config) ?? emptyMap()
     send(req, res, JSON.stringify(map), 'json', { headers })
     return true
   }
@@ -121,22 +121,10 @@ function mapComment({ url }: ModuleNode): string {
   return `\n//# sourceMappingURL=./${encodePath(path.posix.basename(urlPath))}.map${escapedQuery}\n`
 }
 
-function mapForBrowser(
-  { map, node }: CompiledModule,
-  config: ResolvedConfig,
-): (SourceMap & { ignoreList: number[] }) | null {
+function servedMap({ map, node }: CompiledModule, config: ResolvedConfig): SourceMap | null {
   if (!map || !('sources' in map)) return null
   const folder = path.posix.dirname(node.file!)
-  const files = map.sources.map((source) =>
-    isAbsolutePath(source) ? source : path.posix.join(folder, source),
+  return mapForBrowser(map, node.file!, config, (source) =>
+    encodePath(path.posix.relative(folder, source).replaceAll('\0', '')),
   )
-  const isIgnored = (file: string): boolean =>
-    config.server.sourcemapIgnoreList(file, `${node.file}.map`)
-  return {
-    ...map,
-    sources: files.map((file) =>
-      encodePath(path.posix.relative(folder, file).replaceAll('\0', '')),
-    ),
-    ignoreList: files.flatMap((file, index) => (isIgnored(file) ? index : [])),
-  }
 }
