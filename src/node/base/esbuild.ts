@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import type * as Esbuild from 'esbuild'
 
 const require = createRequire(import.meta.url)
-const PROCESS_GONE = /^The service (?:was stopped|is no longer running)/
+export const PROCESS_GONE = /^The service (?:was stopped|is no longer running)/
 
 /** A copy of esbuild never replaces a process that has died, so the next copy takes the call. */
 export async function transform(

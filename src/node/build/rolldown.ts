@@ -7,7 +7,7 @@ import { andThen } from '../base/promises.ts'
 import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
 import { finishesNatively } from '../plugins/build/bundler.ts'
 import { rolldownDefinesOf } from '../plugins/define.ts'
-import { INTEROP_NAMESPACE } from '../syntax/commonjs-interop.ts'
+import { INTEROP_IMPORTS } from '../syntax/commonjs-interop.ts'
 import type { Bundler } from './job.ts'
 import { createListedChunks } from './listed-chunks.ts'
 import { leavePlainSources } from './plain-sources.ts'
@@ -75,7 +75,6 @@ function inputOptionsOf(
       ...own.transform,
       define: { ...rolldownDefinesOf(config), ...(own.transform as { define?: object })?.define },
     },
-    experimental: { lazyBarrel: true, ...own.experimental },
     checks: { pluginTimings: false, ...own.checks },
   }
 }
@@ -135,7 +134,7 @@ function interopPlugin(): Rollup.Plugin {
     transform: {
       filter: { id: /^.rolldown\/runtime\.js$/ },
       handler(code) {
-        const ours = `export var __toESM = (exports) => ${INTEROP_NAMESPACE}(exports);\nvar __unusedToESM =`
+        const ours = `export var __toESM = (exports) => ${INTEROP_IMPORTS}(exports);\nvar __unusedToESM =`
         const changed = code.replace(/export var __toESM =/, () => ours)
         if (changed === code) this.warn('This Rolldown keeps its own rule for importing CommonJS.')
         return { code: changed, map: null }

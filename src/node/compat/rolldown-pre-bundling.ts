@@ -1,5 +1,5 @@
 import type { BuildOptions, Loader } from 'esbuild'
-import { isPlainObject } from '../base/values.ts'
+import { isPlainObject, toArray } from '../base/values.ts'
 
 interface RolldownJsx {
   runtime?: 'automatic' | 'classic'
@@ -16,7 +16,14 @@ const TRANSLATORS: Record<string, Translator> = {
   platform: (platform: BuildOptions['platform']) => ({ platform }),
   keepNames: (keepNames: boolean) => ({ keepNames }),
   treeshake: (treeshake: unknown) => ({ treeShaking: treeshake !== false }),
-  moduleTypes: (loader: Record<string, Loader>) => ({ loader }),
+  moduleTypes: (types: Record<string, Loader | 'asset'>) => ({
+    loader: Object.fromEntries(
+      Object.entries(types).map(([ending, type]) => [
+        ending.replace(/^\.?/, '.'),
+        type === 'asset' ? 'file' : type,
+      ]),
+    ),
+  }),
   'transform.define': (define: Record<string, string>) => ({ define }),
   'transform.target': (target: string | string[]) => ({ target }),
   'transform.jsx': (jsx: RolldownJsx | string) =>
@@ -30,7 +37,9 @@ const TRANSLATORS: Record<string, Translator> = {
           jsxDev: jsx.development,
         },
   'resolve.extensions': (resolveExtensions: string[]) => ({ resolveExtensions }),
-  'resolve.mainFields': (mainFields: string[]) => ({ mainFields }),
+  'resolve.alias': (alias: Record<string, string | string[]>) => ({
+    alias: Object.fromEntries(Object.entries(alias).map(([find, to]) => [find, toArray(to)[0]])),
+  }),
   'resolve.symlinks': (symlinks: boolean) => ({ preserveSymlinks: !symlinks }),
   'output.keepNames': (keepNames: boolean) => ({ keepNames }),
   'output.banner': (js: string) => ({ banner: { js } }),

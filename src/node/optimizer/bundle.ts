@@ -14,6 +14,7 @@ export type Binding = [name: string, variable?: string, property?: string]
 export interface HeldFile {
   /** A function that runs the file once. For CommonJS it returns `module.exports`. */
   run: string
+  /** It reaches a top-level await. Its function then runs none of its imports that do: see `asyncModules`. */
   isAsync?: boolean
   /** Absent for CommonJS. */
   exports?: Binding[]
@@ -40,6 +41,8 @@ export interface BundleRecord {
   uses: string[]
   /** As they were when it was made, each with its module's code and its share of the chunk. */
   entries: { dependency: Dependency; code: string; bytes: number }[]
+  /** By name, the code of the modules that run its files with a top-level await in their turn. */
+  asyncModules: Record<string, string>
   /** The files that its code loads with `import()`. They are bundled when that happens. */
   lazyImports: ResolvedImport[]
   /** The files that were read, and the `package.json` of each. */

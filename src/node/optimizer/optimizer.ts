@@ -7,7 +7,7 @@ import { NO_MEMO, type Memo } from '../base/memo.ts'
 import { andThen, type Awaitable } from '../base/promises.ts'
 import { isTestRun, writeDependencyList } from '../compat/test-runs.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { createBarrels } from './barrels.ts'
+import { createDiskBarrels } from './barrels.ts'
 import { createBundleIds } from './bundle-ids.ts'
 import { BundleSet } from './bundle-set.ts'
 import { depsFolderOf, type Bundle } from './bundle.ts'
@@ -72,7 +72,7 @@ export function createOptimizer(
   force = false,
 ): Optimizer {
   const ids = createBundleIds(config)
-  const barrels = createBarrels(config, resolver, () => host?.memo ?? NO_MEMO)
+  const barrels = createDiskBarrels(config, resolver, () => host?.memo ?? NO_MEMO)
   const mayBeMocked = lazy(() => isTestRun(config))
   // Importers are compiled for a dependency's format.
   const dependencies = createDependencies(config, resolver, () => host?.invalidateModules())
@@ -152,10 +152,7 @@ export function createOptimizer(
         dependencies.add({ ...whole, member, format: 'module' }),
       position,
     })
-    const tracing = andThen(barrels.isLarge(whole.file), (isLarge) =>
-      isLarge ? barrels.trace(whole.file, member) : undefined,
-    )
-    return andThen(tracing, (trace) => {
+    return andThen(barrels.trace(whole.file, member), (trace) => {
       if (trace) return at(trace.position)
       if (member === 'default') return undefined
       // Through `module.exports`, the bindings of a mixed entry would not be live.
@@ -278,7 +275,11 @@ export function createOptimizer(
       const hash = ids.parse(id)?.chunkOf
       const bundle = hash && bundles().find(hash)
       if (!bundle || maps.has(bundle)) return false
-      maps.set(bundle, await queue.mapOf(bundle))
+      const [map, { withPrebuiltMaps }] = await Promise.all([
+        queue.mapOf(bundle),
+        import('./chunk-map.ts'),
+      ])
+      maps.set(bundle, map && withPrebuiltMaps(map, config))
       return true
     },
     settled: async () => (await background, queue.failures()),

@@ -39,10 +39,14 @@ export function bundlePlugin(parts: Parts): Plugin {
     return { code: bundle.chunk()!, map }
   }
 
+  const asyncModule = (name: string): string | undefined =>
+    bundles().find(name.replace(/--.*/, ''))?.asyncModules[name]
+
   async function loadEntry({ name, version }: BundleFile): Promise<LoadResult> {
     const bundle = version ? bundles().find(version.replace(/-.*/, '')) : void bundles()
     const dependency = dependencies.named(name)
-    if (!dependency || (version && !bundle)) return null
+    if (!dependency) return asyncModule(name)
+    if (version && !bundle) return null
     return bundles().entryOf(dependency, bundle ?? (await parts.handOut(dependency)))?.code
   }
 
@@ -65,13 +69,15 @@ export function bundlePlugin(parts: Parts): Plugin {
         const file = ids.parse(id)
         if (file) return file.chunkOf ? loadChunk(file.chunkOf) : loadEntry(file)
         bundles()
-        const dependency = HELPER.test(id) && dependencies.named(id.replace(HELPER, ''))
+        const name = HELPER.test(id) && id.replace(HELPER, '')
+        const dependency = name && dependencies.named(name)
+        const source = name && JSON.stringify(ids.format(name))
+        if (name && id.startsWith(NAMESPACE_PREFIX) && (dependency || asyncModule(name)))
+          return `export * as namespace from ${source}`
         if (!dependency) return null
-        const source = JSON.stringify(ids.format(dependency.name))
-        if (id.startsWith(NAMESPACE_PREFIX)) return `export * as namespace from ${source}`
         const { names, files } = await findExportNames(dependency.file, config, resolver)
         for (const each of files) this.addWatchFile(each)
-        return `export { ${names.map((name) => JSON.stringify(name)).join(', ')} } from ${source}`
+        return `export { ${names.map((each) => JSON.stringify(each)).join(', ')} } from ${source}`
       },
     },
   }

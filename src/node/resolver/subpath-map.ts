@@ -16,21 +16,27 @@ export function matchExports(
   const isMap =
     isPlainObject(exports) &&
     (Object.hasOwn(exports, subpath) || Object.keys(exports)[0]?.startsWith('.'))
-  return matchSubpath(isMap ? exports : { '.': exports }, subpath, has)
+  return matchSubpath(isMap ? exports : { '.': exports }, subpath, has, isOwnFile)
 }
 
 /** Where `subpath` leads in a map of subpaths and patterns. */
-export function matchSubpath(map: unknown, subpath: string, has: HasCondition): string | undefined {
+export function matchSubpath(
+  map: unknown,
+  subpath: string,
+  has: HasCondition,
+  isValid = isImportTarget,
+): string | undefined {
   if (!isPlainObject(map)) return undefined
-  if (Object.hasOwn(map, subpath)) return pickTarget(map[subpath], has) ?? undefined
+  const pick = (value: unknown): string | null | undefined => pickTarget(value, has, isValid)
+  if (Object.hasOwn(map, subpath)) return pick(map[subpath]) ?? undefined
   const match = bestPattern(Object.keys(map), subpath)
-  if (match) return pickTarget(map[match.pattern], has)?.replaceAll('*', () => match.rest)
+  if (match) return pick(map[match.pattern])?.replaceAll('*', () => match.rest)
 
   // Node has dropped folder mappings, but packages from before patterns still have only those.
   const [folder] = Object.keys(map)
     .filter((key) => key.endsWith('/') && subpath.startsWith(key))
     .sort((a, b) => b.length - a.length)
-  const target = folder && pickTarget(map[folder], has)
+  const target = folder && pick(map[folder])
   return target ? target + subpath.slice(folder.length) : undefined
 }
 
@@ -52,19 +58,38 @@ export function bestPattern(
   return best
 }
 
-/** Null means that the package forbids the path, and undefined that no condition fits. */
-function pickTarget(value: unknown, has: HasCondition): string | null | undefined {
+const isOwnFile = (target: string): boolean =>
+  target.startsWith('./') && !/[/\\](?:\.\.?|node_modules)(?:[/\\]|$)/i.test(target)
+
+/** `imports` may also lead to a package, or to a built-in. */
+const isImportTarget = (target: string): boolean =>
+  isOwnFile(target) || !/^(?:[./]|(?!node:)[a-z][\w+.-]*:)/i.test(target)
+
+/**
+ * Null means that the package forbids the path, and undefined that no condition fits. A list goes
+ * on past a target that is not valid. Alone, such a target is taken as it is, where Node would throw.
+ */
+function pickTarget(
+  value: unknown,
+  has: HasCondition,
+  isValid: (target: string) => boolean,
+): string | null | undefined {
   if (typeof value === 'string') return value
   if (Array.isArray(value)) {
-    const targets = value.map((choice) => pickTarget(choice, has))
+    const targets = value.map((choice) => pickTarget(choice, has, isValid))
+    const isForbidden = targets.length === 0 || targets.includes(null)
     return (
-      targets.find(Boolean) ?? (targets.length === 0 || targets.includes(null) ? null : undefined)
+      targets.find((target) => target && isValid(target)) ??
+      targets.find(Boolean) ??
+      (isForbidden ? null : undefined)
     )
   }
   if (!isPlainObject(value)) return null
   for (const condition in value) {
     const target =
-      condition === 'default' || has(condition) ? pickTarget(value[condition], has) : undefined
+      condition === 'default' || has(condition)
+        ? pickTarget(value[condition], has, isValid)
+        : undefined
     if (target !== undefined) return target
   }
   return undefined

@@ -7,6 +7,7 @@ import type {
 import { splitQuery } from '../../shared/urls.ts'
 import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
 import type { DevEnvironment } from '../api/plugin-api.ts'
+import { attempt } from '../base/attempt.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { isBareSpecifier, isDataUrl, isExternalUrl, moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath, pathOfFileUrl } from '../base/paths.ts'
@@ -15,7 +16,7 @@ import { readText } from '../base/text.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { isBuiltinOf, isSsrExternal, resolveSsrExternal } from '../resolver/externals.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { looksLikeCommonJs } from '../syntax/commonjs-detection.ts'
+import { lexModuleSync } from '../syntax/imports.ts'
 
 interface Compiler {
   resolveId: DevEnvironment['pluginContainer']['resolveId']
@@ -103,7 +104,7 @@ export class ModuleFetcher {
     if (!this.#formats.has(file)) {
       const { type } = this.#resolver.packages.around(file.replace(/\/[^/]*$/, ''))?.manifest ?? {}
       const isCommonJs = file.endsWith('.js')
-        ? type !== 'module' && (type === 'commonjs' || !isEsModule(readText(file)))
+        ? type !== 'module' && (type === 'commonjs' || !isEsModule(file))
         : !file.endsWith('.mjs')
       this.#formats.set(file, isCommonJs ? 'commonjs' : 'module')
     }
@@ -126,8 +127,9 @@ export class ModuleFetcher {
   }
 }
 
-function isEsModule(code: string): boolean {
-  return !looksLikeCommonJs(code) && /^\s*(?:import|export)\b/m.test(code)
+/** As Node tells, where no `type` says it. */
+function isEsModule(file: string): boolean {
+  return attempt(() => lexModuleSync(readText(file), file).hasModuleSyntax) ?? false
 }
 
 /** The comments that give the code its name and its map. V8 takes no name with a space or a quote. */

@@ -10,12 +10,19 @@ import { readClauses } from './import-clauses.ts'
 const defaultOf = (exports: string): string =>
   `${exports}?.__esModule && {}.hasOwnProperty.call(${exports}, "default") ? ${exports}.default : ${exports}`
 
-/** One line of code: a function from `module.exports` to its namespace. */
-export const INTEROP_NAMESPACE =
-  '((m, O = globalThis.Object) => { const n = O.create(null); ' +
+const namespaceCode = (prototype: string): string =>
+  `((m, O = globalThis.Object) => { const n = O.create(${prototype}); ` +
   'const keys = O(m) === m && !globalThis.Array.isArray(m) ? O.keys(m) : []; ' +
   'for (const k of keys) if (k !== "default") O.defineProperty(n, k, { enumerable: true, get: () => m[k] }); ' +
   `n.default = ${defaultOf('m')}; return O.freeze(n) })`
+
+/** One line of code: a function from `module.exports` to its namespace. */
+export const INTEROP_NAMESPACE = namespaceCode('null')
+
+/** For a bundler that reads named imports from the namespace. They may be inherited, or not enumerable. */
+export const INTEROP_IMPORTS = namespaceCode(
+  'new globalThis.Proxy({}, { get: (_, k) => (k === "then" ? void 0 : m?.[k]) })',
+)
 
 /** `INTEROP_NAMESPACE` as a function. It is made from that code, so the two cannot differ. */
 export const interopNamespace = new Function(`return ${INTEROP_NAMESPACE}`)() as (

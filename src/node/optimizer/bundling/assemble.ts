@@ -1,6 +1,6 @@
 /** From one run of esbuild to a bundle. */
 import path from 'node:path'
-import type { Metafile } from 'esbuild'
+import type { ImportKind, Metafile } from 'esbuild'
 import { shortHash } from '../../base/hash.ts'
 import { postOrder } from '../../base/traverse.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
@@ -8,11 +8,12 @@ import type { BundleRecord, HeldFile, HeldFiles, Link, Stamp } from '../bundle.t
 import { readStamped } from '../cache/stamps.ts'
 import { toFileName, type Dependency } from '../dependencies.ts'
 import type { Fault } from './failures.ts'
-import { chunkOf, entryCode, EXTERNALS, type FindHolding } from './module-code.ts'
-import { applyInteropRule, restoreModuleUrls } from './output-edits.ts'
+import { entryCode, EXTERNALS, type FindHolding } from './module-code.ts'
+import { applyInteropRule, restoreClassNames, restoreModuleUrls } from './output-edits.ts'
 import { readChunk } from './read-chunk.ts'
 import { keyOfInput, type Sources } from './sources.ts'
 import type { BundlerSettings } from './settings.ts'
+import { leaveAwaitsToLoader } from './top-level-await.ts'
 
 export interface Run {
   entries: Dependency[]
@@ -21,6 +22,8 @@ export interface Run {
   output: string
   metafile: Metafile
   findHeld: FindHolding
+  /** What goes before the code of a module that runs this file. */
+  bannerFor(file: string): string
   /** By key, the files that were left empty. */
   broken: Map<string, Fault>
 }
@@ -32,8 +35,11 @@ export interface Assembled {
   failed: [name: string, fault: Fault][]
 }
 
+/** The bundle's modules go into its hash, and then hold it. */
+const DRAFT_HASH = '__subito_hash__'
+
 export async function assemble(
-  { entries, sources, links, output, metafile, findHeld, broken }: Run,
+  { entries, sources, links, output, metafile, findHeld, broken, bannerFor }: Run,
   settings: BundlerSettings,
   resolver: Resolver,
 ): Promise<Assembled> {
@@ -54,9 +60,13 @@ export async function assemble(
       file.needs = imports.get(key)!.filter((other) => other !== key && reachesServer.has(other))
   }
 
-  const inputs = Object.keys(metafile.inputs)
-  const edited = await restoreModuleUrls(applyInteropRule(chunk.code, inputs), inputs, settings)
-  const code = `${edited}var ${EXTERNALS} = {};\nexport { ${[...exportsOf(held)].join(', ')} };\n`
+  const staticImports = importsByKey(metafile, settings.root, 'import-statement')
+  const awaiting = [...chunk.files].filter(
+    ([key, file]) => file.isAsync ?? findHeld(key)?.file.isAsync,
+  )
+  const reachesAwait = spreadToImporters(staticImports, new Map(awaiting))
+  for (const [key, file] of held) if (reachesAwait.has(key)) file.isAsync = true
+
   const used = [...new Set(sources.stubbed.values())]
   const failed: Assembled['failed'] = []
   const working: [Dependency, key: string][] = []
@@ -67,26 +77,40 @@ export async function assemble(
   }
   if (working.length === 0) return { failed }
 
-  // The entries' code goes into the hash, and then holds it.
-  const readsEnv = code.includes('import.meta.env') || used.some((holder) => holder.readsEnv)
-  const draft = { hash: '', label: labelOf(working[0][0]), readsEnv }
+  const readsEnv = output.includes('import.meta.env') || used.some((holder) => holder.readsEnv)
+  const draft = { hash: DRAFT_HASH, label: labelOf(working[0][0]), readsEnv }
   const find: FindHolding = (key) =>
     held.has(key) ? { holder: draft, file: held.get(key)! } : findHeld(key)
-  const codes = working.map(([, key]) => entryCode(key, find))
+  const asyncKeys = [...reachesAwait.keys()].filter((key) => chunk.files.has(key) && find(key))
+  const { code: unedited, modules } = leaveAwaitsToLoader(chunk.code, {
+    keys: new Map(asyncKeys.map((key) => [chunk.files.get(key)!.run, key])),
+    importsOf: (key) => staticImports.get(key)!,
+    find,
+    holder: draft,
+    banner: bannerFor(entries[0].file),
+  })
+  const inputs = Object.keys(metafile.inputs)
+  const named = restoreClassNames(applyInteropRule(unedited, inputs), inputs, (input) =>
+    sources.texts.get(keyOfInput(input, settings.root)),
+  )
+  const edited = await restoreModuleUrls(named, inputs, settings)
+  const code = `${edited}var ${EXTERNALS} = {};\nexport { ${[...exportsOf(held)].join(', ')} };\n`
+  const codes = working.map(([{ file }, key]) => entryCode(key, find, bannerFor(file)))
   const names = working.map(([{ name }]) => name)
-  const holder = {
-    ...draft,
-    hash: shortHash([settings.cacheKey, shortHash(code), names, codes].join(), 10),
-  }
+  const moduleTable = JSON.stringify(modules)
+  const hash = shortHash([settings.cacheKey, shortHash(code), names, codes, moduleTable].join(), 10)
+  const withHash = (text: string): string => text.replaceAll(DRAFT_HASH, hash)
   const bytesOf = createSizer(metafile, imports, settings.root)
   const record: BundleRecord = {
-    ...holder,
-    uses: used.map(({ hash }) => hash),
+    ...draft,
+    hash,
+    uses: used.map((holder) => holder.hash),
     entries: working.map(([dependency, key], index) => ({
       dependency: { ...dependency },
-      code: codes[index].replaceAll(chunkOf(draft), chunkOf(holder)),
+      code: withHash(codes[index]),
       bytes: bytesOf(key),
     })),
+    asyncModules: JSON.parse(withHash(moduleTable)) as typeof modules,
     lazyImports: [...sources.lazyImports.values()],
     inputs: withManifests(
       [...sources.stamps].filter(([file]) => !faults.has(file)),
@@ -98,7 +122,7 @@ export async function assemble(
       ...links.filter(([, importer]) => !faults.has(importer)),
     ],
   }
-  return { made: { record, chunk: code, files: Object.fromEntries(held) }, failed }
+  return { made: { record, chunk: withHash(code), files: Object.fromEntries(held) }, failed }
 }
 
 const labelOf = ({ name, member, written }: Dependency): string =>
@@ -129,12 +153,20 @@ const linkOf = ({ specifier, importer = '', file }: Dependency): Link => [
   file,
 ]
 
-function importsByKey({ inputs }: Metafile, root: string): Map<string, string[]> {
+function importsByKey(
+  { inputs }: Metafile,
+  root: string,
+  kind?: ImportKind,
+): Map<string, string[]> {
   const keys = new Map(Object.keys(inputs).map((input) => [input, keyOfInput(input, root)]))
   const imports = new Map<string, string[]>()
   for (const [input, key] of keys)
     imports.set(key, [
-      ...new Set(inputs[input].imports.flatMap((each) => keys.get(each.path) ?? [])),
+      ...new Set(
+        inputs[input].imports
+          .filter((each) => !kind || each.kind === kind)
+          .flatMap((each) => keys.get(each.path) ?? []),
+      ),
     ])
   return imports
 }

@@ -1,14 +1,15 @@
 /** Makes bundles. All that goes in and out is plain data, so it can run on another thread. */
 import fs from 'node:fs/promises'
 import path from 'node:path'
-import type * as Esbuild from 'esbuild'
 import type { BuildOptions } from 'esbuild'
 import type { SourceMap } from '../../api/source-map.ts'
 import { createResolver } from '../../resolver/resolver.ts'
-import { createBarrels } from '../barrels.ts'
+import { createDiskBarrels } from '../barrels.ts'
 import type { BundleRecord, HeldFiles } from '../bundle.ts'
 import type { Dependency } from '../dependencies.ts'
 import { assemble, type Assembled, type Run } from './assemble.ts'
+import { bannerOf } from './banner.ts'
+import type { EsbuildService } from './esbuild-service.ts'
 import { faultsOf, fileOf, type Fault } from './failures.ts'
 import type { FindHolding, Holder } from './module-code.ts'
 import { createPackageImports } from './package-imports.ts'
@@ -51,11 +52,11 @@ const RUNS_AT_ONCE = 4
 export function createBundler(
   settings: BundlerSettings,
   events: BundlerEvents,
-  esbuild: typeof Esbuild,
+  esbuild: EsbuildService,
 ): Bundler {
   const { root } = settings
   const resolver = createResolver(settings, () => true)
-  const barrels = createBarrels(settings, resolver)
+  const barrels = createDiskBarrels(settings, resolver)
   const tables = new Map<string, [Holder, HeldFiles]>()
   /** tsc reads a tsconfig that is empty or in UTF-16. esbuild cannot, and installed packages need none. */
   let withoutTsconfig: BuildOptions | undefined
@@ -70,35 +71,47 @@ export function createBundler(
 
   /** A run gives undefined when an earlier bundle has meanwhile taken a file that it read. */
   function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
-    return async (
+    return (
       input: Pick<Run, 'entries' | 'findHeld' | 'broken'> & Pick<SourcesInput, 'turn'>,
-    ): Promise<(Assembled & { map?: string }) | undefined> => {
-      const imports = createPackageImports(settings, resolver, served)
-      const { packages } = resolver
-      const filter = await resolutionFilter(settings, input.entries, barrels)
-      const sources = createSources({ ...input, filter, settings, barrels, imports, packages })
-      const resolution = resolutionPlugin(settings, {
-        resolver,
-        imports,
-        filter,
-        isAsset: events.isAsset,
+    ): Promise<(Assembled & { map?: string }) | undefined> =>
+      esbuild.use(async (build) => {
+        const imports = createPackageImports(settings, resolver, served)
+        const { packages } = resolver
+        const filter = await resolutionFilter(settings, input.entries, barrels)
+        const sources = createSources({ ...input, filter, settings, barrels, imports, packages })
+        const resolution = resolutionPlugin(settings, {
+          resolver,
+          imports,
+          filter,
+          isAsset: events.isAsset,
+        })
+        const plugins = [...sources.plugins, resolution]
+        const result = await build({
+          ...settings.esbuild,
+          ...withoutTsconfig,
+          sourcemap,
+          plugins,
+        })
+        await input.turn
+        if (sources.keys.some((key) => !sources.stubbed.has(key) && input.findHeld(key)))
+          return undefined
+        const textOf = (name: string): string | undefined =>
+          result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
+        const bannerFor = await bannerOf(settings, resolver)
+        const run = {
+          ...input,
+          sources,
+          bannerFor,
+          links: imports.links(),
+          metafile: result.metafile!,
+        }
+        const assembled = await assemble(
+          { ...run, output: textOf('chunk.js')! },
+          settings,
+          resolver,
+        )
+        return { ...assembled, map: textOf('chunk.js.map') }
       })
-      const plugins = [...sources.plugins, resolution]
-      const result = await esbuild.build({
-        ...settings.esbuild,
-        ...withoutTsconfig,
-        sourcemap,
-        plugins,
-      })
-      await input.turn
-      if (sources.keys.some((key) => !sources.stubbed.has(key) && input.findHeld(key)))
-        return undefined
-      const textOf = (name: string): string | undefined =>
-        result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
-      const run = { ...input, sources, links: imports.links(), metafile: result.metafile! }
-      const assembled = await assemble({ ...run, output: textOf('chunk.js')! }, settings, resolver)
-      return { ...assembled, map: textOf('chunk.js.map') }
-    }
   }
 
   /** Notes the files that esbuild's errors name. False when another attempt would go the same way. */

@@ -1,4 +1,5 @@
 /** The small modules through which the page, and later bundles, reach a file that a chunk holds. */
+import { shortHash } from '../../base/hash.ts'
 import type { BundleRecord, HeldFile } from '../bundle.ts'
 
 export type Holder = Pick<BundleRecord, 'hash' | 'label' | 'readsEnv'>
@@ -16,7 +17,16 @@ export const EXTERNALS = '__subito_externals__'
 export const HELD_PREFIX = 'subito:held:'
 
 const quote = (text: string): string => JSON.stringify(text)
-export const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
+const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
+
+/** The name of the module that only runs a file. It starts with the hash of the bundle that has the module. */
+export const runnerName = ({ hash }: Holder, key: string): string =>
+  `${hash}--${shortHash(key, 10)}`
+export const runnerOf = (holder: Holder, key: string): string =>
+  quote(`./${runnerName(holder, key)}.js`)
+
+export const runCode = ({ holder, file }: Holding, awaits = false): string =>
+  `import { ${file.run} as run } from ${chunkOf(holder)}; ${awaits ? 'await ' : ''}run();`
 
 /** Takes the place of a file in a later bundle, so that the file keeps its one instance. */
 export function stubCode(holding: Holding): string {
@@ -24,27 +34,37 @@ export function stubCode(holding: Holding): string {
   if (!file.exports)
     return `import { ${file.run} as run } from ${chunkOf(holder)}; module.exports = run()`
   const stars = (file.stars ?? []).map((key) => `export * from ${quote(HELD_PREFIX + key)};`)
-  return [...runAndExport(holding, (key) => quote(HELD_PREFIX + key)), ...stars].join('\n')
+  const exports = exportsCode(holding, (key) => quote(HELD_PREFIX + key))
+  return [file.isAsync ? '' : runCode(holding), ...exports, ...stars].join('\n')
+}
+
+/** What the page imports for a dependency. It has no state of its own. */
+export function entryCode(key: string, find: FindHolding, banner: string): string {
+  const holding = find(key)!
+  const stars = reachedFrom(key, find, (file) => file.stars).filter(({ file }) => file.external)
+  return [
+    holding.file.isAsync
+      ? `import ${runnerOf(holding.holder, key)};`
+      : banner + runWithExternals(key, find),
+    ...exportsCode(holding, (external) => find(external)!.file.external!),
+    ...stars.map(({ file }) => `export * from ${file.external};`),
+    '',
+  ].join('\n')
 }
 
 /**
- * What the page imports for a dependency. It has no state of its own. Stylesheets and other modules
- * of the server are imported here and not by the chunk, which also holds files that the page may never run.
+ * Stylesheets and other modules of the server are imported here and not by the chunk, which also
+ * holds files that the page may never run.
  */
-export function entryCode(key: string, find: FindHolding): string {
-  const externals = (edgesOf: (file: HeldFile) => string[] | undefined): Holding[] =>
-    reachedFrom(key, find, edgesOf).filter(({ file }) => file.external)
-  const provided = externals(({ needs }) => needs).flatMap(({ holder, file }, index) => [
-    `import * as external${index} from ${file.external};`,
-    `import { ${EXTERNALS} as table${index} } from ${chunkOf(holder)};`,
-    `table${index}[${quote(file.external!)}] = external${index};`,
-  ])
-  return [
-    ...provided,
-    ...runAndExport(find(key)!, (external) => find(external)!.file.external!),
-    ...externals(({ stars }) => stars).map(({ file }) => `export * from ${file.external};`),
-    '',
-  ].join('\n')
+export function runWithExternals(key: string, find: FindHolding): string {
+  const provided = reachedFrom(key, find, ({ needs }) => needs)
+    .filter(({ file }) => file.external)
+    .flatMap(({ holder, file }, index) => [
+      `import * as external${index} from ${file.external};`,
+      `import { ${EXTERNALS} as table${index} } from ${chunkOf(holder)};`,
+      `table${index}[${quote(file.external!)}] = external${index};`,
+    ])
+  return [...provided, runCode(find(key)!)].join('\n')
 }
 
 /** Depth first, which is the order in which imports run. */
@@ -64,7 +84,7 @@ function reachedFrom(
   return [...reached.values()]
 }
 
-function runAndExport({ holder, file }: Holding, sourceOf: (external: string) => string): string[] {
+function exportsCode({ holder, file }: Holding, sourceOf: (external: string) => string): string[] {
   const live: string[] = []
   const rest = (file.forwards ?? []).map(
     ([name, external, imported]) =>
@@ -82,8 +102,6 @@ function runAndExport({ holder, file }: Holding, sourceOf: (external: string) =>
     rest.push(`const value${index} = ${value}; export { value${index} as ${quote(name)} };`)
   }
   return [
-    `import { ${file.run} as run } from ${chunkOf(holder)};`,
-    `${file.isAsync ? 'await ' : ''}run();`,
     live.length > 0 ? `export { ${live.join(', ')} } from ${chunkOf(holder)};` : 'export {};',
     ...rest,
   ]

@@ -11,9 +11,12 @@ export const SELF = 'subito:self'
 /** The comment that esbuild puts before the code of the run's entry point. */
 export const ROOT = 'subito:(root)'
 
-/** The number is text, since esbuild would print 1000 as `1e3`. */
+/**
+ * The number is text, since esbuild would print 1000 as `1e3`. The comment overrules a file's own:
+ * esbuild would read that map, and any file that it names, past the file guard.
+ */
 export const markerCode = (index: number, self = SELF): string =>
-  `\n;__subito_file__("${index}", () => import(${JSON.stringify(self)}));`
+  `\n;__subito_file__("${index}", () => import(${JSON.stringify(self)})); //# sourceMappingURL=data:,{}`
 export const MARKER_IN_SOURCE = /\n;__subito_file__\("\d+", .*$/
 
 export const rootCode = (specifiers: string[]): string =>

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { statOf } from '../../base/paths.ts'
-import type { Barrels } from '../barrels.ts'
+import type { Barrels } from '../../resolver/barrels.ts'
 import type { Dependency } from '../dependencies.ts'
 import { NOT_A_PATH } from './package-imports.ts'
 import type { BundlerSettings } from './settings.ts'

@@ -1,6 +1,6 @@
 import path from 'node:path'
-import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
-import { withoutQuery } from '../../../shared/urls.ts'
+import type { Loader, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
+import { addQuery, withoutQuery } from '../../../shared/urls.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
 import { isBareSpecifier, isDataUrl, isExternalUrl } from '../../base/module-url.ts'
 import { displayPath, normalizePath } from '../../base/paths.ts'
@@ -62,7 +62,7 @@ export function resolutionPlugin(
 
   async function resolve(
     args: OnResolveArgs,
-    loaders: object,
+    loaders: Record<string, Loader>,
   ): Promise<OnResolveResult | undefined> {
     const { path: written, kind, namespace } = args
     if (isDataUrl(written)) return undefined
@@ -86,10 +86,12 @@ export function resolutionPlugin(
     const extension = path.extname(withoutQuery(id))
     if (extension === '.node')
       return standIn(specifier, importer, { ...args, kind: 'require-call' })
+    if (loaders[extension] === 'file') return leaveToServer(addQuery(id, 'url'), args)
     const isOurs =
       isBundleable(id, settings.optimizeDeps) ||
       ['', '.json'].includes(extension) ||
-      extension in loaders
+      // Those loaders write a file of their own, which nothing would serve.
+      (extension in loaders && !/css$|^copy$/.test(loaders[extension]))
     if (!isOurs || id.includes('?')) return leaveToServer(id, args)
     return { path: path.resolve(id) }
   }

@@ -1,14 +1,13 @@
-import { readClauses } from '../../syntax/import-clauses.ts'
+import { directImports } from '../../syntax/direct-imports.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { applyEdits, type TextEdit } from '../../syntax/text-edits.ts'
-import type { Trace } from '../barrels.ts'
+import type { Trace } from '../../resolver/barrels.ts'
 import { NOT_A_PATH } from './package-imports.ts'
 
 /** Before a specifier: it stands in an `import()`. Only so can a filter tell esbuild's calls apart. */
 export const LAZY_PREFIX = 'subito:lazy:'
 
 const MAY_NEED_REWRITING = /\bimport\s*\(|\bfrom\s*["'][^./]/
-const HAS_BINDINGS = /^\w+\s*[^\s"']/
 
 export interface Shortcuts {
   /** Where a name comes from, past the barrel that the specifier leads to. */
@@ -32,34 +31,12 @@ export async function rewriteImports(code: string, { trace, pathOf }: Shortcuts)
     } else if (NOT_A_PATH.test(site.specifier)) {
       const { importStart: start, importEnd: end } = site
       const statement = code.slice(start, end)
-      const text = await directImports(statement, site.specifier, trace)
-      // By path, esbuild would drop an import that only runs a module, if its package allows that.
-      const file = !text && HAS_BINDINGS.test(statement) && (await pathOf(site.specifier))
+      const text = await directImports(statement, (name) => trace(site.specifier, name))
+      const file = !text && (await pathOf(site.specifier))
       if (text) edits.push({ start, end, text: text + statement.replace(/.+/g, '') })
       else if (file)
         edits.push({ start: site.start - 1, end: site.end + 1, text: JSON.stringify(file) })
     }
   }
   return applyEdits(code, edits)
-}
-
-/** Undefined unless every name can do without the barrel. */
-async function directImports(
-  statement: string,
-  specifier: string,
-  trace: Shortcuts['trace'],
-): Promise<string | undefined> {
-  const { keyword, clauses } = readClauses(statement)
-  const statements: { position: number; text: string }[] = []
-  for (const { imported, local } of clauses) {
-    const found = /^[\w$]+$/.test(imported) && (await trace(specifier, imported))
-    if (!found) return undefined
-    const [name, file] = [found.name, found.file].map((text) => JSON.stringify(text))
-    const text = `${keyword} { ${name} as ${local} } from ${file}`
-    statements.push({ position: found.position, text })
-  }
-  return statements
-    .sort((a, b) => a.position - b.position)
-    .map(({ text }) => text)
-    .join('; ')
 }

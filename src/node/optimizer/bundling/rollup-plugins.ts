@@ -17,7 +17,15 @@ type Call = (...args: unknown[]) => Promise<unknown>
 
 const VIRTUAL = 'rollup-plugin'
 const LOADERS = /^(?:[jt]sx?|json|text|base64|dataurl|binary|empty)$/
-const OUTPUT_HOOKS = ['renderChunk', 'generateBundle', 'writeBundle'] as const
+const OUTPUT_HOOKS = `augmentChunkHash banner footer generateBundle intro moduleParsed outputOptions
+  outro renderChunk renderStart writeBundle`.split(/\s+/) as (keyof Plugin)[]
+
+export function bannersOf(plugins: PluginOption[]): string[] {
+  return (plugins as Plugin[][]).flat(9).flatMap((plugin) => bannerOf(plugin) ?? [])
+}
+
+const bannerOf = (plugin: Plugin | undefined): string | undefined =>
+  typeof plugin?.banner === 'string' ? plugin.banner : undefined
 
 /** Runs the Rollup-style plugins of `optimizeDeps.rolldownOptions` inside esbuild. */
 export function asEsbuildPlugin(given: PluginOption[], logger: Logger): EsbuildPlugin {
@@ -42,7 +50,9 @@ export function asEsbuildPlugin(given: PluginOption[], logger: Logger): EsbuildP
       const options = { plugins }
       for (const { call } of hooksOf('options')) await call(options)
       for (const plugin of plugins) {
-        const hook = OUTPUT_HOOKS.find((name) => plugin[name])
+        const hook = OUTPUT_HOOKS.find(
+          (name) => plugin[name] && !(name === 'banner' && bannerOf(plugin)),
+        )
         if (hook)
           logger.warnOnce(
             `Pre-bundling does not run the ${hook} hook of the plugin ${plugin.name}.`,

@@ -2,13 +2,15 @@ import path from 'node:path'
 import type { BuildOptions, Plugin } from 'esbuild'
 import type { DepOptimizationOptions } from '../../api/optimizer-options.ts'
 import type { PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
+import { resolvePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
 import { toEsbuildBundleOptions } from '../../compat/rolldown-pre-bundling.ts'
 import { nodeEnvCode } from '../../config/defines.ts'
 import { depsFolderOf } from '../bundle.ts'
 import { cacheKeyOf } from '../cache/cache-key.ts'
+import { toModuleBanner, type ModuleBanner } from './banner.ts'
 import { ROOT } from './read-chunk.ts'
-import { asEsbuildPlugin } from './rollup-plugins.ts'
+import { asEsbuildPlugin, bannersOf } from './rollup-plugins.ts'
 
 /** Reading the output depends on these, so `esbuildOptions` cannot change them. */
 const FIXED = {
@@ -25,6 +27,16 @@ const FIXED = {
   outExtension: {},
 } satisfies BuildOptions
 
+/** Packages are resolved as the server resolves them, and the only output is the chunk. */
+const WITHOUT_EFFECT = `absPaths assetNames chunkNames conditions entryPoints external globalName
+  mainFields nodePaths outbase outdir outfile packages publicPath sourceRoot sourcesContent stdin`.split(
+  /\s+/,
+)
+
+/** The markers and the edits of the output are written with these, whatever the target. */
+const SYNTAX = `arbitrary-module-namespace-names arrow async-await dynamic-import import-meta
+  object-extensions top-level-await`.split(/\s+/)
+
 /** What the bundler needs of the config. */
 export interface BundlerSettings extends Pick<
   ResolvedConfig,
@@ -32,6 +44,7 @@ export interface BundlerSettings extends Pick<
 > {
   optimizeDeps: Pick<DepOptimizationOptions, 'exclude' | 'extensions'>
   cacheKey: string
+  banner: ModuleBanner | undefined
   /** With users' plugins, and none of ours. */
   esbuild: BuildOptions & { plugins: Plugin[] }
 }
@@ -39,16 +52,22 @@ export interface BundlerSettings extends Pick<
 export function bundlerSettingsOf(config: ResolvedConfig): BundlerSettings {
   const { root, base, cacheDir, isProduction, resolve } = config
   const { exclude, extensions } = config.optimizeDeps
-  const [cacheKey, esbuild] = [cacheKeyOf(config), esbuildOptionsOf(config)]
+  const { alias = {}, ...esbuild } = esbuildOptionsOf(config)
+  const aliases = Object.entries(alias).map(([find, replacement]) => ({
+    find,
+    replacement: replacement[0] === '.' ? resolvePath(root, replacement) : replacement,
+  }))
+  const banner = toModuleBanner(esbuild.banner?.js ?? '', esbuild.platform === 'browser')
   return {
     root,
     base,
     cacheDir,
     isProduction,
-    resolve,
+    resolve: { ...resolve, alias: [...resolve.alias, ...aliases] },
     optimizeDeps: { exclude, extensions },
-    cacheKey,
-    esbuild,
+    cacheKey: cacheKeyOf(config),
+    banner,
+    esbuild: banner ? { ...esbuild, banner: undefined } : esbuild,
   }
 }
 
@@ -60,9 +79,14 @@ function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plu
     unsupported(`rolldownOptions.${key}`),
   )
   const rollupPlugins = toArray(rolldownOptions.plugins as PluginOption[])
-  const given = { ...translated, ...esbuildOptions }
+  const given: BuildOptions = { ...translated, ...esbuildOptions }
+  for (const key of WITHOUT_EFFECT as (keyof BuildOptions)[]) {
+    if (given[key] !== undefined) unsupported(`esbuildOptions.${key}`)
+    delete given[key]
+  }
+  const banners = [given.banner?.js ?? [], bannersOf(rollupPlugins)].flat()
   // What they ask for happens by other means: shared files have one instance, and maps are made on demand.
-  const fixed = { ...FIXED, splitting: true, sourcemap: 'external', chunkNames: undefined }
+  const fixed = { ...FIXED, splitting: true, sourcemap: 'external' }
   for (const [key, value] of Object.entries(fixed)) {
     const wanted = given[key as keyof BuildOptions]
     if (wanted !== undefined && wanted !== value) unsupported(`esbuildOptions.${key}`)
@@ -79,15 +103,14 @@ function esbuildOptionsOf(config: ResolvedConfig): BuildOptions & { plugins: Plu
     mainFields: [...mainFields, 'main'],
     resolveExtensions: [...new Set([...extensions, '.js', '.json'])],
     preserveSymlinks,
+    // Every import runs, as it does unbundled. esbuild also knows no braces in `sideEffects`.
+    ignoreAnnotations: true,
     ...given,
+    banner: banners.length > 0 ? { js: banners.join('\n') } : undefined,
     ...FIXED,
     splitting: false,
     sourcemap: false,
-    supported: {
-      ...given.supported,
-      'dynamic-import': true,
-      'arbitrary-module-namespace-names': true,
-    },
+    supported: { ...given.supported, ...Object.fromEntries(SYNTAX.map((name) => [name, true])) },
     absWorkingDir: path.resolve(config.root),
     outdir: depsFolderOf(config),
     entryPoints: [{ in: ROOT, out: 'chunk' }],

@@ -12,7 +12,8 @@ import type {
 import { isWindows, joinPath, normalizePath, resolvePath } from '../../base/paths.ts'
 import { decodeText } from '../../base/text.ts'
 import type { Packages } from '../../resolver/packages.ts'
-import type { Barrels, Trace } from '../barrels.ts'
+import type { Trace } from '../../resolver/barrels.ts'
+import type { DiskBarrels } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
 import { lazyImportName, type Dependency, type ResolvedImport } from '../dependencies.ts'
@@ -28,7 +29,7 @@ import type { BundlerSettings } from './settings.ts'
 
 export interface SourcesInput {
   settings: BundlerSettings
-  barrels: Barrels
+  barrels: DiskBarrels
   imports: PackageImports
   packages: Packages
   /** Each has its format decided. */
@@ -53,6 +54,8 @@ export interface Sources {
   /** For each key that stands for a module of the server, what follows `from` in its import. */
   externals: Map<string, string>
   lazyImports: Map<string, ResolvedImport>
+  /** By key, the scripts that declare a class. */
+  texts: Map<string, string>
   /** Of every file that was read. */
   stamps: Map<string, Stamp>
 }
@@ -70,6 +73,7 @@ export function createSources(input: SourcesInput): Sources {
     stubbed: new Map(),
     externals: new Map(),
     lazyImports: new Map(),
+    texts: new Map(),
     stamps: new Map(),
   }
   const users = adaptUserPlugins(settings.esbuild.plugins, prepare)
@@ -115,7 +119,7 @@ export function createSources(input: SourcesInput): Sources {
   async function traceExport(file: string, name: string): Promise<Trace | undefined> {
     const trace = await barrels.trace(file, name)
     if (!trace || trace.skipped.some(users.mayAlter)) return undefined
-    for (const { barrel, stamp } of trace.skipped) sources.stamps.set(barrel, stamp)
+    for (const { barrel } of trace.skipped) sources.stamps.set(barrel, barrels.stampOf(barrel))
     return trace
   }
 
@@ -127,6 +131,11 @@ export function createSources(input: SourcesInput): Sources {
     if (member) {
       const source = (await traceExport(file, member)) ?? { file, name: member }
       const code = `export { ${quote(source.name)} as ${quote(member)} } from ${quote(source.file)}`
+      found = generated(name, { code })
+    } else if (format === 'mixed') {
+      // What `require` would give, which cannot take a module that awaits.
+      const properties = '{ ...Object.getOwnPropertyDescriptors(all), __esModule: { value: true } }'
+      const code = `import * as all from ${quote(file)}; export default Object.create({}, ${properties})`
       found = generated(name, { code })
     } else if (format !== 'module')
       found = generated(name, { code: `export default require(${quote(file)})` })
@@ -210,11 +219,14 @@ export function createSources(input: SourcesInput): Sources {
     const key = keyOf(args)
     unclaimed.delete(key)
     const loader = loaded.loader === 'default' ? loaderOf(args.path) : (loaded.loader ?? 'js')
+    // What a plugin has made lies nowhere on disk, and esbuild's other outputs are not served.
+    if (loader === 'file') return { ...loaded, loader: 'dataurl' }
     if (loader !== 'json' && !SCRIPT_LOADERS.test(loader ?? '')) return loaded
     const { contents } = loaded
     const text = typeof contents === 'string' ? contents : decodeText(asBuffer(contents!))
     if (loader === 'json')
       return { ...loaded, contents: mark(`module.exports = ${text}`, key, args), loader: 'js' }
+    if (text.includes('class')) sources.texts.set(key, text)
     const code = await rewriteImports(text, shortcutsFor(args))
     return { ...loaded, contents: mark(code, key, args), loader }
   }

@@ -1,11 +1,11 @@
 import type { OnLoadArgs, OnLoadOptions, OnLoadResult, Plugin } from 'esbuild'
-import type { Trace } from '../barrels.ts'
+import type { Trace } from '../../resolver/barrels.ts'
 import { externalModule } from './generated.ts'
 
 export interface UserPlugins {
   plugins: Plugin[]
   /** Whether one of them might change a barrel or where its re-export leads. */
-  mayAlter(skipped: Omit<Trace['skipped'][number], 'stamp'>): boolean
+  mayAlter(skipped: Trace['skipped'][number]): boolean
 }
 
 /** What users' plugins load, or mark as external, is handed out like the rest. */

@@ -4,7 +4,7 @@ import { dependencyVersion, subitoVersion } from '../../base/package-info.ts'
 import { nodeEnvCode } from '../../config/defines.ts'
 
 /** Raise it when the cache's format or the way of bundling changes. */
-const CACHE_VERSION = 2
+const CACHE_VERSION = 3
 
 /** A digest of all that shapes a bundle apart from its input files. */
 export function cacheKeyOf(config: ResolvedConfig): string {

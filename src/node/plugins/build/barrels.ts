@@ -1,111 +1,94 @@
-/**
- * Importing one name from a package's index makes Rollup load and parse all that the index
- * re-exports, which can be thousands of modules. Where the package declares that it has no side
- * effects, the project's named imports go straight to the modules that hold them.
- */
-import type { PluginContext } from 'rollup'
+/** Leads the project's named imports past the barrels of packages, whose other modules Rollup then never loads. */
+import type { PluginContext, ResolvedId } from 'rollup'
 import type { Plugin } from '../../api/plugin-api.ts'
 import { isInNodeModules } from '../../base/paths.ts'
+import { createBarrels, type Barrels } from '../../resolver/barrels.ts'
+import type { Resolver } from '../../resolver/resolver.ts'
+import { directImports } from '../../syntax/direct-imports.ts'
 import { lexModule } from '../../syntax/imports.ts'
+import { outlineOf } from '../../syntax/outline.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
 import { usesRolldown } from './bundler.ts'
 
-/** Below this, there is too little to gain. */
-const MIN_REEXPORTS = 50
 const NAMED_PACKAGE_IMPORT = /\}\s*from\s*["']([\w@][^"']*)/g
-const PLAIN_NAMED_IMPORT = /^import\s*\{([\w$\s,]+)\}\s*from\s*(["'])[^"']+\2$/
 
-interface Barrel {
-  id: string
-  /** By exported name. `position` keeps the order in which the index would run its modules. */
-  reexports: Map<string, { from: string; importName: string; position: number }>
+interface Tracer {
+  barrels: Barrels
+  resolve(specifier: string, importer: string): Promise<string | undefined>
+  /** By specifier, as its first importer resolves it. It spares most modules a look. */
+  largeness: Map<string, Promise<boolean>>
 }
 
-export function barrelsPlugin(): Plugin {
-  /** By specifier, as its first importer resolves it, for one build. */
-  const barrels = new Map<string, Promise<Barrel | undefined>>()
-
+export function barrelsPlugin(resolver: Resolver): Plugin {
   return {
     name: 'vite:skip-barrels',
     applyToEnvironment({ config }) {
       const { treeshake, output } = config.build.rollupOptions
       const keepsModules = [output].flat().some((options) => options?.preserveModules)
-      return !usesRolldown(config) && treeshake !== false && !keepsModules
+      return (
+        !usesRolldown(config) && treeshake !== false && !keepsModules && createSkipper(resolver)
+      )
     },
-    buildStart: () => barrels.clear(),
+  }
+}
+
+function createSkipper(resolver: Resolver): Plugin {
+  let tracer: Tracer
+  return {
+    name: 'vite:skip-barrels',
+    buildStart() {
+      tracer = createTracer(this, resolver)
+    },
     transform: {
       // Only the project waits for packages, so that no two transforms can wait for each other.
       filter: { id: { exclude: /\/node_modules\// } },
       async handler(code, id) {
-        const found = new Map<string, Barrel>()
-        for (const [, specifier] of code.matchAll(NAMED_PACKAGE_IMPORT)) {
-          if (!barrels.has(specifier)) barrels.set(specifier, readBarrel(this, specifier, id))
-          const barrel = await barrels.get(specifier)
-          if (barrel) found.set(specifier, barrel)
+        const { barrels, resolve, largeness } = tracer
+        const isLarge = async (specifier: string): Promise<boolean> => {
+          const file = await resolve(specifier, id)
+          return file !== undefined && barrels.isLarge(file)
         }
-        if (found.size === 0) return null
+        const large = new Set<string | undefined>()
+        for (const [, specifier] of code.matchAll(NAMED_PACKAGE_IMPORT)) {
+          if (!largeness.has(specifier)) largeness.set(specifier, isLarge(specifier))
+          if (await largeness.get(specifier)) large.add(specifier)
+        }
+        if (large.size === 0) return null
 
         const edits: TextEdit[] = []
         const { imports } = await lexModule(code, id)
-        for (const { specifier, importStart: start, importEnd: end } of imports) {
-          const barrel = found.get(specifier ?? '')
-          const clauses = PLAIN_NAMED_IMPORT.exec(code.slice(start, end))?.[1]
-          if (!barrel || !clauses) continue
-          if ((await this.resolve(specifier!, id))?.id !== barrel.id) continue
-          const text = await directImports(this, clauses, barrel)
+        for (const { type, specifier, importStart: start, importEnd: end } of imports) {
+          const file = type === 'static' && large.has(specifier) && (await resolve(specifier, id))
+          const text =
+            file &&
+            (await directImports(code.slice(start, end), (name) => barrels.trace(file, name)))
           if (text) edits.push({ start, end, text })
         }
-        if (edits.length === 0) return null
-        return toHookResult(editScript(code, edits, id))
+        return edits.length > 0 ? toHookResult(editScript(code, edits, id)) : null
       },
     },
   }
 }
 
-async function readBarrel(
-  context: PluginContext,
-  specifier: string,
-  importer: string,
-): Promise<Barrel | undefined> {
-  // The match may be text in a string or a comment. A real import reports its own failure.
-  const resolved = await context.resolve(specifier, importer).catch(() => null)
-  if (!resolved || resolved.external || resolved.moduleSideEffects) return undefined
-  if (!isInNodeModules(resolved.id)) return undefined
-  // Loaded through the plugins, which may change it.
-  const { code, moduleSideEffects } = await context.load(resolved)
-  if (!code || moduleSideEffects) return undefined
-  const { imports, exports } = await lexModule(code, resolved.id)
-  const reexports: Barrel['reexports'] = new Map()
-  for (const item of exports) {
-    if (item.type !== 'reexport' || !item.importName) continue
-    const { name, from, importName, importIndex: position } = item
-    reexports.set(name, { from, importName, position })
-  }
-  // An import that only runs a module, such as a stylesheet's, would be lost.
-  const used = new Set(exports.map((item) => ('importIndex' in item ? item.importIndex : -1)))
-  const isPure = imports.every((_, index) => used.has(index))
-  return isPure && reexports.size >= MIN_REEXPORTS ? { id: resolved.id, reexports } : undefined
-}
+/** Modules are found and read through the plugins, which may change them. */
+function createTracer(context: PluginContext, { packages }: Resolver): Tracer {
+  const resolutions = new Map<string, ResolvedId>()
 
-/** Undefined unless every name can do without the index. */
-async function directImports(
-  context: PluginContext,
-  clauses: string,
-  barrel: Barrel,
-): Promise<string | undefined> {
-  const statements: { position: number; text: string }[] = []
-  for (const clause of clauses.split(',').filter((text) => text.trim())) {
-    const [name, local = name] = clause.trim().split(/\s+as\s+/)
-    const reexport = barrel.reexports.get(name)
-    const target = reexport && (await context.resolve(reexport.from, barrel.id))
-    if (!target || target.external || target.moduleSideEffects) return undefined
-    const imported = JSON.stringify(reexport.importName)
-    const text = `import { ${imported} as ${local} } from ${JSON.stringify(target.id)}`
-    statements.push({ position: reexport.position, text })
+  async function resolve(specifier: string, importer: string): Promise<string | undefined> {
+    // The specifier may be text in a string or a comment. A real import reports its own failure.
+    const resolved = await context.resolve(specifier, importer).catch(() => null)
+    if (!resolved || resolved.external || !isInNodeModules(resolved.id)) return undefined
+    resolutions.set(resolved.id, resolved)
+    return resolved.id
   }
-  return statements
-    .sort((a, b) => a.position - b.position)
-    .map(({ text }) => text)
-    .join('; ')
+
+  async function read(file: string): ReturnType<typeof outlineOf> {
+    const { code, moduleSideEffects } = await context.load(resolutions.get(file)!)
+    const outline = await outlineOf(code ?? '', file)
+    // A plugin may overrule the manifest, so that the module must run as if it imported an effect.
+    return moduleSideEffects ? { ...outline, hasBareImport: true } : outline
+  }
+
+  return { barrels: createBarrels({ resolve, read }, packages), resolve, largeness: new Map() }
 }

@@ -36,7 +36,7 @@ export function buildPlugins(
       preloadRuntimePlugin(),
       namespaceCallsPlugin(),
       preloadPlugin(),
-      barrelsPlugin(),
+      barrelsPlugin(resolver),
       externalInteropPlugin(resolver),
       crowdedNamesPlugin(),
       targetPlugin(),
