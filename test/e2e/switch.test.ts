@@ -128,6 +128,34 @@ test.each([
   expect(project.files()).toEqual(before)
 })
 
+/** It locks Subito, and kills the command if there is a file that says so. */
+const INSTALL = `const fs = require('fs')
+  fs.writeFileSync('package-lock.json', JSON.stringify({ flags: process.argv.slice(3) }))
+  if (fs.existsSync('../kill')) fs.rmSync('../kill'), process.kill(process.ppid, 'SIGKILL')
+  fs.mkdirSync('node_modules/vite', { recursive: true })
+  fs.writeFileSync('node_modules/vite/package.json', '{ "name": "subito" }')`
+
+test.each([
+  ['killed and run again', [['killed'], []]],
+  ['killed', [['killed']]],
+  ['run without the install, and then with it', [['--no-install'], []]],
+])('a switch that was %s undoes to the old lockfile', async (_, runs) => {
+  const files = { 'package.json': onVite('^7'), 'package-lock.json': '{ "old": true }' }
+  const install = `if (require('fs').readFileSync('package.json', 'utf8').includes('.tgz')) { ${INSTALL} }`
+  const project = projectWith(files, 'npm@11.0.0', install)
+  const before = project.files()
+  for (const flags of runs) {
+    const isKilled = flags[0] === 'killed'
+    if (isKilled) project.write('../kill', '')
+    expect((await project.run(...(isKilled ? [] : flags))).code).toBe(isKilled ? null : 0)
+  }
+  // The last install, too, is told that the overrides are new to the lockfile.
+  expect(project.json('package-lock.json').flags).toEqual(['--install-strategy=shallow'])
+  expect((await project.run('--undo')).output).toContain('is back as it was')
+  project.remove('node_modules')
+  expect(project.files()).toEqual(before)
+})
+
 test('an undo whose install fails can be tried again', async () => {
   const project = projectWith({ 'package.json': onVite('^7') }, 'npm@11.0.0', 'process.exit(1)')
   await project.run('--no-install')

@@ -16,8 +16,8 @@ export interface Draft {
   valueAt(file: string, path: string[]): unknown
   /** `undefined` removes the file. */
   set(file: string, content: Content | string): void
-  /** Writes the files that differ. */
-  save(): void
+  /** Writes the files that differ, beginning with `first`. */
+  save(first?: string[]): void
   /** Puts back each file that was read or set, as it was at first, whoever has changed it since. */
   revert(): void
 }
@@ -53,7 +53,10 @@ export function createDraft(root: string): Draft {
       const mark = bytes(file)?.toString('utf8', 0, 3) === '\uFEFF' ? '\uFEFF' : ''
       edits.set(file, typeof content === 'string' ? Buffer.from(mark + content) : content)
     },
-    save: () => writeAll(edits),
+    save(first = []) {
+      writeAll(new Map([...edits].filter(([file]) => first.includes(file))))
+      writeAll(edits)
+    },
     revert: () => writeAll(originals),
   }
 }

@@ -13,7 +13,9 @@ export interface SwitchRecord {
   manager: string
   tarball: string
   changes: Change[]
-  /** Of the lockfile as the switch left it. While that holds, the copy from before is still right. */
+  /**
+   * Of the lockfile as the switch left it. While that holds, the copy from before is still right.
+   * A switch that has not finished has none: whatever the lockfile holds is then the install's doing. */
   lockDigest?: string
 }
 
@@ -44,6 +46,9 @@ export function removeRecord(draft: Draft, { tarball }: SwitchRecord): void {
   for (const file of [tarball, LOCKFILE_COPY, RECORD_FILE]) draft.set(file, undefined)
 }
 
+/** Saves these first, so that a kill leaves no change of which there is no record. */
+export const RECORD_FILES = [LOCKFILE_COPY, RECORD_FILE]
+
 export function keepLockfile(draft: Draft, lockfile: Buffer | undefined): void {
   draft.set(LOCKFILE_COPY, lockfile && gzipSync(lockfile))
 }
@@ -55,7 +60,10 @@ export function keptLockfile(
   present: Buffer | undefined,
 ): Buffer | undefined {
   const copy = draft.bytes(LOCKFILE_COPY)
-  return copy && present && lockDigestOf(present) === lockDigest ? gunzipSync(copy) : undefined
+  if (!copy) return undefined
+  const earlier = gunzipSync(copy)
+  const isUntouched = present && [lockDigest, lockDigestOf(earlier)].includes(lockDigestOf(present))
+  return isUntouched || lockDigest === undefined ? earlier : undefined
 }
 
 /** Git may change the line ends. */

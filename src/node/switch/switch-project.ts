@@ -15,6 +15,7 @@ import {
   lockDigestOf,
   readRecord,
   RECORD_FILE,
+  RECORD_FILES,
   removeRecord,
   writeRecord,
   type SwitchRecord,
@@ -52,20 +53,22 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
   const changes = settingsFor(project, tarball).flatMap((each) => applySetting(draft, each) ?? [])
 
   const lockfile = draft.bytes(manager.lockfile)
-  if (!record) keepLockfile(draft, lockfile)
-  else if (changes.length > 0 && !keptLockfile(draft, record, lockfile))
-    keepLockfile(draft, undefined)
+  const earlier = record ? keptLockfile(draft, record, lockfile) : lockfile
+  if (!record || (changes.length > 0 && !earlier)) keepLockfile(draft, earlier)
+  // The last run may have been killed, or have left the install out.
+  const isUninstalled = earlier && (!record?.lockDigest || lockfile?.equals(earlier))
+  const isLockfileStale = changes.length > 0 || Boolean(isUninstalled)
   const next: SwitchRecord = {
     manager: manager.name,
     tarball,
     changes: mergeChanges(record?.changes ?? [], changes),
-    lockDigest: record?.lockDigest,
+    lockDigest: isLockfileStale ? undefined : record?.lockDigest,
   }
   writeRecord(draft, next)
 
-  await commit(project, options, { isLockfileStale: changes.length > 0, subitoUsers: users })
+  await commit(project, options, { isLockfileStale, subitoUsers: users })
   const locked = `${root}/${manager.lockfile}`
-  if (changes.length > 0 && isFile(locked)) {
+  if ((changes.length > 0 || earlier) && isFile(locked)) {
     writeRecord(draft, { ...next, lockDigest: lockDigestOf(fs.readFileSync(locked)) })
   }
   // Only now, as a manager may read the tarball that it replaces.
@@ -138,7 +141,7 @@ async function commit(
       `\`${command}\` ${what}. The project's files are back as they were. Run it again to make node_modules match them.`,
     )
   try {
-    draft.save()
+    draft.save(RECORD_FILES)
     if (!options.install) return
     if (!(await install(root, manager, isLockfileStale))) throw failure('failed')
     const unswitched = subitoUsers.find((file) => installedVite(root, file)?.name !== 'subito')
