@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { resolveConfig } from '../../dist/node/index.js'
 import { buildable } from '../support/build.ts'
 import { runNode } from '../support/process.ts'
@@ -90,6 +90,44 @@ describe.each([
       expect(fs.readdirSync(project.pathOf('node_modules/.vite'))).toEqual([])
     },
   )
+})
+
+test('a cache on another disk that fills up at any point costs the build nothing', async () => {
+  const project = buildable({ files })
+  const isInCache = (file) => String(file).includes('.vite')
+  const logs = new Map()
+  const { openSync } = fs
+  fs.openSync = (file, ...rest) => {
+    const descriptor = openSync(file, ...rest)
+    logs.set(descriptor, file)
+    return descriptor
+  }
+  onTestFinished(() => void (fs.openSync = openSync))
+  const withRoomFor =
+    (writes) =>
+    (name, [from, to]) => {
+      if (name === 'renameSync' && isInCache(from) !== isInCache(to)) fail('EXDEV')
+      const written = {
+        appendFileSync: logs.get(from),
+        cpSync: to,
+        mkdirSync: from,
+        openSync: from,
+      }
+      if (isInCache(written[name]) && writes.left-- <= 0) fail('ENOSPC')
+    }
+  const refuses = { name: 'refuses', closeBundle: () => fail('EPLUGIN') }
+  await project.build()
+  const fresh = project.built()
+  for (let room = 0, writes = { left: -1 }; writes.left < 0; room++) {
+    resetOutput(project)
+    const failing = withFileCalls(withRoomFor({ left: room }), () =>
+      project.build({ plugins: [refuses] }),
+    )
+    await expect(failing).rejects.toThrow('EPLUGIN')
+    expect(project.built(), `room for ${room}`).toEqual(OLD)
+    await withFileCalls(withRoomFor((writes = { left: room })), project.build)
+    expect(project.built(), `room for ${room}`).toEqual(fresh)
+  }
 })
 
 test('a build waits for a file that is refused for a moment, and names one that stays so', async () => {

@@ -10,6 +10,7 @@ import {
   isInUse,
   logOf,
   move,
+  moveShelf,
   removeShelf,
   restore,
   shelvesOf,
@@ -38,22 +39,46 @@ export function createJournal({ cacheDir, logger }: Settings): Journal {
   let shelf: string | undefined
   let descriptor: number | undefined
 
-  function record(change: Change): void {
-    shelf ??= createShelf(cacheDir)
+  function append(change: Change): void {
     if (descriptor === undefined) {
-      descriptor = fs.openSync(logOf(shelf), 'a')
-      // A plugin may end the process in the middle of a build.
-      process.on('exit', undo)
-      record(['opened', process.pid, descriptor])
+      descriptor = fs.openSync(logOf(shelf!), 'a')
+      append(['opened', process.pid, descriptor])
     }
     fs.appendFileSync(descriptor, `\n${JSON.stringify(change)}`)
     changes.push(change)
   }
 
+  /** Runs a write to the shelf, which goes to the temp folder when the cache is full. */
+  function withRoom(write: () => void): void {
+    try {
+      write()
+    } catch (cause) {
+      if (!isDiskFull(cause)) throw cause
+      if (descriptor !== undefined) fs.closeSync(descriptor)
+      descriptor = undefined
+      const moved = attempt(() => moveShelf(shelf!, cacheDir))
+      if (!moved) {
+        const message = `The build has no room to keep the previous output, in ${cacheDir} or in the temp folder. Free some space on either disk.`
+        throw new ProjectError('DISK_FULL', message, { cause })
+      }
+      shelf = moved
+      withRoom(write)
+    }
+  }
+
+  function record(change: Change): void {
+    if (!shelf) {
+      shelf = createShelf(cacheDir)
+      // A plugin may end the process in the middle of a build.
+      process.on('exit', undo)
+    }
+    withRoom(() => append(change))
+  }
+
   function shelve(file: string): void {
     const name = String(changes.length)
     record(['shelved', file, name])
-    explainRefusal(file, () => move(file, `${shelf}/${name}`))
+    explainRefusal(file, () => withRoom(() => move(file, `${shelf}/${name}`)))
   }
 
   /** `tidy` must not fail a build whose output is whole. */
@@ -114,7 +139,8 @@ export function recoverOutput({ cacheDir, logger }: Settings): void {
   for (const shelf of attempt(() => shelvesOf(cacheDir)) ?? []) {
     const changes = attempt(() => changesOf(shelf))
     if (!changes || isInUse(shelf, changes)) continue
-    const isHalfDone = changes.length > 1 && !changes.some(([kind]) => kind === 'done')
+    const isHalfDone =
+      changes.some(([kind]) => kind !== 'opened') && !changes.some(([kind]) => kind === 'done')
     if (isHalfDone && !tryToRestore(shelf, changes, logger)) continue
     if (isHalfDone)
       logger.warn('A build did not finish, so the output from before it is back in place.')
@@ -132,6 +158,10 @@ function tryToRestore(shelf: string, changes: Change[], logger: Settings['logger
     )
     return false
   }
+}
+
+function isDiskFull(error: unknown): boolean {
+  return /^(?:ENOSPC|EDQUOT)$/.test((error as NodeJS.ErrnoException).code ?? '')
 }
 
 function emptiedIn(changes: Change[]): string[] {

@@ -31,13 +31,19 @@ export function createShelf(cacheDir: string): string {
     if (!isDirectory(cacheDir)) fs.mkdirSync(cacheDir)
     fs.mkdirSync(`${cacheDir}/${name}`)
     return `${cacheDir}/${name}`
-  } catch (error) {
-    const spare = spareFolderOf(cacheDir)
-    fs.mkdirSync(spare, { recursive: true, mode: 0o700 })
-    if (!isOurs(spare)) throw error
-    fs.mkdirSync(`${spare}/${name}`)
-    return `${spare}/${name}`
+  } catch {
+    fs.mkdirSync(`${openSpareFolder(cacheDir)}/${name}`)
+    return `${spareFolderOf(cacheDir)}/${name}`
   }
+}
+
+/** For a cache that is full. Undefined when the shelf has left it already. */
+export function moveShelf(shelf: string, cacheDir: string): string | undefined {
+  if (path.dirname(shelf) !== cacheDir) return undefined
+  const spare = openSpareFolder(cacheDir)
+  const name = path.basename(shelf)
+  move(shelf, `${spare}/${name}`, `${spare}/draft-${name}`)
+  return `${spare}/${name}`
 }
 
 export function removeShelf(shelf: string): void {
@@ -71,11 +77,12 @@ export function changesOf(shelf: string): Change[] {
 }
 
 /** In this process, whose number a killed one may have had, a build at work holds its log open. */
-export function isInUse(shelf: string, [first]: Change[]): boolean {
+export function isInUse(shelf: string, changes: Change[]): boolean {
+  const opened = changes.findLast((change) => change[0] === 'opened')
   const pid = Number.parseInt(path.basename(shelf).slice(PREFIX.length))
   try {
     if (pid !== process.pid) return process.kill(pid, 0)
-    return first?.[0] === 'opened' && fs.fstatSync(first[2]).ino === fs.statSync(logOf(shelf)).ino
+    return opened !== undefined && fs.fstatSync(opened[2]).ino === fs.statSync(logOf(shelf)).ino
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM'
   }
@@ -133,7 +140,7 @@ export function move(from: string, to: string, draft = `${to}-draft`): void {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error
     remove(draft)
-    fs.cpSync(from, draft, { preserveTimestamps: true, verbatimSymlinks: true })
+    fs.cpSync(from, draft, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true })
     if (draft !== to) rename(draft, to)
     remove(from)
   }
@@ -141,6 +148,13 @@ export function move(from: string, to: string, draft = `${to}-draft`): void {
 
 function spareFolderOf(cacheDir: string): string {
   return path.join(os.tmpdir(), `subito-output-${shortHash(cacheDir)}`)
+}
+
+function openSpareFolder(cacheDir: string): string {
+  const spare = spareFolderOf(cacheDir)
+  fs.mkdirSync(spare, { recursive: true, mode: 0o700 })
+  if (!isOurs(spare)) throw new Error(`${spare} belongs to another user.`)
+  return spare
 }
 
 /** A log says which files to delete, so one that another user could have put there does not count. */
