@@ -5,7 +5,7 @@ import { resolvePath } from '../../../base/paths.ts'
 import { importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
-import { rebaseUrls } from './rebase.ts'
+import { rebaseComputedUrl, rebaseUrls } from './rebase.ts'
 
 interface LoadedFile {
   filename: string
@@ -21,7 +21,18 @@ interface FileManager {
   loadFileSync(...request: LoadArguments): Partial<LoadedFile>
 }
 
+interface UrlNode {
+  value: { value?: unknown }
+  fileInfo(): { filename?: string }
+}
+
+interface PluginManager {
+  addFileManager(manager: FileManager): void
+  addVisitor(visitor: object): void
+}
+
 interface Less {
+  visitors: { Visitor: new (methods: object) => { visit(root: unknown): unknown } }
   FileManager: new () => FileManager
   render(source: string, options: Record<string, unknown>): Promise<{ css: string; map?: string }>
 }
@@ -37,8 +48,10 @@ export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
   const less = await importPeer<Less>('less', root, 'A Less stylesheet')
   const manager = createFileManager(less, job)
   const plugin = {
-    install: (_: Less, plugins: { addFileManager(manager: FileManager): void }) =>
-      plugins.addFileManager(manager),
+    install(_: Less, plugins: PluginManager) {
+      plugins.addFileManager(manager)
+      if (!isRebasedByLess(options)) plugins.addVisitor(createUrlVisitor(less, file))
+    },
   }
   try {
     const { css, map } = await less.render(source, {
@@ -59,9 +72,29 @@ export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
   }
 }
 
-function createFileManager(less: Less, { file: main, files, options }: PreprocessJob): FileManager {
+function isRebasedByLess(options: PreprocessJob['options']): boolean {
   const { rewriteUrls = options.relativeUrls } = options
-  const isRebasedByLess = Boolean(rewriteUrls) && rewriteUrls !== 'off'
+  return Boolean(rewriteUrls) && rewriteUrls !== 'off'
+}
+
+/** Once variables have their values, each `url()` still knows the file that it was written in. */
+function createUrlVisitor(less: Less, main: string): object {
+  const visitor = new less.visitors.Visitor({
+    visitUrl(node: UrlNode) {
+      const { value } = node.value
+      const { filename } = node.fileInfo()
+      if (typeof value !== 'string' || !filename) return
+      // A variable's node may serve several URLs.
+      const copy = Object.create(node.value) as object
+      node.value = Object.assign(copy, {
+        value: rebaseComputedUrl(value, resolvePath(filename), main),
+      })
+    },
+  })
+  return { run: (root: unknown) => visitor.visit(root) }
+}
+
+function createFileManager(less: Less, { file: main, files, options }: PreprocessJob): FileManager {
   const disk = new less.FileManager()
 
   async function locate(...request: LoadArguments): Promise<string> {
@@ -88,7 +121,7 @@ function createFileManager(less: Less, { file: main, files, options }: Preproces
       const text = files.read(filename)
       return {
         filename,
-        contents: isRebasedByLess ? text : rebaseUrls(text, filename, main, 'less'),
+        contents: isRebasedByLess(options) ? text : rebaseUrls(text, filename, main, 'less'),
       }
     },
     /** Serves `data-uri()` and its kin. */

@@ -37,7 +37,7 @@ export function rebaseUrls(
   const steps = relativePath(path.dirname(main), folder)
   if (steps === '.') return source
   const dot = steps.startsWith('..') ? '' : './'
-  const escaped = encodePath(steps).replace(/[()]/g, (mark) => (mark === '(' ? '%28' : '%29'))
+  const escaped = escapeForUrl(steps)
   const edits = [...source.matchAll(PATH_START)].flatMap(({ 0: opening, index, groups }) => {
     const { rule, options = '', wrapped, reader } = groups!
     const start = index + opening.length
@@ -56,4 +56,18 @@ export function rebaseUrls(
     return { start, end: start, text: `${dot}${reader ? steps : escaped}/` }
   })
   return applyEdits(source, edits)
+}
+
+/** For a URL as the preprocessor has computed it. One that names a file from the main file stays. */
+export function rebaseComputedUrl(url: string, partial: string, main: string): string {
+  const [written] = url.split(/[?#]/, 1)
+  const name = decodePath(written) ?? written
+  const isBeside = (file: string): boolean => isFile(path.join(path.dirname(file), name))
+  if (url[0] === '/' || isBeside(main) || !isBeside(partial)) return url
+  const steps = relativePath(path.dirname(main), path.dirname(partial))
+  return `${steps.startsWith('..') ? '' : './'}${escapeForUrl(steps)}/${url}`
+}
+
+function escapeForUrl(steps: string): string {
+  return encodePath(steps).replace(/[()]/g, (mark) => (mark === '(' ? '%28' : '%29'))
 }
