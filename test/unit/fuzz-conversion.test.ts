@@ -104,13 +104,15 @@ const UNSAFE = /\bfor\b[^)]*;|(?<!=> )\bimport\s*\(|\bload\s*[(`]|\blater\s*[(`]
 /** The language refuses an assignment to a call, and V8 waits until it runs. */
 const ASSIGNS_TO_CALL = /\)\s*(?:[-+*/]?=(?![=>])|\+\+|--|of\b|in\b)|(?:--|\+\+)\s*\w+\s*\(/
 
+const ONCE_FAILED = [103274]
+
 test('a damaged module is refused, or runs, just as in V8', { timeout: 0 }, async () => {
   isolateParsers()
   const reference = startReference()
   const dependencyForm = await toFunctionForm(DEPENDENCY, 'dep')
   const differences = []
   const counts = { malformed: 0, valid: 0 }
-  for (const seed of fuzzSeeds(2500)) {
+  for (const seed of [...fuzzSeeds(2500), ...ONCE_FAILED]) {
     const random = seededRandom(seed)
     const source = brokenSource(random, STATEMENTS, { joints: ['\n', ';\n', ';'] })
     if (UNSAFE.test(source) || ASSIGNS_TO_CALL.test(source)) continue

@@ -1,4 +1,5 @@
 import { init, parse, type Export, type Import } from 'es-module-lexer'
+import { attempt } from '../base/attempt.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 
 export interface LexedModule {
@@ -11,6 +12,11 @@ export interface LexedModule {
 
 /** The lexer takes these for letters, so one would hide a statement. A space keeps the offsets. */
 const ODD_SPACE = /[\uFEFF\u2028\u2029]/g
+
+const SLASH_AT_LINE_START = /\n[ \t]*\/(?![/*>])/
+const GAP_BEFORE_SLASH =
+  /(?<=["'}])(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/)){0,2000}\*\/)+(?=\/(?![/*>]))/g
+const EXPORT_LIST_AT_END = /\bexport\s*\{[^{}]*\}$/
 
 /** JavaScript that a browser would refuse with a SyntaxError, had it been sent as it is. */
 export class MalformedModuleError extends ProjectError {
@@ -28,7 +34,9 @@ export async function lexModule(code: string, file: string): Promise<LexedModule
 /** Its first call may block while the lexer is compiled. */
 export function lexModuleSync(code: string, file: string): LexedModule {
   try {
-    const [imports, exports, onlyForwards, hasModuleSyntax] = parse(code.replace(ODD_SPACE, ' '))
+    const [imports, exports, onlyForwards, hasModuleSyntax] = parse(
+      endStatements(code.replace(ODD_SPACE, ' ')),
+    )
     return { imports, exports, hasModuleSyntax, onlyForwards }
   } catch (error) {
     throw new MalformedModuleError(`This is not valid JavaScript. ${likelyFix(file)}`, {
@@ -37,6 +45,24 @@ export function lexModuleSync(code: string, file: string): LexedModule {
       at: (error as { idx?: number }).idx ?? 0,
     })
   }
+}
+
+/**
+ * After an `import` or `export` statement without a semicolon, the lexer takes a regular expression
+ * for a division, and reads its text as code. A semicolon takes the place of the gap between them.
+ */
+function endStatements(code: string): string {
+  if (!SLASH_AT_LINE_START.test(code)) return code
+  for (const { 0: gap, index } of code.matchAll(GAP_BEFORE_SLASH)) {
+    const before = code.slice(0, index)
+    // It throws inside a block, a string or a comment.
+    const imports = gap.includes('\n') && attempt(() => parse(before)[0])
+    const last = imports ? imports.at(-1) : undefined
+    const endsImport = last?.importEnd === index && last.type !== 'dynamic'
+    if (endsImport || (imports && EXPORT_LIST_AT_END.test(before)))
+      code = before + ';'.padEnd(gap.length) + code.slice(index + gap.length)
+  }
+  return code
 }
 
 function likelyFix(file: string): string {
