@@ -115,7 +115,12 @@ async function handle(payload: HotPayload): Promise<void> {
       return
     case 'prune':
       await modules.emit('vite:beforePrune', payload)
-      return modules.prune(payload.paths)
+      // The update that was under way may have brought one back, under another importer.
+      return modules.prune(
+        payload.paths.filter(
+          (path) => !missed?.hasLoadedSince(path, payload.timestamp ?? Infinity),
+        ),
+      )
     case 'error':
       await modules.emit('vite:error', payload)
       return showError(payload.err)

@@ -12,6 +12,8 @@ export class MissedUpdates {
   readonly #updates = new Map<string, Map<string, { update: Update; cameAt: number }>>()
   /** When each URL's latest request began. The browser's own list stops at 250. */
   readonly #requestedAt = new Map<string, number>()
+  /** The largest `t` among each URL's requests. */
+  readonly #stamps = new Map<string, number>()
   readonly #observer = new PerformanceObserver((list) => this.#noteRequests(list.getEntries()))
 
   constructor(server: string) {
@@ -29,7 +31,7 @@ export class MissedUpdates {
     if (!this.#updates.has(path)) return []
     const missed = [...this.#updates.get(path)!.values()]
     this.#updates.delete(path)
-    const url = new URL(`.${toBrowserUrl(withoutQuery(path), '/')}`, this.#server)
+    const url = this.#urlOf(path)
     const packed = packedModulesOf(this.#server)
     this.#noteRequests(this.#observer.takeRecords())
     return missed
@@ -41,8 +43,26 @@ export class MissedUpdates {
       .map(({ update }) => update)
   }
 
+  /** Whether the page has loaded this module with this `t`, or a later one. */
+  hasLoadedSince(path: string, timestamp: number): boolean {
+    const url = this.#urlOf(path)
+    this.#noteRequests(this.#observer.takeRecords())
+    const packed = packedModulesOf(this.#server)
+    const stamp = packed ? packed.newestStampOf(url.pathname) : this.#stamps.get(url.href)
+    return stamp !== undefined && stamp >= timestamp
+  }
+
+  #urlOf(path: string): URL {
+    return new URL(`.${toBrowserUrl(withoutQuery(path), '/')}`, this.#server)
+  }
+
   #noteRequests(entries: PerformanceEntryList): void {
-    for (const { name, startTime } of entries)
-      if (name.startsWith(this.#server)) this.#requestedAt.set(withoutQuery(name), startTime)
+    for (const { name, startTime } of entries) {
+      if (!name.startsWith(this.#server)) continue
+      const url = withoutQuery(name)
+      this.#requestedAt.set(url, startTime)
+      const stamp = Number(/[?&]t=(\d+)/.exec(name)?.[1])
+      if (stamp > (this.#stamps.get(url) ?? 0)) this.#stamps.set(url, stamp)
+    }
   }
 }

@@ -40,6 +40,8 @@ export interface Update {
 export interface PrunePayload {
   type: 'prune'
   paths: string[]
+  /** An instance with this `t`, or a later one, has been imported again since. */
+  timestamp?: number
 }
 
 export interface FullReloadPayload {

@@ -10,6 +10,7 @@ import { createPluginContainer } from '../container/container.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import { PluginHost } from '../container/plugin-host.ts'
 import type { Graph } from '../graph/module-graph.ts'
+import { UnusedModules } from '../hmr/unused-modules.ts'
 import { Updater } from '../hmr/updater.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import { crawl } from '../pipeline/crawl.ts'
@@ -87,7 +88,7 @@ export class Workings {
       resultOf: (compiled) =>
         environment.config.dev.moduleRunnerTransform ? this.#results.lazy(compiled) : compiled,
       onFileUsed: plugins.services.watch,
-      onPrune: (nodes) => this.updater()?.prune(nodes),
+      onPrune: (orphans, importer) => void this.#prune(orphans, importer),
       onMissedChange,
     })
   }
@@ -102,6 +103,17 @@ export class Workings {
     if (!this.#isHot) return undefined
     return new Updater({ ...parts, logger: name === 'client' ? logger : { info } })
   })
+
+  readonly #unused = new UnusedModules()
+
+  async #prune(orphans: ModuleNode[], importer: ModuleNode): Promise<void> {
+    const updater = this.updater()
+    // On a server, any module may be an entry as well.
+    if (!updater || this.#environment.config.consumer === 'server') return updater?.prune(orphans)
+    // After a rename, the new import leads to the same modules again.
+    await crawl(this.pipeline, [importer], () => !this.#isClosed)
+    updater.prune(this.#unused.after(orphans, importer))
+  }
 
   readonly fetcher = lazy(async (): Promise<ModuleFetcher> => {
     const { ModuleFetcher } = await import('../ssr/fetcher.ts')

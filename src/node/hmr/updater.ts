@@ -126,10 +126,11 @@ export class Updater {
   }
 
   prune(modules: readonly ModuleNode[]): void {
+    if (modules.length === 0) return
     const timestamp = this.nextTimestamp()
     // If one is imported again later, it must run again to restore its effects.
     for (const node of modules) node.lastHMRTimestamp = timestamp
-    this.#parts.channel.send({ type: 'prune', paths: modules.map((node) => node.url) })
+    this.#parts.channel.send({ type: 'prune', paths: modules.map((node) => node.url), timestamp })
   }
 
   #decline({ path, message, firstInvalidatedBy = path }: InvalidatePayload): void {

@@ -119,7 +119,7 @@ export class ModuleCompiler {
     const { node } = compiled
     if (isLatest || node.isSelfAccepting === undefined) {
       const orphans = recordLinks(this.#parts.graph, node, linked)
-      if (orphans.length > 0) this.#parts.onPrune(orphans)
+      if (orphans.length > 0) this.#parts.onPrune(orphans, node)
     }
     if (isLatest) node.transformResult = this.#parts.resultOf(compiled)
     return compiled

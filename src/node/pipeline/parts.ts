@@ -22,7 +22,7 @@ export interface CompilerParts {
   /** A module's file was read: the watcher should cover it. */
   onFileUsed(file: string): void
   /** These modules lost their last importer. */
-  onPrune(nodes: ModuleNode[]): void
+  onPrune(nodes: ModuleNode[], importer: ModuleNode): void
 }
 
 export interface PipelineParts extends CompilerParts {
