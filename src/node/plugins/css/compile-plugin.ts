@@ -1,5 +1,5 @@
 import type { PluginContext, SourceDescription } from 'rollup'
-import { addQuery, removeQuery } from '../../../shared/urls.ts'
+import { addQuery, hasQuery, removeQuery } from '../../../shared/urls.ts'
 import type { Plugin, ResolvedConfig, ViteDevServer } from '../../api/plugin-api.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
@@ -7,10 +7,18 @@ import { listingOf } from '../../base/glob.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import type { Assets } from '../../output/assets.ts'
 import { createStyleCompiler } from './compiler.ts'
+import { findComposedModules } from './composed-modules.ts'
 import { createGlobDependencies } from './glob-dependencies.ts'
 import { EXPORTS_META, sheetUrlPlaceholder, type ModuleExports } from './module-code.ts'
 import { createPostcssConfig } from './postcss-config.ts'
-import { FILE_ONLY, isCssModule, sheetFileOf, STYLE_FILTER, STYLE_URL_FILTER } from './requests.ts'
+import {
+  FILE_ONLY,
+  isCssModule,
+  isInline,
+  sheetFileOf,
+  STYLE_FILTER,
+  STYLE_URL_FILTER,
+} from './requests.ts'
 import { urlReplacer } from './url-replacer.ts'
 
 interface Parts {
@@ -40,15 +48,22 @@ export function compilePlugin(
       if (file !== ownFile) context.addWatchFile(file)
     }
     const patterns: [folder: string, glob: string][] = []
+    let imports: string[] | undefined
     const { code, map, names, isScoped } = await compiler.compile(source, id, {
       wantsMap: config.command === 'serve' && Boolean(config.css.devSourcemap),
       depend,
       dependOnGlob: (folder, glob) => void patterns.push([folder, glob]),
       replaceUrl: urlReplacer(context, config, assets),
+      async importComposed(files, classes) {
+        // A string or a file of its own has no imports.
+        if (isInline(id) || hasQuery(id, 'direct')) return false
+        imports = await findComposedModules(context, files, classes, exportsById)
+        return imports !== undefined
+      },
     })
     for (const file of await globs.track(id, patterns)) depend(file)
     if (config.command === 'serve') for (const [folder] of patterns) depend(listingOf(folder))
-    const exported = names && { names, isScoped: Boolean(isScoped) }
+    const exported = names && { names, isScoped: Boolean(isScoped), imports }
     if (exported) exportsById.set(id, exported)
     const meta = exported && config.command === 'serve' ? { [EXPORTS_META]: exported } : undefined
     return { code, meta, map: (map as SourceDescription['map']) ?? { mappings: '' } }

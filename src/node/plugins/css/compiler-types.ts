@@ -6,6 +6,11 @@ export interface SheetHost {
   wantsMap: boolean
   depend(file: string): void
   dependOnGlob(folder: string, glob: string): void
+  /**
+   * Resolves to true when the caller imports the files that `composes` names, and these classes
+   * come with them. Otherwise their rules are copied into the sheet.
+   */
+  importComposed?(files: string[], classes: string[]): Promise<boolean>
   /** Without it, URLs stay as they are written. */
   replaceUrl?(url: string, importer: string, files: SheetFiles): Promise<string | undefined>
 }

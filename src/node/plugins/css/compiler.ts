@@ -64,15 +64,15 @@ export function createStyleCompiler(
       let sheet: CompiledSheet
       if (usesLightning()) {
         const { runLightning } = await import('./lightning/transform.ts')
-        sheet = await runLightning(css, id, { ...job, isModule: isModule(id) })
-      } else if (languageOf(id) === 'sss' || needsPostcss(css, id)) {
+        sheet = await runLightning(css, id, { ...job, isModule: isModule(requested) })
+      } else if (languageOf(id) === 'sss' || needsPostcss(css, requested)) {
         const { runPostcss } = await import('./run-postcss.ts')
         const postcssJob = {
           ...job,
           setup: await postcssConfig.load(host.depend),
           composed: new Map(),
         }
-        sheet = await runPostcss(css, id, postcssJob, { isModule: isModule(id), wantsMap })
+        sheet = await runPostcss(css, id, postcssJob, { isModule: isModule(requested), wantsMap })
       } else return { code: css, map }
       const traced = sheet.map && chainSourceMaps([map, sheet.map], sheetFileOf(id))
       return { ...sheet, map: traced ?? undefined }

@@ -6,6 +6,9 @@ import { readText } from '../../base/text.ts'
 
 export type ClassNames = Record<string, string>
 
+export const classesOf = (names: ClassNames): string[] =>
+  Object.values(names).flatMap((name) => name.split(' '))
+
 /** Compiles the file that `composes` or `@value` names, and gives its names. */
 export type Composer = (specifier: string) => Promise<ClassNames>
 
@@ -51,7 +54,7 @@ export function placeOfText(text: string, file: string): Place {
 
 /** Whether every rule needs one of these names, so that the sheet does nothing unless they are used. */
 export function isFullyScoped(root: Root, names: ClassNames): boolean {
-  const scoped = new Set(Object.values(names).flatMap((name) => name.split(' ')))
+  const scoped = new Set(classesOf(names))
   const needsName = (selector: string): boolean =>
     // What stands in `:not()` or `:is()` is no requirement.
     [...selector.replace(/\(.*\)/s, '').matchAll(/[.#]([\w-]+)/g)].some(([, name]) =>

@@ -6,6 +6,8 @@ export interface ModuleExports {
   names: Record<string, string>
   /** The sheet styles nothing unless one of its names is used. */
   isScoped: boolean
+  /** The ids of the modules that it composes. */
+  imports?: string[]
 }
 
 /** In a module's `meta`, which comes back with a stored result after a restart. */
@@ -14,13 +16,20 @@ export const EXPORTS_META = 'subito:css-exports'
 const SHEET_URL = /__VITE_CSS_URL__([\da-f]+)__/g
 
 /** A default export with every name, and a named export for each that is an identifier. */
-export function exportsCode({ names }: ModuleExports): string {
+export function exportsCode({ names, imports = [] }: ModuleExports): string {
+  const composed = imports.map((_, index) => `composed${index}`)
+  // A build keeps a CSS module only while its names are used, so each of these uses the composed ones.
+  const valueOf = (classes: string): string =>
+    imports.length > 0
+      ? `/* @__PURE__ */ String(${[JSON.stringify(classes), ...composed].join(', ')})`
+      : JSON.stringify(classes)
   const entries = Object.entries(names)
   const named = entries.flatMap(([name], index) =>
     isIdentifierName(name) && name !== 'default' ? `name${index} as ${name}` : [],
   )
   return [
-    ...entries.map(([, value], index) => `const name${index} = ${JSON.stringify(value)};`),
+    ...imports.map((id, index) => `import ${composed[index]} from ${JSON.stringify(id)};`),
+    ...entries.map(([, value], index) => `const name${index} = ${valueOf(value)};`),
     `export { ${named.join(', ')} };`,
     `export default { ${entries.map(([name], index) => `${propertyKeyCode(name)}: name${index}`).join(', ')} };`,
   ].join('\n')

@@ -6,6 +6,9 @@ export type Language = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'styl
 /** Marks the module behind a built `?url` import: it is compiled, but applies to no page. */
 export const FILE_ONLY = 'transform-only'
 
+/** Makes a CSS module of a file that `composes` names, whatever the file is called. */
+export const COMPOSED = 'composed'
+
 /** The ids that hold CSS. With these queries a stylesheet's id stands for other content. */
 export const STYLE_FILTER = {
   include: STYLE_EXTENSION,
@@ -22,7 +25,7 @@ export function languageOf(id: string): Language {
 }
 
 export function isCssModule(id: string): boolean {
-  return CSS_MODULE.test(id)
+  return CSS_MODULE.test(id) || hasQuery(id, COMPOSED)
 }
 
 /** Whether the importer gets the CSS as a string. */
@@ -32,7 +35,7 @@ export function isInline(id: string): boolean {
 
 /** The id without the ways of asking for it, so that all of them get the same class names. */
 export function sheetIdOf(id: string): string {
-  return removeQuery(id, /^(?:direct|inline|used|transform-only)$/)
+  return removeQuery(id, /^(?:composed|direct|inline|used|transform-only)$/)
 }
 
 /** The path that imports and URLs in this module are relative to. */

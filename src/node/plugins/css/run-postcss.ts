@@ -20,6 +20,7 @@ import { joinSheets } from '../../syntax/css-sheets.ts'
 import type { CompiledSheet, SheetHost } from './compiler-types.ts'
 import {
   assertComposed,
+  classesOf,
   cssModulesPlugin,
   isFullyScoped,
   placeOfText,
@@ -53,6 +54,8 @@ export async function runPostcss(
   const sheet = await processSheet(css, id, job, { isModule, wantsMap, composers: [] })
   if (job.composed.size === 0) return sheet
   const before = [...job.composed.values()]
+  const classes = before.flatMap(({ names }) => classesOf(names!))
+  if (await job.host.importComposed?.([...job.composed.keys()], classes)) return sheet
   const code = joinSheets([...before, sheet].map((part) => part.code))
   const isScoped = sheet.isScoped && before.every((part) => part.isScoped)
   // The map holds while the sheet's own text is still the last part, from the start of a line.

@@ -40,6 +40,9 @@ export async function runLightning(
   const main = id.replaceAll('\0', '')
   const sources = new Map<string, string>()
   const importsByFile = new Map<string, string[]>()
+  /** The files that `composes` names, each with the place at which it first does. */
+  const composed = new Map<string, number>()
+  let importsComposed = false
   const sourceOf = (name: string): string | undefined => sources.get(name)
   /** Lightning CSS passes on only the message of what a resolver throws. */
   let failure: unknown
@@ -48,7 +51,7 @@ export async function runLightning(
   }
 
   async function read(name: string): Promise<string> {
-    if (name === EMPTY_SHEET) return ''
+    if (name === EMPTY_SHEET || (importsComposed && composed.has(name))) return ''
     const text = name === main ? css : (await job.preprocess(files.read(name), name)).css
     sources.set(name, languageOf(name) === 'sss' ? await fromSugarSS(text, name, config) : text)
     return sources.get(name)!
@@ -63,6 +66,8 @@ export async function runLightning(
     if (leadsTo(file, importer, importsByFile)) return EMPTY_SHEET
     importsByFile.set(importer, [...(importsByFile.get(importer) ?? []), file])
     files.enter(file, importer)
+    const at = from === main ? css.search(`\\bfrom\\s*["']${escapeRegExp(url)}["']`) : -1
+    if (at >= 0) composed.set(file, at)
     return file
   }
 
@@ -70,9 +75,8 @@ export async function runLightning(
     read: (name) => read(name).catch(keepFailure),
     resolve: (url, from) => resolve(url, from).catch(keepFailure),
   }
-  let result: TransformResult
-  try {
-    result = await bundleAsync({
+  const bundle = (): Promise<TransformResult> =>
+    bundleAsync({
       targets: lightningTargets(config.build.cssTarget),
       ...options,
       filename: main,
@@ -82,15 +86,21 @@ export async function runLightning(
       sourceMap: host.wantsMap,
       analyzeDependencies: { preserveImports: true },
       cssModules: isModule && (options?.cssModules || true),
+    }).catch((error: unknown) => {
+      throw failure ?? explainError(error, sourceOf)
     })
-  } catch (error) {
-    throw failure ?? explainError(error, sourceOf)
-  }
+  let result = await bundle()
   logWarnings(result.warnings, sourceOf, config.logger)
+  const exports = result.exports || {}
+  if (composed.size > 0) {
+    const order = [...composed].sort(([, a], [, b]) => a - b).map(([file]) => file)
+    importsComposed = (await host.importComposed?.(order, borrowedClasses(exports))) ?? false
+    if (importsComposed) result = await bundle()
+  }
   return {
     code: await fillUrls(Buffer.from(result.code).toString(), result.dependencies || [], job),
     map: result.map ? mapOf(result.map, config.root) : undefined,
-    names: isModule ? namesOf(result.exports || {}) : undefined,
+    names: isModule ? namesOf(exports) : undefined,
   }
 }
 
@@ -138,6 +148,14 @@ async function fillUrls(
 function mapOf(bytes: Uint8Array, root: string): SourceMap {
   const map = JSON.parse(Buffer.from(bytes).toString()) as SourceMap
   return { ...map, sources: map.sources.map((name) => withoutQuery(resolvePath(root, name))) }
+}
+
+/** The classes that come from other files. */
+function borrowedClasses(exports: CSSModuleExports): string[] {
+  const own = new Set(Object.values(exports).map(({ name }) => name))
+  return Object.values(exports)
+    .flatMap(({ composes }) => composes)
+    .flatMap(({ type, name }) => (type === 'local' && !own.has(name) ? name : []))
 }
 
 /** Sorted, since the library's order differs from run to run. */
