@@ -4,18 +4,13 @@ import { codeFrame } from '../base/code-frame.ts'
 import type { Diagnostic } from '../base/diagnostics.ts'
 import { ROLLDOWN_ADVICE, toRollupOptions } from '../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../container/rollup-adapter.ts'
-import { usesRolldown, wantsSourceMaps } from '../plugins/build/bundler.ts'
+import { usesRolldown, wantsSourceMaps, type Bundler } from '../plugins/build/bundler.ts'
+import { loadBundler } from '../plugins/build/load-bundler.ts'
 import { deferSourceMaps } from '../output/deferred-maps.ts'
 import { createLogHandler, explainFailure } from '../output/bundler-logs.ts'
 import { inputOf } from './input.ts'
 import { createOutDirs, type OutDirs } from './out-dirs.ts'
 import { outputsOf } from './outputs.ts'
-
-export interface Bundler {
-  bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
-  /** For a module that the bundler has compiled itself. */
-  sourceOf?(id: string): string | undefined
-}
 
 /** All that one build, or each rebuild, needs. */
 export interface BuildJob {
@@ -72,10 +67,4 @@ function fitToRollup({ build, logger }: BuildEnvironment['config']): void {
       `\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
     )
   Object.assign(build, { rollupOptions: toRollupOptions({ ...build.rollupOptions }, warn) })
-}
-
-async function loadBundler({ config }: BuildEnvironment): Promise<Bundler> {
-  if (usesRolldown(config)) return (await import('./rolldown.ts')).loadRolldown(config)
-  const { rollup } = await import('rollup')
-  return { bundle: rollup }
 }

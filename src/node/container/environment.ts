@@ -38,9 +38,9 @@ export async function pluginsFor(environment: PartialEnvironment): Promise<Plugi
     const verdict = plugin.applyToEnvironment ? await plugin.applyToEnvironment(environment) : true
     plugins.push(...(verdict === true ? [plugin] : await flattenPlugins(verdict)))
   }
-  const { command, build, isWorker } = environment.config
+  const { command, build } = environment.config
   const isBuild = command === 'build'
-  if (isBuild && build.bundler === 'rolldown' && !isWorker) return plugins
+  if (isBuild && build.bundler === 'rolldown') return plugins
   return plugins.map((plugin) =>
     withCallableHooks(isBuild ? withExpressionsInHandlers(plugin) : plugin, isBuild),
   )

@@ -76,7 +76,7 @@ export function createBarrels(host: BarrelHost, packages: Packages): Barrels {
   function ownerOf(file: string): Package | undefined {
     for (const folder of foldersUpFrom(path.posix.dirname(file))) {
       const owner = packages.around(folder)
-      if (!owner || owner.manifest.version) return owner
+      if (!owner || owner.manifest.name) return owner
     }
     return undefined
   }
@@ -193,7 +193,9 @@ export function createBarrels(host: BarrelHost, packages: Packages): Barrels {
   return {
     isLarge,
     trace: cached(async (file: string, name: string) => {
-      const found = (await isLarge(file)) && (await follow(file, name, new Set()))
+      // A broken manifest on the way is for the real import to report.
+      const found =
+        (await isLarge(file)) && (await follow(file, name, new Set()).catch(() => undefined))
       return found && found.skipped.length > 0 ? found : undefined
     }),
     clear: () => caches.forEach((cache) => cache.clear()),

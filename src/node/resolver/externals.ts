@@ -49,18 +49,16 @@ export function isSsrExternal(
   )
   if (!isListed && isKeptInside(noExternal, [name, specifier])) return false
 
-  // A build's output lies in the root, from where another package's dependency may be out of reach.
-  const file = resolveSsrExternal(
-    resolver,
-    environment,
-    specifier,
-    config.command === 'build' ? undefined : importer,
-  )
+  // A build's output lies in the root, from where the name may lead nowhere, or to another version.
+  const isBuild = config.command === 'build'
+  const own = resolveSsrExternal(resolver, environment, specifier, importer)
+  const file = isBuild ? resolveSsrExternal(resolver, environment, specifier, undefined) : own
+  if (own && own !== file && !isListed) return false
   if (!file || !/\.(?:[cm]?js|node)$|\/[^./?]+$/.test(file)) return false
   if (isListed || lists(true) || resolver.isInstalled(file)) return true
 
   // A linked package is source. But in dev, only Node can run one that is CommonJS.
-  if (config.command === 'build') return false
+  if (isBuild) return false
   const source = resolver.resolve(specifier, importer, config.resolve)
   return source === file && looksLikeCommonJs(readText(file))
 }

@@ -1,3 +1,4 @@
+import type * as Rollup from 'rollup'
 import type {
   HookFilter,
   PartialEnvironment,
@@ -10,9 +11,14 @@ import { toArray } from '../../base/values.ts'
 const ESBUILD_ONLY =
   /^(?:drop|dropLabels|pure|keepNames|legalComments|supported|mangle\w+|minify\w+)$/
 
-/** Workers are always bundled by Rollup. */
-export function usesRolldown({ build, isWorker }: ResolvedConfig): boolean {
-  return build.bundler === 'rolldown' && !isWorker
+export interface Bundler {
+  bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
+  /** For a module that the bundler has compiled itself. */
+  sourceOf?(id: string): string | undefined
+}
+
+export function usesRolldown({ build }: ResolvedConfig): boolean {
+  return build.bundler === 'rolldown'
 }
 
 /**

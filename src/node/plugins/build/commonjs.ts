@@ -13,6 +13,7 @@ import { pinOrigin } from '../../container/error-origin.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { usesRolldown, wantsSourceMaps } from './bundler.ts'
+import { commonjsPathsPlugin } from './commonjs-paths.ts'
 import { computedNamesPlugin } from './computed-names.ts'
 import { mixedModulesPlugin } from './mixed-modules.ts'
 import { thisExportsPlugin } from './this-exports.ts'
@@ -28,7 +29,10 @@ export function commonjsPlugin(resolver: Resolver): Plugin {
       const converting = usesRolldown(config)
         ? [keepSourcesEsm(config, resolver)]
         : [mixedModulesPlugin(isInScope), createCommonjs(config, resolver)]
-      return [computedNamesPlugin(), thisExportsPlugin(isInScope), ...converting]
+      const { consumer, resolve, build, root, define } = config
+      const isForNode = consumer === 'server' && resolve.conditions.includes('node') && !build.lib
+      const paths = isForNode && !define?.__dirname ? [commonjsPathsPlugin(root, isInScope)] : []
+      return [...paths, computedNamesPlugin(), thisExportsPlugin(isInScope), ...converting]
     },
   }
 }

@@ -1,5 +1,4 @@
 import path from 'node:path'
-import { rollup } from 'rollup'
 import type {
   OutputAsset,
   OutputChunk,
@@ -7,16 +6,19 @@ import type {
   Plugin,
   RollupBuild,
   RollupError,
+  RollupOptions,
 } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
+import { ROLLDOWN_ADVICE, toRollupOptions } from '../../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../../container/rollup-adapter.ts'
 import { BuildEnvironment } from '../../output/build-environment.ts'
 import { createLogHandler, explainFailure } from '../../output/bundler-logs.ts'
 import { deferSourceMaps } from '../../output/deferred-maps.ts'
-import { wantsSourceMaps } from '../build/bundler.ts'
+import { usesRolldown, wantsSourceMaps } from '../build/bundler.ts'
+import { loadBundler } from '../build/load-bundler.ts'
 
 export interface WorkerBundle {
   entry: OutputChunk
@@ -34,7 +36,15 @@ export async function bundleWorker(
   isInline: boolean,
   watch: (file: string) => void,
 ): Promise<WorkerBundle> {
-  const { rollupOptions } = config.worker
+  const warn = (key: string): void =>
+    config.logger.warnOnce(
+      `\`worker.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
+    )
+  const given = config.worker.rollupOptions
+  const rollupOptions: typeof given = usesRolldown(config)
+    ? given
+    : toRollupOptions({ ...given }, warn)
+  const output = outputOptionsOf(config, toArray(rollupOptions.output)[0], isInline)
   const { output: _output, onwarn: _onwarn, ...inputOptions } = rollupOptions
   const environment = new BuildEnvironment('client', config)
   await environment.init()
@@ -44,29 +54,33 @@ export async function bundleWorker(
   const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config
   let build: RollupBuild | undefined
   try {
-    build = await rollup({
+    build = await (
+      await loadBundler(environment)
+    ).bundle({
       preserveEntrySignatures: false,
       ...inputOptions,
+      ...(usesRolldown(config) && output.format === 'iife' && withOwnUrl(inputOptions)),
       input,
       onLog: createLogHandler(logConfig, maps?.relocate),
       plugins: [...(maps?.plugins ?? plugins), workerBundlePlugin()],
     })
-    build.watchFiles.forEach(watch)
-    const [entry, ...others] = (await build.generate(outputOptionsOf(config, isInline))).output
+    const [entry, ...others] = (await build.generate(output)).output
     return { entry, others }
   } catch (error) {
     for (const file of (error as RollupError).watchFiles ?? []) watch(file)
     throw explainFailure(error, maps?.relocate)
   } finally {
+    // Rolldown reads nothing before it generates, and gives a promise.
+    for (const file of await Promise.resolve(build?.watchFiles ?? [])) watch(file)
     await build?.close()
   }
 }
 
 function outputOptionsOf(
   { root, build, worker }: ResolvedConfig,
+  own: OutputOptions | undefined,
   isInline: boolean,
 ): OutputOptions {
-  const [own] = toArray(worker.rollupOptions.output)
   const format = own?.format ?? worker.format
   return {
     entryFileNames: path.posix.join(build.assetsDir, '[name]-[hash].js'),
@@ -78,6 +92,12 @@ function outputOptionsOf(
     inlineDynamicImports: isInline || format === 'iife',
     ...own,
   }
+}
+
+/** Rolldown has no `resolveImportMeta` hook. */
+function withOwnUrl({ transform }: { transform?: { define?: object } } & RollupOptions): object {
+  const define = { 'import.meta.url': 'self.location.href', ...transform?.define }
+  return { transform: { ...transform, define } }
 }
 
 function workerBundlePlugin(): Plugin {

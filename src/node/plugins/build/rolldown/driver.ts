@@ -1,14 +1,14 @@
 /** Runs the same plugins and options on Rolldown, which has CommonJS and a minifier of its own. */
 import type * as Rollup from 'rollup'
-import type { BuildEnvironment, ResolvedConfig } from '../api/plugin-api.ts'
-import { ProjectError } from '../base/diagnostics.ts'
-import { importPeer } from '../base/peer.ts'
-import { andThen } from '../base/promises.ts'
-import { wrapHooks, type BundlerHook, type Handler } from '../container/rollup-adapter.ts'
-import { finishesNatively } from '../plugins/build/bundler.ts'
-import { rolldownDefinesOf } from '../plugins/define.ts'
-import { INTEROP_IMPORTS } from '../syntax/commonjs-interop.ts'
-import type { Bundler } from './job.ts'
+import type { BuildEnvironment, ResolvedConfig } from '../../../api/plugin-api.ts'
+import { ProjectError } from '../../../base/diagnostics.ts'
+import { importPeer } from '../../../base/peer.ts'
+import { andThen } from '../../../base/promises.ts'
+import { wrapHooks, type BundlerHook, type Handler } from '../../../container/rollup-adapter.ts'
+import { finishesNatively, type Bundler } from '../bundler.ts'
+import { rolldownDefinesOf } from '../../define.ts'
+import { INTEROP_IMPORTS } from '../../../syntax/commonjs-interop.ts'
+import { externalRequiresPlugin } from './external-requires.ts'
 import { createListedChunks } from './listed-chunks.ts'
 import { leavePlainSources } from './plain-sources.ts'
 
@@ -28,7 +28,12 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
   const listed = createListedChunks()
   const plainSources = new Map<string, string>()
   const toInput = (options: Rollup.RollupOptions): object =>
-    inputOptionsOf(options, [listed.plugin, interopPlugin()], config, plainSources)
+    inputOptionsOf(
+      options,
+      [listed.plugin, interopPlugin(), externalRequiresPlugin()],
+      config,
+      plainSources,
+    )
   const toOutput = (output: Rollup.OutputOptions): Rollup.OutputOptions =>
     outputOptionsOf({ ...output, manualChunks: listed.toFunction(output.manualChunks) }, config)
   return {

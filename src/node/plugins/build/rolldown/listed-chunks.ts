@@ -1,7 +1,7 @@
 import type { GetManualChunk, OutputOptions, Plugin } from 'rollup'
-import { ProjectError } from '../base/diagnostics.ts'
-import { postOrder } from '../base/traverse.ts'
-import { isPlainObject } from '../base/values.ts'
+import { ProjectError } from '../../../base/diagnostics.ts'
+import { postOrder } from '../../../base/traverse.ts'
+import { isPlainObject } from '../../../base/values.ts'
 
 type Lists = Record<string, readonly string[]>
 
