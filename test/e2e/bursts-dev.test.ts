@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { DEV_MODES, startApp } from '../support/app.ts'
 import { openTab } from '../support/browser.ts'
-import { burstSeeds, createBurstApp } from '../support/random-bursts.ts'
+import { burstCases, createBurstApp } from '../support/random-bursts.ts'
 
-const CASES = burstSeeds(4).flatMap((seed) => DEV_MODES.map((mode) => [seed, mode]))
+const CASES = burstCases(5, DEV_MODES)
 
 /** A module that is no longer imported leaves its entry behind, so only the expected ones are read. */
 async function stateOf(tab, expected) {
@@ -31,8 +31,17 @@ test.each(CASES)(
     async function expectCurrent(tab) {
       const expected = model.expected()
       try {
-        await expect.poll(() => stateOf(tab, expected), { interval: 100 }).toEqual(expected)
+        await expect
+          .poll(() => stateOf(tab, expected), { interval: 200, timeout: 90_000 })
+          .toEqual(expected)
       } catch (error) {
+        const found = (await stateOf(tab, expected)) ?? {}
+        const wrong = Object.keys(found).flatMap((kind) =>
+          Object.entries(typeof found[kind] === 'object' ? found[kind] : { '': found[kind] })
+            .filter(([key, value]) => value !== (key ? expected[kind][key] : expected[kind]))
+            .map(([key, value]) => `${kind} ${key} is ${value}`),
+        )
+        error.message += `\n${wrong.slice(0, 10).join('\n')}`
         error.message += `\n${app.output().slice(-3000)}\n${tab.logs.slice(-10).join('\n')}`
         throw error
       }

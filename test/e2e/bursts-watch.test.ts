@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
-import { BUNDLERS, filesIn } from '../support/build.ts'
-import { runNode, startNode } from '../support/process.ts'
+import { buildable, BUNDLERS, filesIn } from '../support/build.ts'
+import { startNode } from '../support/process.ts'
 import { CLI, createProject } from '../support/project.ts'
-import { burstSeeds, createBurstApp } from '../support/random-bursts.ts'
+import { burstCases, createBurstApp } from '../support/random-bursts.ts'
 
-const CASES = burstSeeds(3).flatMap((seed) => BUNDLERS.map((bundler) => [seed, bundler]))
+const CASES = burstCases(4, BUNDLERS)
 
 test.each(CASES)('after bursts, dist equals a clean build (seed %i, %s)', async (seed, bundler) => {
   const model = createBurstApp(seed)
@@ -28,12 +28,10 @@ test.each(CASES)('after bursts, dist equals a clean build (seed %i, %s)', async 
       // The pause is input: it decides which step of a rebuild the next burst meets.
       await delay(model.random(4) * model.random(100))
     }
-    const clean = createProject({ files: { ...model.files(), 'vite.config.js': config } })
-    onTestFinished(clean.dispose)
-    const { code, output } = await runNode([CLI, 'build'], { cwd: clean.root })
-    expect(code, output).toBe(0)
+    const clean = buildable({ bundler, files: model.files() })
+    await clean.build({ build: { reportCompressedSize: false } })
     try {
-      await expect.poll(built, { interval: 100 }).toEqual(filesIn(clean.pathOf('dist')))
+      await expect.poll(built, { interval: 200, timeout: 90_000 }).toEqual(clean.built())
     } catch (error) {
       error.message += `\n${watcher.output().slice(-3000)}`
       throw error

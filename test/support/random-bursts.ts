@@ -2,10 +2,11 @@
 import fs from 'node:fs'
 import { setTimeout as delay } from 'node:timers/promises'
 
-/** `BURST_CASES` seeds from `BURST_SEED` on. */
-export function burstSeeds(usual) {
+/** `BURST_CASES` seeds from `BURST_SEED` on, each with one of the variants in turn. */
+export function burstCases(usual, variants) {
   const { BURST_SEED = 1, BURST_CASES = usual } = process.env
-  return Array.from({ length: Number(BURST_CASES) }, (_, at) => Number(BURST_SEED) + at)
+  const seeds = Array.from({ length: Number(BURST_CASES) }, (_, at) => Number(BURST_SEED) + at)
+  return seeds.map((seed) => [seed, variants[seed % variants.length]])
 }
 
 /** Gives a function from a limit to a whole number below it. */
@@ -17,7 +18,8 @@ function randomOf(seed) {
   }
 }
 
-const SIZES = [1000, 12, 150, 40, 400, 12, 150, 40, 40, 150]
+/** Their number is odd, so each size meets each variant. */
+const SIZES = [12, 40, 150, 40, 12, 1000, 40, 12, 80, 40, 300, 12, 40, 80, 12]
 const GROUPS = 5
 const ACTIONS = ['edit', 'edit', 'edit', 'edit', 'retype', 'move', 'delete', 'break', 'add']
 

@@ -1,7 +1,8 @@
 import path from 'node:path'
 import { withoutQuery } from '../../shared/urls.ts'
-import { isAbsolutePath, resolvePath } from '../base/paths.ts'
+import { isAbsolutePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
+import { locateSource } from '../base/source-map.ts'
 import type { SsrScripts } from './scripts.ts'
 
 type TraceMapping = typeof import('@jridgewell/trace-mapping')
@@ -36,7 +37,7 @@ function originalPlace(
   if (!segment || segment.length === 1) return undefined
   const source = map.sources[segment[1]]
   const file = isAbsolutePath(name)
-    ? resolvePath(path.dirname(withoutQuery(name)), map.sourceRoot ?? '', withoutQuery(source))
+    ? locateSource(withoutQuery(source), path.posix.dirname(withoutQuery(name)), map.sourceRoot)
     : source
   return `${file}:${segment[2] + 1}:${segment[3] + 1}`
 }
