@@ -7,6 +7,11 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    // All tests share one store, as a user's projects do. It is not the user's own.
+    env: {
+      SUBITO_CACHE_DIR: `${import.meta.dirname}/node_modules/.cache/subito`,
+      SUBITO_CACHE_MB: '200',
+    },
     expect: { poll: { timeout: 30_000, interval: 25 } },
     // The built package must load as it does for users: by Node, untransformed.
     server: { deps: { external: [/\/dist\/node\//] } },

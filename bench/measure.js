@@ -52,6 +52,8 @@ function launch({ bin, isOnOneCore }, folder, args) {
   ]
   const child = spawn(command, rest, {
     cwd: folder,
+    // Where `dropCaches` empties it.
+    env: { ...process.env, SUBITO_CACHE_DIR: path.join(folder, 'node_modules/.subito') },
     detached: true,
     stdio: ['pipe', 'ignore', 'pipe'],
   })
@@ -176,15 +178,22 @@ export function measureEndurance(tool, folder, leaf, count) {
   }).finally(() => fs.writeFileSync(leaf, source))
 }
 
-export async function measureBuild(tool, folder) {
+/** With no cache, and then again after an edit to one file. */
+export async function measureBuild(tool, folder, leaf) {
+  async function timeBuild() {
+    await settle()
+    const start = Date.now()
+    const { exited, failure } = launch(tool, folder, ['build'])
+    const [code] = await exited
+    if (code !== 0 || !fs.existsSync(path.join(folder, 'dist/index.html'))) throw failure()
+    return Date.now() - start
+  }
   dropCaches(folder)
-  await settle()
-  const start = Date.now()
-  const { exited, failure } = launch(tool, folder, ['build'])
-  const [code] = await exited
-  const build = Date.now() - start
-  if (code !== 0 || !fs.existsSync(path.join(folder, 'dist/index.html'))) throw failure()
-  return { build }
+  const build = await timeBuild()
+  const source = fs.readFileSync(leaf, 'utf8')
+  fs.writeFileSync(leaf, source.replace(FIRST_LABEL, 'label-1'))
+  const secondBuild = await timeBuild().finally(() => fs.writeFileSync(leaf, source))
+  return { build, secondBuild }
 }
 
 /** The time of `vitest run`, with no caches. */

@@ -13,6 +13,7 @@ export const MEASURES = {
   coldOnOne: 'one core, cold',
   warmOnOne: 'one core, warm',
   build: 'build',
+  secondBuild: 'second build',
 }
 const UNITS = { memory: ' MB', requests: '' }
 
@@ -58,8 +59,8 @@ export function table(title, results) {
     ]),
     ...ratios('Subito ÷ best peer', 'subito', devPeers, dev),
     ...ratios('Subito ÷ Vite 8', 'subito', ['vite8'], dev),
-    ...ratios('Subito ÷ Vite 7', 'subito', ['vite7'], ['build']),
-    ...ratios('Subito, Rolldown ÷ Vite 8', 'subito-rolldown', ['vite8'], ['build']),
+    ...ratios('Subito ÷ Vite 7', 'subito', ['vite7'], ['build', 'secondBuild']),
+    ...ratios('Subito, Rolldown ÷ Vite 8', 'subito-rolldown', ['vite8'], ['build', 'secondBuild']),
   ]
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)))
   const pad = (text, column) =>

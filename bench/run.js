@@ -62,7 +62,7 @@ for (const name of options.apps.split(',')) {
       const tool = TOOLS[key]
       const dev =
         tool.serves && only !== 'build' && (await measureDev(tool, folderOf(key), leaves[key]))
-      const build = only !== 'dev' && (await measureBuild(tool, folderOf(key)))
+      const build = only !== 'dev' && (await measureBuild(tool, folderOf(key), leaves[key]))
       const onOne = dev && options['one-core'] && (await measureOnOneCore(tool, folderOf(key)))
       results[key].push({ ...dev, ...onOne, ...build })
     }

@@ -1,5 +1,6 @@
 // Builds dist/. With --no-types it skips the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { build } from 'esbuild'
@@ -37,6 +38,13 @@ await Promise.all([
     logOverride: { 'unsupported-dynamic-import': 'silent' },
   }),
 ])
+
+// The store's version. Results of one build never serve another.
+const digest = createHash('sha256')
+for (const folder of ['dist/node', 'dist/client'])
+  for (const name of fs.readdirSync(path.join(root, folder)).sort())
+    digest.update(fs.readFileSync(path.join(root, folder, name)))
+fs.writeFileSync(path.join(root, 'dist/node/build-digest.txt'), digest.digest('hex').slice(0, 16))
 
 if (withTypes) {
   const tsc = path.join(root, 'node_modules/typescript/bin/tsc')

@@ -9,7 +9,7 @@ const ROWS = [
   ['environment'],
   ['setup', 'inspector', 'scaffold'],
   ['plugins', 'ssr', 'pack'],
-  ['optimizer', 'pipeline', 'hmr', 'output', 'restart'],
+  ['optimizer', 'pipeline', 'hmr', 'output', 'store'],
   ['config', 'resolver', 'container', 'graph', 'http'],
   ['compat'],
   ['api', 'syntax'],

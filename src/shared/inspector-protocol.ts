@@ -28,6 +28,18 @@ export interface PluginTime {
   slowest: (ModuleLink & { milliseconds: number })[]
 }
 
+/** A plugin's `load` and `transform` hooks since the server started, in all environments. Times are in milliseconds. */
+export interface PluginUsage {
+  plugin: string
+  cost: number
+  /** The part of the cost whose results are not stored, and the latest reason for that. */
+  unstored: number
+  reason?: string
+  /** What the results that came from the store had cost, and their number. */
+  spared: number
+  hits: number
+}
+
 export interface UpdateRecord {
   time: number
   kind: 'update' | 'reload'
@@ -45,6 +57,7 @@ export interface Report {
   environments: string[]
   modules: ModuleRow[]
   plugins: PluginTime[]
+  usage: PluginUsage[]
   dependencies: (ModuleLink & { file: string; bytes?: number; importers: number })[]
   pages: { url: string; delivery: 'packed' | 'native'; reason: string }[]
   /** The newest comes first. */

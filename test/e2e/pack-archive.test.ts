@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import { afterAll, expect, test } from 'vitest'
+import { afterAll, expect, test, vi } from 'vitest'
 import { createServer } from '../../dist/node/index.js'
 import { openTab } from '../support/browser.ts'
 import { createProject } from '../support/project.ts'
@@ -14,8 +14,9 @@ const project = createProject({
 })
 afterAll(project.dispose)
 
-const ARCHIVES = 'node_modules/.vite/packs'
-const archive = () => `${ARCHIVES}/${fs.readdirSync(project.pathOf(ARCHIVES))[0]}`
+const STORE = 'node_modules/own/store'
+vi.stubEnv('SUBITO_CACHE_DIR', project.pathOf('node_modules/own'))
+const segments = () => fs.readdirSync(project.pathOf(STORE)).map((name) => `${STORE}/${name}`)
 
 /** One run of the server, with one visit. */
 async function visit(options = {}, during = () => {}) {
@@ -51,8 +52,12 @@ test('an edit between two runs is seen', async () => {
 })
 
 test('an archive that is cut short or altered is ignored, and written again', async () => {
-  for (const damage of [(text) => text.slice(0, -100), (text) => text.replace('other', 'wrong')]) {
-    project.write(archive(), damage(project.read(archive())))
+  for (const damage of [
+    (text) => text.slice(0, 100),
+    (text) => text.replaceAll('other', 'wrong'),
+  ]) {
+    for (const file of segments().map(project.pathOf))
+      fs.writeFileSync(file, damage(fs.readFileSync(file, 'latin1')), 'latin1')
     expect(await visit()).toEqual({ text: 'other', preloads: 0, packs: 1 })
   }
   expect((await visit()).preloads).toBe(1)
@@ -60,7 +65,7 @@ test('an archive that is cut short or altered is ignored, and written again', as
 
 test('a file that is denied now is not served from the archive', async () => {
   const seen = await visit({ fs: { deny: ['part.js'] } }, async (url) => {
-    expect((await fetch(url + archive(), { headers: { accept: '*/*' } })).status).toBe(403)
+    expect((await fetch(url + segments()[0], { headers: { accept: '*/*' } })).status).toBe(403)
   })
   expect(seen).toEqual({ text: '', preloads: 0, packs: 0 })
 })

@@ -21,7 +21,7 @@ const FILES = {
       'scripts',
       'dependencies',
       'pack',
-      'restart',
+      'store',
     ],
     ci: ['windows'],
   },

@@ -3,7 +3,13 @@ import { codeView } from './code-view.ts'
 import { h, redraw } from './dom.ts'
 import type { ListModules } from './graph-drawing.ts'
 import { graphView, moduleHeading } from './module-view.ts'
-import { dependenciesView, pagesView, pluginsView, updatesView } from './project-views.ts'
+import {
+  dependenciesView,
+  pagesView,
+  pluginsView,
+  storeView,
+  updatesView,
+} from './project-views.ts'
 import type { Route } from './route.ts'
 import { server } from './server.ts'
 import { empty, type Rows } from './widgets.ts'
@@ -40,7 +46,10 @@ export class Panel {
     }
 
     if (view === 'Plugins')
-      return draw(report.plugins, () => pluginsView(report, rows, this.#openedPlugins))
+      return draw([report.plugins, report.usage], () => [
+        pluginsView(report, rows, this.#openedPlugins),
+        storeView(report),
+      ])
     if (view === 'Dependencies')
       return draw(report.dependencies, () => dependenciesView(report, rows))
     if (view === 'Pages') return draw(report.pages, () => pagesView(report))

@@ -65,6 +65,22 @@ export function pluginsView(
   )
 }
 
+export function storeView({ usage }: Report): HTMLElement {
+  const cells = usage.map(({ plugin, cost, spared, hits, reason }) => [
+    h('span.name', { title: plugin }, plugin),
+    formatTime(cost),
+    hits > 0 ? `${formatTime(spared)} in ${formatCount(hits, 'call')}` : '',
+    h('span.note', {}, reason ?? ''),
+  ])
+  return card(
+    'The store',
+    'The load and transform hooks since the start, in all environments',
+    cells.length > 0
+      ? table(['Plugin', 'Cost', 'Spared', 'Not stored, because'], cells)
+      : empty('No plugin of the project has run, or the store is turned off.'),
+  )
+}
+
 export function dependenciesView({ dependencies }: Report, rows: Rows): HTMLElement {
   const cells = dependencies.map((one) => [
     moduleLink(one, rows),

@@ -55,14 +55,21 @@ export interface BuildOptions {
   emitAssets?: boolean
   reportCompressedSize?: boolean
   chunkSizeWarningLimit?: number
+  /** Whether the build uses the store. By default as `server.restartCache`. */
+  restartCache?: boolean
   watch?: WatcherOptions | null
 }
 
 /** `outDir` stays as the user gave it; resolve it against the root. */
 export interface ResolvedBuildOptions
   extends
-    Required<Omit<BuildOptions, 'minify' | 'cssMinify' | 'modulePreload' | 'createEnvironment'>>,
-    Pick<BuildOptions, 'createEnvironment'> {
+    Required<
+      Omit<
+        BuildOptions,
+        'minify' | 'cssMinify' | 'modulePreload' | 'createEnvironment' | 'restartCache'
+      >
+    >,
+    Pick<BuildOptions, 'createEnvironment' | 'restartCache'> {
   minify: false | 'esbuild' | 'terser'
   cssMinify: false | 'esbuild' | 'lightningcss'
   modulePreload: false | (ModulePreloadOptions & { polyfill: boolean })

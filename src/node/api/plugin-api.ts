@@ -109,6 +109,8 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   envPrefix?: string | string[]
   appType?: AppType
   plugins?: PluginOption[]
+  /** Plugins whose `load` and `transform` results follow from each module and their options, and so may be stored. */
+  purePlugins?: string[]
   html?: { cspNonce?: string }
   css?: CSSOptions
   json?: JsonOptions
@@ -307,6 +309,11 @@ export type Hook<Handler, Extra = unknown> =
   | Handler
   | ({ handler: Handler; order?: 'pre' | 'post' | null } & Extra)
 
+interface Cacheable {
+  /** The result follows from the module, the plugin's options and the files that it watches. So it may be stored. */
+  cache?: boolean
+}
+
 export interface IndexHtmlTransformContext {
   /** The page's URL path, without the base. */
   path: string
@@ -394,7 +401,7 @@ export interface Plugin<Api = Untyped> extends Omit<
       importer: string | undefined,
       options: ResolveIdOptions,
     ) => Awaitable<Rollup.ResolveIdResult>,
-    { filter?: Pick<HookFilter, 'id'> }
+    { filter?: Pick<HookFilter, 'id'> } & Cacheable
   >
   load?: Hook<
     (
@@ -402,7 +409,7 @@ export interface Plugin<Api = Untyped> extends Omit<
       id: string,
       options?: { ssr?: boolean },
     ) => Awaitable<WithModuleType<Rollup.LoadResult>>,
-    { filter?: Pick<HookFilter, 'id'> }
+    { filter?: Pick<HookFilter, 'id'> } & Cacheable
   >
   transform?: Hook<
     (
@@ -411,7 +418,7 @@ export interface Plugin<Api = Untyped> extends Omit<
       id: string,
       options?: { ssr?: boolean },
     ) => Awaitable<WithModuleType<Rollup.TransformResult>>,
-    { filter?: HookFilter }
+    { filter?: HookFilter } & Cacheable
   >
 }
 

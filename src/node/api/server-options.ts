@@ -72,7 +72,7 @@ export type WatchOptions = ChokidarOptions
 export interface ServerOptions extends CommonServerOptions {
   /** Deliver modules in a few responses. `'auto'` does so from the first page of 100 modules on. */
   pack?: 'auto' | boolean
-  /** Answer from the last run's results, and check them behind the page. On by default. */
+  /** Whether to keep results in the store, and to take them from it. On by default. */
   restartCache?: boolean
   hmr?: HmrOptions | boolean
   ws?: false | Omit<HmrOptions, 'overlay'>

@@ -14,6 +14,7 @@ export function createDebug(feature: string): Debug | undefined {
   if (!isOn) return undefined
   const filter = process.env.VITE_DEBUG_FILTER ?? ''
   return (message) => {
-    if (message.includes(filter)) console.error(`${colors.magenta(channel)} ${message}`)
+    if (message.includes(filter))
+      console.error(`${colors.magenta(channel)} ${message.replaceAll('\0', '\\0')}`)
   }
 }

@@ -10,6 +10,7 @@ export const CLOCK_PROBE = '.subito-clock-'
 
 /** Clocks jump when a machine wakes. */
 const READING_LIFETIME_MS = 30_000
+const TICK_MS = 20
 
 /**
  * The clock that gives a folder's files their times. In WSL2, Docker and on network drives it is not
@@ -40,6 +41,11 @@ export class DiskClock {
     const sinceReading = performance.now() - (this.#last?.readAt ?? -Infinity)
     const now = sinceReading > READING_LIFETIME_MS ? this.now() : this.#last!.time + sinceReading
     return Math.max(0, now - time)
+  }
+
+  /** Whether a file's time is more than `age` ago for certain. Disks count in ticks, and some in two seconds. */
+  isOlderThan(time: number, age: number): boolean {
+    return this.ageOf(time) > age + (time % 1000 === 0 ? 2000 : TICK_MS)
   }
 
   /** Undefined for a disk that cannot be written to. */

@@ -1,17 +1,24 @@
 /**
- * Results of Subito's own pure work, kept from one run to the next. A slot names the work and holds
- * one result, which is JSON. `id` is the module that the work is for.
+ * Results of Subito's own pure work, in the store that all of a user's projects share. A slot names
+ * the work, and the module if the result depends on its id. `inputs` is all else that shapes it.
  */
 export interface Memo {
-  /** What an earlier run kept, if `inputs` were the same. Each result is given once. */
+  /** The JSON that was last kept for this slot and these inputs. */
   recall<T>(slot: Slot, inputs: () => string): T | undefined
-  /** Both functions run only when the result is written. Undefined empties the slot. */
+  /** Both functions run only when the result is written. Undefined keeps nothing. */
   keep(slot: Slot, inputs: () => string, result: () => unknown): void
+  recallBytes(slot: Slot, inputs: () => string): Buffer | undefined
+  keepBytes(slot: Slot, inputs: () => string, result: () => Buffer | string | undefined): void
 }
 
 export type Slot = `${string}\t${string}`
 
-export const NO_MEMO: Memo = { recall: () => undefined, keep() {} }
+export const NO_MEMO: Memo = {
+  recall: () => undefined,
+  keep() {},
+  recallBytes: () => undefined,
+  keepBytes() {},
+}
 
 export function memoize<T>(
   memo: Memo,

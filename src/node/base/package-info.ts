@@ -15,6 +15,11 @@ export function subitoVersion(): string {
   return versionIn(`${PACKAGE_ROOT}/package.json`)
 }
 
+/** Two builds from git can differ and have one version number. */
+export function buildDigest(): string {
+  return fs.readFileSync(`${PACKAGE_ROOT}/dist/node/build-digest.txt`, 'utf8')
+}
+
 /** Reads a dependency's version without the cost of loading it. */
 export function dependencyVersion(name: 'rollup' | 'esbuild'): string {
   return versionIn(createRequire(import.meta.url).resolve(`${name}/package.json`))

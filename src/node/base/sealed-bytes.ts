@@ -1,5 +1,6 @@
 /** A cache file starts with a digest of the rest, so damage shows when it is read. */
 import fs from 'node:fs'
+import { attempt } from './attempt.ts'
 import { shortHash } from './hash.ts'
 
 const DIGEST_LENGTH = 16
@@ -12,12 +13,11 @@ export function seal(parts: Uint8Array[]): Buffer {
 
 /** What was sealed. Undefined when the file is absent, unreadable or damaged. */
 export function readSealed(file: string): Buffer | undefined {
-  try {
-    const bytes = fs.readFileSync(file)
-    const content = bytes.subarray(DIGEST_LENGTH)
-    const digest = bytes.toString('latin1', 0, DIGEST_LENGTH)
-    return digest === shortHash(content, DIGEST_LENGTH) ? content : undefined
-  } catch {
-    return undefined
-  }
+  return attempt(() => unseal(fs.readFileSync(file)))
+}
+
+export function unseal(bytes: Buffer): Buffer | undefined {
+  const content = bytes.subarray(DIGEST_LENGTH)
+  const digest = bytes.toString('latin1', 0, DIGEST_LENGTH)
+  return digest === shortHash(content, DIGEST_LENGTH) ? content : undefined
 }

@@ -4,6 +4,7 @@ import type { Plugin } from 'rollup'
 import type { BuildEnvironment, BuildResult } from '../api/plugin-api.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { usesRolldown } from '../plugins/build/bundler.ts'
+import { storeOf } from '../store/project-store.ts'
 import { prepareJob } from './job.ts'
 import { runJob } from './run-job.ts'
 
@@ -32,12 +33,15 @@ export async function buildEnvironment(
       throw job.explain(error)
     })
     logger.info(colors.green(`✓ built in ${elapsed()}`))
+    storeOf(config)?.logHint(performance.now() - startedAt)
     if (performance.now() - startedAt > SLOW_BUILD_MS && !usesRolldown(config))
       suggestRolldown(config)
     return job.hasOutputList ? outputs : outputs[0]
   } catch (error) {
     logger.error(colors.red(`✗ Build failed in ${elapsed()}`))
     throw error
+  } finally {
+    storeOf(config)?.flush()
   }
 }
 

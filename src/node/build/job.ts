@@ -8,6 +8,7 @@ import { usesRolldown, wantsSourceMaps, type Bundler } from '../plugins/build/bu
 import { loadBundler } from '../plugins/build/load-bundler.ts'
 import { deferSourceMaps } from '../output/deferred-maps.ts'
 import { createLogHandler, explainFailure } from '../output/bundler-logs.ts'
+import { storeOf } from '../store/project-store.ts'
 import { inputOf } from './input.ts'
 import { createOutDirs, type OutDirs } from './out-dirs.ts'
 import { outputsOf } from './outputs.ts'
@@ -30,7 +31,7 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
   const input = inputOf(config)
   const outputs = outputsOf(config, input)
   const outDirs = createOutDirs(config, outputs)
-  const plugins = toRollupPlugins(environment)
+  const plugins = toRollupPlugins(environment, storeOf(config)?.wrapHook)
   const maps = wantsSourceMaps(config)
     ? undefined
     : deferSourceMaps(plugins, Boolean(config.build.watch))

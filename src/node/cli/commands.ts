@@ -1,6 +1,14 @@
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
-import { runBuild, runCreate, runDev, runOptimize, runPreview, runSwitch } from './run-commands.ts'
+import {
+  runBuild,
+  runCache,
+  runCreate,
+  runDev,
+  runOptimize,
+  runPreview,
+  runSwitch,
+} from './run-commands.ts'
 
 export interface Command {
   usage: string
@@ -8,8 +16,8 @@ export interface Command {
   description: string
   /** Each flag, as the help shows it, with its description. */
   flags: Record<string, string>
-  /** Its argument is a folder to make, and not a root that must exist. */
-  createsFolder?: boolean
+  /** Its argument is not a root that must exist. */
+  takesNoRoot?: boolean
   run(flags: Flags, profiler?: Profiler): Promise<void>
 }
 
@@ -35,7 +43,7 @@ const SERVING_FLAGS = {
   '--cors': 'Let every origin read from the server',
 }
 
-const FORCE_FLAG = { '--force': 'Bundle the dependencies again, whatever the cache holds' }
+const FORCE_FLAG = { '--force': 'Do all work again, whatever the caches hold' }
 const OUT_DIR_FLAG = { '--outDir <folder>': 'The output folder (default: dist)' }
 
 export const COMMANDS: readonly Command[] = [
@@ -62,6 +70,7 @@ export const COMMANDS: readonly Command[] = [
       '--ssrManifest [name]': 'Write the SSR manifest',
       '--emptyOutDir': 'Empty the output folder, also when it is outside the root',
       '-w, --watch': 'Build again when a file changes',
+      ...FORCE_FLAG,
       ...PROJECT_FLAGS,
     },
     run: runBuild,
@@ -79,12 +88,19 @@ export const COMMANDS: readonly Command[] = [
     run: runOptimize,
   },
   {
+    usage: 'cache [action]',
+    description: 'Print the place and size of the store; `cache clear` empties it',
+    flags: {},
+    takesNoRoot: true,
+    run: runCache,
+  },
+  {
     usage: 'create [folder]',
     description: 'Start a new project',
     flags: {
       '-t, --template <name>': 'vanilla, vue, react, preact, lit or svelte; add -ts for TypeScript',
     },
-    createsFolder: true,
+    takesNoRoot: true,
     run: runCreate,
   },
   {

@@ -58,7 +58,11 @@ export async function runBuild(flags: Flags): Promise<void> {
     watch: watch ? {} : undefined,
   })
   try {
-    const own = given({ build: options, builder: flags.app ? {} : undefined })
+    const own = given({
+      build: options,
+      builder: flags.app ? {} : undefined,
+      optimizeDeps: given({ force: flags.force }),
+    })
     const builder = await createBuilder({ ...projectOptions(flags), ...own }, null)
     const watchers: RollupWatcher[] = []
     const { build } = builder
@@ -93,6 +97,10 @@ export async function runOptimize(flags: Flags): Promise<void> {
   const { resolveConfig } = await import('../setup/set-up.ts')
   const { optimizeDeps } = await import('../optimizer/optimize-deps.ts')
   await optimizeDeps(await resolveConfig(projectOptions(flags), 'serve'), flags.force)
+}
+
+export async function runCache({ root: action }: Flags): Promise<void> {
+  ;(await import('./cache.ts')).manageStore(action)
 }
 
 export async function runCreate({ root, template }: Flags): Promise<void> {

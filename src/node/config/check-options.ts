@@ -12,10 +12,10 @@ const ENVIRONMENT = 'build define dev keepProcessEnv optimizeDeps resolve'
 const OPTION_NAMES: Record<string, string> = {
   '': `${ENVIRONMENT} alias appType assetsInclude base builder cacheDir clearScreen configFile configLoader css
     customLogger dedupe envDir envFile envPrefix environments esbuild experimental future html json
-    legacy logLevel mode oxc plugins preview publicDir root server ssr worker`,
+    legacy logLevel mode oxc plugins preview publicDir purePlugins root server ssr worker`,
   build: `assetsDir assetsInlineLimit bundler chunkSizeWarningLimit commonjsOptions copyPublicDir createEnvironment
     cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir lib license
-    manifest minify modulePreload outDir reportCompressedSize rolldownOptions rollupOptions
+    manifest minify modulePreload outDir reportCompressedSize restartCache rolldownOptions rollupOptions
     sourcemap ssr ssrEmitAssets ssrManifest target terserOptions watch write`,
   builder: 'buildApp sharedConfigBuild sharedPlugins',
   'build.lib': 'cssFileName entry fileName formats name',
@@ -105,7 +105,7 @@ const EXPECTATIONS: Expectation[] = [
     holds: (value) => value === false || isString(value),
   },
   {
-    paths: `optimizeDeps.exclude optimizeDeps.include resolve.conditions resolve.dedupe
+    paths: `optimizeDeps.exclude optimizeDeps.include purePlugins resolve.conditions resolve.dedupe
       resolve.extensions resolve.mainFields server.fs.allow server.fs.deny`,
     wanted: 'an array of strings',
     holds: (value) => Array.isArray(value) && value.every(isString),
@@ -123,6 +123,7 @@ const EXPECTATIONS: Expectation[] = [
   oneOf('css.transformer', 'postcss', 'lightningcss'),
   oneOf('server.pack', 'auto', true, false),
   oneOf('server.restartCache', true, false),
+  oneOf('build.restartCache', true, false),
   oneOf('ssr.target', 'node', 'webworker'),
   oneOf('worker.format', 'es', 'iife'),
 ]

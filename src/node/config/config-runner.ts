@@ -16,6 +16,7 @@ import {
   typeScriptEntryFor,
   type Namespace,
 } from './config-imports.ts'
+import { CALL_WRAPPER, FactoryCalls, withWrappedCalls } from './factory-calls.ts'
 import { importTogether } from './import-together.ts'
 
 interface LoadedModule {
@@ -31,8 +32,7 @@ export interface ConfigRunner {
   import(file: string): Promise<Namespace>
   /** The project's files that have run so far. */
   files(): string[]
-  /** What they have left to Node. */
-  imports: [specifier: string, importer: string][]
+  factories: FactoryCalls
   /** There is no logger yet. */
   warnings: string[]
 }
@@ -44,7 +44,7 @@ export interface ConfigRunner {
 export function createConfigRunner(): ConfigRunner {
   const modules = new Map<string, LoadedModule>()
   const warnings: string[] = []
-  const imports: ConfigRunner['imports'] = []
+  const factories = new FactoryCalls()
 
   function load(file: string, isAsync: boolean): LoadedModule {
     const known = modules.get(file)
@@ -52,6 +52,7 @@ export function createConfigRunner(): ConfigRunner {
     const module: LoadedModule = { exports: {} }
     modules.set(file, module)
     const source = readText(file, (message) => warnings.push(message))
+    factories.sources.set(file, source)
     if (file.endsWith('.json')) module.exports = parseJson(source, file)
     else module.done = run(compileModule(source, file), file, module, isAsync)
     return module
@@ -65,9 +66,10 @@ export function createConfigRunner(): ConfigRunner {
   ): Promise<Namespace> {
     let own = ownFileFor(specifier, file)
     if (!own) {
-      imports.push([specifier, file])
       try {
-        return await importPackage(specifier, file, isModule)
+        const namespace = await importPackage(specifier, file, isModule)
+        factories.imports.push({ specifier, importer: file, namespace })
+        return namespace
       } catch (error) {
         own = typeScriptEntryFor(specifier, file)
         if (!own) throw importError(error, specifier, file)
@@ -94,7 +96,6 @@ export function createConfigRunner(): ConfigRunner {
     const native = requireAt(file)
     const require = (specifier: string): unknown => {
       const own = ownFileFor(specifier, file)
-      if (!own) imports.push([specifier, file])
       try {
         return own ? load(own, false).exports : native(specifier)
       } catch (error) {
@@ -142,6 +143,7 @@ export function createConfigRunner(): ConfigRunner {
       __filename: filename,
       __dirname: dirname,
       ...(!(isModule && compiled.hasExports) && { module, exports }),
+      [CALL_WRAPPER]: factories.wrap,
       __vite_ssr_exports__: exports,
       __vite_ssr_exportAll__: (from: Namespace) => reexport(from, exports),
       __vite_ssr_import__: isAsync ? importStatic : (name: string) => namespaceOf(require(name)),
@@ -154,7 +156,14 @@ export function createConfigRunner(): ConfigRunner {
         resolve: (specifier: string) => resolveUrl(specifier, file),
       },
     }
-    return functionOf(compiled, file, isAsync, Object.keys(scope))(...Object.values(scope))
+    const code = withWrappedCalls(compiled.code)
+    factories.scripts.push(code)
+    return functionOf(
+      { ...compiled, code },
+      file,
+      isAsync,
+      Object.keys(scope),
+    )(...Object.values(scope))
   }
 
   return {
@@ -164,7 +173,7 @@ export function createConfigRunner(): ConfigRunner {
       return namespaceOf(module.exports)
     },
     files: () => [...modules.keys()],
-    imports,
+    factories,
     warnings,
   }
 }

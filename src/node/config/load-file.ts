@@ -7,6 +7,7 @@ import { isFile, realPathOf, resolvePath } from '../base/paths.ts'
 import { isPlainObject } from '../base/values.ts'
 import { placeConfigError } from './config-errors.ts'
 import { createConfigRunner, type ConfigRunner } from './config-runner.ts'
+import { FactoryCalls } from './factory-calls.ts'
 
 export interface LoadedConfig {
   path: string
@@ -36,7 +37,7 @@ export async function loadConfig(
   configFile?: string,
   configRoot: string = process.cwd(),
   loader: ConfigLoader = 'bundle',
-): Promise<(LoadedConfig & Pick<ConfigRunner, 'imports' | 'warnings'>) | null> {
+): Promise<(LoadedConfig & Pick<ConfigRunner, 'factories' | 'warnings'>) | null> {
   if (!LOADERS.includes(loader)) {
     const message = `\`configLoader\` must be one of ${LOADERS.join(', ')}, not "${loader}".`
     throw new ProjectError('INVALID_CONFIG', message)
@@ -74,7 +75,7 @@ export async function loadConfig(
     path,
     config,
     dependencies: runner.files(),
-    imports: runner.imports,
+    factories: runner.factories,
     warnings: runner.warnings,
   }
 }
@@ -84,7 +85,7 @@ function nativeRunner(file: string): ConfigRunner {
   return {
     import: () => import(`${pathToFileURL(file).href}?t=${process.hrtime.bigint()}`),
     files: () => [file],
-    imports: [],
+    factories: new FactoryCalls(),
     warnings: [],
   }
 }

@@ -18,10 +18,7 @@ export function createPluginContainer(hooks: ModuleHooks, host: PluginHost): Plu
           ? { ...options, custom: { ...options.custom, [WANTS_FILE]: true } }
           : options,
       ),
-    async load(id) {
-      await hooks.catchUpFor(id)
-      return hooks.callLoad(new ModuleRun(id))
-    },
+    load: (id) => hooks.callLoad(new ModuleRun(id)),
     async transform(code, id, options) {
       const run = new ModuleRun(id)
       run.code = code

@@ -1,4 +1,7 @@
+import type { PluginContext } from 'rollup'
 import type { HookFilter, Plugin } from '../api/plugin-api.ts'
+
+export type Handler = (this: PluginContext, ...args: unknown[]) => unknown
 
 export type HandlerOf<Hook> = Hook extends { handler: infer Handler }
   ? Handler

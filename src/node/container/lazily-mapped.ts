@@ -6,6 +6,8 @@ import type { SourceMap } from '../base/source-map.ts'
 export class LazilyMapped {
   readonly code: string
   readonly readMap: () => SourceMap
+  /** Its plugin's `mapOf` gives the same map. */
+  isRemappable?: boolean
 
   constructor(code: string, makeMap: () => SourceMap) {
     this.code = code

@@ -2,15 +2,18 @@ import type * as Rollup from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { DevEnvironment, PluginMeta, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
+import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
 import { splitPrebuilt } from '../base/prebuilt-map.ts'
 import type { Awaitable } from '../base/promises.ts'
 import { readText } from '../base/text.ts'
 import { compileHookFilter } from './filter.ts'
-import { sortedHooks, type PluginHook } from './hooks.ts'
+import { pureBuiltInOf, type WrapHook } from './hook-store.ts'
+import { sortedHooks, type Handler, type PluginHook } from './hooks.ts'
+import { LazilyMapped } from './lazily-mapped.ts'
 import { createModuleInfo } from './module-info.ts'
-import { ModuleRun, type TransformCall } from './module-run.ts'
+import { ModuleRun } from './module-run.ts'
 import {
   DevPluginContext,
   type ContextHost,
@@ -23,6 +26,11 @@ import type { StallWatch } from './stall-watch.ts'
 type ModuleHookName = 'resolveId' | 'load' | 'transform'
 type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
   matches: ReturnType<typeof compileHookFilter>
+}
+
+/** `stored` is the handler behind the store. */
+type StorableHook<Name extends ModuleHookName> = FilteredHook<Name> & {
+  stored: PluginHook<Name>['handler']
 }
 
 type Resolved = Rollup.PartialResolvedId | null
@@ -45,8 +53,6 @@ export interface HookServices {
   /** Each is told of every hook call. While there is none, nothing is timed. */
   observers: Set<(call: HookCall) => void>
   watch(file: string): void
-  /** Lets plugins see this file's module, if they have yet to. */
-  catchUp?(file: string): Promise<void> | undefined
 }
 
 /** Runs `resolveId`, `load` and `transform` for one environment. */
@@ -59,12 +65,12 @@ export class ModuleHooks implements ContextHost {
   readonly #metaById = new Map<string, Rollup.CustomPluginOptions>()
   // Read on first use, because plugins change their hooks and filters while they are set up.
   readonly #resolvers = lazy(() => this.#hooksNamed('resolveId'))
-  readonly #loaders = lazy(() => this.#hooksNamed('load'))
-  readonly #transformers = lazy(() =>
-    this.#hooksNamed('transform').map((hook, at) => this.#toCall(hook, at)),
-  )
+  readonly #loaders = lazy(() => this.#storableHooks('load'))
+  readonly #transformers = lazy(() => this.#storableHooks('transform'))
+  readonly #wrapHook: WrapHook
 
-  constructor(environment: DevEnvironment, services: HookServices) {
+  constructor(environment: DevEnvironment, services: HookServices, wrapHook: WrapHook) {
+    this.#wrapHook = wrapHook
     this.environment = environment
     this.meta = services.meta
     this.#services = services
@@ -136,20 +142,20 @@ export class ModuleHooks implements ContextHost {
   /** The first answer of a `load` hook. */
   async callLoad(run: ModuleRun): Promise<Rollup.LoadResult> {
     const { id } = run
-    for (const { plugin, handler, matches } of this.#loaders()) {
+    for (const { plugin, handler, stored, matches } of this.#loaders()) {
       if (matches && !matches(id)) continue
       const context = new DevPluginContext(this, plugin, run)
       const answer = this.#call(
         plugin.name,
         'load',
         id,
-        () => handler.call(context, id, { ssr: this.#ssr }),
+        () => (run.skipsStore ? handler : stored).call(context, id, { ssr: this.#ssr }),
         run,
       )
       const result = answer instanceof Promise ? await answer : answer
       if (result == null) continue
       if (typeof result === 'object') this.#keepMeta(id, result.meta)
-      run.loadedBy = plugin.name
+      run.mappedBy = undefined
       return result
     }
     return null
@@ -188,15 +194,21 @@ export class ModuleHooks implements ContextHost {
 
   async transform(run: ModuleRun): Promise<void> {
     run.original = run.code
-    for (const hook of this.#transformers()) {
-      if (hook.matches && !hook.matches(run.id, run.code)) continue
-      const answer = run.memo ? run.memo.transform(hook) : hook.call(run)
+    for (const { plugin, handler, stored, matches } of this.#transformers()) {
+      if (matches && !matches(run.id, run.code)) continue
+      const context = new DevPluginContext(this, plugin, run)
+      const invoke = (): ReturnType<typeof handler> =>
+        (run.skipsStore ? handler : stored).call(context, run.code, run.id, { ssr: this.#ssr })
+      const answer = this.#call(plugin.name, 'transform', run.id, invoke, run)
       const result = answer instanceof Promise ? await answer : answer
-      if (result != null) this.takeResult(run, result)
+      const isMapped = result instanceof LazilyMapped
+      if (!pureBuiltInOf(plugin) || (isMapped && !result.isRemappable)) run.mappedBy = undefined
+      else if (isMapped) run.mappedBy?.push(plugin.name)
+      if (result != null) this.#takeResult(run, result)
     }
   }
 
-  takeResult(run: ModuleRun, result: Rollup.TransformResult): void {
+  #takeResult(run: ModuleRun, result: Rollup.TransformResult): void {
     if (typeof result === 'string') run.code = result
     else if (result) {
       this.#keepMeta(run.id, result.meta)
@@ -207,15 +219,36 @@ export class ModuleHooks implements ContextHost {
     if (result && !hasMap(result)) this.#takeOwnMap(run, false)
   }
 
-  /** The plugins whose `load` hook would be asked for this module. */
-  loadersOf(id: string): string[] {
-    return this.#loaders().flatMap(({ plugin, matches }) =>
-      !matches || matches(id) ? plugin.name : [],
-    )
+  /** All that decides which hooks see a module, and what the pure built-in ones make of it. Undefined if another must. */
+  pureSettingsOf(id: string): string | undefined {
+    const { digest, pure, loaders, unfiltered } = this.#outline()
+    const isLoaded = loaders.some(({ matches }) => !matches || matches(id))
+    return isLoaded || unfiltered
+      ? undefined
+      : digest + pure.map((each) => each.settingsOf(id)).join()
   }
 
-  hasTransform(plugin: string): boolean {
-    return this.#transformers().some((hook) => hook.plugin === plugin)
+  readonly #outline = lazy(() => {
+    const hooks = this.#transformers()
+    const filters = hooks.map(({ plugin, filter }) => [
+      plugin.name,
+      filter,
+      Boolean(pureBuiltInOf(plugin)),
+    ])
+    const spell = (_: string, value: unknown): unknown =>
+      value instanceof RegExp ? { pattern: String(value) } : value
+    return {
+      // A filter's relative globs start from the working folder.
+      digest: shortHash(process.cwd() + JSON.stringify(filters, spell)),
+      pure: this.environment.plugins.flatMap((plugin) => pureBuiltInOf(plugin) ?? []),
+      loaders: this.#loaders().filter(({ plugin }) => !pureBuiltInOf(plugin)),
+      unfiltered: hooks.some(({ plugin, matches }) => !matches && !pureBuiltInOf(plugin)),
+    }
+  })
+
+  mapOf(name: string, id: string, source: string): unknown {
+    const { plugin } = this.#transformers().find((hook) => hook.plugin.name === name)!
+    return pureBuiltInOf(plugin)!.mapOf!(id, source)
   }
 
   addWatchFile(file: string, run?: ModuleRun): void {
@@ -224,16 +257,10 @@ export class ModuleHooks implements ContextHost {
     this.#services.watch(withoutQuery(file))
   }
 
-  /** For a plugin that asks for a module itself, past the pipeline. */
-  catchUpFor(id: string): Promise<void> | undefined {
-    return this.#services.catchUp?.(withoutQuery(id))
-  }
-
   async loadModule(
     id: string,
     meta?: Rollup.CustomPluginOptions | null,
   ): Promise<Rollup.ModuleInfo> {
-    await this.catchUpFor(id)
     this.#keepMeta(id, meta)
     const run = new ModuleRun(id)
     if (!(await this.load(run)))
@@ -272,26 +299,20 @@ export class ModuleHooks implements ContextHost {
     }))
   }
 
-  #toCall(
-    { plugin, handler, matches }: FilteredHook<'transform'>,
-    at: number,
-  ): TransformCall & Pick<FilteredHook<'transform'>, 'matches'> {
-    return {
-      plugin: plugin.name,
-      at,
-      matches,
-      call: (run) => {
-        const context = new DevPluginContext(this, plugin, run)
-        const invoke = (): ReturnType<typeof handler> =>
-          handler.call(context, run.code, run.id, { ssr: this.#ssr })
-        return this.#call(plugin.name, 'transform', run.id, invoke, run)
-      },
-      resolvesTheSame: ([call, id]) =>
-        new DevPluginContext(this, plugin).resolve(call[0], call[1] ?? undefined, call[2]).then(
-          (resolved) => (resolved?.id ?? null) === id,
-          () => false,
-        ),
-    }
+  #storableHooks<Name extends 'load' | 'transform'>(name: Name): StorableHook<Name>[] {
+    const { environment } = this
+    const loadedTextOf = (context: unknown): string | undefined =>
+      DevPluginContext.runOf(context)?.original
+    return this.#hooksNamed(name).map((hook) => {
+      const given = {
+        plugin: hook.plugin,
+        name,
+        handler: hook.handler as Handler,
+        environment,
+        loadedTextOf,
+      }
+      return { ...hook, stored: this.#wrapHook(given) as typeof hook.handler }
+    })
   }
 
   /** A synchronous hook stays synchronous: most are, and a promise for each would add up. */
@@ -329,5 +350,6 @@ export class ModuleHooks implements ContextHost {
 /** A `map` may be a getter, which must not run yet. */
 function hasMap(result: unknown): boolean {
   if (typeof result !== 'object' || result === null || !('map' in result)) return false
-  return Object.getOwnPropertyDescriptor(result, 'map')?.value !== null
+  const own = Object.getOwnPropertyDescriptor(result, 'map')
+  return !own || Boolean(own.get ?? own.value)
 }

@@ -1,34 +1,11 @@
 import path from 'node:path'
-import type { PluginContext, RollupLog, TransformResult } from 'rollup'
+import type { RollupLog } from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import { codeFrame, positionAt, type Position } from '../base/code-frame.ts'
 import { requireDependency } from '../base/require.ts'
 import type { SourceMap } from '../base/source-map.ts'
 import { chainSourceMaps } from '../syntax/source-maps.ts'
 import { LazilyMapped } from './lazily-mapped.ts'
-
-/** A call of `this.resolve`, and the id that it gave. */
-export type TracedResolve = [call: Parameters<PluginContext['resolve']>, id: string | null]
-
-/** What a hook has asked of its context, beyond watching files. */
-export interface HookTrace {
-  resolves?: TracedResolve[]
-  readsOtherModules?: boolean
-}
-
-/** A `transform` hook whose turn has come. */
-export interface TransformCall {
-  plugin: string
-  /** Its place among the environment's. */
-  at: number
-  call(run: ModuleRun): TransformResult | Promise<TransformResult>
-  resolvesTheSame(traced: TracedResolve): Promise<boolean>
-}
-
-/** Decides for each hook whether it is called now. */
-export interface TransformMemo {
-  transform(hook: TransformCall): TransformResult | Promise<TransformResult>
-}
 
 /** One module's way through the `load` and `transform` hooks. */
 export class ModuleRun {
@@ -41,34 +18,15 @@ export class ModuleRun {
   isPrebuilt?: boolean
   /** What hooks passed to `addWatchFile`. */
   watchFiles?: Set<string>
-  /** The plugin whose `load` hook answered. */
-  loadedBy?: string
-  memo?: TransformMemo
-  /** While it is set, the current hook's questions go here. */
-  trace?: HookTrace
+  /** While only pure built-in hooks have seen it: those of them that can make their source maps again. */
+  mappedBy: string[] | undefined = []
+  /** Its hooks are being timed, so none may be skipped. */
+  skipsStore?: boolean
   /** Hooks' maps, oldest first. A result's `map` may be a getter, so it is read as late as possible. */
   #steps: (() => unknown)[] = []
 
   constructor(id: string) {
     this.id = id
-  }
-
-  /** A run that stands where this one does, and watches nothing yet. */
-  fork(): ModuleRun {
-    const { code, original, isPrebuilt } = this
-    const copy = Object.assign(new ModuleRun(this.id), { code, original, isPrebuilt })
-    copy.#steps = this.#steps
-    return copy
-  }
-
-  /** Before it is loaded again. */
-  reset(): void {
-    this.#steps = []
-    this.loadedBy = undefined
-  }
-
-  lastMap(): unknown {
-    return this.#steps.at(-1)?.()
   }
 
   addStep(result: { map?: unknown }): void {

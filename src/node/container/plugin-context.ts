@@ -64,6 +64,11 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
     this.#request = request
   }
 
+  /** Plugins have no way to this. */
+  static runOf(context: unknown): ModuleRun | undefined {
+    return (context as DevPluginContext).#run
+  }
+
   get fs(): Rollup.RollupFsModule {
     return fs.promises as Rollup.RollupFsModule
   }
@@ -92,17 +97,10 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
       ...(wantsFile && { custom: { ...options.custom, [WANTS_FILE]: true } }),
       skipped,
     })
-    const trace = this.#run?.trace
-    if (trace)
-      (trace.resolves ??= []).push([
-        [source, importer, { skipSelf, ...options }],
-        resolved?.id ?? null,
-      ])
     return resolved as Rollup.ResolvedId | null
   }
 
   load({ id, meta }: Parameters<Rollup.PluginContext['load']>[0]): Promise<Rollup.ModuleInfo> {
-    this.#noteOtherModules()
     return this.#host.loadModule(normalizeId(id), meta)
   }
 
@@ -111,12 +109,10 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
   }
 
   getModuleInfo(id: string): Rollup.ModuleInfo | null {
-    this.#noteOtherModules()
     return this.#host.getModuleInfo(normalizeId(id))
   }
 
   getModuleIds(): IterableIterator<string> {
-    this.#noteOtherModules()
     return this.environment.moduleGraph.idToModuleMap.keys()
   }
 
@@ -163,10 +159,6 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
 
   error(error: Rollup.RollupError | string, place?: Position | number): never {
     throw describeOrigin(toDiagnostic(error), this.#plugin.name, this.#run, place)
-  }
-
-  #noteOtherModules(): void {
-    if (this.#run?.trace) this.#run.trace.readsOtherModules = true
   }
 
   #format(log: PluginLog, place?: Position | number): string {

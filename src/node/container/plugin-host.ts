@@ -3,6 +3,7 @@ import type * as Rollup from 'rollup'
 import type { DevEnvironment, Plugin } from '../api/plugin-api.ts'
 import type { Logger } from '../base/logger.ts'
 import { createPluginMeta } from './context.ts'
+import type { WrapHook } from './hook-store.ts'
 import { runParallel, sortedHooks, type PluginHook } from './hooks.ts'
 import { ModuleHooks, type HookServices } from './module-hooks.ts'
 import { DevPluginContext } from './plugin-context.ts'
@@ -41,8 +42,8 @@ export class PluginHost {
     }
   }
 
-  add(environment: DevEnvironment): ModuleHooks {
-    const hooks = new ModuleHooks(environment, this.services)
+  add(environment: DevEnvironment, wrapHook: WrapHook): ModuleHooks {
+    const hooks = new ModuleHooks(environment, this.services, wrapHook)
     this.#members.push(hooks)
     return hooks
   }

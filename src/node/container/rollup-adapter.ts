@@ -7,6 +7,8 @@ import { andThen } from '../base/promises.ts'
 import { isNativePlugin } from '../compat/native-plugins.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
 import { pinOrigin } from './error-origin.ts'
+import type { WrapHook } from './hook-store.ts'
+import type { Handler } from './hooks.ts'
 import { createStallWatch } from './stall-watch.ts'
 
 const BUNDLER_HOOKS = [
@@ -45,7 +47,6 @@ const WAITS_FOR_OTHERS = new Set(['commonjs', 'vite:worker', 'vite:worker-import
 const RESOLVERS = new Set(['resolveId', 'resolveDynamicImport'])
 
 export type BundlerHook = (typeof BUNDLER_HOOKS)[number]
-export type Handler = (this: Rollup.PluginContext, ...args: unknown[]) => unknown
 
 /** A copy of the plugin in which each bundler hook's function is replaced. Filters and order stay. */
 export function wrapHooks(
@@ -68,7 +69,10 @@ export function wrapHooks(
  * The environment's plugins, each given `this.environment`, `this.meta.viteVersion`, the `ssr`
  * option and chunks that carry `viteMetadata`. Outputs must be generated one after another.
  */
-export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] {
+export function toRollupPlugins(
+  environment: BuildEnvironment,
+  wrapHook?: WrapHook,
+): Rollup.Plugin[] {
   const ssr = environment.config.consumer === 'server'
   const watchMode = Boolean(environment.config.build.watch)
   const metadata = createChunkMetadata()
@@ -89,7 +93,10 @@ export function toRollupPlugins(environment: BuildEnvironment): Rollup.Plugin[] 
     writeBundle: ([, bundle]) => metadata.attachAll(bundle as Rollup.OutputBundle),
   }
 
-  function adapt(plugin: Plugin, name: BundlerHook, handler: Handler): Handler {
+  function adapt(plugin: Plugin, name: BundlerHook, own: Handler): Handler {
+    const isStorable = name === 'load' || name === 'transform'
+    const handler =
+      isStorable && wrapHook ? wrapHook({ plugin, name, handler: own, environment }) : own
     const prepare = preparers[name]
     return function (...args) {
       if (this.environment !== environment) {

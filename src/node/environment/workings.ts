@@ -15,11 +15,11 @@ import { Updater } from '../hmr/updater.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
+import { FirstRequests } from '../pipeline/first-requests.ts'
 import { needsImportMarker } from '../pipeline/import-url.ts'
 import { ModulePipeline } from '../pipeline/pipeline.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { compileImportsAhead } from '../plugins/script/ahead.ts'
-import { FirstRequests } from '../restart/first-requests.ts'
 import { setUpOf, type SetUp } from '../setup/set-up.ts'
 import type { ModuleFetcher } from '../ssr/fetcher.ts'
 import { RunnerResults } from '../ssr/transform.ts'
@@ -61,10 +61,10 @@ export class Workings {
     this.#isHot = isHot
     const { plugins, onMissedChange } = this.#host
     this.graph = graph
-    this.memo = setUp.restart.memoOf(environment.name)
-    this.firstRequests = new FirstRequests(this.memo)
+    this.memo = setUp.store.memo
+    this.firstRequests = new FirstRequests(this.memo, setUp.config.root, environment.name)
     this.#results = new RunnerResults(this.memo)
-    this.hooks = plugins.add(environment)
+    this.hooks = plugins.add(environment, setUp.store.wrapHook)
     this.container = createPluginContainer(this.hooks, plugins)
     this.optimizer = setUp.optimizers.of(environment)
     this.depsOptimizer =
@@ -77,13 +77,6 @@ export class Workings {
       dependencies: this.optimizer ?? NO_DEPENDENCIES,
       memo: this.memo,
       onRequest: (node) => this.firstRequests.note(node, this.pipeline.activity.idleTime()),
-      recall:
-        host &&
-        setUp.restart.recallFor({
-          hooks: this.hooks,
-          graph,
-          idle: (id) => this.pipeline.activity.idle(id),
-        }),
       ensureStarted: () => plugins.ensureStarted(),
       resultOf: (compiled) =>
         environment.config.dev.moduleRunnerTransform ? this.#results.lazy(compiled) : compiled,
@@ -224,6 +217,7 @@ export class Workings {
       await Promise.all([this.optimizer?.close(), this.container.close()])
     } finally {
       this.#isClosed = true
+      this.#setUp.store.flush()
     }
   }
 

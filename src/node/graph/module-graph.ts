@@ -22,8 +22,6 @@ export class Graph implements ModuleGraph {
   readonly urlToModuleMap = new Map<string, ModuleNode>()
   readonly idToModuleMap = new Map<string, ModuleNode>()
   readonly fileToModulesMap = new Map<string, Set<ModuleNode>>()
-  /** All was invalidated, so results from before this run are in doubt too. */
-  isReset = false
   readonly #root: string
   readonly #resolve: ResolveUrl
   readonly #options: GraphOptions
@@ -173,7 +171,6 @@ export class Graph implements ModuleGraph {
   }
 
   invalidateAll(): void {
-    this.isReset = true
     const seen = new Set<ModuleNode>()
     for (const node of this.idToModuleMap.values()) this.invalidateModule(node, seen)
   }

@@ -50,8 +50,6 @@ export interface FileChangeParts {
   retryFailed(): Promise<{ mended: ModuleNode[]; remaining: unknown[] }>
   /** Gives a test of whether a module still compiles to the code that pages have now. */
   rememberCode(): (node: ModuleNode) => Promise<boolean>
-  /** Whether plugins have yet to see this file's modules, which came from the last run. */
-  isUnchecked(file: string): boolean
   /** Compiles a module while the update is still on its way to the page. */
   warmUp(node: ModuleNode): void
 }
@@ -154,7 +152,6 @@ export class FileChanges {
   async #absorb(event: FileEvent, batch: Batch, isLate: boolean): Promise<void> {
     const { targets, errors, root, clock, extensions, isHmrOn } = this.#parts
     const { type, file } = event
-    const isUnchecked = this.#parts.isUnchecked(file)
     const importersByTarget = targets.map(({ graph, retryUnresolved }) => {
       const importers = [
         ...importersToResolveAgain(event, graph, extensions),
@@ -172,10 +169,7 @@ export class FileChanges {
     const timestamp = targets[0].updater()?.nextTimestamp() ?? Date.now()
     const verdicts = await this.#parts.runHotUpdateHooks({ ...event, timestamp })
     for (const [index, { name, graph }] of targets.entries()) {
-      const { modules: chosen, isHandledByPlugin } = verdicts[name]
-      // A plugin that has no old state to compare with cannot say which parts are unchanged.
-      const parts = (isUnchecked && graph.getModulesByFile(file)) || []
-      const modules = [...new Set([...chosen, ...parts])]
+      const { modules, isHandledByPlugin } = verdicts[name]
       const isClient = index === 0
       // Also drops whatever was compiled while the plugins still held the file's old state.
       for (const node of modules) graph.invalidateModule(node)

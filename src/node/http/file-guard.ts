@@ -3,6 +3,7 @@ import path from 'node:path'
 import picomatch from 'picomatch'
 import { FS_PREFIX, withoutQuery } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
+import { isPrivateCacheFile } from '../base/cache-folder.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { isScriptRequest } from '../base/file-kinds.ts'
 import { lazy } from '../base/lazy.ts'
@@ -30,7 +31,6 @@ export interface FileGuard {
   assertAllowed(file: string): void
   /** Allows a file because an allowed one imports it. The deny list still wins. */
   admit(file: string): void
-  hasAdmitted(file: string): boolean
 }
 
 type GuardedConfig = Pick<ResolvedConfig, 'publicDir' | 'cacheDir'> & {
@@ -39,6 +39,7 @@ type GuardedConfig = Pick<ResolvedConfig, 'publicDir' | 'cacheDir'> & {
 
 const REFUSALS = {
   denied: 'it matches `server.fs.deny`. Rename it or change that list if it holds no secret.',
+  cache: 'it belongs to a cache, which may hold server code.',
   outside: 'it lies outside `server.fs.allow`. Add its folder to that list.',
   hidden: 'it is a dotfile that no module imports. Add the file to `server.fs.allow`.',
 }
@@ -47,7 +48,6 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
   // Admitted paths are resolved when a refusal is near, which for most projects is never.
   const unresolved = new Set<string>()
   const admitted = new Set<string>()
-  const asSpelled = new Set<string>()
   // The allow list's entries and their real paths, kept for the server's life.
   const realEntries = new Map<string, string>()
   const denyList = lazy(() => compileDenyList(config.server.fs.deny))
@@ -80,10 +80,7 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
     if (real !== spelled && denyList()(real)) return 'denied'
     if (isWindows && real.includes('~') && hasShortName(real)) return 'denied'
     if (real === certificateFileIn(realEntry(config.cacheDir))) return 'denied'
-    // Archived packs may hold files that were allowed when they were packed, and no longer are.
-    // Stored results also hold server code.
-    for (const folderIn of [packArchiveIn, restartCacheIn])
-      if (isInside(folderIn(realEntry(config.cacheDir)), real)) return 'denied'
+    if (isPrivateCacheFile(real, realEntry(config.cacheDir))) return 'cache'
     if (!strict) return undefined
 
     const holds = (entry: string): boolean => entry !== '' && isInside(realEntry(entry), real)
@@ -102,20 +99,8 @@ export function createFileGuard(config: GuardedConfig): FileGuard {
       if (!refusal) return
       throw new ProjectError('FILE_DENIED', `${file} is not served: ${REFUSALS[refusal]}`)
     },
-    admit(file) {
-      unresolved.add(file)
-      asSpelled.add(file)
-    },
-    hasAdmitted: (file) => asSpelled.has(file),
+    admit: (file) => void unresolved.add(file),
   }
-}
-
-export function packArchiveIn(cacheDir: string): string {
-  return `${cacheDir}/packs`
-}
-
-export function restartCacheIn(cacheDir: string): string {
-  return `${cacheDir}/restart`
 }
 
 /** Whether the lists in `server.fs` let the dev server read this file for a browser. */

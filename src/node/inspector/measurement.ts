@@ -45,7 +45,7 @@ export class Measurement {
 
   async #run(node: ModuleNode): Promise<void> {
     const { hooks } = this.#parts
-    const run = new ModuleRun(node.id!)
+    const run = Object.assign(new ModuleRun(node.id!), { skipsStore: true })
     if (!(await hooks.load(run))) return
     await hooks.transform(run)
     this.#timings.noteMeasured(run.id)

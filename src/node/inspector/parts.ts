@@ -6,6 +6,7 @@ import type { FileGuard } from '../http/file-guard.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 import type { Packer } from '../pack/packer.ts'
 import type { ModulePipeline } from '../pipeline/pipeline.ts'
+import type { Usage } from '../store/usage.ts'
 
 /** What the inspector looks at in one environment. */
 export interface InspectorParts {
@@ -14,6 +15,7 @@ export interface InspectorParts {
   guard: FileGuard
   graph: Graph
   hooks: ModuleHooks
+  usage: Pick<Usage, 'list'>
   observers: HookServices['observers']
   pipeline: Pick<ModulePipeline, 'cached' | 'failed'>
   optimizer: Pick<Optimizer, 'list' | 'isDependency'>

@@ -21,7 +21,7 @@ export function revisionOf(parts: InspectorParts, timings: Timings): string {
     invalidated = Math.max(invalidated, node.lastInvalidationTimestamp)
   }
   const counts = [graph.idToModuleMap.size, compiled, invalidated, pipeline.failed.size]
-  const lists = [optimizer.list(), packer.pages(), history?.records]
+  const lists = [optimizer.list(), packer.pages(), history?.records, parts.usage.list()]
   return shortHash(JSON.stringify([counts, timings.revision, lists]))
 }
 
@@ -48,6 +48,7 @@ export function createReport(parts: InspectorParts, timings: Timings): Report {
     environments: Object.keys(config.environments),
     modules: catalog.all().map(rowOf),
     plugins: pluginTimes(timings, catalog, graph.idToModuleMap),
+    usage: parts.usage.list(),
     dependencies: optimizer.list().map(({ name, member, file, id }) => {
       const node = graph.idToModuleMap.get(withoutQuery(id))
       const packages = file.lastIndexOf('/node_modules/')

@@ -2,7 +2,8 @@ import { originalPositionFor, TraceMap, type SourceMapInput } from '@jridgewell/
 import type { Plugin, RollupLog, SourceDescription } from 'rollup'
 import { codeFrame, type Position } from '../base/code-frame.ts'
 import { andThen } from '../base/promises.ts'
-import { wrapHooks, type Handler } from '../container/rollup-adapter.ts'
+import type { Handler } from '../container/hooks.ts'
+import { wrapHooks } from '../container/rollup-adapter.ts'
 
 type Result = Partial<SourceDescription>
 export type Relocate = (log: RollupLog) => void

@@ -1,7 +1,6 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
 import type { ModuleRun } from '../container/module-run.ts'
-import type { Snapshot } from '../container/recall.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import { shiftMap } from '../syntax/shift-map.ts'
 import { applyEdits, mapOfEdits, type TextEdit } from '../syntax/text-edits.ts'
@@ -36,6 +35,12 @@ export function unlinkedStylesheet(code: string): HashedLinks {
   }
 }
 
+/** The code after the last plugin. Its run, which has the source maps, may have to be made again, or be lost. */
+interface Transformed {
+  code: string
+  traced(): ModuleRun | undefined
+}
+
 /** It keeps the plugins' result and the edits, and joins them on demand: a packed module seldom is. */
 export class LinkedModule implements CompiledModule {
   readonly node: ModuleNode
@@ -43,62 +48,32 @@ export class LinkedModule implements CompiledModule {
   readonly imports: readonly ImportSite[]
   readonly hasImportPhase: boolean
   readonly isDependency: boolean
-  readonly #run: ModuleRun
+  readonly #transformed: Transformed
   readonly #readEdits: HashedLinks['readEdits']
   #map?: CompiledModule['map']
 
-  constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, isDependency: boolean) {
+  constructor(
+    transformed: Transformed,
+    node: ModuleNode,
+    linked: HashedLinks,
+    isDependency: boolean,
+  ) {
     this.node = node
     this.imports = linked.imports
     this.hasImportPhase = linked.hasImportPhase
     this.isDependency = isDependency
-    this.#run = run
+    this.#transformed = transformed
     this.#readEdits = linked.readEdits
     this.hash = linked.hash
   }
 
   get code(): string {
-    return applyEdits(this.#run.code, this.#readEdits())
+    return applyEdits(this.#transformed.code, this.#readEdits())
   }
 
   get map(): CompiledModule['map'] {
-    return (this.#map ??= linkedMap(this.#run, this.node, this.#readEdits()))
-  }
-}
-
-/** A module from the last run's snapshot. Its code is decoded on demand. */
-export class RestoredModule implements CompiledModule {
-  readonly node: ModuleNode
-  readonly hash: string
-  readonly imports: readonly ImportSite[]
-  readonly hasImportPhase = false
-  readonly isDependency = false
-  readonly #run: ModuleRun
-  readonly #readEdits: HashedLinks['readEdits']
-  readonly #snapshot: Omit<Snapshot, 'links' | 'adopt'>
-  #map?: CompiledModule['map']
-
-  constructor(run: ModuleRun, node: ModuleNode, linked: HashedLinks, snapshot: Snapshot) {
-    this.node = node
-    this.imports = linked.imports
-    this.hash = linked.hash
-    this.#run = run
-    this.#readEdits = linked.readEdits
-    const { readCode, replay, isReplayed } = snapshot
-    this.#snapshot = { readCode, replay, isReplayed }
-  }
-
-  get code(): string {
-    return applyEdits(this.#snapshot.readCode(), this.#readEdits())
-  }
-
-  get map(): CompiledModule['map'] {
-    if (!this.#snapshot.isReplayed()) return null
-    return (this.#map ??= linkedMap(this.#run, this.node, this.#readEdits()))
-  }
-
-  async prepareMap(): Promise<void> {
-    await this.#snapshot.replay()
+    const run = this.#map ? undefined : this.#transformed.traced()
+    return (this.#map ??= run ? linkedMap(run, this.node, this.#readEdits()) : null)
   }
 }
 

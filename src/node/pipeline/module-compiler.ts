@@ -5,17 +5,12 @@ import { isSignatureOfFile } from '../base/file-signature.ts'
 import { displayPath, isAbsolutePath } from '../base/paths.ts'
 import { ModuleRun } from '../container/module-run.ts'
 import { importersOf } from '../graph/module-graph.ts'
-import {
-  LinkedModule,
-  recordLinks,
-  RestoredModule,
-  unlinkedStylesheet,
-  type HashedLinks,
-} from './compile.ts'
+import { LinkedModule, recordLinks, unlinkedStylesheet, type HashedLinks } from './compile.ts'
 import type { DiskView } from './disk-view.ts'
 import type { LinkContext } from './link.ts'
 import type { CompilerParts } from './parts.ts'
-import { linkWithMemo, restoreLinks } from './stored-links.ts'
+import { linkWithMemo } from './stored-links.ts'
+import { StoredModules } from './stored-modules.ts'
 import type { CompiledModule } from './types.ts'
 import { watchedFilesOf } from './watched-files.ts'
 
@@ -26,12 +21,15 @@ export class ModuleCompiler {
   readonly #parts: CompilerParts
   readonly #linking: LinkContext
   readonly #disk: DiskView
+  readonly #stored: StoredModules
   readonly #debug = createDebug('transform')
+  readonly #debugStore = createDebug('restart')
 
   constructor(parts: CompilerParts, linking: LinkContext, disk: DiskView) {
     this.#parts = parts
     this.#linking = linking
     this.#disk = disk
+    this.#stored = new StoredModules(parts.hooks, linking, parts.memo)
   }
 
   /** Fills `inputs` with the signature of each file that it reads. Null when nothing loads the module. */
@@ -39,11 +37,9 @@ export class ModuleCompiler {
     node: ModuleNode,
     inputs: Map<string, string>,
     isLatest: () => boolean,
-    isFirst = node.lastInvalidationTimestamp === 0 && node.isSelfAccepting === undefined,
-    mayRecall = true,
   ): Promise<CompiledModule | null> {
     const { config, hooks, graph, dependencies, memo } = this.#parts
-    const start = this.#debug && performance.now()
+    const start = performance.now()
     const run = new ModuleRun(node.id!)
     const isDependency = dependencies.isDependency(run.id)
     // The signature comes before the read: a write in between then counts as a change.
@@ -58,20 +54,18 @@ export class ModuleCompiler {
       this.#parts.onFileUsed(node.file!)
     }
 
-    const facts = { node, run, isOnDisk, isDependency, signature, isFirst, mayRecall }
-    const recall = this.#parts.recall?.(facts)
-    const snapshot = recall?.snapshot()
-    const restoring = snapshot && restoreLinks(snapshot.links, node, this.#linking)
-    const links = restoring instanceof Promise ? await restoring : restoring
-    if (snapshot && links) {
-      snapshot.adopt({ watched: [], inputs, failures: 0, isCurrent: isLatest })
-      return this.#publish(new RestoredModule(run, node, links, snapshot), links, isLatest())
+    const key = isOnDisk ? this.#stored.inputsOf(node, signature) : undefined
+    const restoring = key && this.#stored.restore(node, key, signature)
+    const restored = restoring instanceof Promise ? await restoring : restoring
+    if (restored) {
+      this.#debugStore?.(`${run.id} comes from the store whole`)
+      graph.setFileDependencies(node, [])
+      return this.#publish(...restored, isLatest())
     }
 
     let watched: string[] | undefined
-    let isRetried = false
     try {
-      if (!(await (recall ? recall.load() : hooks.load(run, isOnDisk)))) {
+      if (!(await hooks.load(run, isOnDisk))) {
         graph.discard(node)
         return null
       }
@@ -80,10 +74,12 @@ export class ModuleCompiler {
         node.type === 'css'
           ? unlinkedStylesheet(run.code)
           : await linkWithMemo(run, node, this.#linking, memo)
-      const failures = linked.imports.filter((site) => site.failure).length
-      if ((isRetried = recall?.isSound(failures) === false))
-        return this.compile(node, inputs, isLatest, isFirst, false)
-      const compiled = new LinkedModule(run, node, linked, isDependency)
+      const compiled = new LinkedModule(
+        { code: run.code, traced: () => run },
+        node,
+        linked,
+        isDependency,
+      )
       if (run.watchFiles) {
         watched = await watchedFilesOf(run, hooks)
         for (const file of [...watched, ...run.watchFiles].map(withoutQuery)) {
@@ -91,26 +87,20 @@ export class ModuleCompiler {
         }
       }
       this.#publish(compiled, linked, isLatest())
-      const outcome = { watched: watched ?? [], inputs, failures, isCurrent: isLatest }
-      recall?.finish({ links: linked.toStored, ...outcome })
+      if (key) this.#stored.keep(run, linked, key, signature, start)
       this.#debug?.(
-        `${(performance.now() - start!).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
+        `${(performance.now() - start).toFixed(1)} ms ${displayPath(run.id, config.root)}`,
       )
       return compiled
     } catch (error) {
-      // The fault may lie in a stored result, or in a hook that was spared.
-      if ((isRetried = recall?.hasRecalled === true))
-        return this.compile(node, inputs, isLatest, isFirst, false)
       this.failed.add(node)
       // From now on an edit to it matters to the page.
       node.isSelfAccepting ??= false
       throw error
     } finally {
-      if (!isRetried) {
-        watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
-        for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
-        graph.setFileDependencies(node, watched)
-      }
+      watched ??= run.watchFiles ? await watchedFilesOf(run, hooks) : []
+      for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
+      graph.setFileDependencies(node, watched)
     }
   }
 

@@ -2,7 +2,6 @@ import type { ModuleNode, TransformResult } from '../api/module-graph.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import type { Memo } from '../base/memo.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
-import type { CompileStart, Recall } from '../container/recall.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import type { Dependencies } from './dependencies.ts'
@@ -15,8 +14,6 @@ export interface CompilerParts {
   guard: FileGuard
   dependencies: Dependencies
   memo: Memo
-  /** Undefined where nothing is kept between runs. */
-  recall?(start: CompileStart): Recall | undefined
   /** What a module's node shows as its `transformResult`. */
   resultOf(compiled: CompiledModule): TransformResult
   /** A module's file was read: the watcher should cover it. */

@@ -67,7 +67,6 @@ export class ModulePipeline implements Pipeline {
   async compileWithMap(url: string): Promise<CompiledModule | null> {
     const { dependencies, graph } = this.#parts
     const compiled = await this.compileUrl(url)
-    await compiled?.prepareMap?.()
     if (!compiled || !(await dependencies.prepareMap(compiled.node.id!))) return compiled
     graph.invalidateModule(compiled.node)
     return this.compile(compiled.node)

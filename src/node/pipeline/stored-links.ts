@@ -38,7 +38,7 @@ export async function linkWithMemo(
 ): Promise<HashedLinks> {
   const { code, id } = run
   const slot: Slot = `links\t${id}`
-  const inputs = (): string => code
+  const inputs = (): string => context.settings() + code
   const stored = memo.recall<StoredLinks>(slot, inputs)
   const restored = stored && (await restoreLinks(stored, node, context))
   if (restored) return Object.assign(restored, { toStored: () => stored })

@@ -29,8 +29,6 @@ export interface CompiledModule {
   readonly code: string
   /** Computed when first read. */
   readonly map: TransformResult['map']
-  /** A module from a snapshot may lack its map until this has resolved. */
-  prepareMap?(): Promise<void>
   /** A digest of `code`. */
   hash: string
   /** In source order. */

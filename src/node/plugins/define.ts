@@ -5,6 +5,7 @@ import { lazyImport } from '../base/lazy-import.ts'
 import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { envEntries, globalDefines, nodeEnvCode, objectCode } from '../config/defines.ts'
+import { asPureBuiltIn } from '../container/hook-store.ts'
 import { isIdentifierName } from '../syntax/names.ts'
 import { filteredOnRolldown, usesRolldown } from './build/bundler.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
@@ -54,7 +55,8 @@ export function definePlugin(config: ResolvedConfig): Plugin {
       )
     },
   }
-  return filteredOnRolldown(plugin, 'transform', (own) => {
+  // It leaves the browser's modules alone in dev, and only those are stored whole.
+  return filteredOnRolldown(asPureBuiltIn(plugin, { settingsOf: () => '' }), 'transform', (own) => {
     const code = replacementsFor(own, false)?.pattern
     return code && { code }
   })

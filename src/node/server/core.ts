@@ -34,7 +34,7 @@ interface CoreOptions extends Pick<EnvironmentHost, 'beforeClientRequest'> {
 }
 
 export async function createCore(
-  { config, optimizers, resolver, restart }: SetUp,
+  { config, optimizers, resolver }: SetUp,
   { httpServer, previous, beforeClientRequest }: CoreOptions,
 ): Promise<Core> {
   const ws = createHmrSocket(config, httpServer)
@@ -45,7 +45,6 @@ export async function createCore(
     isModule: (file) => all.some(({ graph }) => graph.fileToModulesMap.has(file)),
   })
   const plugins = new PluginHost(config.logger, watching)
-  plugins.services.catchUp = (file) => restart.catchUp(file)
   const host: EnvironmentHost = {
     plugins,
     beforeClientRequest,

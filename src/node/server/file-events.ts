@@ -15,8 +15,8 @@ export function routeFileEvents(
   { client, environments, errors, plugins, watching }: Core,
   {
     onFileEvent,
-    isUnchecked,
-  }: { onFileEvent(file: string): void; isUnchecked(file: string): boolean },
+    catchUp,
+  }: { onFileEvent(file: string): void; catchUp(file: string): Promise<void> | undefined },
 ): FileChanges {
   const { config, watcher, pluginContainer } = server
   const { pipeline, warmUp } = client
@@ -36,10 +36,12 @@ export function routeFileEvents(
     }),
     errors,
     warmUp,
-    isUnchecked,
     rememberCode: () => pipeline.rememberFirstResults(),
     reportChangedFiles: watching.reportChangedFiles,
-    watchChange: ({ file, type }: FileEvent) => pluginContainer.watchChange(file, { event: type }),
+    async watchChange({ file, type }: FileEvent) {
+      await catchUp(file)
+      await pluginContainer.watchChange(file, { event: type })
+    },
     runHotUpdateHooks: (event) => runHotUpdateHooks(event, server, plugins.services.stalls),
     async retryFailed() {
       const failed = [...pipeline.failed]

@@ -17,7 +17,6 @@ import { routeFileEvents } from './file-events.ts'
 import { mountMiddlewares } from './middlewares/index.ts'
 import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
-import { restartHostOf } from './restart-host.ts'
 import { createSsrApi } from './ssr-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
 import { createTraffic } from './traffic.ts'
@@ -48,7 +47,7 @@ export async function createInstance(
 ): Promise<Instance> {
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
-  const { config, guard, resolver, restart } = parts
+  const { config, guard, resolver, store } = parts
   const traffic = createTraffic()
   const app = createApp(config.logger, traffic.follow)
   const http = config.server.middlewareMode
@@ -119,9 +118,9 @@ export async function createInstance(
   }
   const changes = routeFileEvents(server, core, {
     onFileEvent: lifecycle.onFileEvent,
-    isUnchecked: (file) => restart.isUnchecked(file),
+    catchUp: (file) => store.catchUp(file),
   })
-  restart.start(restartHostOf(server, traffic, core.pagesIdle))
+  store.whenIdle = () => traffic.quiet(core.pagesIdle)
   if (httpServer) {
     wrapListen(httpServer, startUp)
     // Before plugins' own listeners, which read the URLs.
@@ -137,7 +136,7 @@ export async function createInstance(
     clearTimeout(listenWait)
     startUp.close()
     packer.close()
-    restart.close()
+    store.flush()
     changes.close()
     mounted?.close()
     const closing = [
@@ -176,6 +175,7 @@ export async function createInstance(
             pipeline,
             hooks,
             packer: name === 'client' ? packer : { pages: () => [] },
+            usage: store.usage,
             observers: plugins.services.observers,
             optimizer: optimizer ?? { list: () => [], isDependency: () => false },
             history: updater()?.history,

@@ -21,12 +21,13 @@ export interface StartUp {
 const LULL_MS = 1500
 
 export function createStartUp(
-  { config, optimizers }: SetUp,
+  { config, optimizers, store }: SetUp,
   { client, environments, pagesIdle, plugins, watching, ws }: Core,
   traffic: Traffic,
   server: () => ViteDevServer,
 ): StartUp {
   const { graph, pipeline } = client
+  const createdAt = performance.now()
   let isClosed = false
 
   const startDependencies = lazy(async () => {
@@ -68,7 +69,10 @@ export function createStartUp(
       void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
         .then(() => traffic.quiet(pagesIdle))
-        .then(watching.start)
+        .then(() => {
+          watching.start()
+          if (!isClosed) store.logHint(performance.now() - createdAt)
+        })
     }),
     close() {
       isClosed = true

@@ -8,7 +8,6 @@ const PATIENCE_MS = 5000
 
 export interface Traffic {
   follow(res: ServerResponse): void
-  hasBegun(): boolean
   /** Resolves at the first pause between requests in which no page is busy either. */
   quiet(pagesIdle: () => Promise<void>): Promise<void>
   /** The milliseconds since a response last ended. */
@@ -30,7 +29,6 @@ export function createTraffic(): Traffic {
 
   return {
     follow,
-    hasBegun: () => open > 0 || lastEnd > -Infinity,
     async quiet(pagesIdle) {
       const deadline = performance.now() + PATIENCE_MS
       const isBusy = (): boolean =>

@@ -7,6 +7,7 @@ import { CLOCK_PROBE, DiskClock } from '../base/disk-clock.ts'
 import { createFilter } from '../base/filter.ts'
 import { isAbsolutePath, isInNodeModules, isInside, resolvePath, statOf } from '../base/paths.ts'
 import { toArray } from '../base/values.ts'
+import { storeFolder } from '../store/location.ts'
 import { StartWrites } from './start-writes.ts'
 
 const NEVER_WATCHED = /\/(?:\.git|node_modules|test-results)(?:\/|$)/
@@ -182,8 +183,8 @@ function createIgnoreTest({
   server,
 }: ResolvedConfig): (file: string, stats?: Stats) => boolean {
   const outDir = resolvePath(root, build.outDir)
-  const folders =
-    isInside(root, outDir) && build.emptyOutDir !== false ? [cacheDir, outDir] : [cacheDir]
+  const isEmptied = isInside(root, outDir) && build.emptyOutDir !== false
+  const folders = [cacheDir, storeFolder() ?? [], isEmptied ? outDir : []].flat()
   const base = server.watch?.cwd === undefined ? root : resolvePath(server.watch.cwd)
   const matchers: Matcher[] = toArray(server.watch?.ignored)
   const globs = matchers.filter((matcher) => typeof matcher === 'string')

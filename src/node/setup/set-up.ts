@@ -5,9 +5,11 @@ import type {
   ResolvedConfig,
   UserConfig,
 } from '../api/plugin-api.ts'
+import { removeRestartFolders } from '../base/cache-folder.ts'
 import { createDebug } from '../base/debug.ts'
 import { createLogger, type Logger } from '../base/logger.ts'
 import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
+import { FactoryCalls } from '../config/factory-calls.ts'
 import { createIntake } from '../config/intake.ts'
 import { loadConfig } from '../config/load-file.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
@@ -27,7 +29,13 @@ import {
   runEnvironmentHooks,
   type HookRun,
 } from './config-hooks.ts'
-import { groupPlugins, inOrder, withSharedPlugins, type PluginGroups } from './user-plugins.ts'
+import {
+  groupPlugins,
+  inOrder,
+  unmatchedPurePlugins,
+  withSharedPlugins,
+  type PluginGroups,
+} from './user-plugins.ts'
 import { wireParts, type Parts } from './wire-parts.ts'
 
 interface SetUpOptions {
@@ -88,6 +96,8 @@ export async function setUp(
   const initial = intake(given)
   const env = envOf(initial)
   const groups = await groupPlugins(initial.plugins, initial, env)
+  for (const name of await unmatchedPurePlugins(initial))
+    warn(`\`purePlugins\` names "${name}", and no plugin has that name.`)
   const plugins = inOrder(groups)
   const context = createConfigContext(logger, isBuild ? Boolean(initial.build?.watch) : !isPreview)
   const run = { plugins, context, env, intake, watchStall: createStallWatch(logger) }
@@ -104,9 +114,16 @@ export async function setUp(
   const sources = { inline, loaded, config, environments, env: run.env, logger, isNodeEnvGiven }
   const options = resolveOptions(sources)
   if (!part) recoverOutput(options)
+  if (!part) removeRestartFolders(options.cacheDir)
   if (part) options.build = (options.environments[part.name] ?? options).build
   const chosen = part ? withSharedPlugins(groups, part.plugins, part.isShared) : groups
-  return complete(options, chosen, run, declaredEnvironments(config), loaded?.imports)
+  return complete(
+    options,
+    chosen,
+    run,
+    declaredEnvironments(config),
+    loaded?.factories ?? new FactoryCalls(),
+  )
 }
 
 export async function resolveConfig(
@@ -128,8 +145,8 @@ async function complete(
   options: ResolvedOptions,
   groups: PluginGroups,
   run: HookRun,
-  declared = ['client'],
-  configImports: [string, string][] = [],
+  declared: string[],
+  factories: FactoryCalls,
 ): Promise<SetUp> {
   const config: ResolvedConfig = {
     ...options,
@@ -143,8 +160,8 @@ async function complete(
   const resolver = createResolver(config, () => config.command === 'build' && !config.build.watch)
   const parts = await wireParts(config, groups, {
     resolver,
-    configImports,
-    setUpWorker: () => setUpWorker(config, run),
+    factories,
+    setUpWorker: () => setUpWorker(config, run, factories),
   })
   config.plugins = parts.plugins
   const result = { ...parts, config, declared, userPlugins: inOrder(groups) }
@@ -155,11 +172,16 @@ async function complete(
 }
 
 /** Each worker is a bundle of its own, so it gets new plugins, which keep state per bundle. */
-async function setUpWorker(main: ResolvedConfig, mainRun: HookRun): Promise<ResolvedConfig> {
+async function setUpWorker(
+  main: ResolvedConfig,
+  mainRun: HookRun,
+  factories: FactoryCalls,
+): Promise<ResolvedConfig> {
   const env = { ...mainRun.env, command: 'build' as const, isSsrBuild: false }
   const initial: UserConfig = { root: main.root, base: main.base, mode: main.mode }
   const groups = await groupPlugins(main.worker.plugins(), initial, env)
   const run = { ...mainRun, plugins: inOrder(groups), env }
   const additions = await runConfigHooks(initial, run)
-  return (await complete(workerOptionsOf(main, additions), groups, run)).config
+  return (await complete(workerOptionsOf(main, additions), groups, run, ['client'], factories))
+    .config
 }

@@ -24,6 +24,15 @@ export async function groupPlugins(
   return { pre, normal, post }
 }
 
+/** A plugin counts also where it does not apply. */
+export async function unmatchedPurePlugins({
+  plugins,
+  purePlugins = [],
+}: UserConfig): Promise<string[]> {
+  const all = purePlugins.length > 0 ? await flattenPlugins(plugins) : []
+  return purePlugins.filter((name) => !all.some((plugin) => plugin.name === name))
+}
+
 export function sortUserPlugins(
   plugins: (Plugin | Plugin[])[] = [],
 ): [pre: Plugin[], normal: Plugin[], post: Plugin[]] {

@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import type { FactoryCalls } from '../config/factory-calls.ts'
 import { withCallableTransform } from '../container/callable-transform.ts'
 import { createFileGuard, type FileGuard } from '../http/file-guard.ts'
 import { createOptimizers, type Optimizers } from '../optimizer/optimizers.ts'
@@ -16,20 +17,22 @@ import { globPlugin } from '../plugins/imports/glob.ts'
 import { jsonPlugin } from '../plugins/json.ts'
 import { prebuiltMapsPlugin } from '../plugins/prebuilt-maps.ts'
 import { resolvePlugin } from '../plugins/resolve.ts'
-import { REFRESH_WRAPPER_NAME } from '../plugins/script/refresh-wrapper.ts'
 import { scriptPlugin } from '../plugins/script/index.ts'
 import { wasmPlugin } from '../plugins/wasm.ts'
 import { workerPlugins } from '../plugins/workers/index.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { RestartCache } from '../restart/restart-cache.ts'
+import { ProjectStore } from '../store/project-store.ts'
 import { inOrder, type PluginGroups } from './user-plugins.ts'
+
+/** Some built-in plugins are made only for an environment, and so are in no list here. */
+const BUILT_IN_NAME = /^(?:vite:|subito:|commonjs|alias$)/
 
 export interface Parts {
   plugins: Plugin[]
   resolver: Resolver
   /** Inert until a dev server starts them. */
   optimizers: Optimizers
-  restart: RestartCache
+  store: ProjectStore
   guard: FileGuard
   assets: Assets
   createHtmlTransform: HtmlPlugins['createDevTransform']
@@ -37,7 +40,7 @@ export interface Parts {
 
 interface Given {
   resolver: Resolver
-  configImports: [specifier: string, importer: string][]
+  factories: FactoryCalls
   setUpWorker(): Promise<ResolvedConfig>
 }
 
@@ -45,7 +48,7 @@ interface Given {
 export async function wireParts(
   config: ResolvedConfig,
   user: PluginGroups,
-  { resolver, configImports, setUpWorker }: Given,
+  { resolver, factories, setUpWorker }: Given,
 ): Promise<Parts> {
   const isDev = config.command === 'serve'
   const guard = createFileGuard(config)
@@ -53,17 +56,12 @@ export async function wireParts(
   if (!config.isWorker) config.server.fs.allows = guard.allows
   const assets = createAssets(config, guard)
   const optimizers = createOptimizers(config, resolver)
-  const ownPlugins = new Set([REFRESH_WRAPPER_NAME])
-  const script = scriptPlugin(config, (name) => restart.memoOf(name))
-  const define = definePlugin(config)
-  const pure = [script.name, define.name, REFRESH_WRAPPER_NAME]
-  const restart: RestartCache = new RestartCache(config, {
-    guard,
-    ownPlugins,
-    configImports,
-    isPure: (name) => pure.includes(name) && ownPlugins.has(name),
-    settingsOf: script.api.settingsOf,
+  const store = new ProjectStore(config, {
+    factories,
+    isBuiltIn: (plugin) => !foreign.has(plugin.name) && BUILT_IN_NAME.test(plugin.name),
+    tsconfigFilesOf: (file) => script.api.tsconfigs.forModule(file)?.sources ?? [],
   })
+  const script: Plugin = scriptPlugin(config, store.memo)
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
@@ -87,7 +85,7 @@ export async function wireParts(
     workers.worker,
     assetPlugin(config, assets),
     user.normal,
-    define,
+    definePlugin(config),
     isDev && withCallableTransform(nodeEnvPlugin(config)),
     withCallableTransform(css.post),
     html.build,
@@ -103,10 +101,9 @@ export async function wireParts(
   const plugins = order.flatMap((entry) => entry || [])
   // The stylesheet compiler runs the project's own tools, and so counts as a user's plugin.
   const foreign = new Set([...inOrder(user), css.compile].map(({ name }) => name))
-  for (const { name } of plugins) if (!foreign.has(name)) ownPlugins.add(name)
   return {
     plugins,
-    restart,
+    store,
     resolver,
     optimizers,
     guard,

@@ -71,12 +71,6 @@ function lookOfPage({ skipsEmpty = false } = {}) {
   return Object.fromEntries(elements.map((element) => [element.id, styleOf(element)]))
 }
 
-function restartCacheOf({ root }) {
-  return fs.existsSync(path.join(root, 'package.json')) || root === path.dirname(root)
-    ? path.join(root, 'node_modules/.vite/restart')
-    : restartCacheOf({ root: path.dirname(root) })
-}
-
 /**
  * Runs one body of tests in native dev, packed dev, and build and preview, through the installed
  * command. `open` replaces the visit to the server's own page.
@@ -121,22 +115,26 @@ export function describeInstalledApp(title, options, body) {
 
     test.runIf(app.isDev)('a restart shows what a start with no cache does', async () => {
       const looks = []
+      const stored = {
+        ...env,
+        DEBUG: 'vite:restart',
+        SUBITO_CACHE_DIR: app.pathOf('node_modules/store'),
+      }
       for (const isCold of [true, false]) {
         await app.page.goto('about:blank')
         await app.server.stop('SIGINT')
-        if (isCold) fs.rmSync(restartCacheOf(app), { recursive: true })
-        await serve(app, cli, { ...env, DEBUG: 'vite:restart' })
+        await serve(app, cli, stored)
         await (open ? open(app) : app.page.goto(app.url))
         // An empty element may still wait for a lazy import, which brings its styles along.
         looks.push(await app.page.evaluate(lookOfPage, { skipsEmpty: true }))
-        await app.server.waitFor(/checked \d+ modules/)
+        if (!isCold) continue
+        await app.server.waitFor(/saved \d+ entries/)
         looks.push(await app.page.evaluate(lookOfPage))
       }
-      const [, cold, atLoad, afterChecks] = looks
-      expect(afterChecks).toEqual(cold)
+      const [, cold, atLoad] = looks
+      await expect.poll(() => app.page.evaluate(lookOfPage)).toEqual(cold)
       // Some of the page may be yet to come, but what is there has its styles.
       expect(cold).toMatchObject(atLoad)
-      expect(app.server.output()).not.toContain('gives another result')
     })
   })
 }

@@ -1,17 +1,14 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { shortHash } from '../../base/hash.ts'
-import { dependencyVersion, subitoVersion } from '../../base/package-info.ts'
+import { buildDigest, dependencyVersion } from '../../base/package-info.ts'
 import { nodeEnvCode } from '../../config/defines.ts'
-
-/** Raise it when the cache's format or the way of bundling changes. */
-const CACHE_VERSION = 3
 
 /** A digest of all that shapes a bundle apart from its input files. */
 export function cacheKeyOf(config: ResolvedConfig): string {
   const { exclude, extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions } =
     config.optimizeDeps
   return digestOf([
-    [CACHE_VERSION, subitoVersion(), dependencyVersion('esbuild')],
+    [buildDigest(), dependencyVersion('esbuild')],
     [config.root, config.cacheDir, config.base, nodeEnvCode(config), config.isProduction],
     [config.resolve, config.keepProcessEnv, config.plugins.map(({ name }) => name)],
     [exclude?.toSorted(), extensions, needsInterop, noDiscovery, esbuildOptions, rolldownOptions],

@@ -21,11 +21,11 @@ const MAX_PAGES = 200
  * does not say which page it is from, so it counts for the latest. A wrong guess costs only time.
  */
 export class PageLoads {
-  readonly #context: Pick<PackContext, 'memo' | 'chunksFrom'>
+  readonly #context: Pick<PackContext, 'config' | 'memo' | 'chunksFrom'>
   readonly #known = new Map<string, PageLoad>()
   #current: { url: string; load: PageLoad; counted: Set<string>; shippedAt?: number } | undefined
 
-  constructor(context: Pick<PackContext, 'memo' | 'chunksFrom'>) {
+  constructor(context: Pick<PackContext, 'config' | 'memo' | 'chunksFrom'>) {
     this.#context = context
   }
 
@@ -61,13 +61,15 @@ export class PageLoads {
     this.#known.set(url, load)
     this.#context.memo.keep(
       slotOf(url),
-      () => '',
+      () => this.#context.config.root,
       () => load,
     )
   }
 
   #lastOf(url: string): PageLoad | undefined {
-    const last = this.#known.get(url) ?? this.#context.memo.recall<PageLoad>(slotOf(url), () => '')
+    const last =
+      this.#known.get(url) ??
+      this.#context.memo.recall<PageLoad>(slotOf(url), () => this.#context.config.root)
     if (last) this.#known.set(url, last)
     return last
   }

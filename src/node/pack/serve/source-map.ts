@@ -39,7 +39,6 @@ async function memberMap(
 ): Promise<object> {
   const { compiled } = module
   const id = compiled.node.id!
-  await compiled.prepareMap?.()
   const { edits } = await toFunctionForm(compiled.code, id, module.bindings.live)
   const map = functionFormMap(edits, compiled, id)
   return mapForBrowser(map, compiled.node.file!, config, (source) => {

@@ -29,7 +29,7 @@ export interface Entries extends HeadStart {
 const isPack = (file: Pack | string): file is Pack => typeof file === 'object'
 
 export function createEntries(context: PackContext): Entries {
-  const archive = createArchive(context.config)
+  const archive = createArchive(context.config, context.memo)
   /** From the first request for an entry's modules on. */
   const layouts = new Map<string, Layout>()
   const shipper = createShipper(context, {
@@ -92,9 +92,6 @@ export function createEntries(context: PackContext): Entries {
       const urls = files.flatMap((file) => (isPack(file) ? (shipper.packUrl(file.id) ?? []) : file))
       return aheadCode(files.length > 0 ? [...urls, aheadUrl(entry, sent + files.length)] : [])
     },
-    close() {
-      archive.flush()
-      shipper.close()
-    },
+    close: shipper.close,
   }
 }

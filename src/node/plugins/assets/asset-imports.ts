@@ -4,6 +4,7 @@ import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { isKnownAsset, KNOWN_ASSET_TYPES } from '../../base/asset-types.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { isAbsolutePath, isFile } from '../../base/paths.ts'
+import { asPureBuiltIn } from '../../container/hook-store.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dropEmptyChunk } from '../../output/empty-chunk.ts'
 import { hasPlaceholder } from '../../output/placeholders.ts'
@@ -77,7 +78,8 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
       if (!this.environment.config.build.emitAssets) dropAssets(bundle)
     },
   }
-  return filteredOnRolldown(plugin, 'load', ({ assetsInclude }) => ({
+  const settingsOf = (id: string): string => (parseId(id) ? 'asset' : '')
+  return filteredOnRolldown(asPureBuiltIn(plugin, { settingsOf }), 'load', ({ assetsInclude }) => ({
     id: assetsInclude === isKnownAsset ? MAY_BE_ASSET : NOT_VIRTUAL,
   }))
 }

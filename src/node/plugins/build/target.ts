@@ -1,11 +1,13 @@
-import type { TransformFailure, TransformOptions } from 'esbuild'
+import type { TransformFailure, TransformOptions, TransformResult } from 'esbuild'
 import type { NormalizedOutputOptions } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { codeFrame } from '../../base/code-frame.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { transform } from '../../base/esbuild.ts'
+import type { Awaitable } from '../../base/promises.ts'
 import { escapeRegExp } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
+import { minifyOnce } from '../../store/tools.ts'
 import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 import { finishesNatively } from './bundler.ts'
 
@@ -21,14 +23,17 @@ export function targetPlugin(): Plugin {
     async renderChunk(code, chunk, output) {
       // Set by plugins that have lowered the chunk further than esbuild can.
       if ('__vite_skip_esbuild__' in output && output.__vite_skip_esbuild__) return null
-      const options = esbuildOptionsFor(this.environment.config, output)
+      const { config } = this.environment
+      const options = esbuildOptionsFor(config, output)
       if (!options) return null
+      const run = (text: string, all: TransformOptions): Awaitable<TransformResult> =>
+        minifyOnce(config, 'esbuild', [text, all], () => transform(text, all))
       try {
         // Without an export, a chunk that mentions `module` would be taken for CommonJS.
         const input = output.format === 'es' ? `${code}\nexport {}` : code
-        let result = await transform(input, options)
+        let result = await run(input, options)
         const wrapper = wrapperForHelpers(code, result.code, output)
-        if (wrapper) result = await transform(code, { ...options, ...wrapper })
+        if (wrapper) result = await run(code, { ...options, ...wrapper })
         return { code: result.code, map: result.map || null }
       } catch (error) {
         throw explain(error as TransformFailure, code, chunk.name)

@@ -1,5 +1,6 @@
 import type { Plugin } from '../../api/plugin-api.ts'
 import { importPeer } from '../../base/peer.ts'
+import { minifyOnce } from '../../store/tools.ts'
 
 interface Terser {
   minify(code: string, options: object): Promise<{ code: string; map?: string }>
@@ -9,15 +10,15 @@ export function terserPlugin(): Plugin {
   return {
     name: 'vite:terser',
     async renderChunk(code, _, output) {
-      const { root, build } = this.environment.config
+      const { config } = this.environment
+      const { root, build } = config
       // Set by plugins whose chunks must stay ES5, which esbuild cannot promise.
       const isForced = '__vite_force_terser__' in output && output.__vite_force_terser__
       if (build.minify !== 'terser' && !isForced) return null
-      const terser = await importPeer<Terser>('terser', root, 'Minifying with terser')
       const { maxWorkers: _workers, ...options } = build.terserOptions
       const isEs = output.format === 'es'
       const style = options.output ? 'output' : 'format'
-      const result = await terser.minify(code, {
+      const all = {
         safari10: true,
         module: isEs,
         toplevel: isEs || output.format === 'cjs',
@@ -27,8 +28,14 @@ export function terserPlugin(): Plugin {
           ...(options[style] as object),
         },
         sourceMap: Boolean(output.sourcemap),
-      })
-      return { code: result.code, map: result.map ?? null }
+      }
+      async function minify(): Promise<{ code: string; map: string | null }> {
+        const terser = await importPeer<Terser>('terser', root, 'Minifying with terser')
+        const result = await terser.minify(code, all)
+        return { code: result.code, map: result.map ?? null }
+      }
+      // Terser writes to the name cache, and the next chunk reads it.
+      return options.nameCache ? minify() : minifyOnce(config, 'terser', [code, all], minify)
     },
   }
 }

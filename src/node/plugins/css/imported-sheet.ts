@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { ProjectError, type Place } from '../../base/diagnostics.ts'
 import { decodePath } from '../../base/module-url.ts'
-import { isFile, resolvePath } from '../../base/paths.ts'
+import { resolvePath } from '../../base/paths.ts'
 import type { SheetFiles } from './sheet-files.ts'
 
 interface Search {
@@ -20,7 +20,8 @@ export async function findImportedSheet(
 ): Promise<string> {
   const name = decodePath(url) ?? url
   const inPublic = name[0] === '/' && config.publicDir && path.posix.join(config.publicDir, name)
-  const file = inPublic && isFile(inPublic) ? inPublic : await files.resolve('css', name, importer)
+  const file =
+    inPublic && files.exists(inPublic) ? inPublic : await files.resolve('css', name, importer)
   if (file) return file
   // Creating the file then compiles this sheet again.
   files.depend(resolvePath(path.dirname(importer), name))

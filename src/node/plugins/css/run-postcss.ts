@@ -36,7 +36,7 @@ import type { SheetFiles } from './sheet-files.ts'
 export interface PostcssJob {
   config: ResolvedConfig
   setup: PostcssSetup
-  host: SheetHost
+  host: Omit<SheetHost, keyof SheetFiles>
   files: SheetFiles
   /** Turns an imported or composed file into plain CSS. */
   preprocess(source: string, id: string): Promise<{ css: string }>
@@ -183,16 +183,16 @@ async function composeFrom(
   return job.composed.get(file)!.names!
 }
 
-function reportMessages(result: Result, file: string, { config, host, files }: PostcssJob): void {
+function reportMessages(result: Result, file: string, { files }: PostcssJob): void {
   for (const message of result.messages) {
     if (message.type === 'dependency') {
       files.depend(resolvePath(message.file as string))
     } else if (message.type === 'dir-dependency') {
-      host.dependOnGlob(resolvePath(message.dir as string), (message.glob as string) ?? '**')
+      files.dependOnGlob(resolvePath(message.dir as string), (message.glob as string) ?? '**')
     } else if (message.type === 'warning') {
       const place = placeOf(message.node as Node | undefined, file)
       const warning = new ProjectError('CSS_WARNING', `[postcss] ${message.text}`, place)
-      config.logger.warn(formatDiagnostic(warning))
+      files.warn(formatDiagnostic(warning))
     }
   }
 }

@@ -12,7 +12,7 @@ import type { FileGuard } from '../../http/file-guard.ts'
 const MAX_IMPORT_DEPTH = 100
 const MAX_IMPORTS = 10_000
 
-type ReferenceKind = 'css' | 'sass' | 'less' | 'url'
+export type ReferenceKind = 'css' | 'sass' | 'less' | 'url'
 export type StyleResolvers = Record<ReferenceKind, () => ResolveFn>
 
 /** How one stylesheet's compilation reaches other files. */
@@ -22,8 +22,14 @@ export interface SheetFiles {
   /** Checks an import against the limits and the file guard, and makes the sheet depend on it. */
   enter(file: string, importer?: string): void
   read(file: string): string
+  exists(file: string): boolean
   depend(file: string): void
   dependOnGlob(folder: string, glob: string): void
+  warn(message: string): void
+  /** For what a compiler has laid out for the terminal itself. */
+  print(text: string): void
+  /** The compiler has an input that does not pass through here, so its result must not be stored. */
+  untraced(reason: string): void
 }
 
 export function createStyleResolvers(config: ResolvedConfig): StyleResolvers {
@@ -72,6 +78,10 @@ export function createSheetFiles(
   return {
     depend,
     dependOnGlob,
+    exists: isFile,
+    warn: (message) => logger.warnOnce(message),
+    print: (text) => void process.stderr.write(text),
+    untraced() {},
     read: (file) => readText(file, (message) => logger.warnOnce(message)),
     async resolve(kind, specifier, importer) {
       const id = await resolvers[kind]()(specifier, importer)

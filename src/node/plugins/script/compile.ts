@@ -1,12 +1,15 @@
 /** Compiles one file with oxc, or with esbuild where oxc would leave or break something. */
+import { inspect } from 'node:util'
 import type { TransformOptions as EsbuildOptions, TsconfigRaw } from 'esbuild'
 import type { JsxOptions, TransformOptions } from 'oxc-transform'
+import type { SourceMap } from '../../api/source-map.ts'
 import { memoize, NO_MEMO, type Memo } from '../../base/memo.ts'
+import { dependencyVersion } from '../../base/package-info.ts'
 import { isParserCrash } from '../../syntax/native/calls.ts'
 import { inlineDecoratorHelpers, isDecoratorHelper } from './decorator-helpers.ts'
 import { runEsbuild } from './esbuild.ts'
 import { chainMaps, type ScriptOutput } from './output.ts'
-import { runOxc, type OxcOutput } from './oxc.ts'
+import { oxcMapOf, runOxc, type OxcOutput } from './oxc.ts'
 import { isTypeScript, type ScriptSettings } from './settings.ts'
 
 // A match in a string or a comment costs time, but not correctness: esbuild is right either way.
@@ -39,7 +42,7 @@ export async function compileScript(
     (await runOxc(source, id, options, memo).catch(unlessCrash))
   if (output) {
     const helpers = Object.keys(output.helpers)
-    if (output.warnings.length === 0 && helpers.length === 0) return output
+    if (output.warnings.length === 0 && helpers.length === 0) return { ...output, isOnePass: true }
     const hasHelpers = options.helpers !== undefined || helpers.every(isDecoratorHelper)
     if (output.warnings.length === 0 && hasHelpers) return withHelpers(output)
   }
@@ -52,6 +55,16 @@ async function defineConstEnums(source: string): Promise<string> {
   return source.replace(AMBIENT_CONST_ENUM, (word, at: number) =>
     code.startsWith(word, at) ? ' '.repeat(word.length) : word,
   )
+}
+
+/** The map of a result that `isOnePass`. */
+export function mapOfOnePass(
+  source: string,
+  id: string,
+  { oxc }: ScriptSettings,
+  jsxInject = '',
+): SourceMap {
+  return oxcMapOf(source, id, withJsxRuntime(oxc, source, jsxInject))
 }
 
 /** esbuild compiles what oxc crashes on, or says what is wrong with it. */
@@ -102,7 +115,7 @@ async function compileWithEsbuild(
   const esbuildPass = async (code: string, from: TransformOptions): Promise<ScriptOutput> => {
     const supported = { decorators: false, ...extra.supported }
     const all = { ...toEsbuild(from), ...extra, supported }
-    const inputs = (): string => JSON.stringify(all) + code
+    const inputs = (): string => dependencyVersion('esbuild') + inspect(all, { depth: null }) + code
     const result = await memoize(memo, `esbuild\t${id}`, inputs, () => runEsbuild(code, id, all))
     return { code: result.code, map: () => JSON.parse(result.map) }
   }

@@ -1,57 +1,64 @@
+import { inspect } from 'node:util'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { shortHash } from '../../base/hash.ts'
-import { lazyImport } from '../../base/lazy-import.ts'
 import { lazy } from '../../base/lazy.ts'
-import { NO_MEMO, type Memo } from '../../base/memo.ts'
+import { NO_MEMO } from '../../base/memo.ts'
 import { isFile } from '../../base/paths.ts'
+import { asPureBuiltIn } from '../../container/hook-store.ts'
 import { warmUpParsers } from '../../syntax/native/calls.ts'
 import { filteredOnRolldown } from '../build/bundler.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
 import { CompiledAhead, type CompileAhead } from './ahead.ts'
+import { compileScript, mapOfOnePass } from './compile.ts'
 import { createSelector, type Selected, type Selector } from './selection.ts'
 
 /** Compiles TypeScript and JSX, one file at a time. */
-export function scriptPlugin(
-  config: ResolvedConfig,
-  memoOf = (_environment: string): Memo => NO_MEMO,
-): Plugin {
+export function scriptPlugin(config: ResolvedConfig, memo = NO_MEMO): Plugin {
   const tsconfigs = createProjectTsconfigs(config.root)
   const selector = lazy(() => createSelector(config, tsconfigs))
   const select: Selector = (...given) => selector()(...given)
-  const withCompiler = lazyImport(() => import('./compile.ts'))
 
   const ahead = new CompiledAhead()
 
-  function compile(
+  const compile = (
     code: string,
     id: string,
-    selected: Selected,
-    memo: Memo,
-  ): Promise<ScriptOutput> {
-    const { settings, jsxInject } = selected
-    return Promise.resolve(
-      withCompiler(({ compileScript }) => compileScript(code, id, settings, jsxInject, memo)),
-    )
-  }
+    { settings, jsxInject }: Selected,
+  ): Promise<ScriptOutput> => compileScript(code, id, settings, jsxInject, memo)
 
-  const compileAhead: CompileAhead = (file, { name, config: { consumer } }) =>
+  const compileAhead: CompileAhead = (file, { config: { consumer } }) =>
     ahead.start(file, (code) => {
       const selected = select(file, code, consumer === 'server')
-      return selected && { selected, output: compile(code, file, selected, memoOf(name)) }
+      return selected && { selected, output: compile(code, file, selected) }
     })
 
   const digests = new WeakMap<Selected, string>()
+  const options = lazy(() =>
+    shortHash(
+      inspect([config.oxc, config.esbuild], {
+        depth: null,
+        maxArrayLength: null,
+        maxStringLength: null,
+      }),
+    ),
+  )
+  /** A file's own text can add only Fast Refresh to its settings, by rules that the options give. */
   function settingsOf(id: string): string {
     const selected = select(id, '', false)
     if (selected && !digests.has(selected))
       digests.set(selected, shortHash(JSON.stringify([selected.settings, selected.jsxInject])))
-    return selected ? digests.get(selected)! : ''
+    return options() + (selected ? digests.get(selected) : '')
+  }
+
+  function mapOf(id: string, source: string): unknown {
+    const { settings, jsxInject } = select(id, source, false)!
+    return mapOfOnePass(source, id, settings, jsxInject)
   }
 
   const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
-    api: { tsconfigs, compileAhead, settingsOf, select },
+    api: { tsconfigs, compileAhead, select },
     configureServer(server) {
       tsconfigs.serve(server)
       // Where the first module is likely to need the compiler, it starts beside the server.
@@ -77,12 +84,15 @@ export function scriptPlugin(
       }
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
-      const memo = this?.environment ? memoOf(this.environment.name) : NO_MEMO
-      return (ahead.take(id, code, selected) ?? compile(code, id, selected, memo)).then(finish)
+      return (ahead.take(id, code, selected) ?? compile(code, id, selected)).then(finish)
     },
   }
-  return filteredOnRolldown(plugin, 'transform', ({ oxc, esbuild }) => {
-    const isCustom = [oxc, esbuild].some((own) => own && own.include)
-    return { id: isCustom ? /./ : /\.(?:[cm]?ts|[jt]sx)(?:$|\?)/ }
-  })
+  return filteredOnRolldown(
+    asPureBuiltIn(plugin, { settingsOf, mapOf }),
+    'transform',
+    ({ oxc, esbuild }) => {
+      const isCustom = [oxc, esbuild].some((own) => own && own.include)
+      return { id: isCustom ? /./ : /\.(?:[cm]?ts|[jt]sx)(?:$|\?)/ }
+    },
+  )
 }

@@ -10,13 +10,15 @@ import { applyEdits, byPlace, mapOfEdits, type TextEdit } from '../../syntax/tex
 export interface ScriptOutput {
   code: string
   map(): SourceMap
+  /** oxc alone has made it, so its map can be made again from the source. */
+  isOnePass?: boolean
 }
 
 export type HookResult = LazilyMapped
 
 /** Dev reads the map when DevTools asks, and a build when it writes maps or explains an error. */
-export function toHookResult({ code, map }: ScriptOutput): HookResult {
-  return new LazilyMapped(code, map)
+export function toHookResult({ code, map, isOnePass }: ScriptOutput): HookResult {
+  return Object.assign(new LazilyMapped(code, map), { isRemappable: isOnePass })
 }
 
 /** Puts text on lines of its own before the code, though after a `#!` line. */

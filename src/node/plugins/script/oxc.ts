@@ -1,5 +1,7 @@
+import path from 'node:path'
 import type { OxcError, TransformOptions } from 'oxc-transform'
 import { withoutQuery } from '../../../shared/urls.ts'
+import type { SourceMap } from '../../api/source-map.ts'
 import { ProjectError } from '../../base/diagnostics.ts'
 import { memoize, NO_MEMO } from '../../base/memo.ts'
 import { oxcFault } from '../../syntax/compiler-errors.ts'
@@ -21,7 +23,10 @@ export async function runOxc(
 ): Promise<OxcOutput> {
   const file = withoutQuery(id)
   const inputs = (): string => JSON.stringify(options) + source
-  const { code, errors, helpersUsed } = await memoize(memo, `oxc\t${id}`, inputs, () =>
+  // Other files' results serve every checkout.
+  const namesFile = (typeof options.jsx === 'object' && options.jsx.development) || options.plugins
+  const slot = `oxc\t${namesFile ? file : path.posix.basename(file)}` as const
+  const { code, errors, helpersUsed } = await memoize(memo, slot, inputs, () =>
     callParser(id, 'transform', file, source, options),
   )
   const fault = oxcFault(errors, source)
@@ -35,12 +40,11 @@ export async function runOxc(
     code,
     warnings: errors,
     helpers: helpersUsed,
-    map: () =>
-      memoize(
-        memo,
-        `oxc map\t${id}`,
-        inputs,
-        () => callParserSync(id, 'transform', file, source, { ...options, sourcemap: true }).map!,
-      ),
+    map: () => memoize(memo, `oxc map\t${file}`, inputs, () => oxcMapOf(source, id, options)),
   }
+}
+
+export function oxcMapOf(source: string, id: string, options: TransformOptions): SourceMap {
+  return callParserSync(id, 'transform', withoutQuery(id), source, { ...options, sourcemap: true })
+    .map!
 }

@@ -1,5 +1,6 @@
 import type { Plugin } from '../../api/plugin-api.ts'
 import { createFilter, type FilterPattern } from '../../base/filter.ts'
+import { asPureBuiltIn } from '../../container/hook-store.ts'
 import { usesJsx } from './selection.ts'
 
 export interface ReactRefreshWrapperOptions {
@@ -11,8 +12,6 @@ export interface ReactRefreshWrapperOptions {
   /** The origin that serves `/@react-refresh`, when it is another. */
   reactRefreshHost?: string
 }
-
-export const REFRESH_WRAPPER_NAME = 'vite:react-refresh-wrapper'
 
 const REGISTERS = /\$RefreshReg\$\(/
 const CLASS_COMPONENT = /\bextends\s+(?:React\.)?(?:Pure)?Component\b/
@@ -28,8 +27,8 @@ const IS_HELPERS = new RegExp(`^${HELPERS}$`)
 export function reactRefreshWrapperPlugin(options: ReactRefreshWrapperOptions = {}): Plugin {
   const isIncluded = createFilter(options.include, options.exclude, { resolve: options.cwd })
   const runtime = JSON.stringify(`${options.reactRefreshHost ?? ''}/@react-refresh`)
-  return {
-    name: REFRESH_WRAPPER_NAME,
+  const plugin: Plugin = {
+    name: 'vite:react-refresh-wrapper',
     resolveId: { order: 'pre', filter: { id: IS_HELPERS }, handler: (id) => id },
     load: { order: 'pre', filter: { id: IS_HELPERS }, handler: () => helpersFor(runtime) },
     transform: {
@@ -42,6 +41,9 @@ export function reactRefreshWrapperPlugin(options: ReactRefreshWrapperOptions = 
       },
     },
   }
+  return asPureBuiltIn(plugin, {
+    settingsOf: (id) => `${isIncluded(id)} ${options.jsxImportSource}`,
+  })
 }
 
 /** Imports and functions are hoisted, which lets them come last. */

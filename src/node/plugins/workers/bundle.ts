@@ -17,6 +17,7 @@ import { toRollupPlugins } from '../../container/rollup-adapter.ts'
 import { BuildEnvironment } from '../../output/build-environment.ts'
 import { createLogHandler, explainFailure } from '../../output/bundler-logs.ts'
 import { deferSourceMaps } from '../../output/deferred-maps.ts'
+import { storeOf } from '../../store/project-store.ts'
 import { usesRolldown, wantsSourceMaps } from '../build/bundler.ts'
 import { loadBundler } from '../build/load-bundler.ts'
 
@@ -48,7 +49,7 @@ export async function bundleWorker(
   const { output: _output, onwarn: _onwarn, ...inputOptions } = rollupOptions
   const environment = new BuildEnvironment('client', config)
   await environment.init()
-  const plugins = toRollupPlugins(environment)
+  const plugins = toRollupPlugins(environment, storeOf(config)?.wrapHook)
   const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins, false)
   const hasOwnLog = rollupOptions.onLog ?? rollupOptions.onwarn
   const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config

@@ -1,7 +1,8 @@
-import type { TransformFailure } from 'esbuild'
+import type { TransformFailure, TransformOptions } from 'esbuild'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import { formatDiagnostic, ProjectError } from '../../../base/diagnostics.ts'
 import { transform } from '../../../base/esbuild.ts'
+import { minifyOnce } from '../../../store/tools.ts'
 import { esbuildPosition } from '../../../syntax/compiler-errors.ts'
 
 /** Minifies CSS and lowers its syntax to `build.cssTarget`, unless `build.cssMinify` is off. */
@@ -27,7 +28,7 @@ export async function minifyCss(
       at: esbuildPosition(location),
     })
   try {
-    const { code, warnings } = await transform(css, {
+    const options: TransformOptions = {
       loader: 'css',
       target: cssTarget || undefined,
       charset,
@@ -37,7 +38,10 @@ export async function minifyCss(
       minifyIdentifiers,
       minifySyntax,
       minifyWhitespace,
-    })
+    }
+    const { code, warnings } = await minifyOnce(config, 'esbuild', [css, options], () =>
+      transform(css, options),
+    )
     for (const warning of warnings) config.logger.warnOnce(formatDiagnostic(explain(warning)))
     return code.trimEnd()
   } catch (error) {

@@ -1,7 +1,6 @@
 import type { ErrorLocation, Warning } from 'lightningcss'
 import { withoutQuery } from '../../../../shared/urls.ts'
 import { formatDiagnostic, ProjectError } from '../../../base/diagnostics.ts'
-import type { Logger } from '../../../base/logger.ts'
 import { importPeer } from '../../../base/peer.ts'
 
 /** The text that Lightning CSS was given under a name. */
@@ -20,9 +19,8 @@ export function explainError(error: unknown, sourceOf: SourceOf): unknown {
   return describe('CSS_ERROR', { message, loc: { ...loc, filename: fileName } }, sourceOf)
 }
 
-export function logWarnings(warnings: Warning[], sourceOf: SourceOf, logger: Logger): void {
-  for (const warning of warnings)
-    logger.warnOnce(formatDiagnostic(describe('CSS_WARNING', warning, sourceOf)))
+export function formatWarnings(warnings: Warning[], sourceOf: SourceOf): string[] {
+  return warnings.map((warning) => formatDiagnostic(describe('CSS_WARNING', warning, sourceOf)))
 }
 
 function describe(

@@ -1,27 +1,32 @@
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
-import { explainError, importLightning, logWarnings } from './library.ts'
+import { minifyOnce } from '../../../store/tools.ts'
+import { explainError, formatWarnings, importLightning } from './library.ts'
 import { lightningTargets } from './targets.ts'
 
 export async function minifyWithLightning(
   css: string,
   name: string,
-  { root, build, logger, css: { transformer, lightningcss: options } }: ResolvedConfig,
+  config: ResolvedConfig,
 ): Promise<string> {
-  const { transform } = await importLightning(root, 'build.cssMinify')
-  try {
-    const { code, warnings } = transform({
-      ...options,
-      // The transformer has run it already.
-      visitor: transformer === 'lightningcss' ? undefined : options?.visitor,
-      cssModules: undefined,
-      targets: lightningTargets(build.cssTarget),
-      filename: name,
-      code: Buffer.from(css),
-      minify: true,
-    })
-    logWarnings(warnings, () => css, logger)
-    return Buffer.from(code).toString().trimEnd()
-  } catch (error) {
-    throw explainError(error, () => css)
+  const { transformer, lightningcss: given } = config.css
+  const options = {
+    ...given,
+    // The transformer has run it already.
+    visitor: transformer === 'lightningcss' ? undefined : given?.visitor,
+    cssModules: undefined,
+    targets: lightningTargets(config.build.cssTarget),
+    filename: name,
+    minify: true,
   }
+  const minified = await minifyOnce(config, 'lightningcss', [css, options], async () => {
+    const { transform } = await importLightning(config.root, 'build.cssMinify')
+    try {
+      const { code, warnings } = transform({ ...options, code: Buffer.from(css) })
+      return { code: Buffer.from(code).toString(), warnings: formatWarnings(warnings, () => css) }
+    } catch (error) {
+      throw explainError(error, () => css)
+    }
+  })
+  for (const warning of minified.warnings) config.logger.warnOnce(warning)
+  return minified.code.trimEnd()
 }

@@ -13,14 +13,14 @@ import { placeOfText } from '../css-modules.ts'
 import { findImportedSheet } from '../imported-sheet.ts'
 import { languageOf } from '../requests.ts'
 import type { SheetFiles } from '../sheet-files.ts'
-import { explainError, importLightning, logWarnings } from './library.ts'
+import { explainError, formatWarnings, importLightning } from './library.ts'
 import { lightningTargets } from './targets.ts'
 
 const EMPTY_SHEET = 'subito:empty.css'
 
 interface LightningJob {
   config: ResolvedConfig
-  host: SheetHost
+  host: Omit<SheetHost, keyof SheetFiles>
   files: SheetFiles
   isModule: boolean
   /** Turns an imported or composed file into plain CSS. */
@@ -90,7 +90,7 @@ export async function runLightning(
       throw failure ?? explainError(error, sourceOf)
     })
   let result = await bundle()
-  logWarnings(result.warnings, sourceOf, config.logger)
+  for (const warning of formatWarnings(result.warnings, sourceOf)) files.warn(warning)
   const exports = result.exports || {}
   if (composed.size > 0) {
     const order = [...composed].sort(([, a], [, b]) => a - b).map(([file]) => file)
@@ -129,7 +129,7 @@ async function fillUrls(
     else if (dependency.type === 'glob') {
       const { default: picomatch } = await import('picomatch')
       const { base, glob } = picomatch.scan(dependency.glob)
-      host.dependOnGlob(resolvePath(config.root, base), glob || '**')
+      files.dependOnGlob(resolvePath(config.root, base), glob || '**')
     } else {
       const { type, url, loc, placeholder } = dependency
       const importer = withoutQuery(resolvePath(config.root, loc.filePath))

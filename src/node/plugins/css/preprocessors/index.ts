@@ -1,13 +1,17 @@
+import colors from 'picocolors'
 import type { PreprocessorOptions } from '../../../api/css-options.ts'
 import type { ResolvedConfig } from '../../../api/plugin-api.ts'
 import type { SourceMap } from '../../../api/source-map.ts'
 import { ProjectError } from '../../../base/diagnostics.ts'
 import { isFile } from '../../../base/paths.ts'
 import { stripBom } from '../../../base/text.ts'
+import { NotPure } from '../../../store/not-pure.ts'
+import { keyOfTool } from '../../../store/tools.ts'
 import { chainSourceMaps } from '../../../syntax/source-maps.ts'
 import { mapOfEdits } from '../../../syntax/text-edits.ts'
 import { languageOf, sheetFileOf } from '../requests.ts'
 import type { SheetFiles } from '../sheet-files.ts'
+import { compileOnce } from '../stored-sheets.ts'
 import { compileLess } from './less.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
 import type { SassCompiler } from './sass-api.ts'
@@ -45,10 +49,31 @@ export function createPreprocessors(config: ResolvedConfig, mayUseThread: boolea
       const errorAt = errorMaker(file, source, input.css, files)
       const job = { source: input.css, file, root: config.root, options, wantsMap, files, errorAt }
 
-      let result: Preprocessed
-      if (language === 'less') result = await compileLess(job)
-      else if (language.startsWith('styl')) result = await compileStylus(job)
-      else result = await compileSass(await sassCompiler(), job, language === 'sass')
+      const isSass = language === 'sass' || language === 'scss'
+      const result = await compileOnce<Preprocessed>(config, {
+        id: file,
+        source: input.css,
+        files,
+        unstable: isSass ? /\b(?:random|unique[-_]id)\(/ : /`|@plugin\b/,
+        keyOf(parts) {
+          if (language.startsWith('styl')) throw new NotPure('Stylus reads files by itself')
+          const peers = isSass ? ['sass-embedded', 'sass'] : ['less']
+          const key = keyOfTool({ peers }, `css.preprocessorOptions.${language}`, options, parts)
+          return JSON.stringify([
+            key,
+            language,
+            wantsMap,
+            mayUseThread,
+            colors.isColorSupported,
+            isSass && process.env.SASS_PATH,
+          ])
+        },
+        async run(traced) {
+          const own = { ...job, files: traced }
+          if (isSass) return compileSass(await sassCompiler(), own, language === 'sass')
+          return language === 'less' ? compileLess(own) : compileStylus(own)
+        },
+      })
       // Sass marks compressed output that is not ASCII with a byte-order mark.
       const css = stripBom(result.css)
       if (!result.map) return { css }

@@ -97,19 +97,32 @@ function createUrlVisitor(less: Less, main: string): object {
 function createFileManager(less: Less, { file: main, files, options }: PreprocessJob): FileManager {
   const disk = new less.FileManager()
 
+  /** Less searches the disk by itself. Its find can be stored only where our own search agrees. */
   async function locate(...request: LoadArguments): Promise<string> {
     const [name, folder] = request
+    const candidates = [folder, ...(toArray(options.paths) as string[]), '.'].map((each) =>
+      resolvePath(each, /\.[a-z]*$/.test(name) ? name : `${name}.less`),
+    )
+    const expected = candidates.find((each) => files.exists(each))
+    const resolve = (): Promise<string | undefined> =>
+      files.resolve('less', name, resolvePath(folder, 'importer.less'))
     try {
-      return resolvePath((await disk.loadFile(...request)).filename)
+      const found = resolvePath((await disk.loadFile(...request)).filename)
+      if (found !== (expected ?? (await resolve())))
+        files.untraced(`Less finds "${name}" by rules of its own`)
+      return found
     } catch (notFound) {
-      const resolved = await files.resolve('less', name, resolvePath(folder, 'importer.less'))
+      const resolved = await resolve()
       if (!resolved) throw notFound
       return resolved
     }
   }
 
   return Object.assign(new less.FileManager(), {
-    supports: (name: string) => !isExternalUrl(name),
+    supports(name: string) {
+      if (isExternalUrl(name)) files.untraced('a stylesheet imports a URL')
+      return !isExternalUrl(name)
+    },
     supportsSync: (name: string) => !isExternalUrl(name),
     async loadFile(...request: LoadArguments): Promise<LoadedFile> {
       const filename = await locate(...request)
@@ -126,6 +139,7 @@ function createFileManager(less: Less, { file: main, files, options }: Preproces
     },
     /** Serves `data-uri()` and its kin. */
     loadFileSync(...request: LoadArguments): Partial<LoadedFile> {
+      files.untraced('a Less function reads a file')
       const loaded = disk.loadFileSync(...request)
       if (loaded.filename) files.enter(resolvePath(loaded.filename))
       return loaded

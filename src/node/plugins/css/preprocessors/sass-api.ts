@@ -8,7 +8,12 @@ export interface SassResult {
 }
 
 export interface SassCompiler {
-  compileStringAsync(source: string, options: Record<string, unknown>): Promise<SassResult>
+  /** `print` gets the warnings, unless the options have a logger. Sass itself does not take it. */
+  compileStringAsync(
+    source: string,
+    options: Record<string, unknown>,
+    print?: (text: string) => void,
+  ): Promise<SassResult>
   dispose?(): Promise<void>
 }
 

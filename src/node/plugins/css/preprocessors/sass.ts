@@ -2,7 +2,7 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { ProjectError, type Diagnostic } from '../../../base/diagnostics.ts'
 import { decodePath } from '../../../base/module-url.ts'
-import { isFile, pathOfFileUrl } from '../../../base/paths.ts'
+import { pathOfFileUrl } from '../../../base/paths.ts'
 import { findPeer, importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
 import { restartingSass } from './embedded-sass.ts'
@@ -24,8 +24,8 @@ export async function startSass(root: string, mayUseThread: boolean): Promise<Sa
   const embedded = await load('sass-embedded').catch((error: Diagnostic) => {
     if (error.code !== 'MISSING_PEER') throw error
   })
-  if (embedded) return restartingSass(() => compilerOf(embedded))
-  const startHere = (): Promise<SassCompiler> => load('sass').then(compilerOf)
+  if (embedded) return printing(restartingSass(() => compilerOf(embedded)))
+  const startHere = (): Promise<SassCompiler> => load('sass').then(compilerOf).then(printing)
   return mayUseThread ? createThreadedSass(findPeer('sass', root, PURPOSE), startHere) : startHere()
 }
 
@@ -38,6 +38,28 @@ async function compilerOf(sass: SassPackage): Promise<SassCompiler> {
   return sass.initAsyncCompiler?.() ?? sass
 }
 
+/** Left to itself, Sass would write its warnings past the store. */
+function printing(compiler: SassCompiler): SassCompiler {
+  return {
+    dispose: async () => compiler.dispose?.(),
+    compileStringAsync(source, options, print) {
+      const logger = {
+        warn(
+          message: string,
+          { deprecation, stack = '' }: { deprecation: boolean; stack?: string },
+        ) {
+          const place = stack.trimEnd().replace(/^/gm, '    ')
+          print?.(`${deprecation ? 'DEPRECATION ' : ''}WARNING: ${message}\n${place}\n\n`)
+        },
+        debug(message: string, { span }: Pick<SassError, 'span'>) {
+          print?.(`${span?.url ?? '-'}:${(span?.start.line ?? 0) + 1} DEBUG: ${message}\n`)
+        },
+      }
+      return compiler.compileStringAsync(source, { ...options, logger: options.logger ?? logger })
+    },
+  }
+}
+
 export async function compileSass(
   compiler: SassCompiler,
   job: PreprocessJob,
@@ -45,18 +67,23 @@ export async function compileSass(
 ): Promise<Preprocessed> {
   const { source, file, options, wantsMap, files } = job
   const importer = createImporter(job)
+  if (process.env.SASS_PATH) files.untraced('Sass searches SASS_PATH by itself')
   try {
-    const { css, sourceMap, loadedUrls } = await compiler.compileStringAsync(source, {
-      importer,
-      ...options,
-      url: pathToFileURL(file),
-      syntax: isIndented ? 'indented' : 'scss',
-      importers: [...toArray(options.importers), importer],
-      // Our importer searches them, so that those files are guarded and rebased too.
-      loadPaths: [],
-      sourceMap: wantsMap,
-      sourceMapIncludeSources: wantsMap,
-    })
+    const { css, sourceMap, loadedUrls } = await compiler.compileStringAsync(
+      source,
+      {
+        importer,
+        ...options,
+        url: pathToFileURL(file),
+        syntax: isIndented ? 'indented' : 'scss',
+        importers: [...toArray(options.importers), importer],
+        // Our importer searches them, so that those files are guarded and rebased too.
+        loadPaths: [],
+        sourceMap: wantsMap,
+        sourceMapIncludeSources: wantsMap,
+      },
+      files.print,
+    )
     // The user's own importers load files as well.
     for (const url of loadedUrls) if (url.protocol === 'file:') files.depend(pathOfFileUrl(url))
     const sources = sourceMap?.sources.map((url) =>
@@ -81,10 +108,10 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
     importer: string,
     isImport: boolean,
   ): Promise<string | undefined> {
-    if (url.startsWith('file:')) return sassFileAt(pathOfFileUrl(url), isImport)
+    if (url.startsWith('file:')) return sassFileAt(pathOfFileUrl(url), isImport, files.exists)
     const name = decodePath(url) ?? url
     for (const folder of folders) {
-      const found = sassFileAt(path.resolve(folder, name), isImport)
+      const found = sassFileAt(path.resolve(folder, name), isImport, files.exists)
       if (found) return found
     }
     return files.resolve('sass', name, importer)
@@ -110,7 +137,11 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
 }
 
 /** Sass's own search: partials, its three extensions, import-only files and index files. */
-function sassFileAt(target: string, isImport: boolean): string | undefined {
+function sassFileAt(
+  target: string,
+  isImport: boolean,
+  exists: (file: string) => boolean,
+): string | undefined {
   const plain = ['.scss', '.sass', '.css']
   const extensions = isImport ? ['.import.scss', '.import.sass', ...plain] : plain
   const names = /\.(?:s[ac]|c)ss$/.test(target)
@@ -118,5 +149,5 @@ function sassFileAt(target: string, isImport: boolean): string | undefined {
     : [target, path.join(target, 'index')].flatMap((stem) => extensions.map((end) => stem + end))
   return names
     .flatMap((name) => [name, path.join(path.dirname(name), `_${path.basename(name)}`)])
-    .find(isFile)
+    .find((name) => exists(name))
 }

@@ -39,14 +39,15 @@ export function createThreadedSass(
   }
 
   return {
-    async compileStringAsync(source, options) {
+    async compileStringAsync(source, options, print) {
       const { url, importer, importers: all, ...rest } = options
       const hasOneImporter = (all as unknown[]).every((each) => each === importer)
       const outcome =
         hasOneImporter &&
         isData(rest) &&
         (await inThread(source, url as URL, importer as SassImporter, rest).catch(() => undefined))
-      return outcome ? resultOf(outcome) : (await here()).compileStringAsync(source, options)
+      if (outcome && outcome.printed) print?.(outcome.printed)
+      return outcome ? resultOf(outcome) : (await here()).compileStringAsync(source, options, print)
     },
     dispose: async () => Promise.allSettled([latest]).then(() => thread?.stop()),
   }
@@ -92,7 +93,6 @@ async function answer(importer: SassImporter, question: Question): Promise<Answe
 }
 
 function resultOf(outcome: SassOutcome): SassResult {
-  if (outcome.printed) process.stderr.write(outcome.printed)
   if ('css' in outcome)
     return { ...outcome, loadedUrls: outcome.loadedUrls.map((url) => new URL(url)) }
   const { message, sassMessage, span } = outcome.fault

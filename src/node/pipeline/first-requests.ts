@@ -1,6 +1,6 @@
 import type { ModuleNode } from '../api/module-graph.ts'
 import { lazy } from '../base/lazy.ts'
-import type { Memo } from '../base/memo.ts'
+import type { Memo, Slot } from '../base/memo.ts'
 
 /** Longer than a page takes between getting its entry and asking for its first route. */
 const LULL_MS = 3000
@@ -9,13 +9,15 @@ const MAX_REQUESTS = 500
 /** The modules that a run's first page asks for. The next run compiles them without being asked. */
 export class FirstRequests {
   readonly #memo: Memo
+  readonly #slot: Slot
   readonly #ids = new Set<string>()
-  readonly #lastRun = lazy(() => new Set(this.#memo.recall<string[]>('first requests\t', () => '')))
+  readonly #lastRun = lazy(() => new Set(this.#memo.recall<string[]>(this.#slot, () => '')))
   #lastAt: number | undefined
   #isOver = false
 
-  constructor(memo: Memo) {
+  constructor(memo: Memo, root: string, environment: string) {
     this.#memo = memo
+    this.#slot = `first requests\t${environment} of ${root}`
   }
 
   had(node: ModuleNode): boolean {
@@ -32,7 +34,7 @@ export class FirstRequests {
     this.#lastAt = now
     this.#ids.add(node.id!)
     this.#memo.keep(
-      'first requests\t',
+      this.#slot,
       () => '',
       () => [...this.#ids],
     )

@@ -1,0 +1,151 @@
+/**
+ * Svelte's hooks keep state, log warnings and run the user's preprocessors, so they always run.
+ * What is stored is the compiler's call inside them, which the plugins share through `api`.
+ */
+import type { Plugin } from '../../api/plugin-api.ts'
+import { lazy } from '../../base/lazy.ts'
+import { isInside, resolvePath } from '../../base/paths.ts'
+import type { StoredCalls } from '../calls.ts'
+import { describe } from '../describe.ts'
+import { NotPure, orReason } from '../not-pure.ts'
+import { definerOf, type KeyParts } from '../plugin-keys.ts'
+import { assertTested } from './known-hook.ts'
+
+export const SVELTE_COMPILER = 'vite-plugin-svelte:compile'
+
+/** The compiler calls these with the file's name alone, so their answers can stand for them. */
+const BY_FILE_NAME = ['runes', 'css', 'customElement']
+
+type Parts = KeyParts & { calls: StoredCalls }
+
+interface Request {
+  filename: string
+  cssId: string
+  ssr: boolean
+  raw?: boolean
+}
+
+interface Warning {
+  code: string
+}
+
+interface Options {
+  compilerOptions: Record<string, unknown> & { warningFilter?(warning: Warning): boolean }
+  emitCss?: boolean
+  dynamicCompileOptions?: unknown
+  stats?: unknown
+}
+
+interface CompileData {
+  lang: string
+  compiled: { js: { code: string; map: unknown }; css: unknown; warnings: Warning[] }
+}
+
+/** The last argument is the source map so far. */
+type Compile = (
+  request: Request,
+  code: string,
+  options: Options,
+  ...rest: unknown[]
+) => Promise<CompileData>
+
+/** The plugin sets the function in one `configResolved` hook, and reads it in the next. */
+export function storeSvelteCompiler(
+  plugins: readonly Plugin[],
+  parts: () => Parts | undefined,
+): void {
+  const { api } = plugins.find(({ name }) => name === 'vite-plugin-svelte:config') ?? {}
+  if (!api) return
+  let current: Compile | undefined = api.compileSvelte
+  Object.defineProperty(api, 'compileSvelte', {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(compile: Compile) {
+      current = withStore(compile, parts)
+    },
+  })
+}
+
+function withStore(compile: Compile, partsNow: () => Parts | undefined): Compile {
+  const packages = lazy(() =>
+    orReason(() => {
+      const owner = definerOf(compile, '@sveltejs/vite-plugin-svelte', partsNow()!)
+      assertTested(owner, ['6.2', '7.3'])
+      return partsNow()!.installed.digestOf([owner])
+    }),
+  )
+
+  return async (request, source, options, ...rest) => {
+    const parts = partsNow()
+    const run = (given = options): Promise<CompileData> => compile(request, source, given, ...rest)
+    if (!parts || request.raw) return run()
+    const { calls } = parts
+    const { filename: file } = request
+    const { warningFilter, ...compilerOptions } = options.compilerOptions
+    for (const name of BY_FILE_NAME) {
+      const given = compilerOptions[name]
+      if (typeof given === 'function') compilerOptions[name] = given({ filename: file })
+    }
+    const digest = packages()
+    const key =
+      digest instanceof NotPure
+        ? digest
+        : orReason(
+            () => digest + keyOfCall(request, { ...options, compilerOptions }, rest.at(-1), parts),
+          )
+    if (key instanceof NotPure) return calls.runUnstored(SVELTE_COMPILER, file, key.message, run)
+
+    const { code, map, css, lang, warnings } = await calls.run({
+      plugin: SVELTE_COMPILER,
+      file,
+      source,
+      key,
+      // Class names come from a hash of the path, which is relative only below the working folder.
+      isMovable: isInside(resolvePath(), file) && !compilerOptions.rootDir,
+      isSilent: true,
+      async run(trace) {
+        const { compiled, lang: language } = await run({ ...options, compilerOptions })
+        if (compiled.warnings.some((each) => each.code.startsWith('options_')))
+          trace.discard('the compiler warns of an option, and does so only once')
+        return {
+          ...compiled.js,
+          css: JSON.parse(JSON.stringify(compiled.css)) as unknown,
+          lang: language,
+          warnings: compiled.warnings.map((warning) => ({
+            warning: { ...warning },
+            text: String(warning),
+          })),
+        }
+      },
+    })
+    const all = warnings.map(({ warning, text }) =>
+      Object.defineProperty(warning, 'toString', { value: () => text }),
+    )
+    return {
+      ...request,
+      lang,
+      compiled: {
+        js: { code, map },
+        css,
+        warnings: all.filter((each) => warningFilter?.(each) ?? true),
+      },
+    }
+  }
+}
+
+function keyOfCall(
+  { filename, cssId, ssr }: Request,
+  options: Options,
+  map: unknown,
+  { checkout, config }: KeyParts,
+): string {
+  const { compilerOptions, emitCss, dynamicCompileOptions, stats } = options
+  const given = { compilerOptions, emitCss, dynamicCompileOptions, stats }
+  const places = [filename, cssId, `${resolvePath()}/`].map(checkout.relative)
+  const text = describe(given, { text: checkout.relative })
+  return (
+    JSON.stringify([places, ssr, config.experimental.hmrPartialAccept, text]) +
+    checkout.withoutFile(JSON.stringify(map ?? null), filename)
+  )
+}
