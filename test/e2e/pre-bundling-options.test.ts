@@ -103,6 +103,33 @@ for (const [spelling, options] of Object.entries(SPELLINGS)) {
   })
 }
 
+describeApp(
+  'a plugin that makes chunks import packages, as one that injects globals does',
+  {
+    modes: DEV_MODES,
+    files: {
+      'vite.config.js': `export default { plugins: [{
+        name: 'inject', enforce: 'post',
+        transform: (code, id) => id.includes('/deps/') && code.includes('OLD')
+          ? 'import { old as OLD } from "old"; import NEW from "new";' + code : null,
+      }] }`,
+      'index.html': PAGE,
+      'main.js': `import seen from 'user'; window.seen = seen`,
+      ...packageFiles('old', { 'index.js': 'exports.old = {}' }),
+      ...packageFiles('new', { 'index.js': 'import { old } from "old"; export default { old }' }),
+      ...packageFiles('user', {
+        'index.js': 'module.exports = [OLD === require("old").old, NEW.old === OLD]',
+      }),
+    },
+  },
+  (app) => {
+    test('gives them the instances that they hold themselves', async () => {
+      const seen = async () => app.errors[0] ?? (await app.page.evaluate('window.seen'))
+      await expect.poll(seen).toEqual([true, true])
+    })
+  },
+)
+
 test('a bundle’s map leads through a package’s own maps, to no file that the guard refuses', async () => {
   const prebuilt = (name, source, more = {}) => ({
     [`${name}.js`]: `console.log('${name}')\n//# sourceMappingURL=${name}.js.map\n`,

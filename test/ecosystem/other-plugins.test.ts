@@ -17,6 +17,12 @@ describeInstalledApp('svelte-library', { install: 'templates' }, (app) => {
   })
 })
 
+describeInstalledApp('node-polyfills', { install: 'plugins' }, (app) => {
+  test('vite-plugin-node-polyfills gives packages the built-ins and globals of Node', async () => {
+    await expect.poll(() => app.text('#app')).toBe('hex/61')
+  })
+})
+
 describeInstalledApp('legacy', { install: 'plugins' }, (app) => {
   async function expectPage(kind) {
     await expect.poll(() => app.text('#app')).toBe(`${kind} 3`)

@@ -2,9 +2,11 @@ import type { LoadResult } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import type { SourceMap } from '../api/source-map.ts'
 import type { Resolver } from '../resolver/resolver.ts'
+import { deferAddedImports } from './added-imports.ts'
 import type { BundleFile, BundleIds } from './bundle-ids.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
+import type { Holding } from './bundling/module-code.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
 import { findExportNames } from './star-exports.ts'
 
@@ -50,8 +52,32 @@ export function bundlePlugin(parts: Parts): Plugin {
     return bundles().entryOf(dependency, bundle ?? (await parts.handOut(dependency)))?.code
   }
 
+  async function holdingOf(id: string): Promise<Holding | undefined> {
+    const dependency = dependencies.named(ids.parse(id)?.name ?? '')
+    if (!dependency) return undefined
+    const holders = new Set([await parts.handOut(dependency)])
+    for (const holder of holders) {
+      const file = holder.files()?.[dependency.file]
+      if (file) return { holder, file }
+      for (const used of bundles().usedBy(holder)) holders.add(used)
+    }
+    return undefined
+  }
+
   return {
     name: 'vite:optimized-deps',
+    transform: {
+      order: 'post',
+      filter: { id: /\/deps\/[\w@-]+\.js\?chunk=/ },
+      async handler(code, id) {
+        const hash = ids.parse(id)?.chunkOf
+        if (!hash || code === bundles().find(hash)?.chunk()) return null
+        const changed = await deferAddedImports(code, id, async (specifier) =>
+          holdingOf((await this.resolve(specifier, id))?.id ?? ''),
+        )
+        return changed && { code: changed, map: null }
+      },
+    },
     resolveId: {
       filter: { id: [BUNDLE_FILE, SIBLING, HELPER] },
       handler(source, importer) {

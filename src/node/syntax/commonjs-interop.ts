@@ -38,14 +38,15 @@ export function interopImport(statement: string, binding: string): string {
   const { keyword, clauses } = readClauses(statement)
   return clauses
     .map(({ imported, local }, index) => {
-      const value = valueOf(imported, binding)
+      const value = interopValue(imported, binding)
       if (keyword === 'import') return `const ${local} = ${value};`
       return `const ${binding}_${index} = ${value}; export { ${binding}_${index} as ${local} };`
     })
     .join(' ')
 }
 
-function valueOf(imported: string, binding: string): string {
+/** The code of one import, where `binding` is the code of `module.exports`. */
+export function interopValue(imported: string, binding: string): string {
   if (imported === '*') return `${INTEROP_NAMESPACE}(${binding})`
   if (/^(["']?)default\1$/.test(imported)) return defaultOf(binding)
   return /^["']/.test(imported) ? `${binding}[${imported}]` : `${binding}.${imported}`

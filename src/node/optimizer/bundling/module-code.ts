@@ -17,7 +17,7 @@ export const EXTERNALS = '__subito_externals__'
 export const HELD_PREFIX = 'subito:held:'
 
 const quote = (text: string): string => JSON.stringify(text)
-const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
+export const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
 
 /** The name of the module that only runs a file. It starts with the hash of the bundle that has the module. */
 export const runnerName = ({ hash }: Holder, key: string): string =>

@@ -1,0 +1,3 @@
+import { nodePolyfills } from 'vite-plugin-node-polyfills'
+
+export default { plugins: [nodePolyfills()] }
