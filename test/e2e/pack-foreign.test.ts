@@ -82,3 +82,23 @@ describeApp(
     })
   },
 )
+
+test('a file that is deleted while its importer compiles is not foreign', async () => {
+  const app = await startApp({
+    mode: 'packed',
+    files: {
+      ...files,
+      'uses.js': 'import "./after.js"',
+      'vite.config.js': `import fs from 'node:fs'
+        export default { plugins: [{ name: 'deletes', enforce: 'pre', async resolveId(id, importer) {
+          if (id !== './after.js') return null
+          const found = await this.resolve(id, importer)
+          if (found) fs.rmSync(found.id)
+          return found
+        } }], optimizeDeps: { noDiscovery: true }, server: { watch: null } }`,
+    },
+  })
+  expect(await app.page.evaluate('load("/uses.js").catch((error) => error.name)')).toBe('TypeError')
+  await app.goto()
+  expect(await isPacked(app)).toBe(true)
+})

@@ -1,4 +1,5 @@
 import { withAttributes } from '../../../shared/evaluator/record.ts'
+import { isAbsolutePath } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
 import type { CompiledModule, ImportSite, ImportTarget, Pipeline } from '../../pipeline/types.ts'
@@ -41,12 +42,12 @@ export async function collect(
   const staticSpecifiers = new Set<string>()
   const walks: Promise<void>[] = []
 
-  function leaveToBrowser([importer, site]: Edge, url: string): void {
+  function leaveToBrowser([importer, site]: Edge, url: string, isGone = false): void {
     found.natives.set(
       site.hasAttributes ? withAttributes(url) : url,
       JSON.stringify(resolveAgainst(url, importer)) + attributesOf(site),
     )
-    found.obstacle ??= foreignObstacle(importer.name, site, config.base)
+    if (!isGone) found.obstacle ??= foreignObstacle(importer.name, site, config.base)
   }
 
   function admit(member: Member, add: (edge: Edge) => void): void {
@@ -86,7 +87,10 @@ export async function collect(
     if (request.has(url)) return undefined
     return andThen(pipeline.compile(node), (compiled) => {
       found.hasGaps ||= !compiled
-      if (!compiled || plainScripts.has(compiled)) return leaveToBrowser(edge, url)
+      // A middleware may answer for a URL. A file that has been deleted only fails.
+      if (!compiled)
+        return leaveToBrowser(edge, url, isAbsolutePath(node.id!) && node.id !== node.url)
+      if (plainScripts.has(compiled)) return leaveToBrowser(edge, url)
       return andThen(packModule(compiled), (module) => admit({ name: specifier, url, module }, add))
     })
   }
