@@ -252,3 +252,27 @@ test('a plugin may close the watcher, before its first scan or after', async () 
   await expect.poll(() => app.text('p')).toBe('two')
   expect(app.output()).not.toMatch(/error/i)
 })
+
+test("a glob's file that is deleted before the watcher has started leaves the page", async () => {
+  const app = await startApp({
+    files: {
+      'index.html': PAGE + ENTRY,
+      'main.js': `document.querySelector('p').textContent = Object.keys(import.meta.glob('./found/**/*.js'))
+        import.meta.hot.accept()
+        import.meta.hot.send('shown')`,
+      'found/a.js': '',
+      'found/deep/b.js': '',
+      'held.js': '',
+      // The watcher waits for the warm-up, and that for the deletion.
+      'vite.config.js': `import fs from 'node:fs'
+        let release
+        const held = new Promise((resolve) => (release = resolve))
+        export default { server: { warmup: { clientFiles: ['held.js'] } }, plugins: [{
+          name: 'deletes',
+          transform: (_, id) => (id.endsWith('held.js') ? held : null),
+          configureServer: ({ ws }) => void ws.on('shown', () => release(fs.rmSync('found/deep/b.js', { force: true }))),
+        }] }`,
+    },
+  })
+  await expect.poll(() => app.text('p')).toBe('./found/a.js')
+})

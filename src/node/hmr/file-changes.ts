@@ -102,6 +102,18 @@ export class FileChanges {
     })
   }
 
+  /** Updates the browser's modules that list this folder, such as a glob's, if their code differs now. */
+  recheckFolder(folder: string): void {
+    if (this.#isClosed) return
+    const batch = (this.#batch ??= this.#openBatch())
+    const isUnchanged = (batch.isUnchanged ??= this.#parts.rememberCode())
+    const listings = [...(this.#parts.targets[0].graph.getModulesByFile(folder) ?? [])]
+    this.#enqueue(async () => {
+      for (const node of listings.flatMap(({ fileDependents }) => [...fileDependents]))
+        if (!(await isUnchanged(node))) batch.modules.add(node)
+    })
+  }
+
   close(): void {
     this.#isClosed = true
     clearTimeout(this.#timer)

@@ -66,6 +66,9 @@ export function routeFileEvents(
       changes.add(event, watching.isCatchingUp())
     })
   }
+  watcher.on('addDir', (path) => {
+    if (watching.isCatchingUp()) changes.recheckFolder(watching.fileOf(path))
+  })
   // The system's own events come before chokidar has looked at the files, and show a burst sooner.
   watcher.on('raw', (_, name, details) => {
     const { watchedPath } = details as { watchedPath?: string }

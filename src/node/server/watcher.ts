@@ -96,8 +96,10 @@ export function createWatching(
   function reportChangedFiles(known: NonNullable<typeof missed> = new Map()): void {
     for (const file of changedFiles()) {
       const stats = statOf(file)
-      if (!stats?.isDirectory() && !isIgnored(file, stats))
-        known.set(file, stats ? 'change' : 'unlink')
+      if (isIgnored(file, stats)) continue
+      if (!stats?.isDirectory()) known.set(file, stats ? 'change' : 'unlink')
+      // No event tells of a file that left it before the scan.
+      else if (isCatchingUp) watcher.emit('addDir', file)
     }
     for (const [file, event] of known) {
       watcher.emit(event, file)
