@@ -267,6 +267,12 @@ test.each([
   await expect(resolve(inline)).rejects.toThrow(message)
 })
 
+test('a port that the command does not use may be anything', async () => {
+  const unset = { port: Number.NaN }
+  await expect(resolve({ server: unset, preview: unset }, 'build')).resolves.toBeDefined()
+  await expect(resolve({ preview: unset })).resolves.toBeDefined()
+})
+
 test.each(['config', 'configEnvironment', 'configResolved'])(
   'a throw in %s names its plugin',
   async (hook) => {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import type { UserConfig } from '../api/plugin-api.ts'
+import type { ConfigEnv, UserConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { nearestName } from '../base/nearest-name.ts'
 import { isPlainObject } from '../base/values.ts'
@@ -110,11 +110,6 @@ const EXPECTATIONS: Expectation[] = [
     wanted: 'an array of strings',
     holds: (value) => Array.isArray(value) && value.every(isString),
   },
-  {
-    paths: 'preview.port server.port',
-    wanted: 'a whole number from 0 to 65535',
-    holds: (value) => /^\d+$/.test(String(value)) && Number(value) <= 65535,
-  },
   oneOf('appType', 'spa', 'mpa', 'custom'),
   oneOf('logLevel', 'info', 'warn', 'error', 'silent'),
   oneOf('build.bundler', 'rollup', 'rolldown'),
@@ -128,9 +123,18 @@ const EXPECTATIONS: Expectation[] = [
   oneOf('worker.format', 'es', 'iife'),
 ]
 
+const portIn = (group: string): Expectation => ({
+  paths: `${group}.port`,
+  wanted: 'a whole number from 0 to 65535',
+  holds: (value) => /^\d+$/.test(String(value)) && Number(value) <= 65535,
+})
+
 /** Refuses a value that would otherwise fail later, far from its cause. */
-export function assertValidOptions(config: UserConfig): void {
-  for (const { paths, wanted, holds } of EXPECTATIONS) {
+export function assertValidOptions(config: UserConfig, { command, isPreview }: ConfigEnv): void {
+  // A port often comes from an env file that other commands do not load.
+  const listens = command === 'serve' && (isPreview || !config.server?.middlewareMode)
+  const ports = listens ? [portIn(isPreview ? 'preview' : 'server')] : []
+  for (const { paths, wanted, holds } of [...EXPECTATIONS, ...ports]) {
     for (const path of paths.split(/\s+/)) {
       const value = optionAt(config, path)
       if (value == null || holds(value)) continue

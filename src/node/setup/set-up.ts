@@ -83,7 +83,7 @@ export async function setUp(
   const loaded =
     configFile === false ? null : await loadConfig(envOf(inline), configFile, root, configLoader)
   const given: UserConfig = copyOptions(mergeConfig(loaded?.config ?? {}, inline))
-  assertValidOptions(given)
+  assertValidOptions(given, envOf(inline))
   // Before the hooks, as the bundler decides how `rolldownOptions` are read.
   const bundler = given.build?.bundler ?? projectBundler(given.root ?? '')
   if (bundler) given.build = { ...given.build, bundler }
@@ -103,7 +103,7 @@ export async function setUp(
   const run = { plugins, context, env, intake, watchStall: createStallWatch(logger) }
 
   const config = await runConfigHooks(initial, run)
-  assertValidOptions(config)
+  assertValidOptions(config, env)
   // A plugin may have set the log level, or brought a logger.
   logger = Object.assign(loggerFor(config), { hasWarned: logger.hasWarned })
   run.context = createConfigContext(logger, context.meta.watchMode)
