@@ -1,9 +1,11 @@
 import fs from 'node:fs'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { DEV_MODES, MODES, startApp } from '../support/app.ts'
+import { BUNDLERS } from '../support/build.ts'
 import { canCountDescriptors } from '../support/http.ts'
 import { packageFiles } from '../support/packages.ts'
-import { USES_WINE } from '../support/project.ts'
+import { runNode, startNode } from '../support/process.ts'
+import { CLI, createProject, USES_WINE } from '../support/project.ts'
 
 const PAGE =
   '<!doctype html><link rel="icon" href="data:,"><p></p><script type="module" src="/main.js"></script>'
@@ -497,6 +499,48 @@ test.each([[{}], [{ RUNNER: '1' }]])(
     const app = await startApp({ files, env })
     await app.restart({ whileDown: () => app.write('secret.txt', 'two') })
     expect([await app.text('p'), calls(app, 'pure')]).toEqual(['word two', []])
+  },
+)
+
+test.each(BUNDLERS)(
+  'a watched build from the store ends equal to a clean build (%s)',
+  async (bundler) => {
+    const component = (text, order) =>
+      `<script setup lang="ts">const text = '${text}'</script><template><p>{{ text }}</p></template>
+<style scoped lang="scss">@use './kit'; p { order: ${order}; z-index: kit.$level }</style>`
+    const options = `build: { bundler: '${bundler}', restartCache: !process.env.CLEAN, rollupOptions: { external: ['vue'] } }`
+    const project = createProject({
+      files: {
+        'index.html': PAGE,
+        'main.js': "import App from './App.vue'\nconsole.log(App)",
+        'App.vue': component('one', 1),
+        '_kit.scss': '$level: 1;',
+        'vite.config.js': config('vue()', "import vue from '@vitejs/plugin-vue'", options),
+      },
+    })
+    onTestFinished(project.dispose)
+    const cwd = project.root
+    await runNode([CLI, 'build'], { cwd })
+    const watcher = startNode([CLI, 'build', '--watch'], { cwd, env: DEBUG })
+    onTestFinished(() => watcher.stop())
+    await watcher.waitFor(/built in/)
+    expect(spared(watcher, 'vite:vue')).toContain('App.vue')
+    const edits = [
+      ['_kit.scss', '$level: 2;'],
+      ['App.vue', component('two', 2)],
+      ['App.vue', component('one', 1)],
+    ]
+    for (const [file, text] of edits) {
+      project.write(file, text)
+      await runNode([CLI, 'build', '--outDir', '../clean', '--emptyOutDir'], {
+        cwd,
+        env: { CLEAN: '1' },
+      })
+      // The page names each file by a hash of its content.
+      await expect
+        .poll(() => project.read('dist/index.html'))
+        .toBe(project.read('../clean/index.html'))
+    }
   },
 )
 

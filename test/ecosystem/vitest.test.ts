@@ -116,6 +116,20 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     expect(coverage[app.pathOf('src/unused.ts')].lines.covered).toBe(0)
   })
 
+  test('a second run takes results from the store', async () => {
+    const app = createApp()
+    app.edit(
+      'vitest.config.js',
+      "load: (id) => (id === '\\0answer' ? 'export default 42' : null)",
+      "load: { cache: true, filter: { id: /answer$/ }, handler: () => (fs.appendFileSync('loads.txt', 'x'), 'export default 42') }",
+    )
+    app.write('vitest.config.js', `import fs from 'node:fs'\n${app.read('vitest.config.js')}`)
+    for (let runs = 0; runs < 2; runs++) {
+      const { code, output } = await run(app, 'vitest', 'run', '--project', 'node')
+      expect([code, app.read('loads.txt')], output).toEqual([0, 'x'])
+    }
+  })
+
   test('watch mode runs what an edit touches, and names the line of a failure', async () => {
     const app = createApp()
     app.write('specs/node/failing.spec.ts', FAILING)

@@ -109,6 +109,8 @@ export function toRollupPlugins(
       }
       prepare?.(args)
       const answer = handler.apply(this, args)
+      // Rollup takes the first answer. Vue's `false` would leave a page or a worker out of a rebuild.
+      if (name === 'shouldTransformCachedModule') return andThen(answer, (must) => must || null)
       const result = isWindows && RESOLVERS.has(name) ? andThen(answer, withNormalId) : answer
       return WAITS_FOR_OTHERS.has(plugin.name) ? result : watchStall(result, plugin.name, name)
     }

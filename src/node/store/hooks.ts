@@ -12,7 +12,7 @@ import { keyOfDeclared } from './declared.ts'
 import { keyOf } from './disk-store.ts'
 import { callStored } from './hook-call.ts'
 import { keysOfKnown } from './known/known-hook.ts'
-import { SVELTE_COMPILER } from './known/svelte.ts'
+import { keysOfSvelteModules, SVELTE_COMPILER, SVELTE_MODULES } from './known/svelte.ts'
 import { KNOWN_HOOKS } from './known/table.ts'
 import { VUE_PLUGIN, VueHooks } from './known/vue.ts'
 import { NotPure, orReason } from './not-pure.ts'
@@ -107,6 +107,7 @@ export class StoredHooks {
       allowsConfig: isByUser,
     }
     if (vue) return vue.keysOf(hook, trust)
+    if (plugin.name === SVELTE_MODULES) return keysOfSvelteModules(hook.handler, this.#parts)
     const known = row && orReason(() => keysOfKnown(row, hook, trust, this.#parts))
     if (known && !(known instanceof NotPure)) return known
     if (!isByUser && (plugin[name] as { cache?: unknown }).cache !== true)

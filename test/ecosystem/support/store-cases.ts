@@ -127,17 +127,18 @@ defineProps<{ flag: Flag }>()
     }),
   },
   Svelte: {
-    stored: ['vite-plugin-svelte:compile', 'vite:css'],
+    stored: ['vite-plugin-svelte:compile', 'vite-plugin-svelte:compile-module', 'vite:css'],
     inputs: ['source', 'option', 'partial', 'config'],
     isMovable: true,
     files: (state) => ({
       ...sassPartial(state),
-      'src/main.js': main('App.svelte'),
+      'src/main.js': main('App.svelte', 'count.svelte.ts'),
+      'src/count.svelte.ts': `export class Counter { count: number = $state(${state.source}) }`,
       'src/App.svelte': `<script lang="ts">let count: number = $state(${state.source})</script>
 <p onclick={() => count++}>  {count}  <!-- note --></p>
 <style lang="scss">@use './kit'; p { margin: kit.$gap }</style>`,
       'svelte.config.js': `import { vitePreprocess } from '@sveltejs/vite-plugin-svelte'
-export default { preprocess: vitePreprocess(), compilerOptions: { preserveComments: ${state.config === 1}, warningFilter: () => ${state.config !== 2} } }`,
+export default { preprocess: vitePreprocess(), compilerOptions: { preserveComments: ${state.config === 1}, ${state.config === 2 ? 'warningFilter: () => false' : ''} } }`,
       'vite.config.js': config(
         "import { svelte } from '@sveltejs/vite-plugin-svelte'",
         'svelte({ compilerOptions: { preserveWhitespace: option === 1 }, emitCss: option !== 2 })',

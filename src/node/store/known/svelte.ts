@@ -1,17 +1,19 @@
 /**
- * Svelte's hooks keep state, log warnings and run the user's preprocessors, so they always run.
+ * The hooks for Svelte's components keep state, log warnings and run the user's preprocessors, so they always run.
  * What is stored is the compiler's call inside them, which the plugins share through `api`.
  */
 import type { Plugin } from '../../api/plugin-api.ts'
 import { lazy } from '../../base/lazy.ts'
 import { isInside, resolvePath } from '../../base/paths.ts'
+import type { Callable } from '../../config/factory-calls.ts'
 import type { StoredCalls } from '../calls.ts'
 import { describe } from '../describe.ts'
 import { NotPure, orReason } from '../not-pure.ts'
-import { definerOf, type KeyParts } from '../plugin-keys.ts'
+import { definerOf, type HookKeys, type KeyParts } from '../plugin-keys.ts'
 import { assertTested } from './known-hook.ts'
 
 export const SVELTE_COMPILER = 'vite-plugin-svelte:compile'
+export const SVELTE_MODULES = 'vite-plugin-svelte:compile-module'
 
 /** The compiler calls these with the file's name alone, so their answers can stand for them. */
 const BY_FILE_NAME = ['runes', 'css', 'customElement']
@@ -34,6 +36,8 @@ interface Options {
   emitCss?: boolean
   dynamicCompileOptions?: unknown
   stats?: unknown
+  onwarn?: unknown
+  experimental?: { sendWarningsToBrowser?: boolean }
 }
 
 interface CompileData {
@@ -54,7 +58,7 @@ export function storeSvelteCompiler(
   plugins: readonly Plugin[],
   parts: () => Parts | undefined,
 ): void {
-  const { api } = plugins.find(({ name }) => name === 'vite-plugin-svelte:config') ?? {}
+  const api = apiIn(plugins)
   if (!api) return
   let current: Compile | undefined = api.compileSvelte
   Object.defineProperty(api, 'compileSvelte', {
@@ -67,14 +71,36 @@ export function storeSvelteCompiler(
   })
 }
 
+/** The hook for `.svelte.js` modules has no state. A warning of its own keeps a result out of the store. */
+export function keysOfSvelteModules(handler: Callable, parts: KeyParts): HookKeys {
+  const { checkout, config } = parts
+  const { compilerOptions, dynamicCompileOptions, onwarn, experimental }: Options = apiIn(
+    config.plugins,
+  ).options
+  if (experimental?.sendWarningsToBrowser) throw new NotPure('it sends its warnings to the browser')
+  const used = Object.entries(compilerOptions).filter(([name]) => !BY_FILE_NAME.includes(name))
+  const given = {
+    compilerOptions: Object.fromEntries(used),
+    dynamicCompileOptions,
+    onwarn,
+    experimental,
+  }
+  const common = digestOfPlugin(handler, parts) + describe(given, { text: checkout.relative })
+  return { common, isMovable: true, ofModule: () => '' }
+}
+
+function apiIn(plugins: readonly Plugin[]): Plugin['api'] {
+  return plugins.find(({ name }) => name === 'vite-plugin-svelte:config')?.api
+}
+
+function digestOfPlugin(code: Callable, parts: KeyParts): string {
+  const owner = definerOf(code, '@sveltejs/vite-plugin-svelte', parts)
+  assertTested(owner, ['6.2', '7.3'])
+  return parts.installed.digestOf([owner])
+}
+
 function withStore(compile: Compile, partsNow: () => Parts | undefined): Compile {
-  const packages = lazy(() =>
-    orReason(() => {
-      const owner = definerOf(compile, '@sveltejs/vite-plugin-svelte', partsNow()!)
-      assertTested(owner, ['6.2', '7.3'])
-      return partsNow()!.installed.digestOf([owner])
-    }),
-  )
+  const packages = lazy(() => orReason(() => digestOfPlugin(compile, partsNow()!)))
 
   return async (request, source, options, ...rest) => {
     const parts = partsNow()
