@@ -147,6 +147,8 @@ export class HotModules {
     for (const path of paths) {
       await this.#dispose(path)
       const record = this.#records.get(path)
+      // An edit must not run it again.
+      if (record) record.acceptances = []
       await this.#guarded(() => record?.prune?.(record.data))
     }
   }

@@ -56,4 +56,14 @@ describeApp('pruning', { files, modes: DEV_MODES }, (app) => {
     await expect.poll(() => updates('right.js')).toBe(1)
     expect([await applied(), app.loads]).toEqual([['1', '1', '1'], 1])
   })
+
+  test('takes what an unused module imports too, and an edit does not bring it back', async () => {
+    app.write('right.js', accepting([]))
+    app.write('renamed.js', accepting([]))
+    await expect.poll(applied).toEqual(['1', '', ''])
+    app.write('shared.css', 'html { --shared: 2 }')
+    app.write('main.css', 'html { --main: 2 }')
+    await expect.poll(applied).toEqual(['2', '', ''])
+    expect(app.loads).toBe(1)
+  })
 })

@@ -9,7 +9,7 @@ import type { Memo } from '../base/memo.ts'
 import { createPluginContainer } from '../container/container.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import { PluginHost } from '../container/plugin-host.ts'
-import type { Graph } from '../graph/module-graph.ts'
+import { importersOf, type Graph } from '../graph/module-graph.ts'
 import { UnusedModules } from '../hmr/unused-modules.ts'
 import { Updater } from '../hmr/updater.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
@@ -81,7 +81,7 @@ export class Workings {
       resultOf: (compiled) =>
         environment.config.dev.moduleRunnerTransform ? this.#results.lazy(compiled) : compiled,
       onFileUsed: plugins.services.watch,
-      onPrune: (orphans, importer) => void this.#prune(orphans, importer),
+      onPrune: (dropped, importer) => void this.#prune(dropped, importer),
       onMissedChange,
     })
   }
@@ -99,13 +99,14 @@ export class Workings {
 
   readonly #unused = new UnusedModules()
 
-  async #prune(orphans: ModuleNode[], importer: ModuleNode): Promise<void> {
+  async #prune(dropped: ModuleNode[], importer: ModuleNode): Promise<void> {
     const updater = this.updater()
     // On a server, any module may be an entry as well.
-    if (!updater || this.#environment.config.consumer === 'server') return updater?.prune(orphans)
+    if (!updater || this.#environment.config.consumer === 'server')
+      return updater?.prune(dropped.filter((node) => importersOf(node).length === 0))
     // After a rename, the new import leads to the same modules again.
     await crawl(this.pipeline, [importer], () => !this.#isClosed)
-    updater.prune(this.#unused.after(orphans, importer))
+    updater.prune(this.#unused.after(dropped, importer))
   }
 
   readonly fetcher = lazy(async (): Promise<ModuleFetcher> => {

@@ -107,13 +107,13 @@ export class Graph implements ModuleGraph {
     if (siblings?.delete(node) && siblings.size === 0) this.fileToModulesMap.delete(node.file!)
   }
 
-  /** Replaces a module's imports. Returns those that no module imports now. */
+  /** Replaces a module's imports. Returns those that it has dropped. */
   setImports(node: ModuleNode, imported: Set<ModuleNode>): ModuleNode[] {
     const dropped = [...node.importedModules].filter((previous) => !imported.has(previous))
     node.importedModules = imported
     for (const target of imported) target.importers.add(node)
     for (const target of dropped) this.#unlinkIfUnused(node, target)
-    return dropped.filter((target) => importersOf(target).length === 0)
+    return dropped
   }
 
   /** Replaces the files that a module's transform read. */

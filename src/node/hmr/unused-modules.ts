@@ -9,7 +9,7 @@ export class UnusedModules {
   /** They have lost their last importer. Any other module without one is an entry. */
   readonly #orphans = new Set<ModuleNode>()
 
-  /** `importer` has dropped these orphans. Gives those that still are, and all that only orphans lead to. */
+  /** `importer` has dropped these modules. Gives those of them, and below them, that only orphans lead to. */
   after(dropped: readonly ModuleNode[], importer: ModuleNode): ModuleNode[] {
     for (const node of dropped) this.#orphans.add(node)
     for (const node of this.#orphans) if (importersOf(node).length > 0) this.#orphans.delete(node)
@@ -18,8 +18,8 @@ export class UnusedModules {
     const above = postOrder([importer], importersOf).filter((node) => !this.#orphans.has(node))
     const held = [...doubtful].filter((node) => importersOf(node).some((by) => !doubtful.has(by)))
     const used = new Set(postOrder([...above, ...held], importsOf))
-    const orphans = dropped.filter((node) => this.#orphans.has(node))
-    return postOrder(orphans, importsOf)
+    const lost = dropped.filter((node) => doubtful.has(node))
+    return postOrder(lost, importsOf)
       .filter((node) => !used.has(node))
       .reverse()
   }

@@ -89,7 +89,7 @@ function linkedMap(
   )
 }
 
-/** Writes what linking found into the graph. Returns the modules that lost their last importer. */
+/** Writes what linking found into the graph. Returns the imports that the module has dropped. */
 export function recordLinks(
   graph: Graph,
   node: ModuleNode,

@@ -108,8 +108,8 @@ export class ModuleCompiler {
   #publish(compiled: CompiledModule, linked: HashedLinks, isLatest: boolean): CompiledModule {
     const { node } = compiled
     if (isLatest || node.isSelfAccepting === undefined) {
-      const orphans = recordLinks(this.#parts.graph, node, linked)
-      if (orphans.length > 0) this.#parts.onPrune(orphans, node)
+      const dropped = recordLinks(this.#parts.graph, node, linked)
+      if (dropped.length > 0) this.#parts.onPrune(dropped, node)
     }
     if (isLatest) node.transformResult = this.#parts.resultOf(compiled)
     return compiled
