@@ -1,17 +1,22 @@
 import type { ClientSettings } from '../shared/client-settings.ts'
 import {
   ERROR_PAGE_META,
+  FORWARD_CONSOLE_EVENT,
   IDLE_EVENT,
   JOINED_EVENT,
+  LOAD_ERROR_EVENT,
   RELOADED_EVENT,
   type ErrorPayload,
   type HotPayload,
+  type LoadError,
   type Update,
   type UpdatePayload,
 } from '../shared/hmr-protocol.ts'
 import { TURNED_TO_PACKS_EVENT } from '../shared/pack-protocol.ts'
 import { addQuery, OPEN_IN_EDITOR_URL, toBrowserUrl } from '../shared/urls.ts'
 import { HotModules, type HotContext } from '../shared/hot-modules.ts'
+import { forwardConsole } from './forward-console.ts'
+import { loadErrorOf, watchLoadErrors } from './load-errors.ts'
 import { MissedUpdates } from './missed-updates.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
 import { isClaimedNative, packedModulesOf, reloadForTurn } from './pack/realm.ts'
@@ -21,6 +26,8 @@ import { connect } from './socket.ts'
 import { Styles } from './styles.ts'
 
 declare const __SUBITO_SETTINGS__: ClientSettings
+
+const STOPPED_BY_ERROR = 'an error kept part of the page from loading'
 
 const settings = __SUBITO_SETTINGS__
 const clientUrl = new URL(import.meta.url)
@@ -56,6 +63,7 @@ const modules: HotModules = new HotModules({
     const updates = missed?.take(path) ?? []
     if (updates.length > 0) enqueue({ type: 'update', updates })
   },
+  onFailedUpdate: (error) => reportLoadError(loadErrorOf(error)),
   importUpdate({ acceptedPath, timestamp, explicitImportRequired }: Update) {
     const marked = explicitImportRequired ? addQuery(acceptedPath, 'import') : acceptedPath
     const url = toBrowserUrl(addQuery(marked, `t=${timestamp}`), settings.base)
@@ -68,6 +76,7 @@ const modules: HotModules = new HotModules({
 /** Messages are handled in order, since an update takes time and the next may build on it. */
 const state = {
   handling: Promise.resolve(),
+  updateCount: 0,
   hasError: Boolean(styles && document.querySelector(`meta[name="${ERROR_PAGE_META}"]`)),
 }
 
@@ -90,7 +99,17 @@ const send: ((payload: HotPayload) => void) | undefined =
     onServerBack: () => reloadPage('the connection to the server was lost'),
   })
 
+if (settings.forwardConsole)
+  forwardConsole(settings.forwardConsole, (data) =>
+    send?.({ type: 'custom', event: FORWARD_CONSOLE_EVENT, data }),
+  )
+watchLoadErrors(reportLoadError)
 logReasonOfLastReload((data) => send?.({ type: 'custom', event: RELOADED_EVENT, data }))
+
+function reportLoadError(error: LoadError | undefined): void {
+  if (!error || !styles) return
+  send?.({ type: 'custom', event: LOAD_ERROR_EVENT, data: { ...error, count: state.updateCount } })
+}
 
 function enqueue(payload: HotPayload): void {
   state.handling = state.handling.then(() => handle(payload)).catch(reportError)
@@ -105,6 +124,12 @@ async function handle(payload: HotPayload): Promise<void> {
     case 'custom':
       if (payload.event === TURNED_TO_PACKS_EVENT && isClaimedNative(server))
         return void reloadForTurn(server, 'packs')
+      if (payload.event === LOAD_ERROR_EVENT) {
+        const { count, err } = payload.data as ErrorPayload & { count: number }
+        // An update that came meanwhile may be the fix.
+        if (count === state.updateCount) return showError(err)
+        return count > 0 ? undefined : reloadPage(STOPPED_BY_ERROR)
+      }
       if (payload.event === IDLE_EVENT)
         return whenIdle(() => send?.({ type: 'custom', event: IDLE_EVENT }))
       return modules.emit(payload.event, payload.data)
@@ -129,6 +154,7 @@ async function handle(payload: HotPayload): Promise<void> {
 
 async function applyUpdates(payload: UpdatePayload): Promise<void> {
   const cameAt = performance.now()
+  state.updateCount++
   // Old code that is still on its way has accepted nothing yet, and would miss its update.
   if (styles) await scriptsHaveRun()
   await modules.emit('vite:beforeUpdate', payload)
@@ -139,7 +165,7 @@ async function applyUpdates(payload: UpdatePayload): Promise<void> {
     !modules.hasFailedUpdate &&
     !scripts.every((update) => modules.takes(update))
   ) {
-    return reloadPage('an error kept part of the page from loading')
+    return reloadPage(STOPPED_BY_ERROR)
   }
   for (const update of scripts) if (!modules.takes(update)) missed?.add(update, cameAt)
   state.hasError = false

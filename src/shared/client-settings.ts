@@ -2,6 +2,7 @@
 export interface ClientSettings {
   base: string
   overlay: boolean
+  forwardConsole?: { unhandledErrors: boolean; logLevels: string[] }
   /** Absent when the server has no socket. */
   socket?: {
     protocol?: string

@@ -105,3 +105,24 @@ export interface PageStart {
 
 /** The name of the `meta` element that marks the page which the server sends in place of one that failed. */
 export const ERROR_PAGE_META = 'subito:error'
+
+/** The event with which a page sends a `ForwardedMessage`, under `server.forwardConsole`. */
+export const FORWARD_CONSOLE_EVENT = 'vite:forward-console'
+
+export type ForwardedMessage =
+  | {
+      type: 'error' | 'unhandled-rejection'
+      data: { name: string; message: string; stack?: string }
+    }
+  | { type: 'log'; data: { level: string; message: string } }
+
+/** A page sends a `LoadError` with its count of updates. The answer has that count, and the error for the overlay. */
+export const LOAD_ERROR_EVENT = 'subito:load-error'
+
+/** A syntax error or a missing export, which only the browser has found. */
+export interface LoadError {
+  message: string
+  url?: string
+  line?: number
+  column?: number
+}

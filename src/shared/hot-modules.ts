@@ -38,6 +38,7 @@ export interface HotHost {
   reload(reason: string): void
   /** A module has begun to accept updates. */
   onAccept?(path: string): void
+  onFailedUpdate?(error: unknown): void
   log: { debug(message: string): void; error(message: string, error: unknown): void }
   /** A callback of the app has thrown. */
   report(error: unknown): void
@@ -150,6 +151,7 @@ export class HotModules {
       // An edit must not run it again.
       if (record) record.acceptances = []
       await this.#guarded(() => record?.prune?.(record.data))
+      if (record) record.data = {}
     }
   }
 
@@ -181,6 +183,7 @@ export class HotModules {
     } catch (error) {
       this.hasFailedUpdate = true
       this.#host.log.error(`[vite] Could not hot-update ${update.acceptedPath}.`, error)
+      this.#host.onFailedUpdate?.(error)
       // Entering a cycle at another module can reach a binding before it is set.
       if (update.isWithinCircularImport && error instanceof ReferenceError) {
         this.#host.reload(

@@ -65,7 +65,7 @@ async function run(root, way, store, cache) {
   return {
     outputs: JSON.parse(fs.readFileSync(path.join(root, 'outputs.json'), 'utf8')),
     warnings: lines
-      .filter((line) => !/^vite:restart|built in|^The plugin .* took about/.test(line))
+      .filter((line) => !/^vite:restart|built in|The plugin .* took about/.test(line))
       .sort(),
     log: output,
   }

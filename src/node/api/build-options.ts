@@ -5,7 +5,8 @@ import type { FilterPattern } from './script-options.ts'
 export type LibraryFormats = 'es' | 'cjs' | 'umd' | 'iife' | 'system'
 
 export interface LibraryOptions {
-  entry: InputOption
+  /** By default, the top-level `input`. */
+  entry?: InputOption
   name?: string
   formats?: LibraryFormats[]
   fileName?: string | ((format: string, entryName: string) => string)
@@ -48,6 +49,10 @@ export interface BuildOptions {
   emptyOutDir?: boolean | null
   copyPublicDir?: boolean
   manifest?: boolean | string
+  /** Write the licences of the bundled packages: as JSON if the name ends so, or else as Markdown. */
+  license?: boolean | { fileName?: string }
+  /** Give the scripts, stylesheets and preloads of built pages an `integrity` attribute. */
+  integrity?: boolean
   lib?: LibraryOptions | false
   ssr?: boolean | string
   ssrManifest?: boolean | string

@@ -10,3 +10,15 @@ export type IndexHtmlTransformResult =
   | string
   | HtmlTagDescriptor[]
   | { html: string; tags: HtmlTagDescriptor[] }
+
+export interface HtmlAssetSource {
+  srcAttributes?: string[]
+  srcsetAttributes?: string[]
+  filter?(attribute: { key: string; value: string; attributes: Record<string, string> }): boolean
+}
+
+export interface HTMLOptions {
+  cspNonce?: string
+  /** More attributes that name files, by element. */
+  additionalAssetSources?: Record<string, HtmlAssetSource>
+}

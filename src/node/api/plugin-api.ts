@@ -3,16 +3,22 @@
  * The options and parts that do not are in the files beside it.
  */
 import type { FSWatcher } from 'chokidar'
+import type MagicString from 'magic-string'
 import type * as Rollup from 'rollup'
 import type { FetchFunctionOptions, FetchResult } from '../../shared/runner/protocol.ts'
 import type { ModuleRunner } from '../../shared/runner/runner.ts'
 import type { Logger, LogLevel } from '../base/logger.ts'
 import type { Awaitable } from '../base/promises.ts'
-import type { BuildOptions, RenderBuiltAssetUrl, ResolvedBuildOptions } from './build-options.ts'
+import type {
+  BuildOptions,
+  Manifest,
+  RenderBuiltAssetUrl,
+  ResolvedBuildOptions,
+} from './build-options.ts'
 import type { Connect } from './connect.ts'
 import type { CSSOptions } from './css-options.ts'
 import type { HotTransport, NormalizedHotChannel, WebSocketServer } from './hot-channel.ts'
-import type { IndexHtmlTransformResult } from './html.ts'
+import type { HTMLOptions, IndexHtmlTransformResult } from './html.ts'
 import type {
   MixedModuleGraph,
   MixedModuleNode,
@@ -71,6 +77,8 @@ export type ResolvedDevEnvironmentOptions = DevEnvironmentOptions &
   Required<Omit<DevEnvironmentOptions, 'createEnvironment'>>
 
 export interface EnvironmentOptions {
+  /** The app's entries, from the root. The default for those of a build, a library and the dependency scan. */
+  input?: Rollup.InputOption
   dev?: DevEnvironmentOptions
   consumer?: 'client' | 'server'
   define?: Record<string, Untyped>
@@ -111,7 +119,10 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   plugins?: PluginOption[]
   /** Plugins whose `load` and `transform` results follow from each module and their options, and so may be stored. */
   purePlugins?: string[]
-  html?: { cspNonce?: string }
+  /** One tsconfig for all files, in place of the nearest to each. */
+  tsconfig?: string
+  html?: HTMLOptions
+  legacy?: { skipWebSocketTokenCheck?: boolean }
   css?: CSSOptions
   json?: JsonOptions
   esbuild?: ESBuildOptions | false
@@ -143,6 +154,7 @@ export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
 export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
 
 export interface ResolvedEnvironmentOptions {
+  input?: Rollup.InputOption
   dev: ResolvedDevEnvironmentOptions
   consumer: 'client' | 'server'
   define?: Record<string, Untyped>
@@ -198,7 +210,10 @@ export interface ResolvedConfig
   environments: Record<string, ResolvedEnvironmentOptions>
   experimental: ExperimentalOptions
   logger: Logger
+  /** Pages of other origins show it to join the HMR socket. */
+  webSocketToken: string
   assetsInclude(file: string): boolean
+  rawAssetsInclude: (string | RegExp)[]
   getSortedPlugins(hook: string): Plugin[]
   getSortedPluginHooks(hook: string): ((...args: Untyped[]) => Untyped)[]
   createResolver(options?: CreateResolverOptions): ResolveFn
@@ -216,6 +231,8 @@ export interface BuildEnvironment extends PartialEnvironment {
   mode: 'build'
   plugins: readonly Plugin[]
   isBuilt: boolean
+  /** Set by a build, whatever `build.manifest` says. */
+  manifest?: Manifest
   init(): Promise<void>
 }
 
@@ -258,6 +275,8 @@ export interface DevEnvironment extends PartialEnvironment {
   transformRequest(url: string): Promise<TransformResult | null>
   warmupRequest(url: string): Promise<void>
   reloadModule(module: ModuleName): Promise<void>
+  /** Lets this environment load a file outside `server.fs.allow`. The deny list still wins. */
+  addSafeModule(id: string): void
   waitForRequestsIdle(ignoredId?: string): Promise<void>
   close(): Promise<void>
 }
@@ -304,7 +323,17 @@ export interface ResolveIdOptions {
 }
 
 type WithModuleType<Result> = Result extends object ? Result & { moduleType?: string } : Result
-export type HookFilter = Rollup.HookFilter
+export type HookFilter = Rollup.HookFilter & { moduleType?: string[] | { include?: string[] } }
+
+export interface TransformHookOptions {
+  ssr?: boolean
+  /** The language of the code, such as `js`, `tsx`, `json` or `css`. */
+  moduleType: string
+  readonly ast: Rollup.ProgramNode
+  /** The code, to edit and to return as `code`. */
+  readonly magicString: MagicString
+}
+
 export type Hook<Handler, Extra = unknown> =
   | Handler
   | ({ handler: Handler; order?: 'pre' | 'post' | null } & Extra)
@@ -384,6 +413,10 @@ export interface Plugin<Api = Untyped> extends Omit<
   configResolved?: Hook<(this: ConfigPluginContext, config: ResolvedConfig) => Awaitable<void>>
   configureServer?: Hook<ServerHook>
   configurePreviewServer?: Hook<ServerHook<PreviewServer>>
+  closeServer?: Hook<
+    (this: ConfigPluginContext, context: { reason: 'restart' | 'close' }) => Awaitable<void>
+  >
+  closePreviewServer?: Hook<(this: ConfigPluginContext) => Awaitable<void>>
   transformIndexHtml?: IndexHtmlTransform
   handleHotUpdate?: Hook<
     (this: ConfigPluginContext, context: HmrContext) => Awaitable<ModuleName[] | void>
@@ -416,7 +449,7 @@ export interface Plugin<Api = Untyped> extends Omit<
       this: Rollup.TransformPluginContext,
       code: string,
       id: string,
-      options?: { ssr?: boolean },
+      options?: TransformHookOptions,
     ) => Awaitable<WithModuleType<Rollup.TransformResult>>,
     { filter?: HookFilter } & Cacheable
   >

@@ -83,6 +83,11 @@ export interface ServerOptions extends CommonServerOptions {
   origin?: string
   preTransformRequests?: boolean
   sourcemapIgnoreList?: false | ((sourcePath: string, sourcemapPath: string) => boolean)
+  /** Print the page's uncaught errors and console output in the terminal. */
+  forwardConsole?: boolean | { unhandledErrors?: boolean; logLevels?: string[] }
+  /** As if every plugin had the flag of this name. */
+  perEnvironmentStartEndDuringDev?: boolean
+  perEnvironmentWatchChangeDuringDev?: boolean
   /** @deprecated Use `optimizeDeps.force`. */
   force?: boolean
 }
@@ -102,7 +107,6 @@ export interface ResolvedServerOptions
   }
   preTransformRequests: boolean
   restartCache: boolean
-  /** Always off. Plugins for Vite 8 read it and write to it. */
   forwardConsole: { enabled: boolean; unhandledErrors: boolean; logLevels: string[] }
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean
 }

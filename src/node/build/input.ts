@@ -3,17 +3,14 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { isCSSRequest, isHtmlRequest } from '../base/file-kinds.ts'
 import { isFile, resolvePath } from '../base/paths.ts'
-
-export function entriesOf(input: InputOption): string[] {
-  return typeof input === 'string' ? [input] : Object.values(input)
-}
+import { entriesOf } from '../config/entries.ts'
 
 /** The build's entries. Those that name a file from the root become paths; plugins get the rest. */
-export function inputOf({ root, build }: ResolvedConfig): InputOption {
+export function inputOf({ root, build, input }: ResolvedConfig): InputOption {
   const { lib, ssr, rollupOptions } = build
   const given = lib
-    ? rollupOptions.input || lib.entry
-    : (typeof ssr === 'string' && ssr) || rollupOptions.input || 'index.html'
+    ? rollupOptions.input || lib.entry || input
+    : (typeof ssr === 'string' && ssr) || rollupOptions.input || input || 'index.html'
   if (!given) {
     throw new ProjectError('INVALID_OPTION', 'Set build.lib.entry to the source of the library.')
   }

@@ -6,7 +6,7 @@ import { ProjectError } from '../base/diagnostics.ts'
 import { resolvePath } from '../base/paths.ts'
 import { toArray, withoutUndefined } from '../base/values.ts'
 import { projectManifest, unscopedName, type ProjectManifest } from '../config/project-manifest.ts'
-import { entriesOf } from './input.ts'
+import { entriesOf } from '../config/entries.ts'
 
 const isOneScript = (format: string): boolean => format === 'umd' || format === 'iife'
 const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)

@@ -37,7 +37,9 @@ async function run(command: Command, folder: string | undefined, cli: CAC): Prom
   turnOnDebugging(flags)
   const root = folder ?? flags.root
   if (root !== undefined && !command.takesNoRoot) assertIsRoot(root)
-  const profiler = flags.profile ? (await import('./profiler.ts')).startProfiler() : undefined
+  const profiler = flags.profile
+    ? (await import('./profiler.ts')).startProfiler(flags.profile)
+    : undefined
   await command.run({ ...flags, root }, profiler)
 }
 

@@ -31,7 +31,7 @@ const PROJECT_FLAGS = {
   '--clearScreen': 'Let messages clear the terminal; --no-clearScreen forbids it',
   '-d, --debug [features]': 'Show debug logs, of all features or of those listed',
   '-f, --filter <text>': 'Show only the debug logs that hold this text',
-  '--profile': 'Record a CPU profile',
+  '--profile [name]': 'Record a CPU profile, as <name>.cpuprofile',
 }
 
 const SERVING_FLAGS = {

@@ -15,7 +15,7 @@ export interface Flags extends Omit<BuildOptions, 'watch'> {
   clearScreen?: boolean
   debug?: boolean | string
   filter?: string
-  profile?: boolean
+  profile?: boolean | string
   host?: boolean | string
   port?: number
   https?: boolean
@@ -32,7 +32,7 @@ export interface Flags extends Omit<BuildOptions, 'watch'> {
 
 const NUMERIC = new Set(['port', 'assetsInlineLimit'])
 /** Vite's flags that have no effect here. */
-const UNSUPPORTED = new Set(['experimentalBundle'])
+const UNSUPPORTED = new Set(['bypassLock', 'experimentalBundle'])
 
 /** The matched command's flags, each with one value of the type that it should have. */
 export function readFlags({ matchedCommand, options, rawArgs }: CAC): Flags {

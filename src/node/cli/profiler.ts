@@ -8,7 +8,7 @@ export interface Profiler {
 }
 
 /** Records until the shortcut is used or the process ends, and then writes a `.cpuprofile`. */
-export function startProfiler(): Profiler {
+export function startProfiler(name: string | true): Profiler {
   const session = new Session()
   let isRecording = false
 
@@ -23,7 +23,7 @@ export function startProfiler(): Profiler {
     isRecording = false
     session.post('Profiler.stop', (error, result) => {
       if (error) throw error
-      const file = freeFileName()
+      const file = name === true ? freeFileName() : path.resolve(`${name}.cpuprofile`)
       fs.writeFileSync(file, JSON.stringify(result.profile))
       console.log(`Wrote the CPU profile to ${file}`)
     })

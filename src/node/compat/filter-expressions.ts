@@ -7,19 +7,20 @@ interface Subject {
   id?: string
   code?: string
   importer?: string
+  moduleType?: string
 }
 
 export function matchesExpressions(
   filter: FilterExpression[],
-  { id = '', code = '', importer }: Subject,
+  { id = '', code = '', importer, moduleType = 'js' }: Subject,
 ): boolean {
-  return interpreter(filter, code, id.replaceAll('\\', '/'), 'js', importer)
+  return interpreter(filter, code, id.replaceAll('\\', '/'), moduleType, importer)
 }
 
 const SUBJECTS: Partial<Record<string, (...args: (string | undefined)[]) => Subject>> = {
   resolveId: (id, importer) => ({ id, importer }),
   load: (id) => ({ id }),
-  transform: (code, id) => ({ id, code }),
+  transform: (code, id, options) => ({ id, code, moduleType: Object(options).moduleType }),
   renderChunk: (code) => ({ code }),
 }
 

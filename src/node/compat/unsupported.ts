@@ -9,16 +9,23 @@ interface UnsupportedOption {
 }
 
 const UNSUPPORTED: UnsupportedOption[] = [
+  { path: 'build.chunkImportMap', instead: '' },
   { path: 'build.cleanCssOptions', instead: 'esbuild minifies the CSS.' },
-  { path: 'build.license', instead: 'Use rollup-plugin-license.' },
   { path: 'build.polyfillDynamicImport', instead: 'Use @vitejs/plugin-legacy.' },
+  {
+    path: 'dev.sourcemap',
+    instead: 'Scripts always have maps. For stylesheets, set `css.devSourcemap`.',
+  },
+  { path: 'dev.sourcemapIgnoreList', instead: 'Use `server.sourcemapIgnoreList`.' },
   { path: 'devtools', instead: '' },
   { path: 'experimental.bundledDev', instead: '`server.pack` gives large pages a fast load.' },
   { path: 'experimental.importGlobRestoreExtension', instead: '' },
+  { path: 'future', instead: '' },
   { path: 'legacy.buildSsrCjsExternalHeuristics', instead: 'Use `ssr.noExternal`.' },
   { path: 'legacy.inconsistentCjsInterop', instead: 'Dev, build and SSR share one rule.' },
   { path: 'legacy.proxySsrExternalModules', instead: 'Dev, build and SSR share one rule.' },
-  { path: 'server.forwardConsole', instead: '' },
+  { path: 'server.fs.strict', value: 'extended', instead: 'It counts as `true`.' },
+  { path: 'server.hotUpdateEnvironments', instead: '' },
   { path: 'ssr.format', value: 'cjs', instead: 'Set `build.rollupOptions.output.format`.' },
 ]
 
@@ -29,8 +36,11 @@ interface UnsupportedUse {
 }
 
 /** Vite's options that are set in `config` and have no effect here. */
-export function unsupportedOptionsIn(config: object): UnsupportedUse[] {
-  return UNSUPPORTED.flatMap(({ path, value, instead }) => {
+export function unsupportedOptionsIn(config: { environments?: object }): UnsupportedUse[] {
+  const inEnvironments = Object.keys(config.environments ?? {}).flatMap((name) =>
+    UNSUPPORTED.map((each) => ({ ...each, path: `environments.${name}.${each.path}` })),
+  )
+  return [...UNSUPPORTED, ...inEnvironments].flatMap(({ path, value, instead }) => {
     const given = optionAt(config, path)
     if (value === undefined) return toArray(given).some(Boolean) ? { option: path, instead } : []
     return given === value ? { option: `${path}: '${value}'`, instead } : []

@@ -6,15 +6,15 @@ import { isPlainObject } from '../base/values.ts'
 import { optionAt } from '../compat/option-path.ts'
 
 const SERVING = 'allowedHosts cors headers host https open port proxy strictPort'
-const ENVIRONMENT = 'build define dev keepProcessEnv optimizeDeps resolve'
+const ENVIRONMENT = 'build define dev input keepProcessEnv optimizeDeps resolve'
 
 /** The options of each group, with the spellings that compat/ translates or reports. */
 const OPTION_NAMES: Record<string, string> = {
   '': `${ENVIRONMENT} alias appType assetsInclude base builder cacheDir clearScreen configFile configLoader css
     customLogger dedupe envDir envFile envPrefix environments esbuild experimental future html json
-    legacy logLevel mode oxc plugins preview publicDir purePlugins root server ssr worker`,
+    legacy logLevel mode oxc plugins preview publicDir purePlugins root server ssr tsconfig worker`,
   build: `assetsDir assetsInlineLimit bundler chunkSizeWarningLimit commonjsOptions copyPublicDir createEnvironment
-    cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir lib license
+    cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir integrity lib license
     manifest minify modulePreload outDir reportCompressedSize restartCache rolldownOptions rollupOptions
     sourcemap ssr ssrEmitAssets ssrManifest target terserOptions watch write`,
   builder: 'buildApp sharedConfigBuild sharedPlugins',
@@ -26,15 +26,17 @@ const OPTION_NAMES: Record<string, string> = {
   'css.preprocessorOptions': 'less sass scss styl stylus',
   dev: 'createEnvironment moduleRunnerTransform preTransformRequests warmup',
   experimental: 'hmrPartialAccept renderBuiltUrl',
-  html: 'cspNonce',
+  html: 'additionalAssetSources cspNonce',
   json: 'namedExports stringify',
   optimizeDeps: `entries esbuildOptions exclude extensions force holdUntilCrawlEnd include
     needsInterop noDiscovery rolldownOptions`,
   preview: SERVING,
   resolve: `alias builtins conditions dedupe extensions external externalConditions mainFields noExternal
     preserveSymlinks tsconfigPaths`,
-  server: `${SERVING} force fs hmr middlewareMode origin pack preTransformRequests restartCache
+  server: `${SERVING} force forwardConsole fs hmr middlewareMode origin pack perEnvironmentStartEndDuringDev
+    perEnvironmentWatchChangeDuringDev preTransformRequests restartCache
     sourcemapIgnoreList warmup watch ws`,
+  'server.forwardConsole': 'logLevels unhandledErrors',
   'server.fs': 'allow deny strict',
   'server.hmr': 'clientPort host overlay path port protocol server timeout',
   'server.warmup': 'clientFiles ssrFiles',
@@ -95,7 +97,7 @@ const EXPECTATIONS: Expectation[] = [
     holds: isPlainObject,
   },
   {
-    paths: 'base cacheDir mode root build.assetsDir build.outDir server.origin',
+    paths: 'base cacheDir mode root tsconfig build.assetsDir build.outDir server.origin',
     wanted: 'a string',
     holds: isString,
   },

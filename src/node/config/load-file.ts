@@ -42,11 +42,12 @@ export async function loadConfig(
     const message = `\`configLoader\` must be one of ${LOADERS.join(', ')}, not "${loader}".`
     throw new ProjectError('INVALID_CONFIG', message)
   }
-  const path = configFile
-    ? resolvePath(configFile)
-    : EXTENSIONS.map((extension) => resolvePath(configRoot, `vite.config.${extension}`)).find(
-        isFile,
-      )
+  const named = configFile && resolvePath(configFile)
+  const stem = named || resolvePath(configRoot, 'vite.config')
+  const path =
+    named && isFile(named)
+      ? named
+      : (EXTENSIONS.map((extension) => `${stem}.${extension}`).find(isFile) ?? named)
   if (!path) return null
   const file = isFile(path) && realPathOf(path)
   if (!file) {

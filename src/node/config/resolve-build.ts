@@ -4,7 +4,7 @@ import { withDefaults } from './merge.ts'
 
 const DEFAULT_TARGET = 'baseline-widely-available'
 const NAMED_TARGETS = new Map([
-  [DEFAULT_TARGET, ['chrome107', 'edge107', 'firefox104', 'safari16']],
+  [DEFAULT_TARGET, ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4']],
   ['modules', ['es2020', 'chrome87', 'edge88', 'firefox78', 'safari14']],
 ])
 
@@ -29,6 +29,8 @@ export function resolveBuildOptions(
     emptyOutDir: null,
     copyPublicDir: true,
     manifest: false,
+    license: false,
+    integrity: false,
     lib: false as const,
     ssrManifest: false,
     ssrEmitAssets: false,

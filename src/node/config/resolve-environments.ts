@@ -28,7 +28,12 @@ export function environmentOptionsOf(config: UserConfig): Environments<Environme
   const { warmup, ...dev } = config.dev ?? {}
   const shared = { define, keepProcessEnv, build, dev, resolve: sharedResolve, optimizeDeps: {} }
   const layers: Environments<EnvironmentOptions> = {
-    client: { optimizeDeps, dev: { warmup }, resolve: { conditions, mainFields } },
+    client: {
+      input: config.input,
+      optimizeDeps,
+      dev: { warmup },
+      resolve: { conditions, mainFields },
+    },
     ssr: {
       optimizeDeps: ssr.optimizeDeps,
       resolve: { ...ssr.resolve, external: ssr.external, noExternal: ssr.noExternal },

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import type {
   ConfigEnv,
   EnvironmentOptions,
@@ -6,10 +7,11 @@ import type {
   UserConfig,
 } from '../api/plugin-api.ts'
 import { isKnownAsset } from '../base/asset-types.ts'
+import { ProjectError } from '../base/diagnostics.ts'
 import { createFilter } from '../base/filter.ts'
 import type { Logger } from '../base/logger.ts'
 import { decodePath } from '../base/module-url.ts'
-import { isDirectory, realPathOf, resolvePath } from '../base/paths.ts'
+import { isDirectory, isFile, realPathOf, resolvePath } from '../base/paths.ts'
 import { toArray } from '../base/values.ts'
 import { withRolldownAlias } from '../compat/rolldown-options.ts'
 import { readEnvVariables, resolveEnvPrefix, type EnvVariables } from './env.ts'
@@ -87,6 +89,9 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
       PROD: isProduction,
     },
     appType: config.appType ?? 'spa',
+    tsconfig: config.tsconfig && existingTsconfig(resolvePath(root, config.tsconfig)),
+    webSocketToken: randomBytes(12).toString('base64url'),
+    rawAssetsInclude: toArray(config.assetsInclude),
     environments,
     // The very objects of the environment, so that a change through either name counts.
     define,
@@ -125,6 +130,14 @@ export function resolveOptions(sources: ConfigSources): ResolvedOptions {
 function resolveRoot({ root = '', resolve }: UserConfig): string {
   const spelled = resolvePath(root)
   return resolve?.preserveSymlinks ? spelled : (realPathOf(spelled) ?? spelled)
+}
+
+function existingTsconfig(file: string): string {
+  if (isFile(file)) return realPathOf(file)!
+  throw new ProjectError(
+    'INVALID_CONFIG',
+    `\`tsconfig\` names ${file}, which is no file. Its path starts from the root.`,
+  )
 }
 
 function defaultCacheDir(root: string): string {

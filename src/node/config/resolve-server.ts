@@ -34,7 +34,8 @@ export function resolveServerOptions(
     ...withDefaults(defaults, given),
     port: Number(given.port ?? defaults.port),
     cors: resolveCors(given.cors),
-    forwardConsole: { enabled: false, unhandledErrors: false, logLevels: [] },
+    allowedHosts: withHostsFromEnv(given.allowedHosts ?? []),
+    forwardConsole: resolveForwardConsole(given.forwardConsole),
     origin: given.origin?.replace(/\/$/, ''),
     middlewareMode: typeof middlewareMode === 'object' ? middlewareMode : Boolean(middlewareMode),
     sourcemapIgnoreList: sourcemapIgnoreList || (() => false),
@@ -60,6 +61,22 @@ export function resolvePreviewOptions(
 /** Setting another CORS option, such as `credentials`, does not open the server to every origin. */
 function resolveCors(cors: CommonServerOptions['cors'] = {}): ResolvedServerOptions['cors'] {
   return typeof cors === 'object' ? withDefaults({ origin: defaultAllowedOrigins }, cors) : cors
+}
+
+/** Hosted editors name their own hosts this way. */
+function withHostsFromEnv(hosts: string[] | true): string[] | true {
+  const more = process.env.__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS?.match(/[^\s,]+/g)
+  return more && Array.isArray(hosts) ? [...hosts, ...more] : hosts
+}
+
+function resolveForwardConsole(
+  given: ServerOptions['forwardConsole'] = false,
+): ResolvedServerOptions['forwardConsole'] {
+  const { unhandledErrors = true, logLevels = [] } =
+    typeof given === 'object'
+      ? given
+      : { unhandledErrors: given, logLevels: given ? ['error', 'warn'] : [] }
+  return { enabled: unhandledErrors || logLevels.length > 0, unhandledErrors, logLevels }
 }
 
 function isThirdParty(sourcePath: string): boolean {

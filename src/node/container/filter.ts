@@ -9,13 +9,18 @@ type Test = (text: string) => boolean
 /** Compiles a hook's `filter`. Strings are globs for an id, and plain text for code. */
 export function compileHookFilter(
   filter: HookFilter | FilterExpression[] | undefined,
-): ((id: string, code?: string, importer?: string) => boolean) | undefined {
+): ((id: string, code?: string, importer?: string, moduleType?: string) => boolean) | undefined {
   if (Array.isArray(filter))
-    return (id, code, importer) => matchesExpressions(filter, { id, code, importer })
+    return (id, code, importer, moduleType) =>
+      matchesExpressions(filter, { id, code, importer, moduleType })
   const matchesId = compileStringFilter(filter?.id, globTest)
   const matchesCode = compileStringFilter(filter?.code, (part) => (code) => code.includes(part))
-  if (!matchesId && !matchesCode) return undefined
-  return (id, code) =>
+  const types = toArray(
+    Array.isArray(filter?.moduleType) ? filter.moduleType : filter?.moduleType?.include,
+  )
+  if (!matchesId && !matchesCode && types.length === 0) return undefined
+  return (id, code, _, moduleType) =>
+    (types.length === 0 || moduleType === undefined || types.includes(moduleType)) &&
     (!matchesId || matchesId(isWindows ? id.replaceAll('\\', '/') : id)) &&
     (!matchesCode || code === undefined || matchesCode(code))
 }

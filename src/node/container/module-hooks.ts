@@ -14,6 +14,7 @@ import { sortedHooks, type Handler, type PluginHook } from './hooks.ts'
 import { LazilyMapped } from './lazily-mapped.ts'
 import { createModuleInfo } from './module-info.ts'
 import { ModuleRun } from './module-run.ts'
+import { moduleTypeAfter } from './module-types.ts'
 import {
   DevPluginContext,
   type ContextHost,
@@ -22,6 +23,7 @@ import {
 } from './plugin-context.ts'
 import { pluginError } from './plugin-error.ts'
 import type { StallWatch } from './stall-watch.ts'
+import { TransformOptions } from './transform-options.ts'
 
 type ModuleHookName = 'resolveId' | 'load' | 'transform'
 type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
@@ -63,10 +65,9 @@ export class ModuleHooks implements ContextHost {
   readonly #services: HookServices
   readonly #ssr: boolean
   readonly #metaById = new Map<string, Rollup.CustomPluginOptions>()
-  // Read on first use, because plugins change their hooks and filters while they are set up.
-  readonly #resolvers = lazy(() => this.#hooksNamed('resolveId'))
-  readonly #loaders = lazy(() => this.#storableHooks('load'))
-  readonly #transformers = lazy(() => this.#storableHooks('transform'))
+  #resolvers!: () => FilteredHook<'resolveId'>[]
+  #loaders!: () => StorableHook<'load'>[]
+  #transformers!: () => StorableHook<'transform'>[]
   readonly #wrapHook: WrapHook
 
   constructor(environment: DevEnvironment, services: HookServices, wrapHook: WrapHook) {
@@ -75,6 +76,14 @@ export class ModuleHooks implements ContextHost {
     this.meta = services.meta
     this.#services = services
     this.#ssr = environment.config.consumer === 'server'
+    this.readHooksAgain()
+  }
+
+  /** They are read on first use, because plugins change their hooks and filters while they are set up. */
+  readHooksAgain(): void {
+    this.#resolvers = lazy(() => this.#hooksNamed('resolveId'))
+    this.#loaders = lazy(() => this.#storableHooks('load'))
+    this.#transformers = lazy(() => this.#storableHooks('transform'))
   }
 
   async resolveId(
@@ -156,6 +165,7 @@ export class ModuleHooks implements ContextHost {
       if (result == null) continue
       if (typeof result === 'object') this.#keepMeta(id, result.meta)
       run.mappedBy = undefined
+      run.moduleType = moduleTypeAfter(plugin.name, result) ?? run.moduleType
       return result
     }
     return null
@@ -195,12 +205,17 @@ export class ModuleHooks implements ContextHost {
   async transform(run: ModuleRun): Promise<void> {
     run.original = run.code
     for (const { plugin, handler, stored, matches } of this.#transformers()) {
-      if (matches && !matches(run.id, run.code)) continue
+      if (matches && !matches(run.id, run.code, undefined, run.moduleType)) continue
+      const options = new TransformOptions(run.code, run.moduleType, this.#ssr)
       const context = new DevPluginContext(this, plugin, run)
       const invoke = (): ReturnType<typeof handler> =>
-        (run.skipsStore ? handler : stored).call(context, run.code, run.id, { ssr: this.#ssr })
+        (run.skipsStore ? handler : stored).call(context, run.code, run.id, options)
       const answer = this.#call(plugin.name, 'transform', run.id, invoke, run)
-      const result = answer instanceof Promise ? await answer : answer
+      const result = TransformOptions.finish(
+        options,
+        answer instanceof Promise ? await answer : answer,
+      )
+      run.moduleType = moduleTypeAfter(plugin.name, result) ?? run.moduleType
       const isMapped = result instanceof LazilyMapped
       if (!pureBuiltInOf(plugin) || (isMapped && !result.isRemappable)) run.mappedBy = undefined
       else if (isMapped) run.mappedBy?.push(plugin.name)

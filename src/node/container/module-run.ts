@@ -6,6 +6,7 @@ import { requireDependency } from '../base/require.ts'
 import type { SourceMap } from '../base/source-map.ts'
 import { chainSourceMaps } from '../syntax/source-maps.ts'
 import { LazilyMapped } from './lazily-mapped.ts'
+import { moduleTypeOf } from './module-types.ts'
 
 /** One module's way through the `load` and `transform` hooks. */
 export class ModuleRun {
@@ -14,6 +15,8 @@ export class ModuleRun {
   code = ''
   /** The code before the first transform. */
   original = ''
+  /** The language of `code`. */
+  moduleType: string
   /** Its map leads on to the files that it was built from. */
   isPrebuilt?: boolean
   /** What hooks passed to `addWatchFile`. */
@@ -27,6 +30,7 @@ export class ModuleRun {
 
   constructor(id: string) {
     this.id = id
+    this.moduleType = moduleTypeOf(id)
   }
 
   addStep(result: { map?: unknown }): void {

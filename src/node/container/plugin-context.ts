@@ -8,10 +8,10 @@ import { createDebug } from '../base/debug.ts'
 import { formatDiagnostic, toDiagnostic } from '../base/diagnostics.ts'
 import { normalizeId } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
-import { parseAst } from '../syntax/native/calls.ts'
 import { mapOfEdits } from '../syntax/text-edits.ts'
 import { toLog, type PluginLog } from './context.ts'
 import type { ModuleRun } from './module-run.ts'
+import { parseInLanguage, type LanguageOptions } from './parse.ts'
 import { describeOrigin } from './plugin-error.ts'
 import { watchedPathOf } from './watched-path.ts'
 
@@ -104,8 +104,8 @@ export class DevPluginContext implements Rollup.TransformPluginContext {
     return this.#host.loadModule(normalizeId(id), meta)
   }
 
-  parse(code: string, options?: Parameters<Rollup.ParseAst>[1]): Rollup.ProgramNode {
-    return parseAst(code, options)
+  parse(code: string, options?: LanguageOptions): Rollup.ProgramNode {
+    return parseInLanguage(code, options)
   }
 
   getModuleInfo(id: string): Rollup.ModuleInfo | null {

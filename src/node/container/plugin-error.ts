@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util'
 import { withoutQuery } from '../../shared/urls.ts'
 import { codeFrame, type Position } from '../base/code-frame.ts'
 import { toDiagnostic, type Diagnostic } from '../base/diagnostics.ts'
@@ -5,6 +6,8 @@ import { isFile } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 import type { ModuleRun } from './module-run.ts'
 import type { StallWatch } from './stall-watch.ts'
+
+const FRAME_AT_END = /^(.+?)\n\n((?:[ >] +\d* ?\|[^\n]*(?:\n|$))+)$/s
 
 /** Adds what a log or an error lacks: the plugin, the module, the place and the frame. */
 export function describeOrigin<Log extends Omit<Diagnostic, 'name'>>(
@@ -15,6 +18,7 @@ export function describeOrigin<Log extends Omit<Diagnostic, 'name'>>(
 ): Log {
   if (!Object.isExtensible(log)) return log
   log.plugin ??= plugin
+  takeFrameFromMessage(log)
   if (!run) return log
   log.id ??= run.id
   // Compilers such as Vue's put other shapes under `loc`.
@@ -27,6 +31,13 @@ export function describeOrigin<Log extends Omit<Diagnostic, 'name'>>(
     log.frame = codeFrame(source, log.loc)
   }
   return log
+}
+
+/** Babel ends its message with a frame, which would show beside ours. */
+function takeFrameFromMessage(log: Omit<Diagnostic, 'name'>): void {
+  const [, message, frame] = FRAME_AT_END.exec(stripVTControlCharacters(String(log.message))) ?? []
+  if (frame && Object.getOwnPropertyDescriptor(log, 'message')?.writable)
+    Object.assign(log, { message, frame: log.frame ?? frame.trimEnd() })
 }
 
 export function pluginError(thrown: unknown, plugin: string, run?: ModuleRun): Diagnostic {

@@ -65,7 +65,7 @@ export class PluginHost {
     await Promise.all(members.map((member) => this.#callAll(member, 'watchChange', id, change)))
   }
 
-  /** Whether the caller is part of a `buildEnd` or `closeBundle` hook, for which closing waits. */
+  /** Whether the caller is part of a `buildEnd`, `closeBundle` or `closeServer` hook, for which closing waits. */
   isCalledWhileEnding(): boolean {
     return this.#ending.getStore() === true
   }
@@ -73,17 +73,19 @@ export class PluginHost {
   async close(only?: ModuleHooks): Promise<void> {
     if (this.isCalledWhileEnding()) return
     const closing = (only ? [only] : this.#members).map((member) => {
-      const end = this.#closed.get(member) ?? Promise.resolve().then(() => this.#endOnce(member))
+      const end =
+        this.#closed.get(member) ??
+        Promise.resolve().then(() => this.asEnding(() => this.#end(member)))
       this.#closed.set(member, end)
       return end
     })
     await Promise.all(closing)
   }
 
-  async #endOnce(member: ModuleHooks): Promise<void> {
+  async asEnding(runHooks: () => Promise<void>): Promise<void> {
     this.#endingCount++
     try {
-      await this.#ending.run(true, () => this.#end(member))
+      await this.#ending.run(true, runHooks)
     } finally {
       if (--this.#endingCount === 0) this.#ending.disable()
     }
@@ -94,6 +96,7 @@ export class PluginHost {
     let options: Rollup.InputOptions = { ...config.build.rollupOptions }
     for (const hook of this.#hooksNamed(member, 'options'))
       options = (await this.#call(member, hook, 'options', [options])) ?? options
+    member.readHooksAgain()
     await this.#callAll(member, 'buildStart', { ...options, plugins })
   }
 
@@ -111,6 +114,7 @@ export class PluginHost {
     return sortedHooks(member.environment.plugins, name).filter(
       ({ plugin }) =>
         hearsInEach(plugin, name) ||
+        hearsInEach(member.environment.config.server, name) ||
         !earlier.some(({ environment }) => environment.plugins.includes(plugin)),
     )
   }
@@ -134,7 +138,10 @@ export class PluginHost {
   }
 }
 
-function hearsInEach(plugin: Plugin, name: LifecycleHook): boolean | undefined {
+function hearsInEach(
+  plugin: Pick<Plugin, `perEnvironment${'WatchChange' | 'StartEnd'}DuringDev`>,
+  name: LifecycleHook,
+): boolean | undefined {
   if (name === 'watchChange') return plugin.perEnvironmentWatchChangeDuringDev
   return name.startsWith('build') && plugin.perEnvironmentStartEndDuringDev
 }

@@ -5,10 +5,12 @@ import { VITE_VERSION } from '../base/package-info.ts'
 import { isWindows, normalizeId } from '../base/paths.ts'
 import { andThen } from '../base/promises.ts'
 import { isNativePlugin } from '../compat/native-plugins.ts'
+import { BuildModuleTypes, withoutTypeFilter } from './build-module-types.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
 import { pinOrigin } from './error-origin.ts'
 import type { WrapHook } from './hook-store.ts'
 import type { Handler } from './hooks.ts'
+import { parseInLanguage } from './parse.ts'
 import { createStallWatch } from './stall-watch.ts'
 
 const BUNDLER_HOOKS = [
@@ -59,7 +61,14 @@ export function wrapHooks(
     const hook = plugin[name] as Handler | { handler: Handler | string } | string | undefined
     if (typeof hook === 'function') wrapped[name] = wrap(name, hook)
     else if (typeof hook === 'object' && typeof hook?.handler === 'function') {
-      wrapped[name] = { ...hook, handler: wrap(name, hook.handler) }
+      wrapped[name] = {
+        ...hook,
+        handler: wrap(name, hook.handler),
+        // An `options` hook may set it.
+        get filter() {
+          return (hook as { filter?: unknown }).filter
+        },
+      }
     }
   }
   return wrapped as unknown as Rollup.Plugin
@@ -75,6 +84,8 @@ export function toRollupPlugins(
 ): Rollup.Plugin[] {
   const ssr = environment.config.consumer === 'server'
   const watchMode = Boolean(environment.config.build.watch)
+  const parsesTypeScript = environment.config.build.bundler === 'rolldown'
+  const types = new BuildModuleTypes(ssr)
   const metadata = createChunkMetadata()
   const watchStall = createStallWatch(environment.logger)
   const addSsrAt = (position: number) => (args: unknown[]) => {
@@ -83,7 +94,6 @@ export function toRollupPlugins(
   const preparers: Partial<Record<BundlerHook, (args: unknown[]) => void>> = {
     resolveId: addSsrAt(2),
     load: addSsrAt(1),
-    transform: addSsrAt(2),
     renderChunk([, chunk, , meta]) {
       metadata.attach(chunk as Rollup.RenderedChunk)
       metadata.attachAll((meta as { chunks: Record<string, Rollup.RenderedChunk> }).chunks)
@@ -95,14 +105,16 @@ export function toRollupPlugins(
 
   function adapt(plugin: Plugin, name: BundlerHook, own: Handler): Handler {
     const isStorable = name === 'load' || name === 'transform'
-    const handler =
-      isStorable && wrapHook ? wrapHook({ plugin, name, handler: own, environment }) : own
+    const handler = isStorable
+      ? types.follow(plugin, name, wrapHook?.({ plugin, name, handler: own, environment }) ?? own)
+      : own
     const prepare = preparers[name]
     return function (...args) {
       if (this.environment !== environment) {
         this.environment = environment
         Object.assign(this.meta, { viteVersion: VITE_VERSION, watchMode })
-        const { load } = this as Partial<Rollup.PluginContext>
+        const { load, parse } = this as Partial<Rollup.PluginContext>
+        if (parse && !parsesTypeScript) this.parse = parseInLanguage
         if (load)
           this.load = (module) =>
             load.call(this, { ...module, id: normalizeId(module.id) }).catch(pinOrigin)
@@ -119,7 +131,7 @@ export function toRollupPlugins(
   return [
     { name: 'subito:chunk-metadata', renderStart: metadata.clear },
     ...environment.plugins.map((plugin) =>
-      wrapHooks(plugin, (name, handler) => adapt(plugin, name, handler)),
+      withoutTypeFilter(wrapHooks(plugin, (name, handler) => adapt(plugin, name, handler))),
     ),
   ]
 }

@@ -99,6 +99,10 @@ export class DevEnvironment implements Api.DevEnvironment {
     this.workings.reloadModule(node)
   }
 
+  addSafeModule(id: string): void {
+    this.workings.addSafeModule(id)
+  }
+
   waitForRequestsIdle(ignoredId?: string): Promise<void> {
     return this.workings.pipeline.activity.idle(ignoredId)
   }

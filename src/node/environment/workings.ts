@@ -213,6 +213,11 @@ export class Workings {
     if (updater) updater.update([node, ...node.fileDependents], updater.nextTimestamp())
   }
 
+  /** The guard answers for browsers, so what a server may load must not get past it. */
+  addSafeModule(id: string): void {
+    if (this.#environment.config.consumer === 'client') this.#setUp.guard.admit(splitQuery(id)[0])
+  }
+
   async close(): Promise<void> {
     try {
       await Promise.all([this.optimizer?.close(), this.container.close()])

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { ErrorPayload } from '../../shared/hmr-protocol.ts'
-import type { HotChannel } from '../api/hot-channel.ts'
+import type { WebSocketServer } from '../api/hot-channel.ts'
 import { formatError, ProjectError, stackFrames, toDiagnostic } from '../base/diagnostics.ts'
 import type { Logger } from '../base/logger.ts'
 
@@ -16,7 +16,7 @@ export interface ErrorReporter {
   isShown(error: unknown): boolean
 }
 
-export function createErrorReporter(channel: HotChannel, logger: Logger): ErrorReporter {
+export function createErrorReporter(channel: WebSocketServer, logger: Logger): ErrorReporter {
   let last: { payload: ErrorPayload; text: string; time: number } | undefined
   const recent = (): typeof last =>
     last && performance.now() - last.time < REPLAY_MS ? last : undefined
@@ -32,7 +32,8 @@ export function createErrorReporter(channel: HotChannel, logger: Logger): ErrorR
       const text = formatError(error)
       if (text !== recent()?.text) logger.error(text, { timestamp: true, error })
       last = { payload: toErrorPayload(error), text, time: performance.now() }
-      channel.send(last.payload)
+      // With no page open, the channel would keep it for the next, and `forget` could not take it back.
+      if (channel.clients.size > 0) channel.send(last.payload)
     },
     forget() {
       last = undefined
@@ -41,7 +42,7 @@ export function createErrorReporter(channel: HotChannel, logger: Logger): ErrorR
   }
 }
 
-function toErrorPayload(error: ReturnType<typeof toDiagnostic>): ErrorPayload {
+export function toErrorPayload(error: ReturnType<typeof toDiagnostic>): ErrorPayload {
   const { message, id, frame, plugin, loc } = error
   return {
     type: 'error',

@@ -23,6 +23,9 @@ export function createSocketChannel(logger: Logger): SocketChannel {
   const clients = new Set<SocketClient>()
   const listeners = new Map<string, Set<HotChannelListener>>()
 
+  /** An error that no page was there to hear, until an update outdates it. */
+  let unheard: HotPayload | undefined
+
   function emit(event: string, data: unknown, sender: unknown): void {
     const call = async (listener: HotChannelListener): Promise<void> =>
       listener(data, sender as HotChannelClient)
@@ -49,6 +52,8 @@ export function createSocketChannel(logger: Logger): SocketChannel {
       emit('vite:client:disconnect', undefined, client)
     })
     client.send({ type: 'connected' })
+    if (unheard) client.send(unheard)
+    unheard = undefined
     // Plugins expect the arguments that `ws` gives this event.
     emit('connection', socket, req)
     emit('vite:client:connect', undefined, client)
@@ -58,7 +63,11 @@ export function createSocketChannel(logger: Logger): SocketChannel {
     clients,
     connect,
     send(payload: HotPayload | string, data?: unknown) {
-      if (clients.size === 0) return
+      if (clients.size === 0) {
+        if (typeof payload === 'object' && payload.type !== 'custom')
+          unheard = payload.type === 'error' ? payload : undefined
+        return
+      }
       const text = serialize(payload, data)
       for (const { socket } of clients) socket.send(text)
     },

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import type { WebSocketServer as Upgrader } from 'ws'
 import { HMR_PROTOCOL, PING_PROTOCOL, splitQuery, withoutQuery } from '../../shared/urls.ts'
@@ -21,11 +20,10 @@ export interface HmrSocket extends WebSocketServer {
 const MAX_MESSAGE_BYTES = 32 * 1024 * 1024
 
 export function createHmrSocket(config: ResolvedConfig, httpServer: HttpServer | null): HmrSocket {
-  const { logger, server: options } = config
+  const { logger, server: options, webSocketToken: token } = config
   const hmr = socketOptionsOf(config)
   const isOn = options.ws !== false
   const sharedServer = hmr.server ?? (!hmr.port || hmr.port === options.port ? httpServer : null)
-  const token = randomBytes(12).toString('base64url')
   const { connect, disconnectAll, ...channel } = createSocketChannel(logger)
   let isClosed = false
 
@@ -37,7 +35,7 @@ export function createHmrSocket(config: ResolvedConfig, httpServer: HttpServer |
   async function originRefusal(req: IncomingMessage): Promise<string | undefined> {
     const { origin } = req.headers
     // Browsers always name the origin of a WebSocket, and other programs could read the token.
-    if (origin === undefined) return undefined
+    if (origin === undefined || config.legacy?.skipWebSocketTokenCheck) return undefined
     if (new URLSearchParams(splitQuery(req.url!)[1]).get('token') === token) return undefined
     if (await isFromTrustedPage(req, options.cors)) return undefined
     return 'This origin may not join the HMR socket. Add it to `server.cors.origin` if it is yours.'

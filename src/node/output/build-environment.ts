@@ -11,6 +11,7 @@ export class BuildEnvironment implements Api.BuildEnvironment {
   logger: Logger
   plugins: readonly Api.Plugin[] = []
   isBuilt = false
+  manifest: Api.BuildEnvironment['manifest']
   readonly #topLevelConfig: Api.ResolvedConfig
   #ready: Promise<void> | undefined
 

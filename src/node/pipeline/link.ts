@@ -1,11 +1,13 @@
 import type { DynamicImport, Export, StaticImport } from 'es-module-lexer'
 import { addQuery, CLIENT_URL, hasQuery, toBrowserUrl, withoutQuery } from '../../shared/urls.ts'
 import type { ModuleNode } from '../api/module-graph.ts'
+import type { Alias } from '../api/resolve-options.ts'
 import { toDiagnostic } from '../base/diagnostics.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
 import { isFile } from '../base/paths.ts'
 import type { ModuleRun } from '../container/module-run.ts'
 import type { Graph } from '../graph/module-graph.ts'
+import { matchAlias } from '../resolver/aliases.ts'
 import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import { importedNames } from '../syntax/imported-names.ts'
 import { lexModule, MalformedModuleError } from '../syntax/imports.ts'
@@ -22,6 +24,7 @@ export interface LinkContext {
   isForRunner: boolean
   base: string
   publicDir: string | false
+  aliases: readonly Alias[]
   /** Whether to note which exports each import reads. */
   tracksBindings: boolean
   /** All of this context that shapes the result, as text. */
@@ -136,7 +139,7 @@ function rejectQuotedVariables(exports: readonly Export[], source: string, file:
 async function resolveOrExplain(
   entry: PlainImport,
   run: ModuleRun,
-  { resolveImport, dependencies, consumer, isForRunner, base, publicDir }: LinkContext,
+  { resolveImport, dependencies, consumer, isForRunner, base, publicDir, aliases }: LinkContext,
 ): Promise<NonNullable<ResolvedImport> | Error> {
   const { specifier } = entry
   // With attributes, the browser takes a public file or a middleware's answer as it is.
@@ -152,7 +155,9 @@ async function resolveOrExplain(
     const isIgnored = specifier[0] === '/' || statement.includes('@vite-ignore')
     // A chunk also holds other packages, so only that one call may fail.
     if (entry.type === 'dynamic' && (isIgnored || dependencies.isChunk(run.id))) return specifier
-    throw unresolvedImportError(specifier, run.id)
+    throw unresolvedImportError(specifier, run.id, {
+      aliased: matchAlias(aliases, specifier)?.specifier,
+    })
   } catch (thrown) {
     const error = toDiagnostic(thrown)
     if (!error.loc) Object.assign(error, { id: run.id }, run.locate(entry.start))

@@ -155,6 +155,7 @@ export class ModulePipeline implements Pipeline {
       isForRunner: own.dev.moduleRunnerTransform,
       base: config.base,
       publicDir: config.publicDir,
+      aliases: config.resolve.alias,
       tracksBindings: config.experimental.hmrPartialAccept === true,
       envCode,
       graph,

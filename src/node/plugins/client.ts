@@ -54,5 +54,6 @@ function settingsOf(config: ResolvedConfig, server: ViteDevServer | undefined): 
     directPort: canGoDirect ? address?.port : undefined,
     heartbeatMs: hmr.timeout ?? 30_000,
   }
-  return { ...settings, socket }
+  const { enabled, ...forwarded } = config.server.forwardConsole
+  return { ...settings, socket, forwardConsole: enabled ? forwarded : undefined }
 }

@@ -26,7 +26,7 @@ export function jsonPlugin(config: ResolvedConfig): Plugin {
   }
 }
 
-function jsonToModule(data: unknown, { namedExports, stringify }: JsonOptions): string {
+export function jsonToModule(data: unknown, { namedExports, stringify }: JsonOptions): string {
   if (!namedExports || !isPlainObject(data))
     return `export default ${valueCode(data, stringify)};\n`
   const lines: string[] = []

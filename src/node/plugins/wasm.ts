@@ -9,18 +9,29 @@ import { exportNameCode } from '../syntax/names.ts'
 /** Node has it, but only the DOM's types describe it. */
 declare const WebAssembly: {
   compile(bytes: Buffer): Promise<object>
-  Module: Record<'imports' | 'exports', (module: object) => { module: string; name: string }[]>
+  Module: Record<
+    'imports' | 'exports',
+    (module: object) => Record<'module' | 'name' | 'kind', string>[]
+  >
 }
 
+/** What an imported module gets from the engine, under names that start with `wasm:`. */
+const BUILT_INS = JSON.stringify({
+  builtins: ['js-string'],
+  importedStringConstants: 'wasm:js/string-constants',
+})
+/** JavaScript imports a global's value. Another WebAssembly module needs the global itself, and finds it here. */
+const GLOBALS = '__wasm_globals__'
+
 const FROM_DATA_URL = `const bytes = Uint8Array.from(atob(url.slice(url.indexOf(",") + 1)), (character) => character.charCodeAt(0));
-  return (await WebAssembly.instantiate(bytes, imports)).instance;`
+  return (await WebAssembly.instantiate(bytes, imports, options)).instance;`
 
 // Streaming insists on the media type, which not every host sends.
 const FROM_NETWORK = `const response = await fetch(url);
   if (!response.ok) throw new Error("Could not load " + url + ": status " + response.status);
   const result = response.headers.get("content-type") === "application/wasm"
-    ? WebAssembly.instantiateStreaming(response, imports)
-    : WebAssembly.instantiate(await response.arrayBuffer(), imports);
+    ? WebAssembly.instantiateStreaming(response, imports, options)
+    : WebAssembly.instantiate(await response.arrayBuffer(), imports, options);
   return (await result).instance;`
 
 /** `./a.wasm?init` gives a function that makes an instance, and `./a.wasm` an instance's exports. */
@@ -33,7 +44,7 @@ export function wasmPlugin(config: ResolvedConfig, assets: Assets): Plugin[] {
       publicFile && !isServer
         ? assets.publicUrlOf(target)
         : assets.urlOf(context, publicFile ?? target, { postfix: isServer ? '?inline' : '' })
-    return `async function init(imports) {
+    return `async function init(imports, options) {
   const url = ${JSON.stringify(url)};
   ${url.startsWith('data:') ? FROM_DATA_URL : FROM_NETWORK}
 }\n`
@@ -71,15 +82,25 @@ async function instanceCode(bytes: Buffer, file: string): Promise<string> {
     throw new ProjectError('INVALID_WASM', message, { file, cause })
   })
   const sources = new Set(WebAssembly.Module.imports(compiled).map(({ module }) => module))
-  const specifiers = [...sources].map((source) => JSON.stringify(source))
-  const imports = specifiers.map((specifier, index) => `[${specifier}]: import${index}`)
+  const specifiers = [...sources].filter((source) => !source.startsWith('wasm:'))
+  const imports = specifiers.map((specifier, index) => {
+    const own = `import${index}`
+    const value = /\.wasm$/i.test(specifier) ? `{ ...${own}, ...Object(${own}).${GLOBALS} }` : own
+    return `[${JSON.stringify(specifier)}]: ${value}`
+  })
+  const exports = WebAssembly.Module.exports(compiled)
   return [
-    ...specifiers.map((specifier, index) => `import * as import${index} from ${specifier};`),
-    `const instance = await init({${imports.join(', ')}});`,
-    ...WebAssembly.Module.exports(compiled).map(({ name }, index) => {
-      const key = JSON.stringify(name)
-      return `const export${index} = instance.exports[${key}];\nexport { export${index} as ${exportNameCode(name)} };`
+    ...specifiers.map(
+      (specifier, index) => `import * as import${index} from ${JSON.stringify(specifier)};`,
+    ),
+    `const instance = await init({${imports.join(', ')}}, ${BUILT_INS});`,
+    ...exports.map(({ name, kind }, index) => {
+      const value = `instance.exports[${JSON.stringify(name)}]${kind === 'global' ? '.value' : ''}`
+      return `const export${index} = ${value};\nexport { export${index} as ${exportNameCode(name)} };`
     }),
+    exports.some(({ kind }) => kind === 'global')
+      ? `export const ${GLOBALS} = instance.exports;`
+      : '',
     '',
   ].join('\n')
 }

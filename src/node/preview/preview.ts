@@ -1,5 +1,6 @@
 import type { InlineConfig, PreviewServer, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { lazy } from '../base/lazy.ts'
 import { displayPath, isDirectory, resolvePath } from '../base/paths.ts'
 import { createStallWatch } from '../container/stall-watch.ts'
 import { createApp } from '../http/app.ts'
@@ -9,7 +10,7 @@ import { openBrowser } from '../http/open-browser.ts'
 import { createProxy } from '../http/proxy.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
-import { runServerHooks } from '../setup/server-hooks.ts'
+import { runCloseHooks, runServerHooks } from '../setup/server-hooks.ts'
 import { setUp } from '../setup/set-up.ts'
 import { mountPreviewMiddlewares } from './middlewares.ts'
 
@@ -25,6 +26,7 @@ export async function preview(inline: InlineConfig = {}): Promise<PreviewServer>
   const app = createApp(logger)
   const { httpServer, close } = await createHttpServer(options, app, config.cacheDir)
   const proxy = createProxy(config, 'preview', httpServer)
+  const stalls = createStallWatch(logger)
   let unbindShortcuts: (() => void) | undefined
 
   const server: PreviewServer = {
@@ -32,12 +34,13 @@ export async function preview(inline: InlineConfig = {}): Promise<PreviewServer>
     middlewares: app,
     httpServer,
     resolvedUrls: null,
-    async close() {
+    close: lazy(async () => {
       unbindShortcuts?.()
       proxy.close()
       server.resolvedUrls = null
       await close()
-    },
+      await runCloseHooks('closePreviewServer', config, stalls)
+    }),
     printUrls() {
       if (!server.resolvedUrls)
         throw new Error('The preview server has no URLs: it is not listening.')
@@ -53,7 +56,7 @@ export async function preview(inline: InlineConfig = {}): Promise<PreviewServer>
     config,
     outDir,
     proxy,
-    runHooks: () => runServerHooks('configurePreviewServer', server, createStallWatch(logger)),
+    runHooks: () => runServerHooks('configurePreviewServer', server, stalls),
   })
   await listen(httpServer, options, logger)
   server.resolvedUrls = resolveServerUrls(httpServer, options, config.base)

@@ -59,7 +59,7 @@ export interface Resolver {
  * those is then trusted for a second. A miss still asks the disk.
  */
 export function createResolver(
-  config: Pick<ResolvedConfig, 'root' | 'isProduction'>,
+  config: Pick<ResolvedConfig, 'root' | 'isProduction' | 'tsconfig'>,
   isBundling = (): boolean => false,
 ): Resolver {
   // Tools generate files in `node_modules/.name`.
@@ -67,7 +67,7 @@ export function createResolver(
     isBundling() && isInstalled(folder) && !/\/node_modules\/(?!\.pnpm\/)[._]/.test(folder)
   const finder = createFileFinder(new DiskClock(config.root), isSteady)
   const packages = createPackages(isSteady)
-  const tsconfigs = createTsconfigs()
+  const tsconfigs = createTsconfigs(config.tsconfig)
   const paths = createPathResolver(finder, packages, conditionsOf)
 
   function conditionsOf({ conditions, isRequire }: ResolveSettings): HasCondition {

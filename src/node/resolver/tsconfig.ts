@@ -23,8 +23,8 @@ interface Project {
 
 const JAVASCRIPT = /\.(?:[cm]?js|jsx)$/
 
-/** `onRead` hears of each tsconfig file that is read, for a watcher. */
-export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
+/** `named` stands in for the nearest tsconfig. `onRead` hears of each tsconfig file that is read, for a watcher. */
+export function createTsconfigs(named?: string, onRead?: (file: string) => void): Tsconfigs {
   const nearestByFolder = new Map<string, string | undefined>()
   /** By tsconfig file. Undefined for a reference to a file that is not there. */
   const projects = new Map<string, Project | undefined>()
@@ -53,15 +53,16 @@ export function createTsconfigs(onRead?: (file: string) => void): Tsconfigs {
       sources.add(source)
       onRead?.(source)
     })
-    return { tsconfig, lists: createListing(tsconfig) }
+    return { tsconfig, lists: file === named ? () => true : createListing(tsconfig) }
   }
 
   /** The nearest comes first. A package's own is for its authors, and may extend what it does not ship. */
   function* projectsAbove(file: string): Generator<Project> {
     if (!isAbsolutePath(file) || isInNodeModules(file)) return
-    for (let found = nearestTo(path.posix.dirname(file)); found;) {
+    for (let found = named ?? nearestTo(path.posix.dirname(file)); found;) {
       const project = projectAt(found)
       if (project) yield project
+      if (named) return
       const folder = path.posix.dirname(found)
       const parent = normalizePath(path.dirname(folder))
       found = parent === folder ? undefined : nearestTo(parent)

@@ -13,22 +13,32 @@ const INSTALL_COMMANDS = {
   'package-lock.json': 'npm install',
 }
 
-/** The error for an import that nothing resolves, with the near file name or the install command. */
+/** The error for an import that nothing resolves, with the near file name or the install command. `aliased` is what an alias made of it. */
 export function unresolvedImportError(
   specifier: string,
   importer: string,
-  place: Place = {},
+  { aliased, ...place }: Place & { aliased?: string } = {},
 ): ProjectError {
   const file = withoutQuery(importer)
-  const fix = likelyFix(
-    withoutQuery(specifier),
-    isAbsolutePath(file) ? path.posix.dirname(file) : undefined,
-  )
+  const folder = isAbsolutePath(file) ? path.posix.dirname(file) : undefined
+  const fix = aliased
+    ? fixBehindAlias(withoutQuery(specifier), withoutQuery(aliased), folder)
+    : likelyFix(withoutQuery(specifier), folder)
   return new ProjectError(
     'UNRESOLVED_IMPORT',
     `Failed to resolve import "${specifier}" from "${file.replaceAll('\0', '')}". ${fix}`,
     { file: importer, ...place },
   )
+}
+
+function fixBehindAlias(specifier: string, aliased: string, folder: string | undefined): string {
+  const name = path.basename(aliased)
+  const near =
+    isAbsolutePath(aliased) &&
+    specifier.endsWith(`/${name}`) &&
+    nearFile(name, path.dirname(aliased))
+  if (near) return `Did you mean "${specifier.slice(0, -name.length)}${near}"?`
+  return `An alias makes it "${aliased}". ${isAbsolutePath(aliased) ? 'Does that file exist?' : likelyFix(aliased, folder)}`
 }
 
 function likelyFix(specifier: string, folder: string | undefined): string {

@@ -7,6 +7,7 @@ import { workingsOf } from '../environment/dev-environment.ts'
 import type { EnvironmentHost, Workings } from '../environment/workings.ts'
 import { createPageWait } from '../hmr/busy-pages.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
+import { listenToPages } from '../hmr/page-errors.ts'
 import { createHmrSocket, type HmrSocket } from '../hmr/socket.ts'
 import { createPacker, type Packer } from '../pack/packer.ts'
 import { importUrlOf } from '../pipeline/import-url.ts'
@@ -65,6 +66,7 @@ export async function createCore(
   const client = workingsOf(environments.client)
   // It must hear of every page that connects.
   client.updater()
+  listenToPages(ws, client.graph, config)
 
   async function scanImports(id: string): Promise<string[]> {
     // Frameworks list their routes in virtual modules, which have no file to read.

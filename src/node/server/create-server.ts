@@ -95,7 +95,7 @@ export async function createServer(
       await pagesReturned
       if (handle.ws.clients.size > 0) pagesReturned = firstClientOf(next.server.ws)
       port = (httpServer?.address() as AddressInfo | null | undefined)?.port ?? port
-      await current.close()
+      await current.close('restart')
       if (isClosed) return await next.close()
       adopt(next)
       // A host app has mounted the first connect app, which therefore stays.

@@ -8,7 +8,7 @@ import { listen } from '../http/listen.ts'
 import { openBrowser } from '../http/open-browser.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
-import { runServerHooks } from '../setup/server-hooks.ts'
+import { runCloseHooks, runServerHooks } from '../setup/server-hooks.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import { isolateParsers } from '../syntax/native/calls.ts'
 import { createCore } from './core.ts'
@@ -37,7 +37,7 @@ export interface Instance {
   watch(file: string): void
   startWatching(): void
   reportError(error: unknown): void
-  close(): Promise<void>
+  close(reason?: 'restart' | 'close'): Promise<void>
 }
 
 export async function createInstance(
@@ -130,8 +130,10 @@ export async function createInstance(
   }
 
   let mounted: { close(): void } | undefined
-  const close = async (): Promise<void> => (plugins.isCalledWhileEnding() ? undefined : closeOnce())
-  const closeOnce = lazy(async () => {
+  let closing: Promise<void> | undefined
+  const close: Instance['close'] = async (reason = 'close') =>
+    plugins.isCalledWhileEnding() ? undefined : (closing ??= closeAll(reason))
+  async function closeAll(reason: string): Promise<void> {
     isClosed = true
     clearTimeout(listenWait)
     startUp.close()
@@ -139,17 +141,20 @@ export async function createInstance(
     store.flush()
     changes.close()
     mounted?.close()
-    const closing = [
+    const ends = [
       ws.close(),
       http?.close(),
       watching.close(),
       ...Object.values(environments).map(async (environment) => environment.close()),
     ]
-    for (const outcome of await Promise.allSettled(closing)) {
+    for (const outcome of await Promise.allSettled(ends)) {
       if (outcome.status === 'rejected') errors.report(outcome.reason)
     }
     server.resolvedUrls = null
-  })
+    await plugins
+      .asEnding(() => runCloseHooks('closeServer', config, plugins.services.stalls, { reason }))
+      .catch(errors.report)
+  }
 
   try {
     mounted = await mountMiddlewares(app, {

@@ -1,6 +1,6 @@
-import type { PreviewServer, ViteDevServer } from '../api/plugin-api.ts'
+import type { PreviewServer, ResolvedConfig, ViteDevServer } from '../api/plugin-api.ts'
 import { createConfigContext } from '../container/context.ts'
-import { sortedHooks } from '../container/hooks.ts'
+import { runParallel, sortedHooks } from '../container/hooks.ts'
 import { callHook } from '../container/plugin-error.ts'
 import type { StallWatch } from '../container/stall-watch.ts'
 import { creditMiddlewares } from '../http/app.ts'
@@ -29,4 +29,17 @@ export async function runServerHooks<Name extends keyof Servers>(
   return async () => {
     for (const [plugin, hook] of postHooks) await run(plugin, hook)
   }
+}
+
+/** Tells plugins that a server is down. */
+export function runCloseHooks(
+  name: 'closeServer' | 'closePreviewServer',
+  { plugins, logger }: ResolvedConfig,
+  stalls: StallWatch,
+  ...args: unknown[]
+): Promise<void> {
+  const context = createConfigContext(logger, name === 'closeServer')
+  return runParallel(sortedHooks(plugins, name), ({ plugin, handler }) =>
+    callHook(stalls, plugin.name, name, () => Reflect.apply(handler, context, args)),
+  )
 }

@@ -9,6 +9,7 @@ import { assetPlugin, assetUrlPlugin } from '../plugins/assets/index.ts'
 import { preloadRuntimePlugin } from '../plugins/build/preload-runtime.ts'
 import { clientPlugin } from '../plugins/client.ts'
 import { cssPlugins } from '../plugins/css/index.ts'
+import { declaredTypesPlugin } from '../plugins/declared-types.ts'
 import { definePlugin, nodeEnvPlugin } from '../plugins/define.ts'
 import { htmlPlugins, type HtmlPlugins } from '../plugins/html/index.ts'
 import { dataUrlPlugin } from '../plugins/imports/data-url.ts'
@@ -62,6 +63,7 @@ export async function wireParts(
     tsconfigFilesOf: (file) => script.api.tsconfigs.forModule(file)?.sources ?? [],
   })
   const script: Plugin = scriptPlugin(config, store.memo)
+  const declaredTypes = declaredTypesPlugin(config, script.api.select)
   const css = cssPlugins(config, { assets, guard })
   const html = htmlPlugins(config, { assets })
   const workers = workerPlugins(config, { assets, setUpWorker })
@@ -79,12 +81,14 @@ export async function wireParts(
     resolvePlugin(config, resolver, isDev ? optimizers : undefined),
     html.inline,
     withCallableTransform(css.compile),
+    declaredTypes,
     script,
     withCallableTransform(jsonPlugin(config)),
     wasmPlugin(config, assets),
     workers.worker,
     assetPlugin(config, assets),
     user.normal,
+    { ...declaredTypes, name: 'subito:declared-types-post' },
     definePlugin(config),
     isDev && withCallableTransform(nodeEnvPlugin(config)),
     withCallableTransform(css.post),

@@ -16,6 +16,7 @@ export function createMeta(node: ModuleNode, root: string, externals: Externals)
     url,
     filename,
     dirname: path.dirname(filename),
+    main: false,
     resolve(specifier: string): string {
       if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, url).href
       const location = externals.locate(specifier, node.id!)

@@ -1,6 +1,8 @@
 import type { SourceMapInput as RemappingInput } from '@jridgewell/remapping'
 import type * as Tracing from '@jridgewell/trace-mapping'
 import path from 'node:path'
+import { withoutQuery } from '../../shared/urls.ts'
+import { isAbsolutePath } from '../base/paths.ts'
 import { requireDependency } from '../base/require.ts'
 import { locateSource, type SourceMap } from '../base/source-map.ts'
 
@@ -50,4 +52,21 @@ function parseMap(step: unknown, file: string): SourceMap {
     mappings: map.mappings ?? '',
     ...(ignoreList?.length && { ignoreList }),
   }
+}
+
+/** A place in the script `name` as `file:line:column` of its source. Stack traces count columns from 1. */
+export function originalPlace(
+  map: SourceMap,
+  name: string,
+  line: number,
+  column: number,
+): string | undefined {
+  const { TraceMap, traceSegment } = requireDependency<typeof Tracing>('@jridgewell/trace-mapping')
+  const segment = traceSegment(new TraceMap({ ...map, version: 3 }), line - 1, column - 1)
+  if (!segment || segment.length === 1) return undefined
+  const source = map.sources[segment[1]]
+  const file = isAbsolutePath(name)
+    ? locateSource(withoutQuery(source), path.posix.dirname(withoutQuery(name)), map.sourceRoot)
+    : source
+  return `${file}:${segment[2] + 1}:${segment[3] + 1}`
 }

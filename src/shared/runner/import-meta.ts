@@ -27,6 +27,7 @@ export function createDefaultImportMeta(modulePath: string): ModuleRunnerImportM
     url,
     filename: native(path),
     dirname: native(folderOf(path)),
+    main: false,
     // The environment assigns the real one to each module that spells out `import.meta.env`.
     env: new Proxy(
       {},
@@ -51,7 +52,6 @@ export function createNodeImportMeta(modulePath: string): ModuleRunnerImportMeta
   const meta = createDefaultImportMeta(modulePath)
   return {
     ...meta,
-    main: false,
     resolve(specifier, parent = meta.url) {
       if (isPath(specifier)) return meta.resolve(specifier, parent)
       const { process } = globalThis as { process?: { getBuiltinModule(name: string): unknown } }

@@ -7,7 +7,8 @@ import { createDebug } from '../../base/debug.ts'
 import { globFiles } from '../../base/glob.ts'
 import { isAbsolutePath, isFile, isInside, normalizePath, resolvePath } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
-import { isPlainObject, toArray } from '../../base/values.ts'
+import { toArray } from '../../base/values.ts'
+import { entriesOf, namedInputOf } from '../../config/entries.ts'
 import { matchAlias } from '../../resolver/aliases.ts'
 import { SCANNABLE, scanImports } from './scan-imports.ts'
 
@@ -24,10 +25,11 @@ const TURN_MS = 10
 /** The files from which the scan starts: `optimizeDeps.entries`, the build's inputs, or every page. */
 export async function findEntries(config: ResolvedConfig): Promise<string[]> {
   const { root, optimizeDeps, build, publicDir } = config
-  const input = build.rollupOptions?.input
+  const input = namedInputOf(config)
   if (optimizeDeps.entries === undefined && input) {
-    const inputs = isPlainObject(input) ? Object.values(input) : toArray(input as string | string[])
-    return [...inputs, 'index.html'].map((file) => resolvePath(root, String(file))).filter(isFile)
+    return [...entriesOf(input), 'index.html']
+      .map((file) => resolvePath(root, String(file)))
+      .filter(isFile)
   }
   const generated = [resolvePath(root, build.outDir), publicDir].filter((folder) =>
     isInside(root, folder),

@@ -5,6 +5,7 @@ import { moduleUrlOf } from '../../base/module-url.ts'
 import { isFile, resolvePath } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'
+import { entriesOf, namedInputOf } from '../../config/entries.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 import { foreignObstacle, isNativeByDesign, phaseObstacle } from './obstacles.ts'
 import { compileRoot, type PackContext } from '../context.ts'
@@ -45,11 +46,10 @@ export async function survey(
   return { isLarge: count >= PACK_THRESHOLD, obstacle, foreignRoots }
 }
 
-/** The URL of the first large script in `build.rollupOptions.input`, where a backend's entries are. */
+/** The URL of the first large script among the named entries, which a backend's pages load. */
 export async function findLargeInput(context: PackContext): Promise<string | undefined> {
-  const { root, base, build } = context.config
-  const { input = [] } = build.rollupOptions
-  for (const name of typeof input === 'string' ? [input] : Object.values(input)) {
+  const { root, base } = context.config
+  for (const name of entriesOf(namedInputOf(context.config))) {
     const file = resolvePath(root, name)
     if (!isScriptRequest(file) || !isFile(file)) continue
     if ((await countLazy(context, new Set(), [file])) >= PACK_THRESHOLD)

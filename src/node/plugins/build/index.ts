@@ -1,10 +1,12 @@
 import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
+import { integrityPlugin } from '../html/integrity.ts'
 import { barrelsPlugin } from './barrels.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { crowdedNamesPlugin } from './crowded-names.ts'
 import { externalInteropPlugin } from './external-interop.ts'
 import { importAttributesPlugin } from './import-attributes.ts'
+import { licensePlugin } from './license.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
 import { namespaceCallsPlugin } from './namespace-calls.ts'
@@ -28,7 +30,14 @@ export function buildPlugins(
   }
   const summaries = config.isWorker
     ? []
-    : [manifestPlugin(), ssrManifestPlugin(), unsplitImportsPlugin(), ...reportPlugins()]
+    : [
+        licensePlugin(),
+        manifestPlugin(),
+        integrityPlugin(),
+        ssrManifestPlugin(),
+        unsplitImportsPlugin(),
+        ...reportPlugins(),
+      ]
   return {
     pre: [commonjsPlugin(resolver), rollupOptionsPlugins],
     post: [

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { OutputBundle, OutputChunk } from 'rollup'
 import type { Manifest, ManifestChunk } from '../../api/build-options.ts'
-import type { Plugin } from '../../api/plugin-api.ts'
+import type { BuildEnvironment, Plugin } from '../../api/plugin-api.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
 import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
@@ -21,7 +21,6 @@ export function manifestPlugin(): Plugin {
 
   return {
     name: 'vite:manifest',
-    applyToEnvironment: ({ config }) => Boolean(config.build.manifest),
     closeBundle() {
       manifests.delete(this.environment.name)
     },
@@ -45,10 +44,13 @@ export function manifestPlugin(): Plugin {
         manifest[src] = { file, src, isEntry: true, name, names }
       }
       const sorted = Object.entries(manifest).sort(([a], [b]) => (a < b ? -1 : 1))
+      const environment = this.environment as BuildEnvironment
+      environment.manifest = Object.fromEntries(sorted)
+      if (!build.manifest) return
       this.emitFile({
         type: 'asset',
         fileName: typeof build.manifest === 'string' ? build.manifest : '.vite/manifest.json',
-        source: JSON.stringify(Object.fromEntries(sorted), null, 2),
+        source: JSON.stringify(environment.manifest, null, 2),
       })
     },
   }

@@ -33,9 +33,10 @@ export function isInline(id: string): boolean {
   return hasQuery(id, 'inline')
 }
 
-/** The id without the ways of asking for it, so that all of them get the same class names. */
+/** The id without the ways of asking for it, so that all of them get the same class names. PostCSS plugins may ask whether another sheet is inline. */
 export function sheetIdOf(id: string): string {
-  return removeQuery(id, /^(?:composed|direct|inline|used|transform-only)$/)
+  const plain = removeQuery(id, /^(?:composed|direct|used|transform-only)$/)
+  return isCssModule(id) ? removeQuery(plain, /^inline$/) : plain
 }
 
 /** The path that imports and URLs in this module are relative to. */

@@ -95,7 +95,9 @@ async function processPage(page: DevPage): Promise<string> {
     } else if (hasContent && isInlineStyle(element)) {
       edits.push(await compileStyle(page, element, counts.style++))
     } else {
-      edits.push(...(await editAssetUrls(element, (url) => servedUrl(page, url))))
+      edits.push(
+        ...(await editAssetUrls(element, page.server.config.html, (url) => servedUrl(page, url))),
+      )
     }
   }
   return editHtml(page.html, edits)

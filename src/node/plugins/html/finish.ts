@@ -3,13 +3,10 @@ import {
   isModuleScript,
   keywordOf,
   parseElements,
-  type HtmlElement,
 } from '../../syntax/html/document.ts'
 import { addAttribute, editHtml, insertAt, removeElement } from '../../syntax/html/edits.ts'
-import { relationsOf } from '../../syntax/html/references.ts'
+import { loadsCode, relationsOf } from '../../syntax/html/references.ts'
 import { injectTags } from './tags.ts'
-
-const FETCHING_RELATIONS = new Set(['stylesheet', 'modulepreload', 'preload'])
 
 /** The last step in dev and in a build, so that it covers the tags that hooks have added. */
 export async function finishPage(html: string, cspNonce: string | undefined): Promise<string> {
@@ -36,15 +33,13 @@ async function hoistImportMaps(html: string): Promise<string> {
 
 async function addNonce(html: string, nonce: string): Promise<string> {
   const edits = (await parseElements(html))
-    .filter((element) => needsNonce(element) && !attributeOf(element, 'nonce'))
+    .filter(
+      (element) =>
+        (element.name === 'style' || loadsCode(element)) && !attributeOf(element, 'nonce'),
+    )
     .map((element) => addAttribute(element, 'nonce', nonce))
   // Code that adds styles and preloads at run time reads the nonce from this tag.
   return injectTags(editHtml(html, edits), [
     { tag: 'meta', attrs: { property: 'csp-nonce', nonce }, injectTo: 'head-prepend' },
   ])
-}
-
-function needsNonce(element: HtmlElement): boolean {
-  if (element.name === 'script' || element.name === 'style') return true
-  return relationsOf(element).some((relation) => FETCHING_RELATIONS.has(relation))
 }

@@ -1,7 +1,9 @@
+import type { HTMLOptions } from '../../api/html.ts'
 import { attributeOf, parseElements, type HtmlElement } from '../../syntax/html/document.ts'
 import { removeAttribute, setValue } from '../../syntax/html/edits.ts'
-import { assetAttributesOf, replaceUrls } from '../../syntax/html/references.ts'
+import { replaceUrls } from '../../syntax/html/references.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
+import { assetSourcesOf } from './asset-sources.ts'
 
 /** A page's elements, split by `vite-ignore`, and the edits that take that attribute away. */
 export async function readPage(
@@ -19,10 +21,11 @@ export async function readPage(
 /** Edits only the attributes in which a URL changes. */
 export async function editAssetUrls(
   element: HtmlElement,
+  options: HTMLOptions | undefined,
   replace: (url: string, attribute: string) => Promise<string>,
 ): Promise<TextEdit[]> {
   const edits: TextEdit[] = []
-  for (const attribute of assetAttributesOf(element)) {
+  for (const attribute of assetSourcesOf(element, options)) {
     const value = await replaceUrls(attribute, (url) => replace(url, attribute.name))
     if (value !== attribute.value) edits.push(setValue(attribute, value))
   }

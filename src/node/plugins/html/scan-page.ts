@@ -96,7 +96,7 @@ export async function scanPage(
     else if (isInlineStyle(element)) await scanInlineStyle(scan, element)
     else if (!(await scanStylesheetLink(scan, element))) {
       edits.push(
-        ...(await editAssetUrls(element, (url, attribute) =>
+        ...(await editAssetUrls(element, scan.config.html, (url, attribute) =>
           assetUrl(scan, element, attribute, url),
         )),
       )

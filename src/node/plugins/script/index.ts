@@ -15,7 +15,7 @@ import { createSelector, type Selected, type Selector } from './selection.ts'
 
 /** Compiles TypeScript and JSX, one file at a time. */
 export function scriptPlugin(config: ResolvedConfig, memo = NO_MEMO): Plugin {
-  const tsconfigs = createProjectTsconfigs(config.root)
+  const tsconfigs = createProjectTsconfigs(config)
   const selector = lazy(() => createSelector(config, tsconfigs))
   const select: Selector = (...given) => selector()(...given)
 

@@ -17,10 +17,13 @@ export interface ProjectTsconfigs {
   checkDisk(): void
 }
 
-export function createProjectTsconfigs(root: string): ProjectTsconfigs {
+export function createProjectTsconfigs({
+  root,
+  tsconfig,
+}: Pick<ResolvedConfig, 'root' | 'tsconfig'>): ProjectTsconfigs {
   let server: ViteDevServer | undefined
   const signatures = new Map<string, string>()
-  const tsconfigs = createTsconfigs((file) => {
+  const tsconfigs = createTsconfigs(tsconfig, (file) => {
     signatures.set(file, fileSignature(file))
     if (!isInside(root, file) && !isInNodeModules(file)) server?.watcher.add(file)
   })
@@ -55,6 +58,6 @@ export function compilerOptionsFor(
 ): CompilerOptions | undefined {
   const plugin = config?.plugins?.find(({ name }) => name === SCRIPT_PLUGIN_NAME)
   const shared = plugin?.api?.tsconfigs as ProjectTsconfigs | undefined
-  const tsconfigs = shared ?? createProjectTsconfigs('')
+  const tsconfigs = shared ?? createProjectTsconfigs({ root: '' })
   return tsconfigs.forModule(normalizePath(file))?.compilerOptions
 }

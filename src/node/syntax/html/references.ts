@@ -13,6 +13,7 @@ const URL_ATTRIBUTES = new Map([
   ['use', ['href', 'xlink:href']],
   ['video', ['src', 'poster']],
 ])
+const FETCHING_RELATIONS = new Set(['stylesheet', 'modulepreload', 'preload'])
 const META_NAME =
   /^(?:twitter:image|msapplication-(?:tileimage|config|(?:square(?:70x70|150x150|310x310)|wide310x150)logo))$/
 const META_PROPERTY = /^og:(?:image:url|(?:image|audio|video)(?::secure_url)?)$/
@@ -22,6 +23,8 @@ const SRCSET_CANDIDATE = /[\s,]*(\S*[^\s,])(?:,+|(?:[^(,]|\([^)]*\))*)/dg
 /** Comments and other strings match too, so that a `url(` inside them is passed over. */
 const STYLE_URL =
   /\/\*.*?\*\/|\burl\(\s*(?:"([^"]*)"|'([^']*)'|([^\s"')]+))\s*\)|(?<=image-set\((?:.*,)?\s*)(?:"([^"]*)"|'([^']*)')|"[^"]*"|'[^']*'/dgis
+
+export type AssetAttribute = HtmlAttribute & { isSrcset?: boolean }
 
 /** The attributes of an element that can name files. A script's `src` is not among them. */
 export function assetAttributesOf(element: HtmlElement): HtmlAttribute[] {
@@ -35,11 +38,14 @@ export function assetAttributesOf(element: HtmlElement): HtmlAttribute[] {
 
 /** An attribute's value with each URL in it replaced, and all else as it was. */
 export async function replaceUrls(
-  { name, value }: Pick<HtmlAttribute, 'name' | 'value'>,
+  {
+    name,
+    value,
+    isSrcset = name.endsWith('srcset'),
+  }: Pick<AssetAttribute, 'name' | 'value' | 'isSrcset'>,
   replace: (url: string) => string | Promise<string>,
 ): Promise<string> {
-  const pattern =
-    name === 'style' ? STYLE_URL : name.endsWith('srcset') ? SRCSET_CANDIDATE : /(\S(?:.*\S)?)/dgs
+  const pattern = name === 'style' ? STYLE_URL : isSrcset ? SRCSET_CANDIDATE : /(\S(?:.*\S)?)/dgs
   let result = ''
   let done = 0
   for (const match of value.matchAll(pattern)) {
@@ -53,6 +59,13 @@ export async function replaceUrls(
 
 export function relationsOf(element: HtmlElement): string[] {
   return element.name === 'link' ? keywordOf(element, 'rel').split(/\s+/) : []
+}
+
+/** A script, or a link that fetches a stylesheet or a preload. */
+export function loadsCode(element: HtmlElement): boolean {
+  return (
+    element.name === 'script' || relationsOf(element).some((each) => FETCHING_RELATIONS.has(each))
+  )
 }
 
 /** A `<style>` that the browser reads as CSS. */

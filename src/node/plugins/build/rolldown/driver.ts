@@ -5,6 +5,7 @@ import { ProjectError } from '../../../base/diagnostics.ts'
 import { importPeer } from '../../../base/peer.ts'
 import { andThen } from '../../../base/promises.ts'
 import type { Handler } from '../../../container/hooks.ts'
+import { moduleTypeOf } from '../../../container/module-types.ts'
 import { wrapHooks, type BundlerHook } from '../../../container/rollup-adapter.ts'
 import { finishesNatively, type Bundler } from '../bundler.ts'
 import { rolldownDefinesOf } from '../../define.ts'
@@ -123,14 +124,16 @@ function adapt(name: BundlerHook, handler: Handler): Handler {
   }
   if (name !== 'load' && name !== 'transform') return handler
   return function (...args) {
-    return andThen(handler.apply(this, args), asJavaScript)
+    const id = args[name === 'load' ? 0 : 1] as string
+    return andThen(handler.apply(this, args), (result) => withTypeForRolldown(result, id))
   }
 }
 
-/** A `moduleType` of `css` would outlast the plugin that turns the stylesheet into a script. */
-function asJavaScript(result: unknown): unknown {
-  const isTyped = typeof result === 'object' && result !== null && 'moduleType' in result
-  return isTyped ? { ...result, moduleType: 'js' } : result
+/** Our plugins compile stylesheets and what an id shows, and a `moduleType` for those would outlast them. */
+function withTypeForRolldown(result: unknown, id: string): unknown {
+  const { moduleType } = Object(result) as { moduleType?: string }
+  const isOurs = moduleType === 'css' || moduleType === moduleTypeOf(id)
+  return isOurs ? { ...(result as object), moduleType: 'js' } : result
 }
 
 /** Rolldown's own rule for a default import depends on the importer's kind. Ours does not. */
