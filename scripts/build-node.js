@@ -93,6 +93,7 @@ export async function buildNode(root) {
     buildCommonJs('parser-process.cjs', "import './syntax/native/child.ts'"),
     buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
     buildCommonJs('sass-thread.cjs', "import './plugins/css/preprocessors/sass-thread.ts'"),
+    buildCommonJs('check-process.cjs', "import './switch/check/child.ts'"),
     buildCommonJs('runner-evaluator.cjs', "export * from '../shared/runner/evaluator.ts'"),
     buildCommonJs('code-cache.cjs', "export * from './cli/code-cache.ts'"),
   ])

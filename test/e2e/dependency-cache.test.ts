@@ -207,7 +207,9 @@ describe('the cache', () => {
       const result = await visit(project).finally(() => write.mockRestore())
       expect(result).toMatchObject({
         code: expect.stringContaining('first'),
-        warnings: [expect.stringContaining(code)],
+        warnings: ['cache folder', 'store'].map((place) =>
+          expect.stringMatching(`${place} .*${code}`),
+        ),
       })
       expect(fs.readdirSync(project.pathOf(CACHE))).toEqual([])
     },

@@ -175,11 +175,13 @@ describeApp('one instance of a module', { modes: DEV_MODES, files, path: null },
   })
 
   test('of a file that may be a classic script, and is imported only later', async () => {
-    const { run } = await open()
-    await run('addScript({ type: "module", src: "/src/loner.js" }).then(() => {})')
-    expect(
-      await run('load("./needs-loner.js").then(() => load("./loner.js")).then(() => loners)'),
-    ).toBe(1)
+    const own = await startApp({ mode: app.mode, files })
+    const count = `addScript({ type: 'module', src: '/src/loner.js' })
+      .then(() => load('./needs-loner.js')).then(() => load('./loner.js')).then(() => loners)`
+    // Packs would have to leave it to the browser, so a packed page reloads with native modules.
+    if (app.mode === 'packed')
+      await Promise.all([own.page.waitForEvent('load'), own.page.evaluate(count).catch(() => {})])
+    expect(await own.page.evaluate(count)).toBe(1)
   })
 
   test('tools, and pages that ask for text, read a module as it is', async () => {

@@ -5,6 +5,7 @@ import {
   runCache,
   runCreate,
   runDev,
+  runDoctor,
   runOptimize,
   runPreview,
   runSwitch,
@@ -110,7 +111,14 @@ export const COMMANDS: readonly Command[] = [
       '--undo': 'Move it back',
       '--manager <name>': 'npm, pnpm, yarn or bun (default: the one that the project uses)',
       '--no-install': 'Change the files, and leave the install to you',
+      '--no-check': 'Do not build and serve the project to check it',
     },
     run: runSwitch,
+  },
+  {
+    usage: 'doctor [root]',
+    description: 'Check that a switched project builds and is served',
+    flags: {},
+    run: runDoctor,
   },
 ]

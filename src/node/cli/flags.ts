@@ -28,6 +28,7 @@ export interface Flags extends Omit<BuildOptions, 'watch'> {
   undo?: boolean
   manager?: string
   install?: boolean
+  check?: boolean
 }
 
 const NUMERIC = new Set(['port', 'assetsInlineLimit'])

@@ -113,6 +113,11 @@ export async function runSwitch(flags: Flags): Promise<void> {
   await switchFromCommandLine(flags)
 }
 
+export async function runDoctor(flags: Flags): Promise<void> {
+  const { doctorFromCommandLine } = await import('./doctor.ts')
+  await doctorFromCommandLine(flags)
+}
+
 function projectOptions(flags: Flags): InlineConfig {
   const { config, configLoader, root, base, mode, logLevel, clearScreen } = flags
   return given({ configFile: config, configLoader, root, base, mode, logLevel, clearScreen }) ?? {}

@@ -2,15 +2,22 @@ import path from 'node:path'
 import colors from 'picocolors'
 import type { Change } from '../switch/changes.ts'
 import { switchProject, undoSwitch } from '../switch/switch-project.ts'
+import { buildOnVite, checkOnSubito, type EarlierBuilds } from './doctor.ts'
 import type { Flags } from './flags.ts'
 
-/** `subito switch`, which ends by saying what it changed. */
+/** `subito switch`, which says what it changed, and then checks the result. */
 export async function switchFromCommandLine(flags: Flags): Promise<void> {
-  const { undo = false, install = true } = flags
+  const { undo = false, install = true, check = true } = flags
+  const folder = path.resolve(flags.root ?? '')
+  const checks = check && install && !undo
+  let earlier: EarlierBuilds | undefined
   const move = undo ? undoSwitch : switchProject
-  const { root, manager, tarball, changes, notes } = await move(path.resolve(flags.root ?? ''), {
+  const { root, manager, tarball, changes, notes } = await move(folder, {
     manager: flags.manager,
     install,
+    async beforeChanges() {
+      if (checks) earlier = await buildOnVite(folder)
+    },
   })
 
   const isSame = !undo && changes.length === 0
@@ -31,6 +38,13 @@ export async function switchFromCommandLine(flags: Flags): Promise<void> {
     )
   }
   console.log(`\n${lines.join('\n').trimEnd()}\n`)
+  if (!checks || (await checkOnSubito(folder, earlier))) return
+  console.log(
+    colors.red(
+      'The check failed. Fix the cause and run `subito doctor`, or move back with `subito switch --undo`.',
+    ),
+  )
+  process.exitCode = 1
 }
 
 function describe({ path: keys, value, before, reason }: Change, isUndone: boolean): string {

@@ -14,6 +14,8 @@ export interface ErrorReporter {
   forget(): void
   /** Whether pages were last shown an error in the same module as this one. */
   isShown(error: unknown): boolean
+  /** Whether a page that connects now is shown an error. */
+  hasRecent(): boolean
 }
 
 export function createErrorReporter(channel: WebSocketServer, logger: Logger): ErrorReporter {
@@ -38,6 +40,7 @@ export function createErrorReporter(channel: WebSocketServer, logger: Logger): E
     forget() {
       last = undefined
     },
+    hasRecent: () => recent() !== undefined,
     isShown: (thrown) => last !== undefined && last.payload.err.id === toDiagnostic(thrown).id,
   }
 }

@@ -14,7 +14,7 @@ import { displayPath, isFile } from '../base/paths.ts'
 import { printable } from '../base/printable.ts'
 import { readText } from '../base/text.ts'
 import { originalPlace } from '../syntax/source-maps.ts'
-import { toErrorPayload } from './error-reporter.ts'
+import { toErrorPayload, type ErrorReporter } from './error-reporter.ts'
 
 const MAX_LENGTH = 20_000
 const PLACE = /(https?:\/\/[^\s()]+):(\d+):(\d+)/g
@@ -22,6 +22,7 @@ const PLACE = /(https?:\/\/[^\s()]+):(\d+):(\d+)/g
 export function listenToPages(
   channel: HotChannel,
   graph: ModuleGraph,
+  errors: ErrorReporter,
   config: ResolvedConfig,
 ): void {
   const { base, root, logger, server } = config
@@ -53,6 +54,8 @@ export function listenToPages(
   channel.on(
     LOAD_ERROR_EVENT,
     (given: (Partial<LoadError> & { count?: number }) | null | undefined, client) => {
+      // The server's own error is the cause, and says more.
+      if (errors.hasRecent()) return
       const place = placeOf(given ?? {})
       // A script from elsewhere is not the project's fault.
       if (given?.url && !place.file) return

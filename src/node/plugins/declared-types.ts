@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { asPureBuiltIn } from '../container/hook-store.ts'
 import { moduleTypeOf } from '../container/module-types.ts'
 import { parseJson } from '../syntax/json.ts'
 import { usesRolldown } from './build/bundler.ts'
@@ -8,7 +9,7 @@ import type { Selector } from './script/selection.ts'
 
 /** Compiles a module to which a plugin has given a `moduleType` that its id does not show. Rolldown does so itself. */
 export function declaredTypesPlugin(config: ResolvedConfig, select: Selector): Plugin {
-  return {
+  const plugin: Plugin = {
     name: 'subito:declared-types',
     applyToEnvironment: (own) => own.config.command === 'serve' || !usesRolldown(own.config),
     transform: {
@@ -33,4 +34,6 @@ export function declaredTypesPlugin(config: ResolvedConfig, select: Selector): P
       },
     },
   }
+  // It acts only after a hook that is not.
+  return asPureBuiltIn(plugin, { settingsOf: () => '' })
 }

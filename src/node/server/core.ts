@@ -66,7 +66,7 @@ export async function createCore(
   const client = workingsOf(environments.client)
   // It must hear of every page that connects.
   client.updater()
-  listenToPages(ws, client.graph, config)
+  listenToPages(ws, client.graph, errors, config)
 
   async function scanImports(id: string): Promise<string[]> {
     // Frameworks list their routes in virtual modules, which have no file to read.

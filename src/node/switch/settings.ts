@@ -5,6 +5,7 @@ import { fieldOf } from '../config/workspace-root.ts'
 import type { Setting } from './changes.ts'
 import type { Draft } from './draft.ts'
 import type { Manager } from './managers.ts'
+import { toolsOf } from './tools.ts'
 import { installedVite, PNPM_SETTINGS, type Workspace } from './workspace.ts'
 
 const ROOT_MANIFEST = 'package.json'
@@ -39,7 +40,9 @@ export function settingsFor(project: Project, tarball: string): Setting[] {
     ...dependencySettings(project, tarball),
     ...overrideSettings(project, tarball),
     ...viteUsersOf(project).flatMap((file) => rolldownSettings(project, file)),
+    ...viteUsersOf(project).flatMap((file) => toolSettings(project, file)),
     ...managerSettings(project),
+    ...peerSettings(project),
   ]
 }
 
@@ -119,6 +122,44 @@ function rolldownSettings(project: Project, file: string): Setting[] {
   const peers = fieldOf(`${PACKAGE_ROOT}/package.json`, 'peerDependencies') as { rolldown: string }
   const [group = 'devDependencies'] = groupsWith(draft, file, 'vite')
   return [{ file, path: [group, 'rolldown'], value: peers.rolldown }, selection]
+}
+
+/** A tool that is installed only for Vite's sake would leave with it. */
+function toolSettings({ root, draft }: Project, file: string): Setting[] {
+  if (installedVite(root, file)?.name === 'subito') return []
+  const [group = 'devDependencies'] = groupsWith(draft, file, 'vite')
+  return toolsOf(root, file)
+    .filter(({ name }) =>
+      [file, ROOT_MANIFEST].every((each) => groupsWith(draft, each, name).length === 0),
+    )
+    .map(({ name, version }) => ({
+      file,
+      path: [group, name],
+      value: version,
+      reason: 'Vite could run it, and no package.json named it',
+    }))
+}
+
+/** Subito's version is in no plugin's range for `vite`. */
+function peerSettings({ draft, manager: { name, major } }: Project): Setting[] {
+  const isStrict =
+    draft.valueAt(PNPM_SETTINGS, ['strictPeerDependencies']) ||
+    /^\s*strict-peer-dependencies\s*=\s*true/m.test(draft.text('.npmrc'))
+  if (name !== 'pnpm' || !isStrict) return []
+  const inSettings =
+    major >= 11 ||
+    (major === 10 &&
+      draft.valueAt(PNPM_SETTINGS, ['strictPeerDependencies']) &&
+      !draft.valueAt(ROOT_MANIFEST, ['pnpm', 'peerDependencyRules']))
+  const path = [...(inSettings ? [] : ['pnpm']), 'peerDependencyRules', 'allowedVersions', 'vite']
+  return [
+    {
+      file: inSettings ? PNPM_SETTINGS : ROOT_MANIFEST,
+      path,
+      value: '*',
+      reason: 'peer ranges are strict here',
+    },
+  ]
 }
 
 function buildsWithRolldown(project: Project, file: string): boolean {

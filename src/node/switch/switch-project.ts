@@ -8,6 +8,7 @@ import { applySetting, mergeChanges, revertChange, type Change } from './changes
 import { createDraft } from './draft.ts'
 import { install } from './install.ts'
 import { managerOf } from './managers.ts'
+import { dockerNotes, trackIgnored, untrack } from './other-machines.ts'
 import {
   digestOf,
   keepLockfile,
@@ -21,11 +22,14 @@ import {
   type SwitchRecord,
 } from './record.ts'
 import { settingsFor, viteUsersOf, type Project } from './settings.ts'
+import { outdatedTools, toolsOf } from './tools.ts'
 import { installedVite, PNPM_SETTINGS, workspaceAround } from './workspace.ts'
 
 export interface SwitchOptions {
   manager?: string
   install: boolean
+  /** Runs once nothing speaks against a switch, while every file is still as it was. */
+  beforeChanges(): Promise<void>
 }
 
 export interface Outcome {
@@ -45,6 +49,10 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
     const message = `No package.json in ${root} depends on vite, and no lockfile has it, so there is nothing to switch.`
     throw new ProjectError('NO_VITE', message)
   }
+
+  const outdated = new Set(users.flatMap((file) => outdatedTools(toolsOf(root, file))))
+  if (outdated.size > 0)
+    throw new ProjectError('OUTDATED_TOOL', `Nothing was changed. ${[...outdated].join(' ')}`)
 
   // Managers know a tarball by its path, so other content needs another name.
   const packed = packOwnTarball()
@@ -66,6 +74,7 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
   }
   writeRecord(draft, next)
 
+  await options.beforeChanges()
   await commit(project, options, { isLockfileStale, subitoUsers: users })
   const locked = `${root}/${manager.lockfile}`
   if ((changes.length > 0 || earlier) && isFile(locked)) {
@@ -75,7 +84,9 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
   if (record && record.tarball !== tarball) draft.set(record.tarball, undefined)
   draft.save()
 
-  return { root, manager: manager.name, tarball, changes, notes: [] }
+  const added = [tarball, ...RECORD_FILES].filter((file) => isFile(`${root}/${file}`))
+  const notes = [...trackIgnored(root, added), ...dockerNotes(root)]
+  return { root, manager: manager.name, tarball, changes, notes }
 }
 
 /** Takes back what `switchProject` did, and keeps the edits made since. */
@@ -115,6 +126,7 @@ export async function undoSwitch(folder: string, options: SwitchOptions): Promis
     notes.push(`${record.tarball} stays, because ${user} still names it.`)
   }
   rest.save()
+  untrack(root, [...RECORD_FILES, ...(user ? [] : [record.tarball])])
   return { root, manager: manager.name, tarball: record.tarball, changes, notes }
 }
 

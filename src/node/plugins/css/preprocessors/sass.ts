@@ -32,7 +32,7 @@ export async function startSass(root: string, mayUseThread: boolean): Promise<Sa
 async function compilerOf(sass: SassPackage): Promise<SassCompiler> {
   if (!sass.compileStringAsync) {
     const version = /\d+\.\d+\.\d+/.exec(sass.info ?? '')?.[0] ?? 'older'
-    const message = `A Sass stylesheet needs Sass 1.45 or later, and the project's is ${version}. Upgrade it with: npm install -D sass@latest`
+    const message = `A Sass stylesheet needs Sass 1.45 or later, and the project's is ${version}. Upgrade it with: npm install -D sass@1.45`
     throw new ProjectError('MISSING_PEER', message)
   }
   return sass.initAsyncCompiler?.() ?? sass
