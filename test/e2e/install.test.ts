@@ -82,6 +82,7 @@ describe('from the tarball', () => {
         .filter((name) => name !== 'node_modules')
         .sort(),
     ).toEqual([
+      'CHANGELOG.md',
       'LICENSE',
       'README.md',
       'bin',

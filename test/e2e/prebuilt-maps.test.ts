@@ -109,7 +109,7 @@ describeApp('prebuilt files', { files, config: { build: { sourcemap: true } } },
       // VS Code starts from the script, and takes an absolute path for one on disk.
       if (source.startsWith(app.url)) {
         expect(json.sources[index]).not.toMatch(/^\//)
-        expect(new URL(json.sources[index], url).href).toBe(source)
+        expect(new URL(json.sources[index], url).href).toBe(new URL(source).href)
       }
       const isIgnored = json.x_google_ignoreList?.includes(index) || undefined
       return { path, line, content: sourceContentFor(map, source), isIgnored }

@@ -123,12 +123,6 @@ describeApp('spellings of URLs', { files }, (app) => {
     expect(await textAt(job)).toContain('the job')
   })
 
-  test('data: URLs are modules', async () => {
-    await found()
-    const values = await app.page.evaluate(async () => (await window.found.dataImports()).default)
-    expect(values).toEqual(['a b', 'é', 1, 2])
-  })
-
   test("a classic script's imports are rebased and built", async () => {
     expect(await app.style('p', 'order')).toBe('0')
     const loaded = await app.page.evaluate(async () => {
@@ -140,6 +134,16 @@ describeApp('spellings of URLs', { files }, (app) => {
     const { text } = await get('/')
     for (const left of ['/in-a-comment.js', '/left.js', '/text.js'])
       expect(text).toContain(`'${left}'`)
+  })
+
+  // Last, since a static import of one turns a packed server to native modules.
+  test('data: URLs are modules', async () => {
+    await found()
+    const values = () =>
+      app.page
+        .evaluate(async () => (await window.found.dataImports()).default)
+        .catch(() => undefined)
+    await expect.poll(values).toEqual(['a b', 'é', 1, 2])
   })
 })
 
