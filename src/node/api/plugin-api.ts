@@ -325,7 +325,7 @@ export interface ResolveIdOptions {
 type WithModuleType<Result> = Result extends object ? Result & { moduleType?: string } : Result
 export type HookFilter = Rollup.HookFilter & { moduleType?: string[] | { include?: string[] } }
 
-export interface TransformHookOptions {
+export interface TransformHookMeta {
   ssr?: boolean
   /** The language of the code, such as `js`, `tsx`, `json` or `css`. */
   moduleType: string
@@ -449,7 +449,7 @@ export interface Plugin<Api = Untyped> extends Omit<
       this: Rollup.TransformPluginContext,
       code: string,
       id: string,
-      options?: TransformHookOptions,
+      options?: TransformHookMeta,
     ) => Awaitable<WithModuleType<Rollup.TransformResult>>,
     { filter?: HookFilter } & Cacheable
   >

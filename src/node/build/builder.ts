@@ -1,5 +1,6 @@
 import type * as Api from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { withUnsupportedMembers } from '../compat/unsupported.ts'
 import { createConfigContext } from '../container/context.ts'
 import { sortedHooks } from '../container/hooks.ts'
 import { callHook } from '../container/plugin-error.ts'
@@ -60,7 +61,7 @@ export async function createBuilder(
     },
     buildApp: () => buildApp(builder),
   }
-  return builder
+  return withUnsupportedMembers(builder, 'builder', config.logger)
 }
 
 async function createEnvironment(

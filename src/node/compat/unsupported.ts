@@ -1,3 +1,4 @@
+import type { Logger } from '../base/logger.ts'
 import { toArray } from '../base/values.ts'
 import { optionAt } from './option-path.ts'
 
@@ -45,4 +46,34 @@ export function unsupportedOptionsIn(config: { environments?: object }): Unsuppo
     if (value === undefined) return toArray(given).some(Boolean) ? { option: path, instead } : []
     return given === value ? { option: `${path}: '${value}'`, instead } : []
   })
+}
+
+/** Members of Vite's objects that serve its own internals, by the name under which plugins know the object. */
+const UNSUPPORTED_MEMBERS = {
+  builder: 'runDevTools',
+  depsOptimizer: 'close initState run scanProcessing',
+  environment: 'invalidateModule',
+  moduleGraph: `etagToModuleMap getBackwardCompatibleBrowserModuleNode getBackwardCompatibleModuleNode
+    getBackwardCompatibleModuleNodeDual getBackwardCompatibleServerModuleNode getModuleByEtag onFileDelete
+    updateModuleInfo updateModuleTransformResult`,
+  pluginContainer:
+    'getSortedPluginHooks getSortedPlugins minimalContext options resolveRolldownOptions watchFiles',
+}
+
+/** Reading one of them warns, and gives undefined. A subclass or a plugin may still bring its own. */
+export function withUnsupportedMembers<Owner extends object>(
+  owner: Owner,
+  kind: keyof typeof UNSUPPORTED_MEMBERS,
+  logger: Logger,
+): Owner {
+  for (const name of UNSUPPORTED_MEMBERS[kind].split(/\s+/).filter((each) => !(each in owner))) {
+    Object.defineProperty(owner, name, {
+      configurable: true,
+      get: () =>
+        void logger.warnOnce(`A plugin asked for \`${kind}.${name}\`, which is unsupported.`),
+      set: (value: unknown) =>
+        Object.defineProperty(owner, name, { value, writable: true, enumerable: true }),
+    })
+  }
+  return owner
 }

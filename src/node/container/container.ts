@@ -1,5 +1,6 @@
 import type { PluginContainer } from '../api/plugin-api.ts'
 import { withLazyFields } from '../base/lazy.ts'
+import { withUnsupportedMembers } from '../compat/unsupported.ts'
 import type { ModuleHooks } from './module-hooks.ts'
 import { ModuleRun } from './module-run.ts'
 import { WANTS_FILE } from './plugin-context.ts'
@@ -7,8 +8,9 @@ import type { PluginHost } from './plugin-host.ts'
 
 /** The public face of one environment's hooks. */
 export function createPluginContainer(hooks: ModuleHooks, host: PluginHost): PluginContainer {
-  const { root } = hooks.environment.config
-  return {
+  const { environment } = hooks
+  const { root } = environment.config
+  const container: PluginContainer = {
     buildStart: () => host.buildStart(),
     resolveId: (source, importer = `${root}/index.html`, options = {}) =>
       hooks.resolveId(
@@ -30,4 +32,10 @@ export function createPluginContainer(hooks: ModuleHooks, host: PluginHost): Plu
     getModuleInfo: (id) => hooks.getModuleInfo(id),
     close: () => host.close(hooks),
   }
+  const { plugins, moduleGraph, logger } = environment
+  return withUnsupportedMembers(
+    Object.assign(container, { environment, plugins, moduleGraph }),
+    'pluginContainer',
+    logger,
+  )
 }

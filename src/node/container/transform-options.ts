@@ -1,11 +1,11 @@
 import type MagicString from 'magic-string'
 import type { ProgramNode } from 'rollup'
-import type { TransformHookOptions } from '../api/plugin-api.ts'
+import type { TransformHookMeta } from '../api/plugin-api.ts'
 import { requireDependency } from '../base/require.ts'
 import { parseInLanguage } from './parse.ts'
 
 /** The last argument of a `transform` hook. Few hooks read the tree or the string, so both wait until then. */
-export class TransformOptions implements TransformHookOptions {
+export class TransformOptions implements TransformHookMeta {
   readonly ssr: boolean
   readonly moduleType: string
   readonly #code: string

@@ -1,6 +1,7 @@
 import type { DepsOptimizer } from '../api/optimizer-options.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { pathOfFsUrl } from '../base/module-url.ts'
+import { withUnsupportedMembers } from '../compat/unsupported.ts'
 import type { Optimizer } from '../optimizer/optimizer.ts'
 
 /** The public face of an environment's optimizer. */
@@ -9,7 +10,7 @@ export function toDepsOptimizer(
   config: ResolvedConfig,
   init: () => Promise<void>,
 ): DepsOptimizer {
-  return {
+  const face: DepsOptimizer = {
     init,
     get options() {
       return config.optimizeDeps
@@ -33,4 +34,5 @@ export function toDepsOptimizer(
     isOptimizedDepUrl: (url) =>
       [config.root + url, pathOfFsUrl(url)].some((id) => optimizer.isDependency(id)),
   }
+  return withUnsupportedMembers(face, 'depsOptimizer', config.logger)
 }

@@ -4,6 +4,7 @@ import type { ModuleName, TransformResult } from '../api/module-graph.ts'
 import type { DepsOptimizer } from '../api/optimizer-options.ts'
 import type * as Api from '../api/plugin-api.ts'
 import type { Logger } from '../base/logger.ts'
+import { withUnsupportedMembers } from '../compat/unsupported.ts'
 import { mergeConfig } from '../config/merge.ts'
 import { createPartialEnvironment, pluginsFor } from '../container/environment.ts'
 import { Graph } from '../graph/module-graph.ts'
@@ -25,6 +26,8 @@ export class DevEnvironment implements Api.DevEnvironment {
   moduleGraph: Graph
   hot: NormalizedHotChannel
   depsOptimizer: DepsOptimizer | undefined
+  /** Plugins for Vite 8 ask whether it bundles in dev. */
+  readonly bundledDev = undefined
   readonly #topLevelConfig: Api.ResolvedConfig
   readonly #context: Api.DevEnvironmentContext
   #workings: Workings | undefined
@@ -41,6 +44,8 @@ export class DevEnvironment implements Api.DevEnvironment {
       environment: name,
       isForRunner: this.config.dev.moduleRunnerTransform,
     })
+    withUnsupportedMembers(this, 'environment', this.logger)
+    withUnsupportedMembers(this.moduleGraph, 'moduleGraph', this.logger)
     this.hot = normalizeHotChannel(context.transport ?? {}, context.hot, {
       fetchModule: (...args: Parameters<DevEnvironment['fetchModule']>) =>
         this.fetchModule(...args),

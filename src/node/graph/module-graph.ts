@@ -40,6 +40,10 @@ export class Graph implements ModuleGraph {
     this.#resolve = resolve
   }
 
+  get environment(): string {
+    return this.#options.environment
+  }
+
   getModuleById(id: string): ModuleNode | undefined {
     const node = this.idToModuleMap.get(removeQuery(normalizeId(id), TRANSPORT_PARAMETERS))
     return node && isOnlyReadByStyles(node) ? undefined : node
