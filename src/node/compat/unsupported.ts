@@ -71,8 +71,9 @@ export function withUnsupportedMembers<Owner extends object>(
       configurable: true,
       get: () =>
         void logger.warnOnce(`A plugin asked for \`${kind}.${name}\`, which is unsupported.`),
-      set: (value: unknown) =>
-        Object.defineProperty(owner, name, { value, writable: true, enumerable: true }),
+      set(value: unknown) {
+        Object.defineProperty(owner, name, { value, writable: true, enumerable: true })
+      },
     })
   }
   return owner
