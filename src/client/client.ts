@@ -19,7 +19,7 @@ import { forwardConsole } from './forward-console.ts'
 import { loadErrorOf, watchLoadErrors } from './load-errors.ts'
 import { MissedUpdates } from './missed-updates.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
-import { isClaimedNative, packedModulesOf, reloadForTurn } from './pack/realm.ts'
+import { packedModulesOf, reloadIfNative } from './pack/realm.ts'
 import { pageStart, scriptsHaveRun, whenIdle } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
@@ -122,8 +122,7 @@ async function handle(payload: HotPayload): Promise<void> {
     case 'update':
       return applyUpdates(payload)
     case 'custom':
-      if (payload.event === TURNED_TO_PACKS_EVENT && isClaimedNative(server))
-        return void reloadForTurn(server, 'packs')
+      if (payload.event === TURNED_TO_PACKS_EVENT) return reloadIfNative(server)
       if (payload.event === LOAD_ERROR_EVENT) {
         const { count, err } = payload.data as ErrorPayload & { count: number }
         // An update that came meanwhile may be the fix.

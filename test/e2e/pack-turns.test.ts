@@ -216,3 +216,16 @@ test('a backend’s entry with an obstacle gets native modules, even with server
   await app.openBackend('foreign.js')
   expect([await app.run('order'), await isPacked(app), app.loads]).toEqual([[1, 2], false, 1])
 })
+
+test('a turn to packs reloads a page whose native modules are still loading', async () => {
+  const app = await start()
+  app.write('waiting.html', pageOf('/@vite/client', '<script>import("/waiting.js")</script>'))
+  app.write('waiting.js', 'import "./held.js"')
+  const held = new Promise((resolve) => app.page.route('**/held.js', resolve))
+  app.write('held.js', 'export {}')
+  await app.goto('waiting.html')
+  await Promise.all([held, app.connected()])
+  await app.touch('/entry.html')
+  await request(app.url, '/entry.js?subito-pack')
+  await expect.poll(() => app.logs.join()).toContain('has turned to packs')
+})

@@ -9,7 +9,8 @@ import { CLI, createProject, USES_WINE } from '../support/project.ts'
 
 const PAGE =
   '<!doctype html><link rel="icon" href="data:,"><p></p><script type="module" src="/main.js"></script>'
-const DEBUG = { DEBUG: 'vite:restart' }
+// A store of its own: another test's server may merge the files of a shared one, which costs a hit.
+const DEBUG = { DEBUG: 'vite:restart', SUBITO_CACHE_DIR: '../own-store' }
 
 /** The page shows and logs its text. `ran` lists what the latest start has logged. */
 const show = (text) =>

@@ -2,6 +2,7 @@
  * A realm (a page, a worker or a worklet) holds a server's modules in the browser's module map or
  * in the pack runtime's registry, never in both. The kind that runs first claims the realm.
  */
+import { NATIVE_CLAIM_URL } from '../../shared/pack-protocol.ts'
 import { reasonOfLastReload, reloadPage } from '../reload.ts'
 
 type Delivery = 'packs' | 'native modules'
@@ -31,7 +32,7 @@ export function packedModulesOf(server: string): PackedModules | undefined {
   return claims.__subito_import__?.[server]
 }
 
-export function isClaimedNative(server: string): boolean {
+function isClaimedNative(server: string): boolean {
   return claims.__subito_native__?.[server] === true
 }
 
@@ -45,6 +46,21 @@ export function claimNative(server: string): void {
   tableOf('__subito_native__')[server] = true
 }
 
+/**
+ * For a server that has turned to packs. A native module that is still loading has only fetched its
+ * claim. Its imports run before that, and now come from packs, out of turn: one that throws would leave the page broken.
+ */
+export function reloadIfNative(server: string): void {
+  if (isClaimedNative(server)) return void reloadForTurn(server, 'packs')
+  const claim = server + NATIVE_CLAIM_URL.slice(1)
+  const observer = new PerformanceObserver((list) => {
+    if (!list.getEntries().some(({ name }) => name.startsWith(claim))) return
+    observer.disconnect()
+    reloadForTurn(server, 'packs')
+  })
+  observer.observe({ type: 'resource', buffered: true })
+}
+
 function tableOf<Name extends keyof Claims>(name: Name): NonNullable<Claims[Name]> {
   // Not enumerable, for code that looks for leaked globals.
   if (!claims[name]) Object.defineProperty(claims, name, { value: {} })
@@ -55,7 +71,7 @@ function tableOf<Name extends keyof Claims>(name: Name): NonNullable<Claims[Name
  * Reloads, unless a turn has just brought this page here. Something then keeps old modules, such as
  * a service worker's cache, and the page would reload for ever. Returns whether it reloads.
  */
-export function reloadForTurn(server: string, delivery: Delivery): boolean {
+function reloadForTurn(server: string, delivery: Delivery): boolean {
   const reason = `${server} has turned to ${delivery}`
   const last = reasonOfLastReload()
   const followsTurn = last?.startsWith(`${server} has turned to `)

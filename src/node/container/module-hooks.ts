@@ -2,15 +2,12 @@ import type * as Rollup from 'rollup'
 import { withoutQuery } from '../../shared/urls.ts'
 import type { DevEnvironment, PluginMeta, ResolveIdOptions } from '../api/plugin-api.ts'
 import { isCSSRequest } from '../base/file-kinds.ts'
-import { shortHash } from '../base/hash.ts'
-import { lazy } from '../base/lazy.ts'
 import { isAbsolutePath, isFile, isWindows, normalizeId } from '../base/paths.ts'
 import { splitPrebuilt } from '../base/prebuilt-map.ts'
 import type { Awaitable } from '../base/promises.ts'
 import { readText } from '../base/text.ts'
-import { compileHookFilter } from './filter.ts'
+import { HookLists, type ModuleHookName } from './hook-lists.ts'
 import { pureBuiltInOf, type WrapHook } from './hook-store.ts'
-import { sortedHooks, type Handler, type PluginHook } from './hooks.ts'
 import { LazilyMapped } from './lazily-mapped.ts'
 import { createModuleInfo } from './module-info.ts'
 import { ModuleRun } from './module-run.ts'
@@ -24,16 +21,6 @@ import {
 import { pluginError } from './plugin-error.ts'
 import type { StallWatch } from './stall-watch.ts'
 import { TransformOptions } from './transform-options.ts'
-
-type ModuleHookName = 'resolveId' | 'load' | 'transform'
-type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
-  matches: ReturnType<typeof compileHookFilter>
-}
-
-/** `stored` is the handler behind the store. */
-type StorableHook<Name extends ModuleHookName> = FilteredHook<Name> & {
-  stored: PluginHook<Name>['handler']
-}
 
 type Resolved = Rollup.PartialResolvedId | null
 
@@ -65,10 +52,8 @@ export class ModuleHooks implements ContextHost {
   readonly #services: HookServices
   readonly #ssr: boolean
   readonly #metaById = new Map<string, Rollup.CustomPluginOptions>()
-  #resolvers!: () => FilteredHook<'resolveId'>[]
-  #loaders!: () => StorableHook<'load'>[]
-  #transformers!: () => StorableHook<'transform'>[]
   readonly #wrapHook: WrapHook
+  #lists: HookLists
 
   constructor(environment: DevEnvironment, services: HookServices, wrapHook: WrapHook) {
     this.#wrapHook = wrapHook
@@ -76,14 +61,12 @@ export class ModuleHooks implements ContextHost {
     this.meta = services.meta
     this.#services = services
     this.#ssr = environment.config.consumer === 'server'
-    this.readHooksAgain()
+    this.#lists = new HookLists(environment, wrapHook)
   }
 
-  /** They are read on first use, because plugins change their hooks and filters while they are set up. */
+  /** An `options` hook may have changed hooks and filters. */
   readHooksAgain(): void {
-    this.#resolvers = lazy(() => this.#hooksNamed('resolveId'))
-    this.#loaders = lazy(() => this.#storableHooks('load'))
-    this.#transformers = lazy(() => this.#storableHooks('transform'))
+    this.#lists = new HookLists(this.environment, this.#wrapHook)
   }
 
   async resolveId(
@@ -112,7 +95,7 @@ export class ModuleHooks implements ContextHost {
     ongoing: OngoingRequest,
   ): Awaitable<Resolved> {
     const { importer, skipped } = ongoing
-    const resolvers = this.#resolvers()
+    const resolvers = this.#lists.resolvers()
     for (let at = first; at < resolvers.length; at++) {
       const { plugin, handler, matches } = resolvers[at]
       if (matches && !matches(source, undefined, importer)) continue
@@ -151,7 +134,7 @@ export class ModuleHooks implements ContextHost {
   /** The first answer of a `load` hook. */
   async callLoad(run: ModuleRun): Promise<Rollup.LoadResult> {
     const { id } = run
-    for (const { plugin, handler, stored, matches } of this.#loaders()) {
+    for (const { plugin, handler, stored, matches } of this.#lists.loaders()) {
       if (matches && !matches(id)) continue
       const context = new DevPluginContext(this, plugin, run)
       const answer = this.#call(
@@ -204,7 +187,7 @@ export class ModuleHooks implements ContextHost {
 
   async transform(run: ModuleRun): Promise<void> {
     run.original = run.code
-    for (const { plugin, handler, stored, matches } of this.#transformers()) {
+    for (const { plugin, handler, stored, matches } of this.#lists.transformers()) {
       if (matches && !matches(run.id, run.code, undefined, run.moduleType)) continue
       const options = new TransformOptions(run.code, run.moduleType, this.#ssr)
       const context = new DevPluginContext(this, plugin, run)
@@ -234,36 +217,12 @@ export class ModuleHooks implements ContextHost {
     if (result && !hasMap(result)) this.#takeOwnMap(run, false)
   }
 
-  /** All that decides which hooks see a module, and what the pure built-in ones make of it. Undefined if another must. */
   pureSettingsOf(id: string): string | undefined {
-    const { digest, pure, loaders, unfiltered } = this.#outline()
-    const isLoaded = loaders.some(({ matches }) => !matches || matches(id))
-    return isLoaded || unfiltered
-      ? undefined
-      : digest + pure.map((each) => each.settingsOf(id)).join()
+    return this.#lists.pureSettingsOf(id)
   }
 
-  readonly #outline = lazy(() => {
-    const hooks = this.#transformers()
-    const filters = hooks.map(({ plugin, filter }) => [
-      plugin.name,
-      filter,
-      Boolean(pureBuiltInOf(plugin)),
-    ])
-    const spell = (_: string, value: unknown): unknown =>
-      value instanceof RegExp ? { pattern: String(value) } : value
-    return {
-      // A filter's relative globs start from the working folder.
-      digest: shortHash(process.cwd() + JSON.stringify(filters, spell)),
-      pure: this.environment.plugins.flatMap((plugin) => pureBuiltInOf(plugin) ?? []),
-      loaders: this.#loaders().filter(({ plugin }) => !pureBuiltInOf(plugin)),
-      unfiltered: hooks.some(({ plugin, matches }) => !matches && !pureBuiltInOf(plugin)),
-    }
-  })
-
   mapOf(name: string, id: string, source: string): unknown {
-    const { plugin } = this.#transformers().find((hook) => hook.plugin.name === name)!
-    return pureBuiltInOf(plugin)!.mapOf!(id, source)
+    return this.#lists.mapOf(name, id, source)
   }
 
   addWatchFile(file: string, run?: ModuleRun): void {
@@ -305,29 +264,6 @@ export class ModuleHooks implements ContextHost {
     this.#metaById.set(id, kept)
     const node = this.environment.moduleGraph.getModuleById(id)
     if (node) node.meta = kept
-  }
-
-  #hooksNamed<Name extends ModuleHookName>(name: Name): FilteredHook<Name>[] {
-    return sortedHooks(this.environment.plugins, name).map((hook) => ({
-      ...hook,
-      matches: compileHookFilter(hook.filter),
-    }))
-  }
-
-  #storableHooks<Name extends 'load' | 'transform'>(name: Name): StorableHook<Name>[] {
-    const { environment } = this
-    const loadedTextOf = (context: unknown): string | undefined =>
-      DevPluginContext.runOf(context)?.original
-    return this.#hooksNamed(name).map((hook) => {
-      const given = {
-        plugin: hook.plugin,
-        name,
-        handler: hook.handler as Handler,
-        environment,
-        loadedTextOf,
-      }
-      return { ...hook, stored: this.#wrapHook(given) as typeof hook.handler }
-    })
   }
 
   /** A synchronous hook stays synchronous: most are, and a promise for each would add up. */
