@@ -179,9 +179,7 @@ describeApp('one instance of a module', { modes: DEV_MODES, files, path: null },
     const count = `addScript({ type: 'module', src: '/src/loner.js' })
       .then(() => load('./needs-loner.js')).then(() => load('./loner.js')).then(() => loners)`
     // Packs would have to leave it to the browser, so a packed page reloads with native modules.
-    if (app.mode === 'packed')
-      await Promise.all([own.page.waitForEvent('load'), own.page.evaluate(count).catch(() => {})])
-    expect(await own.page.evaluate(count)).toBe(1)
+    await expect.poll(() => own.page.evaluate(count).catch(() => undefined)).toBe(1)
   })
 
   test('tools, and pages that ask for text, read a module as it is', async () => {
