@@ -521,7 +521,7 @@ test.each(BUNDLERS)(
     })
     onTestFinished(project.dispose)
     const cwd = project.root
-    await runNode([CLI, 'build'], { cwd })
+    await runNode([CLI, 'build'], { cwd, env: DEBUG })
     const watcher = startNode([CLI, 'build', '--watch'], { cwd, env: DEBUG })
     onTestFinished(() => watcher.stop())
     await watcher.waitFor(/built in/)

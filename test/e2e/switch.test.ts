@@ -238,3 +238,23 @@ test('package.json selects the bundler, unless the config does', async () => {
   expect((await buildOf('own')).bundler).toBe('rollup')
   await expect(buildOf('wrong')).rejects.toThrow('`subito.bundler` must be')
 })
+
+test("under pnpm, a package with only a plugin gets `vite`, and strict peers accept Subito's version", async () => {
+  const project = projectWith(
+    {
+      'package.json': {},
+      '.npmrc': 'strict-peer-dependencies=true',
+      'pnpm-workspace.yaml': 'packages: [web, kit, plain]',
+      'pnpm-lock.yaml':
+        'importers:\n  plain: {}\n  kit: { dependencies: { plugin: { version: 1.0.0(vite@7.0.0) } } }',
+      'web/package.json': onVite('^7'),
+      'kit/package.json': { dependencies: { plugin: '1' } },
+      'plain/package.json': {},
+    },
+    'pnpm@10.0.0',
+  )
+  await project.run('--no-install')
+  expect(project.json('kit/package.json').devDependencies.vite).toMatch(/^file:\.\.\/vendor\//)
+  expect(project.json('plain/package.json')).toEqual({})
+  expect(project.json().pnpm.peerDependencyRules).toEqual({ allowedVersions: { vite: '*' } })
+})

@@ -23,10 +23,14 @@ export async function install(
   }
   if (name !== 'pnpm') return run(root, manager, [])
 
-  if (!isLockfileStale || !isFile(lockfile)) return run(root, manager, ['--no-frozen-lockfile'])
+  const unfrozen = [
+    '--no-frozen-lockfile',
+    ...(major < 10 ? ['--no-strict-peer-dependencies'] : []),
+  ]
+  if (!isLockfileStale || !isFile(lockfile)) return run(root, manager, unfrozen)
   const isResolved = await withPinningHook(lockfile, (hook) =>
     run(root, manager, [
-      '--no-frozen-lockfile',
+      ...unfrozen,
       '--lockfile-only',
       `--config.global-pnpmfile=${isWindows ? `"${hook}"` : hook}`,
     ]),

@@ -16,6 +16,8 @@ interface LockedPackage {
 }
 
 interface PnpmLockfile {
+  /** By each package's folder. */
+  importers?: Record<string, unknown>
   /** Up to format 6 this holds what `snapshots` does later. */
   packages?: Record<string, LockedPackage>
   snapshots?: Record<string, LockedPackage>
@@ -39,14 +41,18 @@ exports.hooks = {
 }
 `
 
+/** pnpm may put a document about its own version ahead of the project's. */
+export function parsePnpmLockfile(text: string, file: string): PnpmLockfile {
+  return (parseYaml(text.split(/^---$/m).at(-1)!, file) ?? {}) as PnpmLockfile
+}
+
 /** Runs `use` with the path of a pnpmfile that holds the lockfile's versions. */
 export async function withPinningHook<Result>(
   file: string,
   use: (pnpmfile: string) => Promise<Result>,
 ): Promise<Result> {
   const before = readText(file)
-  // pnpm may put a document about its own version ahead of the project's.
-  const lockfile = (parseYaml(before.split(/^---$/m).at(-1)!, file) ?? {}) as PnpmLockfile
+  const lockfile = parsePnpmLockfile(before, file)
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'subito-switch-'))
   try {
     const pnpmfile = path.join(folder, 'pnpmfile.cjs')

@@ -5,6 +5,7 @@ import { fieldOf } from '../config/workspace-root.ts'
 import type { Setting } from './changes.ts'
 import type { Draft } from './draft.ts'
 import type { Manager } from './managers.ts'
+import { parsePnpmLockfile } from './pnpm-pins.ts'
 import { toolsOf } from './tools.ts'
 import { installedVite, PNPM_SETTINGS, type Workspace } from './workspace.ts'
 
@@ -58,6 +59,7 @@ function specIn(manifest: string, tarball: string): string {
 function dependencySettings(project: Project, tarball: string): Setting[] {
   const { draft, manifests, manager } = project
   const users = viteUsersOf(project)
+  const pluginUsers = pnpmPluginUsersOf(project)
   return manifests.flatMap((file) => {
     const groups = groupsWith(draft, file, 'vite')
     // npm's `$vite` refers to the root's own dependency.
@@ -68,11 +70,26 @@ function dependencySettings(project: Project, tarball: string): Setting[] {
     ) {
       groups.push('devDependencies')
     }
+    // pnpm installs no peer by itself that an override has made a file.
+    if (groups.length === 0 && pluginUsers.includes(file)) groups.push('devDependencies')
     // A catalog cannot hold a file. The override outranks it, so it stays as it is.
     return groups
       .filter((group) => !String(draft.valueAt(file, [group, 'vite'])).startsWith('catalog:'))
       .map((group) => ({ file, path: [group, 'vite'], value: specIn(file, tarball) }))
   })
+}
+
+/** The manifests with a dependency that has Vite as its peer, where the root has none to give. */
+function pnpmPluginUsersOf(project: Project): string[] {
+  const { draft, manager, root } = project
+  if (manager.name !== 'pnpm' || viteUsersOf(project).includes(ROOT_MANIFEST)) return []
+  const { importers = {} } = parsePnpmLockfile(
+    draft.text(manager.lockfile),
+    `${root}/${manager.lockfile}`,
+  )
+  return Object.entries(importers)
+    .filter(([, locked]) => JSON.stringify(locked).includes('(vite@'))
+    .map(([folder]) => path.posix.join(folder, ROOT_MANIFEST))
 }
 
 function overrideSettings(project: Project, tarball: string): Setting[] {
@@ -141,11 +158,19 @@ function toolSettings({ root, draft }: Project, file: string): Setting[] {
 }
 
 /** Subito's version is in no plugin's range for `vite`. */
-function peerSettings({ draft, manager: { name, major } }: Project): Setting[] {
-  const isStrict =
-    draft.valueAt(PNPM_SETTINGS, ['strictPeerDependencies']) ||
-    /^\s*strict-peer-dependencies\s*=\s*true/m.test(draft.text('.npmrc'))
-  if (name !== 'pnpm' || !isStrict) return []
+export function hasStrictPeers({ draft, manager }: Project): boolean {
+  if (manager.name !== 'pnpm') return false
+  const inNpmrc = /^\s*strict-peer-dependencies\s*=\s*true/m.test(draft.text('.npmrc'))
+  return inNpmrc || draft.valueAt(PNPM_SETTINGS, ['strictPeerDependencies']) === true
+}
+
+/** Before version 10, pnpm fails whatever this rule says, and only hides the reason. */
+function peerSettings(project: Project): Setting[] {
+  const {
+    draft,
+    manager: { major },
+  } = project
+  if (major < 10 || !hasStrictPeers(project)) return []
   const inSettings =
     major >= 11 ||
     (major === 10 &&

@@ -21,7 +21,7 @@ import {
   writeRecord,
   type SwitchRecord,
 } from './record.ts'
-import { settingsFor, viteUsersOf, type Project } from './settings.ts'
+import { hasStrictPeers, settingsFor, viteUsersOf, type Project } from './settings.ts'
 import { outdatedTools, toolsOf } from './tools.ts'
 import { installedVite, PNPM_SETTINGS, workspaceAround } from './workspace.ts'
 
@@ -86,6 +86,10 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
 
   const added = [tarball, ...RECORD_FILES].filter((file) => isFile(`${root}/${file}`))
   const notes = [...trackIgnored(root, added), ...dockerNotes(root)]
+  if (manager.major < 10 && hasStrictPeers(project))
+    notes.push(
+      'Until pnpm 10, a command that changes the lockfile needs --no-strict-peer-dependencies.',
+    )
   return { root, manager: manager.name, tarball, changes, notes }
 }
 
