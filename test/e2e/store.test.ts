@@ -573,3 +573,17 @@ test.each(['native', 'build'])(
     expect(app.output()).not.toContain('"quick"')
   },
 )
+
+test("a config gets a factory's promise with the members that it has", async () => {
+  const factory = 'export default () => Object.assign(Promise.resolve([]), { mark: "kept" })'
+  const project = createProject({
+    files: {
+      'index.html': '',
+      'vite.config.js':
+        'import make from "maker"\nconsole.log("mark " + make().mark)\nexport default {}',
+      ...packageFiles('maker', { 'index.js': factory }, { type: 'module' }),
+    },
+  })
+  onTestFinished(project.dispose)
+  expect((await runNode([CLI, 'build'], { cwd: project.root })).output).toContain('mark kept')
+})

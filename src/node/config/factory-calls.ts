@@ -69,8 +69,12 @@ export class FactoryCalls {
       return result
     }
     const result: unknown = Reflect.apply(factory, undefined, args)
-    // A subclass, such as a shell library's, has members that a derived promise may lack.
-    return result?.constructor === Promise ? (result as Promise<unknown>).then(note) : note(result)
+    if (result?.constructor !== Promise) return note(result)
+    const noted = (result as Promise<unknown>).then(note)
+    // A derived promise lacks a subclass's members, and those that a plugin such as Vike's has added.
+    if (Object.keys(result).length === 0) return noted
+    noted.catch(() => {})
+    return result
   }
 }
 
