@@ -125,3 +125,16 @@ test('a module runner takes a minified ES module without a "type" for what it is
     'module {"default":{"__esModule":true,"default":1},"two":2}',
   )
 })
+
+test('a member of a CommonJS package can be exported under two names', async () => {
+  const project = buildable({
+    bundler: 'rollup',
+    files: {
+      'lib.js': 'export { value as first, value as second } from "old"',
+      ...packageFiles('old', { 'index.js': 'Object.assign(module.exports, { value: 7 })' }),
+    },
+  })
+  await project.build({ build: { lib: { entry: 'lib.js', formats: ['es'], fileName: 'lib' } } })
+  const url = `data:text/javascript,${encodeURIComponent(project.built()['lib.js'])}`
+  expect({ ...(await import(url)) }).toEqual({ first: 7, second: 7 })
+})

@@ -12,6 +12,7 @@ import { manifestPlugin } from './manifest.ts'
 import { namespaceCallsPlugin } from './namespace-calls.ts'
 import { preloadRuntimePlugin } from './preload-runtime.ts'
 import { preloadPlugin } from './preload.ts'
+import { repeatedExportsPlugin } from './repeated-exports.ts'
 import { reportPlugins } from './report.ts'
 import { ssrManifestPlugin } from './ssr-manifest.ts'
 import { targetPlugin } from './target.ts'
@@ -48,6 +49,7 @@ export function buildPlugins(
       barrelsPlugin(resolver),
       externalInteropPlugin(resolver),
       crowdedNamesPlugin(),
+      repeatedExportsPlugin(),
       targetPlugin(),
       terserPlugin(),
       ...summaries,
