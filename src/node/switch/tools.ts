@@ -1,5 +1,4 @@
 /** The optional tools that Vite runs from the project's install, and that Subito must find too. */
-import fs from 'node:fs'
 import path from 'node:path'
 import { globSync } from 'tinyglobby'
 import { foldersUpFrom, isFile, isInside, realPathOf, resolvePath } from '../base/paths.ts'
@@ -24,11 +23,10 @@ export interface Tool {
 /** Those that the `vite` of this package can load. */
 export function toolsOf(root: string, manifest: string): Tool[] {
   const folder = resolvePath(root, path.dirname(manifest))
+  const tops = [root, realPathOf(root)!]
   const find = (name: string, from: string): string | undefined =>
     [...foldersUpFrom(from)]
-      .filter((each) =>
-        [root, realPathOf(root)!].some((top) => isInside(top, `${each}/node_modules`)),
-      )
+      .filter((each) => tops.some((top) => isInside(top, `${each}/node_modules`)))
       .map((each) => `${each}/node_modules/${name}`)
       .find((each) => isFile(`${each}/package.json`))
   const vite = find('vite', folder)
@@ -41,8 +39,7 @@ export function toolsOf(root: string, manifest: string): Tool[] {
   const text = configs.map((file) => readText(file)).join()
   return [...PREPROCESSORS, ...CHOSEN_TOOLS.filter((name) => text.includes(name))].flatMap(
     (name) => {
-      const found =
-        find(name, folder) ?? find(name, fs.realpathSync(vite).replaceAll(path.sep, '/'))
+      const found = find(name, folder) ?? find(name, realPathOf(vite)!)
       return found ? { name, version: String(fieldOf(`${found}/package.json`, 'version')) } : []
     },
   )

@@ -3,6 +3,7 @@ import type { Plugin } from '../../api/plugin-api.ts'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { isFile } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
+import { installFolderOf } from '../../optimizer/package-groups.ts'
 import { parseJson } from '../../syntax/json.ts'
 
 interface License {
@@ -12,7 +13,6 @@ interface License {
   text?: string
 }
 
-const PACKAGE_FOLDER = /^.*\/node_modules\/(?:@[^/]+\/)?[^/.][^/]*(?=\/)/
 const LICENSE_FILE = /^(?:licen[cs]e|copying)/i
 
 /** Lists the installed packages that have code in the build, for `build.license`. */
@@ -25,7 +25,7 @@ export function licensePlugin(): Plugin {
         'moduleIds' in file ? file.moduleIds : [],
       )
       const folders = new Set(
-        ids.flatMap((id) => PACKAGE_FOLDER.exec(withoutQuery(id).replace('\0', ''))?.[0] ?? []),
+        ids.flatMap((id) => installFolderOf(withoutQuery(id).replace('\0', '')) ?? []),
       )
       const found = [...folders].flatMap((folder) => licenseIn(folder) ?? [])
       const byRelease = new Map(found.map((each) => [`${each.name} ${each.version}`, each]))
