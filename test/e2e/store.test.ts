@@ -84,7 +84,7 @@ describe.each(MODES)('a second run (%s)', (mode) => {
   })
 
   test("keys a package's hook on its factory's real arguments, and runs it for a closure", async () => {
-    const plugin = `export default (options) => ({ name: 'marker', transform: { cache: true, filter: { id: /main/ },
+    const plugin = `export default (options) => ({ name: 'marker', transform: { cache: true, filter: { id: /main\\.js/ },
       handler: (code) => code.replaceAll('WORD', options.word?.() ?? options.text) } })`
     const configOf = (options) =>
       config(
@@ -118,7 +118,7 @@ describe.each(MODES)('a second run (%s)', (mode) => {
 
   test('does again what a hook did through its context', async () => {
     const plugins = [
-      `{ name: 'busy', transform: { cache: true, filter: { id: /part/ }, async handler(code, id) {
+      `{ name: 'busy', transform: { cache: true, filter: { id: /part\\.js/ }, async handler(code, id) {
         this.addWatchFile(path.resolve('watched.txt'))
         this.warn({ message: 'mind the gap' }, 3)
         const asset = this.environment.mode === 'build' && this.emitFile({ type: 'asset', name: 'a.bin', source: Buffer.from([255, 1]) })
@@ -126,8 +126,8 @@ describe.each(MODES)('a second run (%s)', (mode) => {
         return { code: 'export default ' + JSON.stringify(text) + ' + MARK;' + (asset ? 'window.asset = import.meta.ROLLUP_FILE_URL_' + asset : ''), map: { mappings: '' }, meta: { busy: { mark: '!' } } }
       } } }`,
       `{ name: 'reader', transform(code, id) { return code.replace('MARK', () => JSON.stringify(this.getModuleInfo(id).meta.busy.mark)) } }`,
-      `{ name: 'curious', transform: { cache: true, filter: { id: /main/ }, handler(code, id) { this.getModuleIds() } } }`,
-      `{ name: 'loud', transform: { cache: true, filter: { id: /main/ }, handler() { console.warn('said aloud') } } }`,
+      `{ name: 'curious', transform: { cache: true, filter: { id: /main\\.js/ }, handler(code, id) { this.getModuleIds() } } }`,
+      `{ name: 'loud', transform: { cache: true, filter: { id: /main\\.js/ }, handler() { console.warn('said aloud') } } }`,
       `{ name: 'loader', load: { cache: true, filter: { id: /txt$/ }, handler: (id) => 'export default ' + JSON.stringify(String(fs.readFileSync(id))) }, enforce: 'pre' }`,
     ]
     const main = `import part from './part.js'\nimport text from './loaded.txt'\n${show('part + text')}\nimport.meta.hot?.accept()`
