@@ -19,7 +19,8 @@ export interface Shipment {
   id: string
   /** The URL of the module that was asked for. */
   root: string
-  packs: Pack[]
+  /** Each with the URL of the script that holds it. */
+  packs: [url: string, pack: Pack][]
   /** The current URL for each name or specifier that is not its own URL. */
   urls: [name: string, url: string][]
   /** The modules that the browser's own loader ran, such as the HMR client. */

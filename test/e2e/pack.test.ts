@@ -168,13 +168,14 @@ describeApp('a page cannot tell', { modes: DEV_MODES, files: PARITY, path: null 
   })
 
   if (app.mode === 'packed') {
-    test('source maps lead to the original file and line', async () => {
-      const stack = await run('try { fail() } catch (error) { error.stack }')
-      const [, url, line, column] = /fail(?: \(|@)(.+):(\d+):(\d+)/.exec(stack)
+    test.skipIf(IS_FIREFOX)('source maps lead to the original file and line', async () => {
+      const session = await app.page.context().newCDPSession(app.page)
+      const { exceptionDetails } = await session.send('Runtime.evaluate', { expression: 'fail()' })
+      const { url, lineNumber, columnNumber } = exceptionDetails.stackTrace.callFrames[0]
       const code = await (await fetch(url)).text()
       const mapUrl = new URL(/sourceMappingURL=(.+)$/.exec(code)[1], url).href
       const map = new AnyMap(await (await fetch(mapUrl)).json(), mapUrl)
-      const place = originalPositionFor(map, { line: Number(line), column: column - 1 })
+      const place = originalPositionFor(map, { line: lineNumber + 1, column: columnNumber })
       expect(place).toMatchObject({ source: `${app.url}src/fail.ts`, line: 4, column: 8 })
       expect(sourceContentFor(map, place.source)).toBe(PARITY['src/fail.ts'])
     })

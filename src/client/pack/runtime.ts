@@ -10,6 +10,7 @@ import {
 } from '../../shared/evaluator/module.ts'
 import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
 import { claimPacked, serverOf } from './realm.ts'
+import { rewriteStackTraces, type Script } from './stack-traces.ts'
 
 const MAX_REPORTED_SHIPMENTS = 32
 const URL_LIKE = /^(?:\.{0,2}\/|[a-z][a-z\d+.-]*:)/i
@@ -23,11 +24,13 @@ const modules = new Map<string, Module>()
 const shipments: { id: string; size: number }[] = []
 const evaluate = createEvaluator()
 const facadeCopiers: (() => void)[] = []
+const scripts = new Map<string, Script>()
 
 claimPacked(
   server,
   Object.assign((url: string) => importUrl(new URL(url, origin)), { newestStampOf }),
 )
+rewriteStackTraces(scripts, origin)
 
 /** Runs a script's graph, which has no top-level await, before anything else can run. */
 export function run(shipment: Shipment, url: string): { namespace: object } {
@@ -71,7 +74,10 @@ function register({ id, packs, urls, natives }: Shipment): void {
     if (!modules.has(specifier)) modules.set(specifier, new ForeignModule(specifier, namespace))
   }
   let size = 0
-  for (const pack of packs) {
+  for (const [scriptUrl, pack] of packs) {
+    const absolute = scriptUrl[0] === '/' ? origin + scriptUrl : scriptUrl
+    // A pack comes again after an edit, and its modules that the page has run keep their URLs.
+    if (!scripts.has(absolute)) scripts.set(absolute, { pack, urls: currentUrls })
     size += pack.length
     for (let at = 0; at < pack.length; at++) {
       const { 0: name, 1: record } = pack[at]

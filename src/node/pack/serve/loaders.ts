@@ -6,7 +6,7 @@
 import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
 import type { Collection } from '../collect/collection.ts'
 import { PACK_QUERY } from '../markers.ts'
-import { packCode, type Pack } from '../split/packs.ts'
+import { packCode } from '../split/packs.ts'
 import type { Shipment } from '../ship/store.ts'
 
 const quote = (text: string): string => JSON.stringify(text)
@@ -64,15 +64,17 @@ export function sourceComment(code: string): string {
 function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
   const root = collection.root.url
   const natives = [...collection.natives.keys()]
+  const urls = files.map((pack) => quote(`${folder}${pack.id}.js`))
+  const packs = urls.map((url, index) => `[${url}, ${packName(index)}]`)
   const fields = [
     `id: ${quote(id)}`,
     `root: ${quote(root)}`,
-    `packs: [${[...files.map((_, index) => packName(index)), '__subito_inline__']}]`,
+    `packs: [${[...packs, '[import.meta.url, __subito_inline__]']}]`,
     linkFields(collection, natives),
   ]
   const lines = [
     ...natives.map((key, index) => nativeImport(collection, key, index)),
-    ...files.map((pack, index) => packImport(folder, pack, index)),
+    ...urls.map((url, index) => `import ${packName(index)} from ${url};`),
     `const __subito_shipment__ = { ${fields.join(', ')} };`,
     ...rest,
     `//# sourceMappingURL=./${inline.id}.map?${PACK_QUERY}`,
@@ -82,10 +84,6 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
 
 function packName(index: number): string {
   return `__subito_pack_${index}__`
-}
-
-function packImport(folder: string, { id }: Pack, index: number): string {
-  return `import ${packName(index)} from ${quote(`${folder}${id}.js`)};`
 }
 
 function nativeImport({ natives }: Collection, key: string, index: number): string {
