@@ -9,7 +9,7 @@ import { relativePath } from '../base/paths.ts'
 import { readModuleBytes, readText } from '../base/text.ts'
 import type { FileGuard } from '../http/file-guard.ts'
 import { fileBelow } from '../http/request-path.ts'
-import { applyEdits, editChunk } from '../syntax/text-edits.ts'
+import { applyEdits, editChunk, type TextEdit } from '../syntax/text-edits.ts'
 import { builtUrlInScript, builtUrlInText, type BuiltFile, type TextHost } from './built-url.ts'
 import { toDataUrl } from './data-url.ts'
 import {
@@ -172,12 +172,17 @@ function quoteAround(code: string, { start, end }: Placeholder): string {
   return isWhole && !code.endsWith('url(', start - 1) ? code[end] : '"'
 }
 
-const renderInText: Assets['renderInText'] = (context, text, host, chunk) => {
-  const edits = findPlaceholders(text).map((found) => {
+const renderInText: Assets['renderInText'] = (context, text, host, chunk) =>
+  applyEdits(text, placeholderEdits(context, text, host, chunk))
+
+/** The edits that `renderInText` makes. */
+export function placeholderEdits(
+  ...[context, text, host, chunk]: Parameters<Assets['renderInText']>
+): TextEdit[] {
+  return findPlaceholders(text).map((found) => {
     const url = builtUrlInText(context.environment.config, builtFileOf(context, found, chunk), host)
     // An attribute or an unquoted `url()` would end at one of these.
     const safe = url.replace(/["'()<> ]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`)
     return { start: found.start, end: found.end, text: safe }
   })
-  return applyEdits(text, edits)
 }

@@ -1,5 +1,3 @@
-import { stripBom } from '../base/text.ts'
-
 /** Comments, strings, unquoted URLs and escapes are single tokens, so nothing in them counts. */
 const TOKEN =
   /\/\*[^]*?(?:\*\/|$)|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"?|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'?|\burl\((?!\s*["'])[^)\\]*(?:\\[^][^)\\]*)*\)|\\[^]|@(?:import|charset|layer)(?![\w-])|[{};]/gi
@@ -10,14 +8,26 @@ interface Statement {
   end: number
 }
 
+/** A stretch of one of the sheets, or text that is added. */
+export type Piece = { sheet: number; start: number; end: number } | string
+
 /**
  * Joins stylesheets into one in which each means what it meant alone: `@import` rules move to the
  * top, where alone they are valid, and what one sheet leaves open does not swallow the next.
  */
 export function joinSheets(sheets: string[]): string {
-  const parts = sheets.map((sheet) => takeApart(stripBom(sheet)))
-  const css = [...parts.flatMap((part) => part.head), ...parts.map((part) => part.body)]
-  return css.filter(Boolean).join('\n')
+  return joinPieces(sheets)
+    .map((each) =>
+      typeof each === 'string' ? each : sheets[each.sheet].slice(each.start, each.end),
+    )
+    .join('')
+}
+
+export function joinPieces(sheets: string[]): Piece[] {
+  const parts = sheets.map(takeApart)
+  return [...parts.flatMap((part) => part.head), ...parts.map((part) => part.body)]
+    .filter((pieces) => pieces.length > 0)
+    .flatMap((pieces, at) => (at > 0 ? ['\n', ...pieces] : pieces))
 }
 
 /** Text as it must stand between double quotes. */
@@ -25,21 +35,30 @@ export function escapeCssString(text: string): string {
   return text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\a ')
 }
 
-function takeApart(css: string): { head: string[]; body: string } {
+function takeApart(css: string, sheet: number): { head: Piece[][]; body: Piece[] } {
   const { statements, closing } = scan(css)
   const lastImport = statements.findLastIndex(({ name }) => name === '@import')
-  const head: string[] = []
-  let body = ''
+  const head: Piece[][] = []
+  const body: Piece[] = []
   let position = 0
+  // A byte-order mark counts as white space here.
+  function keepUpTo(limit: number): void {
+    const text = css.slice(position, limit)
+    const start = limit - text.trimStart().length
+    if (start === limit) return
+    if (body.length > 0) body.push('\n')
+    body.push({ sheet, start, end: position + text.trimEnd().length })
+  }
   for (const [index, { name, start, end }] of statements.entries()) {
     // Layers rank by first mention, so those named before an import must stay before it.
     if (name === '@layer' && index > lastImport) continue
     if (name === '@layer' || name === '@import')
-      head.push(css.slice(start, end).replace(/;?$/, ';'))
-    body += css.slice(position, start)
+      head.push([{ sheet, start, end }, css[end - 1] === ';' ? '' : ';'])
+    keepUpTo(start)
     position = end
   }
-  return { head, body: (body + css.slice(position) + closing).trim() }
+  keepUpTo(css.length)
+  return { head, body: closing ? [...body, closing] : body }
 }
 
 /** Finds the top-level statements that cannot stay in place, and the text that ends the sheet. */

@@ -6,6 +6,8 @@ import { isCSSRequest } from '../../base/file-kinds.ts'
 import { listingOf } from '../../base/glob.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
 import type { Assets } from '../../output/assets.ts'
+import { wantsSourceMaps } from '../build/bundler.ts'
+import type { CompiledSheet } from './compiler-types.ts'
 import { createStyleCompiler } from './compiler.ts'
 import { findComposedModules } from './composed-modules.ts'
 import { createGlobDependencies } from './glob-dependencies.ts'
@@ -25,11 +27,12 @@ interface Parts {
   assets: Assets
   guard: FileGuard
   exportsById: Map<string, ModuleExports>
+  mappedById: Map<string, CompiledSheet>
 }
 
 export function compilePlugin(
   config: ResolvedConfig,
-  { assets, guard, exportsById }: Parts,
+  { assets, guard, exportsById, mappedById }: Parts,
 ): Plugin {
   const postcssConfig = createPostcssConfig(config)
   const compiler = createStyleCompiler(config, guard, postcssConfig)
@@ -49,8 +52,11 @@ export function compilePlugin(
     }
     const patterns: [folder: string, glob: string][] = []
     let imports: string[] | undefined
+    const isDev = config.command === 'serve'
     const { code, map, names, isScoped } = await compiler.compile(source, id, {
-      wantsMap: config.command === 'serve' && Boolean(config.css.devSourcemap),
+      wantsMap: isDev
+        ? Boolean(config.css.devSourcemap)
+        : wantsSourceMaps(context.environment?.config ?? config),
       depend,
       dependOnGlob: (folder, glob) => void patterns.push([folder, glob]),
       replaceUrl: urlReplacer(context, config, assets),
@@ -62,10 +68,11 @@ export function compilePlugin(
       },
     })
     for (const file of await globs.track(id, patterns)) depend(file)
-    if (config.command === 'serve') for (const [folder] of patterns) depend(listingOf(folder))
+    if (!isDev && map) mappedById.set(id, { code, map })
+    if (isDev) for (const [folder] of patterns) depend(listingOf(folder))
     const exported = names && { names, isScoped: Boolean(isScoped), imports }
     if (exported) exportsById.set(id, exported)
-    const meta = exported && config.command === 'serve' ? { [EXPORTS_META]: exported } : undefined
+    const meta = exported && isDev ? { [EXPORTS_META]: exported } : undefined
     return { code, meta, map: (map as SourceDescription['map']) ?? { mappings: '' } }
   }
 

@@ -5,6 +5,7 @@ import { inlineMapComment } from '../../base/source-map.ts'
 import { stripBom } from '../../base/text.ts'
 import type { Assets } from '../../output/assets.ts'
 import type { StyleOutput } from './bundle/style-output.ts'
+import type { CompiledSheet } from './compiler-types.ts'
 import {
   EXPORTS_META,
   exportsCode,
@@ -47,6 +48,7 @@ export function buildPostPlugin(
   config: ResolvedConfig,
   assets: Assets,
   exportsById: Map<string, ModuleExports>,
+  mappedById: Map<string, CompiledSheet>,
 ): Plugin {
   // By module id. It outlives a build, as watch mode does not transform unchanged modules again.
   const sheets = new Map<string, string>()
@@ -58,7 +60,7 @@ export function buildPostPlugin(
     own = config,
   ): Promise<Partial<SourceDescription>> {
     const { minifyCss } = await import('./bundle/minify.ts')
-    return { ...script(stringCode(await minifyCss(css, id, own))), moduleSideEffects: false }
+    return { ...script(stringCode((await minifyCss(css, id, own)).code)), moduleSideEffects: false }
   }
 
   return {
@@ -85,7 +87,7 @@ export function buildPostPlugin(
     },
     async renderStart() {
       const { createStyleOutput } = await import('./bundle/style-output.ts')
-      output = createStyleOutput(this.environment.config, assets, sheets)
+      output = createStyleOutput(this.environment.config, assets, sheets, mappedById)
     },
     renderChunk(code, chunk, options, { chunks }) {
       return sheets.size > 0 ? output!.renderChunk(this, code, chunk, options, chunks) : null

@@ -10,11 +10,12 @@ export async function minifyCss(
   css: string,
   name: string,
   config: ResolvedConfig,
-): Promise<string> {
+  wantsMap = false,
+): Promise<{ code: string; map?: string }> {
   const { cssMinify, cssTarget } = config.build
-  if (!cssMinify) return css
+  if (!cssMinify) return { code: css }
   if (cssMinify === 'lightningcss')
-    return (await import('../lightning/minify.ts')).minifyWithLightning(css, name, config)
+    return (await import('../lightning/minify.ts')).minifyWithLightning(css, name, config, wantsMap)
   const { charset = 'utf8', legalComments, logOverride, supported } = config.esbuild || {}
   const {
     minifyIdentifiers = true,
@@ -38,12 +39,14 @@ export async function minifyCss(
       minifyIdentifiers,
       minifySyntax,
       minifyWhitespace,
+      sourcemap: wantsMap,
+      sourcesContent: false,
     }
-    const { code, warnings } = await minifyOnce(config, 'esbuild', [css, options], () =>
+    const { code, map, warnings } = await minifyOnce(config, 'esbuild', [css, options], () =>
       transform(css, options),
     )
     for (const warning of warnings) config.logger.warnOnce(formatDiagnostic(explain(warning)))
-    return code.trimEnd()
+    return { code: code.trimEnd(), map: map || undefined }
   } catch (error) {
     const [first] = (error as Partial<TransformFailure>).errors ?? []
     throw first ? explain(first) : error

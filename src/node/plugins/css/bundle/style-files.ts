@@ -57,6 +57,7 @@ export function expectedFileName(
     source,
   }
   const pattern = typeof assetFileNames === 'function' ? assetFileNames(asset) : assetFileNames
-  const parts: Record<string, string> = { name: name.slice(0, -4), ext: 'css', extname: '.css' }
+  const { name: stem, ext } = path.posix.parse(name)
+  const parts: Record<string, string> = { name: stem, ext: ext.slice(1), extname: ext }
   return pattern.replace(/\[(name|ext|extname)\]/g, (_, part: string) => parts[part])
 }

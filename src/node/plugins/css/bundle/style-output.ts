@@ -6,10 +6,13 @@ import type {
   SourceMapInput,
 } from 'rollup'
 import type { PartialEnvironment } from '../../../api/plugin-api.ts'
-import type { Assets } from '../../../output/assets.ts'
+import type { SourceMap } from '../../../api/source-map.ts'
+import { placeholderEdits, type Assets } from '../../../output/assets.ts'
+import { usesImportMap } from '../../../output/import-map.ts'
 import { hasPlaceholder } from '../../../output/placeholders.ts'
 import { joinSheets } from '../../../syntax/css-sheets.ts'
-import { editChunk, type TextEdit } from '../../../syntax/text-edits.ts'
+import { applyEdits, editChunk, mapOfEdits, type TextEdit } from '../../../syntax/text-edits.ts'
+import type { CompiledSheet } from '../compiler-types.ts'
 import { findSheetUrls } from '../module-code.ts'
 import { holdsOnlyCss, removeCssOnlyChunks } from './css-only-chunks.ts'
 import { injectStyles } from './inject.ts'
@@ -57,6 +60,7 @@ export function createStyleOutput(
   config: PartialEnvironment['config'],
   assets: Assets,
   sheets: ReadonlyMap<string, string>,
+  mappedById: ReadonlyMap<string, CompiledSheet>,
 ): StyleOutput {
   const { cssCodeSplit, emitAssets } = config.build
   const isClient = config.consumer === 'client'
@@ -64,6 +68,8 @@ export function createStyleOutput(
   const fileOfRun = new Map<Run, string>()
   const cssOnlyChunks = new Set<string>()
   const unplannedByChunk = new Map<string, Run>()
+  /** By reference id. */
+  const maps = new Map<string, SourceMap>()
   let plan: StylePlan | undefined
   let lastEmit: Promise<unknown> = Promise.resolve()
 
@@ -75,36 +81,62 @@ export function createStyleOutput(
   }
 
   const cssOf = (ids: Run): string => joinSheets(ids.map((id) => sheets.get(id) ?? ''))
+  const isEmpty = (ids: Run): boolean => ids.every((id) => !cssOf([id]))
 
-  async function fileText(css: string, name: StyleName, rendering: Rendering): Promise<string> {
-    const { context, options, chunk } = rendering
+  async function fileOf(
+    ids: Run,
+    name: StyleName,
+    { context, options, chunk }: Rendering,
+  ): Promise<{ source: string; map?: SourceMap }> {
+    const css = cssOf(ids)
     const host = hasPlaceholder(css) && {
       type: 'css' as const,
       fileName: expectedFileName(name, css, options),
     }
-    const rendered = host ? assets.renderInText(context, css, host, chunk) : css
-    const text = await minifyCss(rendered, name.name, config)
+    const edits = host ? placeholderEdits(context, css, host, chunk) : []
+    const wantsMap = Boolean(options.sourcemap && css)
+    const { code, map } = await minifyCss(applyEdits(css, edits), name.name, config, wantsMap)
     // Without this, a page that is not in UTF-8 would decode the file in its own encoding.
-    return `${/\P{ASCII}/u.test(text) ? '@charset "UTF-8";' : ''}${text}\n`
+    const charset = /\P{ASCII}/u.test(code) ? `@charset "UTF-8";${wantsMap ? '\n' : ''}` : ''
+    const source = `${charset}${code}\n`
+    if (!wantsMap) return { source }
+
+    const mapped = ids.map((id) => {
+      const [text, compiled] = [sheets.get(id) ?? '', mappedById.get(id)]
+      // A plugin may have changed it since it was compiled.
+      return { id, css: text, map: compiled?.code === text ? compiled.map : undefined }
+    })
+    const later = [edits.length > 0 ? mapOfEdits(css, edits, name.name) : [], map ?? []].flat()
+    const whole = (await import('./source-maps.ts')).mapOfSheets(mapped, later)
+    return { source, map: { ...whole, mappings: (charset && ';') + whole.mappings } }
   }
 
   /** Gives the reference id. Files are emitted in turn, as clashing names are numbered by arrival. */
-  function emit(css: string, name: StyleName, rendering: Rendering): Promise<string> {
-    const emitted = Promise.all([fileText(css, name, rendering), lastEmit]).then(([source]) =>
-      rendering.context.emitFile({ type: 'asset', ...name, source }),
-    )
+  function emit(ids: Run, name: StyleName, rendering: Rendering): Promise<string> {
+    const emitted = Promise.all([fileOf(ids, name, rendering), lastEmit]).then(([file]) => {
+      const id = rendering.context.emitFile({ type: 'asset', ...name, source: file.source })
+      if (file.map) maps.set(id, file.map)
+      return id
+    })
     lastEmit = emitted.catch(() => {})
     return emitted
+  }
+
+  async function attachMaps({ context, options }: Rendering, bundle: OutputBundle): Promise<void> {
+    const { attachMap } = await import('./source-maps.ts')
+    // Files with the same content are one.
+    const byName = new Map([...maps].map(([id, map]) => [context.getFileName(id), map]))
+    for (const [name, map] of byName)
+      if (bundle[name]?.type === 'asset') attachMap(context, bundle[name], map, options)
   }
 
   async function emitRuns(runs: Run[], rendering: Required<Rendering>): Promise<void> {
     const { context, chunk } = rendering
     const name = nameOfChunkStyles(chunk, config.root)
     const emitted = runs.map(async (run) => {
-      const css = cssOf(run)
       // A stylesheet entry has a file even when it is empty, since a backend looks it up.
-      if (!css && !name.originalFileName) return
-      fileOfRun.set(run, context.getFileName(await emit(css, name, rendering)))
+      if (!name.originalFileName && isEmpty(run)) return
+      fileOfRun.set(run, context.getFileName(await emit(run, name, rendering)))
     })
     await Promise.all(emitted)
     for (const file of filesOf(runs)) chunk.viteMetadata!.importedCss.add(file)
@@ -116,16 +148,16 @@ export function createStyleOutput(
 
   function sheetUrlEdits(code: string, rendering: Rendering): Promise<TextEdit[]> {
     const edits = findSheetUrls(code).map(async ({ id, start, end }) => {
-      const referenceId = await emit(cssOf([id]), nameOfSheet(id, config.root), rendering)
+      const referenceId = await emit([id], nameOfSheet(id, config.root), rendering)
       return { start, end, text: assets.placeholderOf(referenceId) }
     })
     return Promise.all(edits)
   }
 
   async function emitSingleFile(rendering: Rendering): Promise<string[]> {
-    const css = cssOf([...singleFileOrder(plan!), ...[...unplannedByChunk.values()].flat()])
-    if (!css) return []
-    return [rendering.context.getFileName(await emit(css, nameOfSingleFile(config), rendering))]
+    const ids = [...singleFileOrder(plan!), ...[...unplannedByChunk.values()].flat()]
+    if (isEmpty(ids)) return []
+    return [rendering.context.getFileName(await emit(ids, nameOfSingleFile(config), rendering))]
   }
 
   return {
@@ -137,7 +169,8 @@ export function createStyleOutput(
       unplannedByChunk.set(chunk.fileName, unplanned)
       const planned = runsByChunk.get(chunk.fileName) ?? []
       const runs = unplanned.length > 0 ? [...planned, unplanned] : planned
-      if (holdsOnlyCss(chunk, hasCss)) cssOnlyChunks.add(chunk.fileName)
+      // An importer that dropped it would keep its name, since it holds no hash of this chunk.
+      if (holdsOnlyCss(chunk, hasCss) && !usesImportMap(config)) cssOnlyChunks.add(chunk.fileName)
 
       const edits = await sheetUrlEdits(code, rendering)
       const loadsFiles = options.format === 'es' || options.format === 'cjs'
@@ -145,7 +178,7 @@ export function createStyleOutput(
         await emitRuns(runs, rendering)
       } else if (cssCodeSplit && !loadsFiles && isClient && !config.isWorker) {
         const css = cssOf(runs.flat())
-        const text = css && (await minifyCss(css, `${chunk.name}.css`, config))
+        const text = css && (await minifyCss(css, `${chunk.name}.css`, config)).code
         if (text) edits.push(injectStyles(code, text, options.format))
       }
       if (edits.length === 0) return null
@@ -174,6 +207,7 @@ export function createStyleOutput(
         }
       }
       removeCssOnlyChunks(cssOnlyChunks, bundle, options)
+      if (maps.size > 0) await attachMaps({ context, options }, bundle)
     },
   }
 }
