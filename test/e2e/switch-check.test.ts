@@ -51,7 +51,7 @@ test('it shows both builds and dev, and neither writes output nor deploys', asyn
     'site/vite.config.js': `import fs from 'node:fs'
       const deploy = () => fs.writeFileSync('deployed.txt', '')
       export default ({ command, mode }) => ({
-        build: { chunkImportMap: true },
+        build: { polyfillDynamicImport: true },
         plugins: [{ name: 'deploy', apply: 'build', writeBundle: deploy, closeBundle: deploy,
           buildStart: () => fs.appendFileSync('seen.txt', [command, mode, process.env.WORD] + ' ') }],
       })`,
@@ -63,7 +63,7 @@ test('it shows both builds and dev, and neither writes output nor deploys', asyn
   )
   // The client, and the project's two.
   expect(output).toMatch(/Dev +passes\n +modules +3\n/)
-  expect(output).toContain('`build.chunkImportMap` is unsupported')
+  expect(output).toContain('`build.polyfillDynamicImport` is unsupported')
   expect(project.read('seen.txt')).toBe('build,staging,set build,staging,set ')
   expect(project.exists('deployed.txt')).toBe(false)
   expect(filesIn(project.pathOf('site/dist'))).toEqual({ 'kept.txt': 'kept' })

@@ -53,6 +53,8 @@ export interface BuildOptions {
   license?: boolean | { fileName?: string }
   /** Give the scripts, stylesheets and preloads of built pages an `integrity` attribute. */
   integrity?: boolean
+  /** Chunks import each other through an import map, so an edit renames only the chunks that it changes. */
+  chunkImportMap?: boolean
   lib?: LibraryOptions | false
   ssr?: boolean | string
   ssrManifest?: boolean | string

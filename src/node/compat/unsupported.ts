@@ -10,7 +10,6 @@ interface UnsupportedOption {
 }
 
 const UNSUPPORTED: UnsupportedOption[] = [
-  { path: 'build.chunkImportMap', instead: '' },
   { path: 'build.cleanCssOptions', instead: 'esbuild minifies the CSS.' },
   { path: 'build.polyfillDynamicImport', instead: 'Use @vitejs/plugin-legacy.' },
   {

@@ -13,8 +13,8 @@ const OPTION_NAMES: Record<string, string> = {
   '': `${ENVIRONMENT} alias appType assetsInclude base builder cacheDir clearScreen configFile configLoader css
     customLogger dedupe envDir envFile envPrefix environments esbuild experimental future html json
     legacy logLevel mode oxc plugins preview publicDir purePlugins root server ssr tsconfig worker`,
-  build: `assetsDir assetsInlineLimit bundler chunkSizeWarningLimit commonjsOptions copyPublicDir createEnvironment
-    cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir integrity lib license
+  build: `assetsDir assetsInlineLimit bundler chunkImportMap chunkSizeWarningLimit commonjsOptions copyPublicDir
+    createEnvironment cssCodeSplit cssMinify cssTarget dynamicImportVarsOptions emitAssets emptyOutDir integrity lib license
     manifest minify modulePreload outDir reportCompressedSize restartCache rolldownOptions rollupOptions
     sourcemap ssr ssrEmitAssets ssrManifest target terserOptions watch write`,
   builder: 'buildApp sharedConfigBuild sharedPlugins',

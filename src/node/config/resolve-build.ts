@@ -31,6 +31,7 @@ export function resolveBuildOptions(
     manifest: false,
     license: false,
     integrity: false,
+    chunkImportMap: false,
     lib: false as const,
     ssrManifest: false,
     ssrEmitAssets: false,

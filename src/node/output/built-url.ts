@@ -1,8 +1,8 @@
-import path from 'node:path'
 import type { InternalModuleFormat } from 'rollup'
 import { encodePath } from '../../shared/urls.ts'
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { specifierBetween } from './import-map.ts'
 
 export type UrlConfig = Pick<ResolvedConfig, 'base' | 'experimental' | 'build' | 'isWorker'>
 
@@ -67,8 +67,7 @@ function chooseUrl(
   if (ssr || !(relative ?? isBaseRelative)) {
     return { url: (isBaseRelative && ssr ? '/' : base) + encodePath(fileName) + postfix }
   }
-  const steps = path.posix.relative(path.posix.dirname(`/${hostId}`), `/${fileName}`)
-  return { relativeUrl: `${steps.startsWith('../') ? '' : './'}${encodePath(steps)}${postfix}` }
+  return { relativeUrl: encodePath(specifierBetween(hostId, fileName)) + postfix }
 }
 
 /** Escapes what a URL cannot hold, and keeps the escapes that are there. */

@@ -2,6 +2,7 @@ import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.
 import type { Resolver } from '../../resolver/resolver.ts'
 import { integrityPlugin } from '../html/integrity.ts'
 import { barrelsPlugin } from './barrels.ts'
+import { chunkImportMapPlugin } from './chunk-import-map.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { crowdedNamesPlugin } from './crowded-names.ts'
 import { externalInteropPlugin } from './external-interop.ts'
@@ -33,6 +34,7 @@ export function buildPlugins(
     ? []
     : [
         licensePlugin(),
+        chunkImportMapPlugin(),
         manifestPlugin(),
         integrityPlugin(),
         ssrManifestPlugin(),

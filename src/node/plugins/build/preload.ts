@@ -13,7 +13,14 @@ import { attempt } from '../../base/attempt.ts'
 import { builtUrlInScript } from '../../output/built-url.ts'
 import { chunksLoadedBy } from '../../output/chunks.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
+import {
+  lastingNameOf,
+  PRELOAD_LISTS,
+  specifierBetween,
+  usesImportMap,
+} from '../../output/import-map.ts'
 import { lexModule } from '../../syntax/imports.ts'
+import { expectedFileName } from '../css/bundle/style-files.ts'
 import { HELPER_ID } from './preload-runtime.ts'
 
 const MARKER = '__vite__keepPreload'
@@ -25,6 +32,7 @@ export function preloadPlugin(): Plugin {
   // The chunks that each chunk's wrapped imports load, by preliminary names. One output's worth.
   const targetsByChunk = new Map<string, string[]>()
   const hashInputs = new Map<string, string>()
+  const lastingNames = new Map<string, string>()
 
   return {
     name: 'vite:build-import-analysis',
@@ -44,6 +52,7 @@ export function preloadPlugin(): Plugin {
     renderStart() {
       targetsByChunk.clear()
       hashInputs.clear()
+      lastingNames.clear()
     },
 
     renderChunk: {
@@ -70,7 +79,12 @@ export function preloadPlugin(): Plugin {
         }
         if (targets.length > 0) {
           targetsByChunk.set(chunk.fileName, targets)
-          hashInputs.set(chunk.fileName, draftOf(chunk, targets, chunks, this.environment.config))
+          const { config } = this.environment
+          if (usesImportMap(config)) {
+            const name = lastingNameOf(chunk, config.root)
+            lastingNames.set(chunk.fileName, name)
+            edits.append(listsImport(name))
+          } else hashInputs.set(chunk.fileName, draftOf(chunk, targets, chunks, config))
         }
         const map = sourcemap ? edits.generateMap({ hires: 'boundary' }).toString() : null
         return { code: edits.toString(), map }
@@ -79,24 +93,38 @@ export function preloadPlugin(): Plugin {
 
     augmentChunkHash: ({ fileName }) => hashInputs.get(fileName),
 
-    generateBundle(_, bundle) {
+    generateBundle(options, bundle) {
       if (targetsByChunk.size === 0) return
       const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
       const byName = new Map(chunks.map((chunk) => [chunk.preliminaryFileName, chunk]))
+      const { config } = this.environment
+      const shared: [name: string, lists: string[][]][] = []
       for (const [name, targets] of targetsByChunk) {
         const host = byName.get(name)
         if (!host) continue
-        const { config } = this.environment
         const lists = targets.map((each) => {
           const target = byName.get(each)
           return target
             ? filesFor(target, stylesheetsFor(target, bundle), host, bundle, config)
             : []
         })
-        host.code = appendCode(host.code, filesFunction(lists, host.fileName, config))
+        if (lastingNames.has(name)) shared.push([lastingNames.get(name)!, lists])
+        else host.code = appendCode(host.code, filesFunction(lists, host.fileName, config))
       }
+      if (shared.length === 0) return
+      const fileName = expectedFileName({ name: PRELOAD_LISTS }, '', options)
+      const members = shared
+        .sort()
+        .map(([name, lists]) => `${JSON.stringify(name)}:${filesFunction(lists, fileName, config)}`)
+      this.emitFile({ type: 'asset', name: PRELOAD_LISTS, source: `export default{${members}}\n` })
     },
   }
+}
+
+/** With an import map the lists stand in a module of their own, since they hold the hashes of other files. */
+function listsImport(name: string): string {
+  const source = JSON.stringify(specifierBetween(name, PRELOAD_LISTS))
+  return `\n;import __vite__lists from ${source};function ${FILES_OF}(i){return __vite__lists[${JSON.stringify(name)}](i)}`
 }
 
 /**

@@ -15,7 +15,7 @@ export async function finishPage(html: string, cspNonce: string | undefined): Pr
 }
 
 /** A browser may ignore an import map that comes after the first module. */
-async function hoistImportMaps(html: string): Promise<string> {
+export async function hoistImportMaps(html: string): Promise<string> {
   const elements = (await parseElements(html)).filter((element) => !element.isEnclosed)
   const firstModule = elements.find(
     (element) => isModuleScript(element) || relationsOf(element).includes('modulepreload'),
