@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { originalPositionFor, sourceContentFor, TraceMap } from '@jridgewell/trace-mapping'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import {
   createLogger,
   createServer,
@@ -8,11 +8,17 @@ import {
   optimizeDeps,
   resolveConfig,
 } from '../../dist/node/index.js'
+import { DEV_MODES, startApp } from '../support/app.ts'
 import { packageFiles } from '../support/packages.ts'
 import { runNode } from '../support/process.ts'
 import { CLI, createProject, REPOSITORY } from '../support/project.ts'
 
-const CACHE = 'node_modules/.vite/bundles'
+/** A store of its own: another test's server may merge the files of a shared one, which costs a hit. */
+beforeEach(() => {
+  const store = createProject({ files: {} })
+  vi.stubEnv('SUBITO_CACHE_DIR', store.pathOf('store'))
+  return () => (vi.unstubAllEnvs(), store.dispose())
+})
 
 function newProject(files = {}) {
   const project = createProject({
@@ -89,7 +95,7 @@ describe('the cache', () => {
     const running = await serve(newProject())
     const url = await running.urlIn()
     const response = await running.get(url)
-    expect(url).toMatch(/^\/node_modules\/\.vite\/deps\/one\.js\?v=\w+$/)
+    expect(url).toMatch(/^\/node_modules\/\.vite\/deps\/one\.js\?v=[\w-]+$/)
     expect(response.headers.get('cache-control')).toContain('immutable')
     const chunk = await running.chunkIn()
     expect((await running.get(chunk)).headers.get('cache-control')).toContain('immutable')
@@ -163,16 +169,15 @@ describe('the cache', () => {
     expect((await visit(project)).runs).toBe(0)
   })
 
-  test('any one file cut short is noticed and made again', async () => {
+  test('a file cut short is noticed and made again', async () => {
     const project = newProject()
     const { code } = await visit(project)
-    const files = fs
-      .readdirSync(project.pathOf(CACHE), { recursive: true })
-      .filter((name) => name.includes('.'))
-    expect(files).toHaveLength(4)
-    for (const name of files) {
-      const whole = project.read(`${CACHE}/${name}`)
-      project.write(`${CACHE}/${name}`, whole.slice(0, whole.length / 2))
+    const store = `${process.env.SUBITO_CACHE_DIR}/store`
+    for (const list of [
+      () => [project.pathOf('node_modules/.vite/bundles.json')],
+      () => fs.readdirSync(store).map((name) => `${store}/${name}`),
+    ]) {
+      for (const file of list()) fs.truncateSync(file, 40)
       expect(await visit(project)).toMatchObject({ code, runs: 1 })
       expect((await visit(project)).runs).toBe(0)
     }
@@ -211,7 +216,7 @@ describe('the cache', () => {
           expect.stringMatching(`${place} .*${code}`),
         ),
       })
-      expect(fs.readdirSync(project.pathOf(CACHE))).toEqual([])
+      expect(fs.readdirSync(project.pathOf('node_modules/.vite'))).toEqual(['deps'])
     },
   )
 
@@ -219,11 +224,13 @@ describe('the cache', () => {
     const project = newProject({
       'vite.config.js': `import fs from 'node:fs'
         const write = fs.writeFileSync
-        if (process.env.DIE) fs.writeFileSync = (file, text) => (write(file, text), text.includes('"uses"') && process.kill(process.pid, 'SIGKILL'))
+        if (process.env.DIE) fs.writeFileSync = (file, text) => (write(file, text), text.includes('"bundles"') && process.kill(process.pid, 'SIGKILL'))
         export default {}`,
     })
     await runNode([CLI, 'optimize'], { cwd: project.root, env: { DIE: '1' } })
-    expect(fs.readdirSync(project.pathOf(CACHE))).toContainEqual(expect.stringMatching(/^draft-/))
+    expect(fs.readdirSync(project.pathOf('node_modules/.vite'))).toContainEqual(
+      expect.stringMatching(/^draft-/),
+    )
     expect((await visit(project)).code).toContain('first')
     expect((await visit(project)).runs).toBe(0)
   })
@@ -244,6 +251,45 @@ describe('the cache', () => {
       output: 'closed\n',
     })
   })
+})
+
+describe('a second checkout', () => {
+  const files = {
+    'package.json': { dependencies: { one: '1', two: '1' } },
+    'index.html': '<link rel="icon" href="data:,"><script type="module" src="/main.js"></script>',
+    'main.js': `import { word, lazy } from 'one'; import { again } from 'two'
+      document.title = [word, again, (await lazy()).default, getComputedStyle(document.body).margin]`,
+    ...packageFiles('one', {
+      'index.js': `import './a.css'; export { word } from './word.js'; export const lazy = () => import('./lazy.js')`,
+      'word.js': 'export const word = await "first"',
+      'lazy.js': 'export default "lazy"',
+      'a.css': 'body { margin: 3px }',
+    }),
+    ...packageFiles('two', { 'index.js': 'export { word as again } from "one"' }),
+  }
+  const start = (changed, mode) =>
+    startApp({ mode, files: { ...files, ...changed }, env: { DEBUG: 'vite:deps' } })
+
+  test.each(DEV_MODES)(
+    "takes the first one's bundles, but for one whose files differ (%s)",
+    async (mode) => {
+      const first = await start({}, mode)
+      await expect.poll(() => first.page.title()).toBe('first,first,lazy,3px')
+      expect(first.output()).toContain('bundled one')
+      await first.server.stop('SIGINT')
+      first.remove('node_modules/one')
+
+      const second = await start({}, mode)
+      await expect.poll(() => second.page.title()).toBe('first,first,lazy,3px')
+      const chunk = second.requests.find((url) => url.includes('two.js?chunk'))
+      const map = await (await fetch(new URL(chunk.replace('.js?', '.js.map?'), second.url))).json()
+      expect(map.sources).toContain('../../two/index.js')
+      expect(second.output()).not.toContain('bundled')
+
+      const patched = await start({ 'node_modules/one/word.js': 'export const word = "new"' }, mode)
+      await expect.poll(() => patched.page.title()).toBe('new,new,lazy,3px')
+    },
+  )
 })
 
 describe('options', () => {

@@ -1,6 +1,7 @@
 /** What sources may do under Vite 8. */
 import { describe, expect, test } from 'vitest'
 import { describeApp, DEV_MODES, startApp } from '../support/app.ts'
+import { packageFiles } from '../support/packages.ts'
 
 const page = '<link rel="icon" href="data:,"><script type="module" src="/main.js"></script>'
 
@@ -43,6 +44,12 @@ const files = {
     section(EXPORTS, [...text('size'), FUNCTION, 1]),
     section(CODE, body(GLOBAL_GET, 0, CALL, 0)),
   ),
+  ...packageFiles('globbing', {
+    'index.js': `export default [import.meta.glob('./words/*.js', { eager: true, import: 'default' }),
+      await import.meta.glob('./words/*.txt', { query: '?raw', import: 'default' })['./words/b.txt']()]`,
+    'words/a.js': 'export default "a"',
+    'words/b.txt': 'b',
+  }),
   'from.css': '@from;',
   'postcss.config.js': `export default { plugins: [{ postcssPlugin: 'from', AtRule: {
     from: (rule, { result }) => rule.replaceWith('a{content:"' + result.opts.from.split(/[\\\\/]/).pop() + '"}'),
@@ -51,12 +58,13 @@ const files = {
     import { read } from './reader.wasm'
     import { size } from './strings.wasm'
     import from from './from.css?inline&mine=1'
+    import packaged from 'globbing'
     const globs = [
       import.meta.glob('#parts/*.js', { eager: true, import: 'default' }),
       import.meta.glob('#scripts/*.js', { eager: true, import: 'default' }),
       import.meta.glob(['#parts/**', '!#parts/b.js'], { eager: true, import: 'default' }),
     ]
-    window.found = { wasm: [answer, read(), size()], from, globs }`,
+    window.found = { wasm: [answer, read(), size()], from, globs, packaged }`,
 }
 
 describeApp('sources', { files }, (app) => {
@@ -69,6 +77,10 @@ describeApp('sources', { files }, (app) => {
   test('a glob may start with a # import', async () => {
     const both = { '/parts/a.js': 'a', '/parts/b.js': 'b' }
     await found('globs').toEqual([both, both, { '/parts/a.js': 'a' }])
+  })
+
+  test("a package's glob starts from its own folder", async () => {
+    await found('packaged').toEqual([{ './words/a.js': 'a' }, 'b'])
   })
 
   test("PostCSS's `from` has the query", async () => {

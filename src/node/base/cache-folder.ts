@@ -18,7 +18,7 @@ export function isPrivateCacheFile(file: string, cacheDir: string): boolean {
 
 /** Results were once kept here, and may hold secrets. */
 export function removeRestartFolders(cacheDir: string): void {
-  for (const name of ['restart', 'packs']) tryToRemove(`${cacheDir}/${name}`)
+  for (const name of ['restart', 'packs', 'bundles']) tryToRemove(`${cacheDir}/${name}`)
 }
 
 /** All caches say the same, so that it is said once. */

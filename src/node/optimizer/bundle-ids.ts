@@ -30,6 +30,7 @@ const MAX_PARSED = 10_000
 export function createBundleIds(config: ResolvedConfig): BundleIds {
   const prefix = lazy(() => `${depsFolderOf(config)}/`)
   const envDigest = lazy(() => shortHash(JSON.stringify(envEntries(config)), 6))
+  const rootDigest = lazy(() => shortHash(config.root, 4))
   /** Each import of a package asks several times. */
   const parsed = new Map<string, BundleFile | undefined>()
 
@@ -64,7 +65,7 @@ export function createBundleIds(config: ResolvedConfig): BundleIds {
         : config.root.replace(/\/$/, '') + source
       return parse(source) ?? parse(path)
     },
-    // Browsers keep these URLs for good, and `import.meta.env` is filled in after bundling.
-    versionOf: ({ hash, readsEnv }) => (readsEnv ? `${hash}-${envDigest()}` : hash),
+    // Browsers keep these URLs for good. Paths and `import.meta.env` are filled in after bundling.
+    versionOf: ({ hash, readsEnv }) => `${hash}-${rootDigest()}${readsEnv ? envDigest() : ''}`,
   }
 }

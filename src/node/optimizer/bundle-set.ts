@@ -3,7 +3,6 @@ import { fileSignature } from '../base/file-signature.ts'
 import { displayPath } from '../base/paths.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import type { Bundle } from './bundle.ts'
-import { cacheKeyOf } from './cache/cache-key.ts'
 import { findChange } from './cache/stamps.ts'
 import { createBundleStore } from './cache/store.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
@@ -13,9 +12,6 @@ export interface BundleSetEvents {
   /** `reason` is given when a page may hold the bundle. */
   retired(reason: string | undefined): void
 }
-
-/** A page that waited for a bundle has taken it by then. Other routes' code need not stay in memory. */
-const KEEP_UNUSED_MS = 1000
 
 /**
  * The bundles in use, kept in step with the cache. A bundle is compared with the disk only when it
@@ -27,7 +23,6 @@ export class BundleSet {
   readonly #dependencies: Dependencies
   readonly #events: BundleSetEvents
   readonly #store
-  readonly #key: string
   /** By hash, each after those that it uses. */
   readonly #inUse = new Map<string, Bundle>()
   /** They keep answering, in use or not. */
@@ -49,10 +44,9 @@ export class BundleSet {
     this.#resolver = resolver
     this.#dependencies = dependencies
     this.#events = events
-    this.#store = createBundleStore(config)
-    this.#key = cacheKeyOf(config)
+    this.#store = createBundleStore(config, resolver.packages.around(config.root)?.manifest)
     const index = force ? undefined : this.#store.readIndex()
-    if (index?.key !== this.#key) return
+    if (!index) return
     for (const hash of index.bundles) {
       const bundle = this.#store.open(hash)
       if (bundle && this.#canUse(bundle)) this.#adopt(bundle)
@@ -66,11 +60,8 @@ export class BundleSet {
     this.#adopt(bundle)
     this.#checked.set(bundle, performance.now())
     this.#sound.add(bundle)
-    const fromDisk = this.#store.saveBundle(bundle)
+    this.#store.saveBundle(bundle)
     this.#saveIndex()
-    setTimeout(() => {
-      if (fromDisk && !this.#handedOut.has(bundle.hash)) bundle.chunk = fromDisk
-    }, KEEP_UNUSED_MS).unref()
     return true
   }
 
@@ -197,6 +188,6 @@ export class BundleSet {
 
   #saveIndex(): void {
     const bundles = [...this.#inUse.keys()]
-    this.#store.saveIndex({ key: this.#key, scanned: this.#scanned, bundles })
+    this.#store.saveIndex({ scanned: this.#scanned, bundles })
   }
 }

@@ -24,6 +24,8 @@ export interface HeldFile {
   stars?: string[]
   /** It stands for a module that the server serves. This is what follows `from` in an import. */
   external?: string
+  /** Under this key, the chunk finds that module's namespace. */
+  tableKey?: string
   /** The keys of those imports through which it reaches such a module. */
   needs?: string[]
 }
@@ -33,7 +35,7 @@ export type HeldFiles = Record<string, HeldFile>
 
 /** What the cache keeps about one run of esbuild. No two bundles in use hold the same file. */
 export interface BundleRecord {
-  /** A digest of the outputs. It names the chunk and the bundle's folder. */
+  /** A digest of the outputs. It is the same in every checkout. */
   hash: string
   /** Its chunk's file name, without `.js`. Plugins that patch a package look for it there. */
   label: string
@@ -59,7 +61,7 @@ export interface Bundle extends BundleRecord {
   files(): HeldFiles | undefined
 }
 
-/** The folder in ids and URLs. It is not on disk: the store keeps a folder for each bundle. */
+/** The folder in ids and URLs. It is not on disk. */
 export function depsFolderOf(config: Pick<ResolvedConfig, 'cacheDir'>): string {
   return `${config.cacheDir}/deps`
 }

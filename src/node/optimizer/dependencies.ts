@@ -51,8 +51,8 @@ export const toFileName = (text: string): string =>
   text.replace(/[^\w@-]/g, '_').slice(-MAX_NAME_LENGTH)
 
 /** It follows from the file alone, so that a chunk from the cache can hold it. */
-export function lazyImportName(file: string): string {
-  return `${toFileName(path.posix.basename(file))}-${shortHash(file, 8)}`
+export function lazyImportName(file: string, root: string): string {
+  return `${toFileName(path.posix.basename(file))}-${shortHash(path.posix.relative(root, file), 8)}`
 }
 
 /** `onFormatChange` hears of a dependency that went from CommonJS to an ES module, or back. */
@@ -68,7 +68,7 @@ export function createDependencies(
 
   function freeName(found: ResolvedImport): string {
     const { written, file, member, isLazyImport } = found
-    if (isLazyImport && !member) return lazyImportName(file)
+    if (isLazyImport && !member) return lazyImportName(file, config.root)
     const source = /^[\w@]/.test(written) ? written : path.posix.basename(file)
     const name = toFileName(member ? `${source}--${member}` : source)
     return byName.has(name) ? `${name}-${shortHash(keyOf(found) + byName.size, 6)}` : name

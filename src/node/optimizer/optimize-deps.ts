@@ -3,6 +3,7 @@ import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { isHtmlRequest } from '../base/file-kinds.ts'
 import { createIdResolver } from '../resolver/id-resolver.ts'
 import { createResolver } from '../resolver/resolver.ts'
+import { storeOf } from '../store/project-store.ts'
 import { createOptimizer } from './optimizer.ts'
 
 /** Fills the dependency cache without a server. Rejects when a dependency cannot be bundled. */
@@ -41,5 +42,6 @@ export async function optimizeDeps(
     return { optimized }
   } finally {
     await optimizer.close()
+    storeOf(config)?.flush()
   }
 }

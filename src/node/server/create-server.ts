@@ -9,6 +9,7 @@ import { mergeConfig } from '../config/merge.ts'
 import { waitForContent } from '../hmr/affected-modules.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
 import { setUp, setUpOf, type SetUp } from '../setup/set-up.ts'
+import { storeOf } from '../store/project-store.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
 import { settingsFilesOf } from './start-writes.ts'
 
@@ -83,6 +84,7 @@ export async function createServer(
     isRestartQueued = false
     if (isClosed || !current) return
     const { config, httpServer, middlewares, resolvedUrls } = handle
+    storeOf(config)?.flush()
     try {
       // The new server is made first, so that a broken config leaves the old one running.
       const next = await createInstance(

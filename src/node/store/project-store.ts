@@ -54,6 +54,9 @@ export class ProjectStore {
 
   readonly memo: Memo = memoIn(() => this.parts()?.disk)
 
+  /** Dependencies' bundles are kept even while the store is turned off for all else. */
+  readonly bundleMemo: Memo = memoIn(() => (this.#disk ??= this.#open()))
+
   /** Undefined while the store is turned off. */
   readonly parts = lazy((): (HookParts & { disk: DiskStore }) | undefined => {
     const config = this.#config
@@ -61,7 +64,7 @@ export class ProjectStore {
     const isOn = (command === 'build' ? build.restartCache : undefined) ?? server.restartCache
     if (!isOn) return undefined
     const { usage } = this
-    const disk = (this.#disk = this.#open())
+    const disk = (this.#disk ??= this.#open())
     const clock = new DiskClock(root)
     const checkout = new Checkout(searchForWorkspaceRoot(root))
     const installed = new Installed(this.memo, clock)

@@ -37,12 +37,15 @@ export interface Assembled {
 
 /** The bundle's modules go into its hash, and then hold it. */
 const DRAFT_HASH = '__subito_hash__'
+/** Where a chunk has paths that are only names: of the modules that we generate, and in its table. */
+const NAMED_BY_PATH = new RegExp(`(?:subito(?:-held)?:|${EXTERNALS}\\[).*`, 'g')
 
 export async function assemble(
   { entries, sources, links, output, metafile, findHeld, broken, bannerFor }: Run,
   settings: BundlerSettings,
   resolver: Resolver,
 ): Promise<Assembled> {
+  const inAnyCheckout = (text: string): string => text.replaceAll(`${settings.checkout}/`, './')
   const imports = importsByKey(metafile, settings.root)
   const faults = spreadToImporters(imports, broken)
   const externalOf = (key: string): string | undefined =>
@@ -56,6 +59,7 @@ export async function assemble(
   const reachesServer = spreadToImporters(imports, new Map(servedBy.map((key) => [key, true])))
   for (const [key, file] of held) {
     file.external = sources.externals.get(key)
+    file.tableKey = file.external && inAnyCheckout(file.external)
     if (reachesServer.has(key) && !file.external)
       file.needs = imports.get(key)!.filter((other) => other !== key && reachesServer.has(other))
   }
@@ -93,12 +97,16 @@ export async function assemble(
   const named = restoreClassNames(applyInteropRule(unedited, inputs), inputs, (input) =>
     sources.texts.get(keyOfInput(input, settings.root)),
   )
-  const edited = await restoreModuleUrls(named, inputs, settings)
+  const edited = (await restoreModuleUrls(named, inputs, settings)).replace(
+    NAMED_BY_PATH,
+    inAnyCheckout,
+  )
   const code = `${edited}var ${EXTERNALS} = {};\nexport { ${[...exportsOf(held)].join(', ')} };\n`
   const codes = working.map(([{ file }, key]) => entryCode(key, find, bannerFor(file)))
   const names = working.map(([{ name }]) => name)
   const moduleTable = JSON.stringify(modules)
-  const hash = shortHash([settings.cacheKey, shortHash(code), names, codes, moduleTable].join(), 10)
+  const modulesText = inAnyCheckout([names, codes, moduleTable].join())
+  const hash = shortHash(settings.cacheKey + shortHash(code) + modulesText, 10)
   const withHash = (text: string): string => text.replaceAll(DRAFT_HASH, hash)
   const bytesOf = createSizer(metafile, imports, settings.root)
   const record: BundleRecord = {

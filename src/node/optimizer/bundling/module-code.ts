@@ -20,10 +20,10 @@ const quote = (text: string): string => JSON.stringify(text)
 export const chunkOf = ({ label, hash }: Holder): string => quote(`./${label}.js?chunk=${hash}`)
 
 /** The name of the module that only runs a file. It starts with the hash of the bundle that has the module. */
-export const runnerName = ({ hash }: Holder, key: string): string =>
-  `${hash}--${shortHash(key, 10)}`
-export const runnerOf = (holder: Holder, key: string): string =>
-  quote(`./${runnerName(holder, key)}.js`)
+export const runnerName = ({ hash }: Holder, { holder, file }: Holding): string =>
+  `${hash}--${shortHash(holder.hash === hash ? file.run : holder.hash + file.run, 10)}`
+export const runnerOf = (holder: Holder, holding: Holding): string =>
+  quote(`./${runnerName(holder, holding)}.js`)
 
 export const runCode = ({ holder, file }: Holding, awaits = false): string =>
   `import { ${file.run} as run } from ${chunkOf(holder)}; ${awaits ? 'await ' : ''}run();`
@@ -44,7 +44,7 @@ export function entryCode(key: string, find: FindHolding, banner: string): strin
   const stars = reachedFrom(key, find, (file) => file.stars).filter(({ file }) => file.external)
   return [
     holding.file.isAsync
-      ? `import ${runnerOf(holding.holder, key)};`
+      ? `import ${runnerOf(holding.holder, holding)};`
       : banner + runWithExternals(key, find),
     ...exportsCode(holding, (external) => find(external)!.file.external!),
     ...stars.map(({ file }) => `export * from ${file.external};`),
@@ -62,7 +62,7 @@ export function runWithExternals(key: string, find: FindHolding): string {
     .flatMap(({ holder, file }, index) => [
       `import * as external${index} from ${file.external};`,
       `import { ${EXTERNALS} as table${index} } from ${chunkOf(holder)};`,
-      `table${index}[${quote(file.external!)}] = external${index};`,
+      `table${index}[${quote(file.tableKey!)}] = external${index};`,
     ])
   return [...provided, runCode(find(key)!)].join('\n')
 }

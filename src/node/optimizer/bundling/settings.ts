@@ -6,6 +6,7 @@ import { resolvePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
 import { toEsbuildBundleOptions } from '../../compat/rolldown-pre-bundling.ts'
 import { nodeEnvCode } from '../../config/defines.ts'
+import { searchForWorkspaceRoot } from '../../config/workspace-root.ts'
 import { depsFolderOf } from '../bundle.ts'
 import { cacheKeyOf } from '../cache/cache-key.ts'
 import { toModuleBanner, type ModuleBanner } from './banner.ts'
@@ -44,6 +45,8 @@ export interface BundlerSettings extends Pick<
 > {
   optimizeDeps: Pick<DepOptimizationOptions, 'exclude' | 'extensions'>
   cacheKey: string
+  /** The root of the workspace. */
+  checkout: string
   banner: ModuleBanner | undefined
   /** With users' plugins, and none of ours. */
   esbuild: BuildOptions & { plugins: Plugin[] }
@@ -66,6 +69,7 @@ export function bundlerSettingsOf(config: ResolvedConfig): BundlerSettings {
     resolve: { ...resolve, alias: [...resolve.alias, ...aliases] },
     optimizeDeps: { exclude, extensions },
     cacheKey: cacheKeyOf(config),
+    checkout: searchForWorkspaceRoot(root),
     banner,
     esbuild: banner ? { ...esbuild, banner: undefined } : esbuild,
   }

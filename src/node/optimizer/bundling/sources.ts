@@ -13,6 +13,8 @@ import { isWindows, joinPath, normalizePath, resolvePath } from '../../base/path
 import { decodeText } from '../../base/text.ts'
 import type { Packages } from '../../resolver/packages.ts'
 import type { Trace } from '../../resolver/barrels.ts'
+import { parseAstAsync } from '../../syntax/native/calls.ts'
+import { applyEdits } from '../../syntax/text-edits.ts'
 import type { DiskBarrels } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
@@ -155,7 +157,7 @@ export function createSources(input: SourcesInput): Sources {
     if (found.namespace !== 'file' || found.suffix || !isOwnModule) return found
     const dependency = { written: file, specifier: file, importer: undefined, file }
     sources.lazyImports.set(file, { ...dependency, isLazyImport: true })
-    return { path: `./${lazyImportName(file)}.js`, external: true }
+    return { path: `./${lazyImportName(file, settings.root)}.js`, external: true }
   }
 
   function resolveOwn(
@@ -227,7 +229,8 @@ export function createSources(input: SourcesInput): Sources {
     if (loader === 'json')
       return { ...loaded, contents: mark(`module.exports = ${text}`, key, args), loader: 'js' }
     if (text.includes('class')) sources.texts.set(key, text)
-    const code = await rewriteImports(text, shortcutsFor(args))
+    const expanded = /^jsx?$/.test(loader!) ? await withGlobs(text, key, settings.root) : text
+    const code = await rewriteImports(expanded, shortcutsFor(args))
     return { ...loaded, contents: mark(code, key, args), loader }
   }
 
@@ -251,6 +254,15 @@ export function createSources(input: SourcesInput): Sources {
     },
   }
   return { ...sources, plugins: [first, ...users.plugins, last] }
+}
+
+/** In a chunk, the patterns would start from the wrong folder. Every line stays in its place. */
+async function withGlobs(code: string, file: string, root: string): Promise<string> {
+  if (!code.includes('import.meta.glob')) return code
+  const { expandGlobs } = await import('../../resolver/globs/expand-globs.ts')
+  const program = await parseAstAsync(code, { jsx: file.endsWith('x') })
+  const expansion = await expandGlobs(program, { code, id: file, root }, async () => undefined)
+  return expansion ? expansion.imports + applyEdits(code, expansion.edits) : code
 }
 
 const asBuffer = (bytes: Uint8Array): Buffer =>

@@ -37,7 +37,7 @@ export function leaveAwaitsToLoader(
   if (keys.size === 0) return { code: chunk, modules: {} }
   const isOwn = (run: string): boolean => keys.has(run) && find(keys.get(run)!)?.holder === holder
   const runnerFor = (key: string): string =>
-    runnerOf(find(key)!.file.isAsync ? find(key)!.holder : holder, key)
+    runnerOf(find(key)!.file.isAsync ? find(key)!.holder : holder, find(key)!)
   const awaiting = new Set<string>()
 
   const code = chunk
@@ -59,13 +59,13 @@ export function leaveAwaitsToLoader(
   for (const [run, key] of keys) {
     if (!isOwn(run)) continue
     const imports = importsOf(key).filter((other) => find(other))
-    modules[runnerName(holder, key)] = [
+    modules[runnerName(holder, find(key)!)] = [
       ...imports.map((other) => `import ${runnerFor(other)};`),
       banner + runCode(find(key)!, awaiting.has(run)),
     ].join('\n')
     for (const other of imports)
       if (!find(other)!.file.isAsync)
-        modules[runnerName(holder, other)] = banner + runWithExternals(other, find)
+        modules[runnerName(holder, find(other)!)] = banner + runWithExternals(other, find)
   }
   return { code, modules }
 }

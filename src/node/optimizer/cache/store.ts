@@ -2,15 +2,17 @@ import fs from 'node:fs'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { attempt } from '../../base/attempt.ts'
 import { warnOfUnwritableCache } from '../../base/cache-folder.ts'
-import { replaceFile, tryToRemove } from '../../base/disk-changes.ts'
+import { replaceFile } from '../../base/disk-changes.ts'
 import { lazy } from '../../base/lazy.ts'
-import { statOf } from '../../base/paths.ts'
-import { readSealed, seal } from '../../base/sealed-bytes.ts'
+import { NO_MEMO, type Slot } from '../../base/memo.ts'
+import { isAbsolutePath, isInside } from '../../base/paths.ts'
+import { escapeRegExp } from '../../base/text.ts'
+import { searchForWorkspaceRoot } from '../../config/workspace-root.ts'
+import { storeOf } from '../../store/project-store.ts'
 import type { Bundle, BundleRecord, HeldFiles } from '../bundle.ts'
+import { cacheKeyOf, hasBundlerPlugins } from './cache-key.ts'
 
 export interface CacheIndex {
-  /** From `cacheKeyOf`. */
-  key: string
   /** The signature of the project's `package.json` when all that a scan found was last bundled. */
   scanned?: string
   /** Their hashes, each after those that it uses. */
@@ -18,70 +20,73 @@ export interface CacheIndex {
 }
 
 /**
- * The cache on disk: one index, and a folder for each bundle, named by its hash. Each file starts
- * with a digest of the rest and appears by rename, so servers can share them and a kill leaves no
- * half state. A file that cannot be read counts as absent, and a failed write costs a warning.
+ * Bundles are in the user's store, and `cacheDir` lists those that this checkout uses. A checkout
+ * with no list takes the latest of any with the same options and `package.json`, and compares each
+ * bundle with its own files before it uses it.
  */
 export interface BundleStore {
   readIndex(): CacheIndex | undefined
   open(hash: string): Bundle | undefined
-  /** Also deletes the folders that have long been out of use. */
   saveIndex(index: CacheIndex): void
-  /** Gives a reader of the chunk, if that could be written. */
-  saveBundle(bundle: Bundle): Bundle['chunk'] | undefined
+  saveBundle(bundle: Bundle): void
   saveRecord(bundle: Bundle): void
 }
 
-/** Until then another server may be about to read the folder. */
-const UNUSED_LIFETIME_MS = 60 * 60 * 1000
-const INDEX = 'index.json'
+/** JSON holds no raw control character, so this cannot be mistaken for content. */
+const CHECKOUT = '\x02'
 
-export function createBundleStore(config: ResolvedConfig): BundleStore {
-  const pathOf = (...names: string[]): string => [config.cacheDir, 'bundles', ...names].join('/')
+export function createBundleStore(config: ResolvedConfig, manifest: unknown): BundleStore {
+  const memo = storeOf(config)?.bundleMemo ?? NO_MEMO
+  const key = cacheKeyOf(config)
+  const checkout = searchForWorkspaceRoot(config.root)
+  const indexFile = `${config.cacheDir}/bundles.json`
+  const pathStart = new RegExp(`(?<=[" ])${escapeRegExp(checkout)}/`, 'g')
+  /** The inputs under which an entry is for this checkout alone, and for any. */
+  const [own, shared] = [(): string => key + config.root, (): string => key]
+  const sharedIndex = (): string => key + JSON.stringify(manifest)
 
-  const read = (...names: string[]): string | undefined => readSealed(pathOf(...names))?.toString()
-
-  function readJson<T>(...names: string[]): T | undefined {
-    const text = read(...names)
-    return text === undefined ? undefined : (JSON.parse(text) as T)
+  function recall<T>(slot: Slot): T | undefined {
+    const json = (memo.recallBytes(slot, own) ?? memo.recallBytes(slot, shared))?.toString()
+    return json && JSON.parse(json.replaceAll(CHECKOUT, () => `${checkout}/`))
   }
 
-  function write(folder: string[], name: string, text: string): boolean {
-    try {
-      replaceFile(pathOf(...folder, name), seal([Buffer.from(text)]), { drafts: pathOf() })
-      return true
-    } catch (error) {
-      warnOfUnwritableCache(config, error)
-      return false
-    }
-  }
+  const keepShared = (slot: Slot, value: unknown): void =>
+    memo.keepBytes(slot, shared, () => JSON.stringify(value).replace(pathStart, CHECKOUT))
 
   const saveRecord = (bundle: Bundle): void =>
-    void write([bundle.hash], 'record.json', JSON.stringify(bundle))
+    memo.keep(`bundle\t${bundle.hash}`, own, () => bundle)
 
-  const chunkReader = (hash: string): Bundle['chunk'] => lazy(() => read(hash, 'chunk.js'))
+  /** Another checkout would mean other files by a path that leaves this one, or that the chunk spells out. */
+  const mayMove = ({ inputs, chunk }: Bundle): boolean =>
+    Object.keys(inputs).every((file) => !isAbsolutePath(file) || isInside(checkout, file)) &&
+    !chunk()!.includes(`${checkout}/`)
 
   return {
-    readIndex: () => readJson<CacheIndex>(INDEX),
-    open(hash) {
-      const record = readJson<BundleRecord>(hash, 'record.json')
-      const files = lazy(() => readJson<HeldFiles>(hash, 'files.json'))
-      return record && { ...record, chunk: chunkReader(hash), files }
+    readIndex() {
+      const listed = attempt(() => JSON.parse(fs.readFileSync(indexFile, 'utf8')))
+      if (listed?.key === key && listed.root === config.root) return listed as CacheIndex
+      return hasBundlerPlugins(config) ? undefined : memo.recall('bundles\tin use', sharedIndex)
     },
-    saveIndex(index) {
-      write([], INDEX, JSON.stringify(index))
-      for (const name of attempt(() => fs.readdirSync(pathOf())) ?? []) {
-        if (name === INDEX || index.bundles.includes(name)) continue
-        // Both times are the disk's, whose clock may differ from ours.
-        const age = (statOf(pathOf(INDEX))?.mtimeMs ?? 0) - (statOf(pathOf(name))?.mtimeMs ?? 0)
-        if (age > UNUSED_LIFETIME_MS) tryToRemove(pathOf(name))
+    open(hash) {
+      const record = recall<BundleRecord>(`bundle\t${hash}`)
+      const chunk = lazy(() => memo.recallBytes(`chunk\t${hash}`, shared)?.toString())
+      return record && { ...record, chunk, files: lazy(() => recall<HeldFiles>(`files\t${hash}`)) }
+    },
+    saveIndex({ scanned, bundles }) {
+      memo.keep('bundles\tin use', sharedIndex, () => ({ bundles }))
+      try {
+        replaceFile(indexFile, JSON.stringify({ key, root: config.root, scanned, bundles }))
+      } catch (error) {
+        warnOfUnwritableCache(config, error)
       }
     },
     saveBundle(bundle) {
-      const isWritten = write([bundle.hash], 'chunk.js', bundle.chunk()!)
-      write([bundle.hash], 'files.json', JSON.stringify(bundle.files()))
+      const { hash } = bundle
+      memo.keepBytes(`chunk\t${hash}`, shared, bundle.chunk)
       saveRecord(bundle)
-      return isWritten ? chunkReader(bundle.hash) : undefined
+      if (!mayMove(bundle)) return memo.keep(`files\t${hash}`, own, bundle.files)
+      keepShared(`files\t${hash}`, bundle.files())
+      keepShared(`bundle\t${hash}`, bundle)
     },
     saveRecord,
   }

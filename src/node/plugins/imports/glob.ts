@@ -1,7 +1,9 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { listingOf } from '../../base/glob.ts'
-import { toHookResult } from '../script/output.ts'
-import type { FileSet } from './file-set.ts'
+import type { FileSet } from '../../resolver/globs/file-set.ts'
+import { parseInHook } from '../../syntax/native/calls.ts'
+import { editScript, prependLines, toHookResult } from '../script/output.ts'
+import { resolvePattern } from './resolve-pattern.ts'
 
 export function globPlugin(config: ResolvedConfig): Plugin {
   // By module id, and replaced by its next expansion. A stale entry only costs one needless update.
@@ -12,13 +14,17 @@ export function globPlugin(config: ResolvedConfig): Plugin {
     transform: {
       filter: { code: /\bimport\.meta\s*\??\.glob/ },
       async handler(code, id) {
-        const { expandGlobs } = await import('./expand-globs.ts')
-        const expansion = await expandGlobs(this, code, id, config.root)
+        const { expandGlobs } = await import('../../resolver/globs/expand-globs.ts')
+        const program = await parseInHook(this, code, { allowReturnOutsideFunction: true })
+        const expansion = await expandGlobs(program, { code, id, root: config.root }, (pattern) =>
+          resolvePattern(this, pattern, id),
+        )
         if (!expansion) return undefined
         fileSetsByModule.set(id, expansion.fileSets)
         for (const folder of expansion.folders)
           this.addWatchFile(config.command === 'serve' ? listingOf(folder) : folder)
-        return toHookResult(expansion.output)
+        const edited = editScript(code, expansion.edits, id)
+        return toHookResult(expansion.imports ? prependLines(expansion.imports, edited) : edited)
       },
     },
     hotUpdate({ type, file, modules }) {

@@ -1,32 +1,29 @@
 /** Replaces `import.meta.glob` calls with objects that import the matching files. */
 import path from 'node:path'
-import type { PluginContext } from 'rollup'
+import type { ProgramNode } from 'rollup'
 import { withoutQuery } from '../../../shared/urls.ts'
 import { isAbsolutePath, relativePath } from '../../base/paths.ts'
 import { exportNameCode } from '../../syntax/names.ts'
-import { parseInHook } from '../../syntax/native/calls.ts'
-import type { TextEdit } from '../../syntax/text-edits.ts'
-import { editScript, prependLines, type ScriptOutput } from '../script/output.ts'
+import { byPlace, type TextEdit } from '../../syntax/text-edits.ts'
 import { createFileSet, type FileSet } from './file-set.ts'
 import { findGlobCalls, type GlobCall } from './glob-calls.ts'
-import { resolvePattern } from './resolve-pattern.ts'
 
 export interface Expansion {
-  output: ScriptOutput
+  /** In source order. */
+  edits: TextEdit[]
+  /** The statements that eager calls need in front of the code. */
+  imports: string
   fileSets: FileSet[]
   /** The folders whose entries the result depends on. */
   folders: Set<string>
 }
 
-type Context = Pick<PluginContext, 'parse' | 'resolve'>
-
+/** `resolvePattern` gives the absolute form of a pattern that starts with an alias. */
 export async function expandGlobs(
-  context: Context,
-  code: string,
-  id: string,
-  root: string,
+  program: ProgramNode,
+  { code, id, root }: { code: string; id: string; root: string },
+  resolvePattern: (pattern: string) => Promise<string | undefined>,
 ): Promise<Expansion | undefined> {
-  const program = await parseInHook(context, code, { allowReturnOutsideFunction: true })
   const calls = findGlobCalls(program, code, id)
   if (calls.length === 0) return undefined
   const ownFile = withoutQuery(id)
@@ -40,12 +37,7 @@ export async function expandGlobs(
     const { base, query } = call.options
     const baseFolder = base && path.posix.join(base[0] === '/' ? root : (ownFolder ?? root), base)
     const start = baseFolder || ownFolder
-    const fileSet = await fileSetOf(
-      call,
-      (pattern) => resolvePattern(context, pattern, id),
-      start,
-      root,
-    )
+    const fileSet = await fileSetOf(call, resolvePattern, start, root)
     const files = (await fileSet.list()).filter((file) => file !== ownFile)
     const hasRelativeKeys = baseFolder || call.patterns.every((pattern) => /^[.!]/.test(pattern))
     const members = files.map((file) => {
@@ -62,9 +54,7 @@ export async function expandGlobs(
     for (const folder of [...fileSet.folders, ...files.map(path.posix.dirname)]) folders.add(folder)
   }
 
-  const edited = editScript(code, edits, id)
-  const output = imports.length > 0 ? prependLines(imports.join(''), edited) : edited
-  return { output, fileSets, folders }
+  return { edits: edits.sort(byPlace), imports: imports.join(''), fileSets, folders }
 }
 
 /** `start` is the folder of relative patterns. A virtual module has none. */
