@@ -23,34 +23,38 @@ describeInstalledApp('node-polyfills', { install: 'plugins' }, (app) => {
   })
 })
 
-describeInstalledApp('legacy', { install: 'plugins' }, (app) => {
-  async function expectPage(kind) {
-    await expect.poll(() => app.text('#app')).toBe(`${kind} 3`)
-    expect(await app.style('#app', 'color')).toBe('rgb(1, 2, 3)')
-    expect(await app.style('#app', 'padding-top')).toBe('13px')
-    expect(await backgroundWidth(app.page, '#app')).toBe(20)
-  }
+/** Plugins that have one major version for Vite 7 and one for Vite 8. */
+const INSTALLS = IS_CI_SUBSET ? ['plugins-8'] : ['plugins', 'plugins-8']
 
-  test('@vitejs/plugin-legacy leaves a modern browser the modern code', async () => {
-    await expectPage('modern')
-    expect(app.requests.filter((url) => /-legacy-/.test(url))).toEqual([])
-  })
+for (const install of INSTALLS)
+  describeInstalledApp(`legacy from ${install}`, { install, folder: 'legacy' }, (app) => {
+    async function expectPage(kind) {
+      await expect.poll(() => app.text('#app')).toBe(`${kind} 3`)
+      expect(await app.style('#app', 'color')).toBe('rgb(1, 2, 3)')
+      expect(await app.style('#app', 'padding-top')).toBe('13px')
+      expect(await backgroundWidth(app.page, '#app')).toBe(20)
+    }
 
-  test.runIf(!app.isDev)('its legacy bundle runs, with its polyfills', async () => {
-    // What an old browser makes of the page: no modules, no `nomodule` and no `Array#at`.
-    const page = app
-      .read('dist/index.html')
-      .replaceAll('type="module"', 'type="unknown"')
-      .replaceAll(' nomodule', '')
-      .replace('<head>', '<head><script>delete Array.prototype.at</script>')
-    app.write('dist/old.html', page)
-    await app.page.goto(`${app.url}old.html`)
-    await expectPage('legacy')
-    expect(app.built(/(?:index|lazy)-legacy-.*\.js$/)).toMatch(
-      /^(?!.*(?:=>|\?\.|`)).*System\.register/s,
-    )
+    test('@vitejs/plugin-legacy leaves a modern browser the modern code', async () => {
+      await expectPage('modern')
+      expect(app.requests.filter((url) => /-legacy-/.test(url))).toEqual([])
+    })
+
+    test.runIf(!app.isDev)('its legacy bundle runs, with its polyfills', async () => {
+      // What an old browser makes of the page: no modules, no `nomodule` and no `Array#at`.
+      const page = app
+        .read('dist/index.html')
+        .replaceAll('type="module"', 'type="unknown"')
+        .replaceAll(' nomodule', '')
+        .replace('<head>', '<head><script>delete Array.prototype.at</script>')
+      app.write('dist/old.html', page)
+      await app.page.goto(`${app.url}old.html`)
+      await expectPage('legacy')
+      expect(app.built(/(?:index|lazy)-legacy-.*\.js$/)).toMatch(
+        /^(?!.*(?:=>|\?\.|`)).*System\.register/s,
+      )
+    })
   })
-})
 
 for (const strategy of IS_CI_SUBSET ? ['generateSW'] : ['generateSW', 'injectManifest']) {
   const options = { install: 'plugins', folder: 'pwa', env: { PWA_STRATEGY: strategy } }
@@ -96,19 +100,22 @@ async function openLaravel(app) {
 }
 
 // The plugin refuses to start a dev server where `CI` is set.
-const laravel = { install: 'plugins', env: { LARAVEL_BYPASS_ENV_CHECK: '1' }, open: openLaravel }
-describeInstalledApp('laravel', laravel, (app) => {
-  afterAll(() => app.backend?.close())
+const laravel = { folder: 'laravel', env: { LARAVEL_BYPASS_ENV_CHECK: '1' }, open: openLaravel }
+for (const install of INSTALLS)
+  describeInstalledApp(`laravel from ${install}`, { ...laravel, install }, (app) => {
+    afterAll(() => app.backend?.close())
 
-  test('laravel-vite-plugin', async () => {
-    await expect.poll(() => app.style('#app', 'color')).toBe('rgb(1, 2, 3)')
-    await expect.poll(async () => Object.values((await imageWidths(app.page)) ?? {})).toEqual([20])
-    if (!app.isDev) return
-    await withoutReload(app, async () => {
-      app.edit('resources/css/app.css', 'rgb(1, 2, 3)', 'rgb(4, 5, 6)')
-      await expect.poll(() => app.style('#app', 'color')).toBe('rgb(4, 5, 6)')
+    test('laravel-vite-plugin', async () => {
+      await expect.poll(() => app.style('#app', 'color')).toBe('rgb(1, 2, 3)')
+      await expect
+        .poll(async () => Object.values((await imageWidths(app.page)) ?? {}))
+        .toEqual([20])
+      if (!app.isDev) return
+      await withoutReload(app, async () => {
+        app.edit('resources/css/app.css', 'rgb(1, 2, 3)', 'rgb(4, 5, 6)')
+        await expect.poll(() => app.style('#app', 'color')).toBe('rgb(4, 5, 6)')
+      })
+      app.edit('resources/views/welcome.blade.php', 'Welcome', 'Hello')
+      await expect.poll(() => app.text('#app')).toBe('Hello')
     })
-    app.edit('resources/views/welcome.blade.php', 'Welcome', 'Hello')
-    await expect.poll(() => app.text('#app')).toBe('Hello')
   })
-})

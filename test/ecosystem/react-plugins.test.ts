@@ -35,3 +35,14 @@ describeInstalledApp('react', { install: 'plugins' }, (app) => {
 describeInstalledApp('react-swc', { install: 'plugins' }, (app) => {
   test('@vitejs/plugin-react-swc', () => expectCounter(app, '#count', 'src/App.tsx', 'Clicks'))
 })
+
+describeInstalledApp('react-compiler', { install: 'plugins-8' }, (app) => {
+  test('`compiler: true` spares a child its second render', async () => {
+    await app.page.click('button')
+    await expect.poll(() => app.text('button')).toBe('Clicks 1')
+    expect(app.logs.filter((log) => log === 'caption rendered')).toHaveLength(1)
+    if (!app.isDev) return
+    app.edit('Counter.tsx', 'Clicks', 'Taps')
+    await expect.poll(() => app.text('button')).toBe('Taps 1')
+  })
+})

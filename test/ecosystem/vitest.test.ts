@@ -19,7 +19,10 @@ import { managerEnvironment, MANAGERS } from './support/managers.ts'
 
 const SET_UPS = IS_CI_SUBSET
   ? [[4, 'npm']]
-  : [3, 4, 5].flatMap((major) => ['npm', 'pnpm'].map((manager) => [major, manager]))
+  : [
+      [4.1, 'npm'],
+      ...[3, 4, 5].flatMap((major) => ['npm', 'pnpm'].map((manager) => [major, manager])),
+    ]
 
 const FAILING = `import { test } from 'vitest'
 import { divide, type Pair } from '../../src/math'
@@ -58,7 +61,7 @@ async function installWithPnpm(install, pins) {
   await shell(`pnpm ${pnpm.install}`, folder, await managerEnvironment(pnpm))
 }
 
-describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
+describe.each(SET_UPS)('Vitest %s under %s', (major, manager) => {
   const install = manager === 'npm' ? `vitest-${major}` : `vitest-${major}-pnpm`
   let node = process.execPath
 
@@ -148,7 +151,7 @@ describe.each(SET_UPS)('Vitest %i under %s', (major, manager) => {
     for (let index = 0; index < 120; index++) app.write(`parts/${index}.js`, part)
     app.write('specs/browser/failing.spec.ts', FAILING)
     const { output } = await run(app, 'vitest', 'run', '--config', 'browser.config.js')
-    expect(output).toMatch(/Tests +1 failed \| 3 passed \(4\)/)
+    expect(output).toMatch(/Tests +1 failed \| 4 passed \(5\)/)
     expect(output).toMatch(/src\/math\.ts:11:[^]*failing\.spec\.ts:10:/)
     expect(output).not.toMatch(/Unhandled|unsupported|unknown option/i)
   })

@@ -2,6 +2,7 @@ import type * as Rollup from 'rollup'
 import type { BuildEnvironment } from '../api/plugin-api.ts'
 import { codeFrame } from '../base/code-frame.ts'
 import type { Diagnostic } from '../base/diagnostics.ts'
+import { hasLegacyPlugin } from '../compat/legacy-plugin.ts'
 import { ROLLDOWN_ADVICE, toRollupOptions } from '../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../container/rollup-adapter.ts'
 import { usesRolldown, wantsSourceMaps, type Bundler } from '../plugins/build/bundler.ts'
@@ -62,10 +63,14 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
 }
 
 /** Rolldown's options may also come under Rollup's name, or after the config was resolved. */
-function fitToRollup({ build, logger }: BuildEnvironment['config']): void {
-  const warn = (key: string): void =>
+function fitToRollup(config: BuildEnvironment['config']): void {
+  const { build, logger } = config
+  function warn(key: string): void {
+    // That plugin only turns the bundler's own minifier off.
+    if (key === 'output.minify' && hasLegacyPlugin(config)) return
     logger.warnOnce(
       `\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
     )
+  }
   Object.assign(build, { rollupOptions: toRollupOptions({ ...build.rollupOptions }, warn) })
 }

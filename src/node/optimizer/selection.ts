@@ -66,6 +66,9 @@ export function createSelection(
     if (owner && served.has(owner.folder)) return true
     const from = importer && resolver.isInstalled(importer) && packageOf(importer)
     if (!from || !owner) return false
+    // A package's entries share files, so one that is excluded takes the others along.
+    if (optimizeDeps.exclude.some((each) => each.startsWith(`${owner.manifest.name}/`)))
+      return !isHeld(file)
     if (!served.has(from.folder) && !isExcluded(String(from.manifest.name), optimizeDeps))
       return false
     const { dependencies, devDependencies } = resolver.packages.around(root)?.manifest ?? {}

@@ -85,7 +85,7 @@ export async function setup() {
   }
   fs.renameSync(packTarball(WORKSPACE), TARBALL)
   await Promise.all([
-    ...['templates', 'plugins', 'vite2'].map(installWithSubito),
+    ...['templates', 'plugins', 'plugins-8', 'vite2'].map(installWithSubito),
     ensureInstall('node-24', { devDependencies: PINS['node-24'] }).then(newestNode),
   ])
 }

@@ -2,6 +2,7 @@ import path from 'node:path'
 import type { OutputAsset, OutputBundle } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
+import { becomesLegacyScript } from '../../compat/legacy-plugin.ts'
 import { builtUrlInText } from '../../output/built-url.ts'
 import {
   lastingNameOf,
@@ -28,8 +29,9 @@ export function chunkImportMapPlugin(): Plugin {
     renderStart: () => lastingNames.clear(),
 
     async renderChunk(code, chunk, options, { chunks }) {
-      if (options.format !== 'es') return null
-      const { root } = this.environment.config
+      const { config } = this.environment
+      if (options.format !== 'es' || becomesLegacyScript(config, chunk)) return null
+      const { root } = config
       lastingNames.set(chunk.fileName, lastingNameOf(chunk, root))
       const edits = (await lexModule(code, chunk.fileName)).imports.flatMap((site) => {
         if (site.type === 'import-meta' || !site.specifier) return []

@@ -10,6 +10,7 @@ import MagicString from 'magic-string'
 import type { OutputBundle, OutputChunk, RenderedChunk } from 'rollup'
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { attempt } from '../../base/attempt.ts'
+import { becomesLegacyScript } from '../../compat/legacy-plugin.ts'
 import { builtUrlInScript } from '../../output/built-url.ts'
 import { chunksLoadedBy } from '../../output/chunks.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
@@ -66,7 +67,9 @@ export function preloadPlugin(): Plugin {
           edits.update(call.index, call.index + call[0].length, ';')
         }
         const targets: string[] = []
-        const imports = format === 'es' ? (await lexModule(code, chunk.fileName)).imports : []
+        const { config } = this.environment
+        const isModule = format === 'es' && !becomesLegacyScript(config, chunk)
+        const imports = isModule ? (await lexModule(code, chunk.fileName)).imports : []
         for (const { type, specifier, importStart, importEnd } of imports) {
           if (type !== 'dynamic') continue
           const target = path.posix.join(path.posix.dirname(chunk.fileName), specifier ?? '')
@@ -79,7 +82,6 @@ export function preloadPlugin(): Plugin {
         }
         if (targets.length > 0) {
           targetsByChunk.set(chunk.fileName, targets)
-          const { config } = this.environment
           if (usesImportMap(config)) {
             const name = lastingNameOf(chunk, config.root)
             lastingNames.set(chunk.fileName, name)

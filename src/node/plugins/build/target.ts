@@ -7,6 +7,7 @@ import { transform } from '../../base/esbuild.ts'
 import type { Awaitable } from '../../base/promises.ts'
 import { escapeRegExp } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
+import { becomesLegacyScript } from '../../compat/legacy-plugin.ts'
 import { minifyOnce } from '../../store/tools.ts'
 import { esbuildPosition } from '../../syntax/compiler-errors.ts'
 import { finishesNatively } from './bundler.ts'
@@ -24,7 +25,7 @@ export function targetPlugin(): Plugin {
       // Set by plugins that have lowered the chunk further than esbuild can.
       if ('__vite_skip_esbuild__' in output && output.__vite_skip_esbuild__) return null
       const { config } = this.environment
-      const options = esbuildOptionsFor(config, output)
+      const options = !becomesLegacyScript(config, chunk) && esbuildOptionsFor(config, output)
       if (!options) return null
       const run = (text: string, all: TransformOptions): Awaitable<TransformResult> =>
         minifyOnce(config, 'esbuild', [text, all], () => transform(text, all))

@@ -1,5 +1,6 @@
 import type { Plugin } from '../../api/plugin-api.ts'
 import { importPeer } from '../../base/peer.ts'
+import { becomesLegacyScript } from '../../compat/legacy-plugin.ts'
 import { minifyOnce } from '../../store/tools.ts'
 
 interface Terser {
@@ -9,14 +10,15 @@ interface Terser {
 export function terserPlugin(): Plugin {
   return {
     name: 'vite:terser',
-    async renderChunk(code, _, output) {
+    async renderChunk(code, chunk, output) {
       const { config } = this.environment
       const { root, build } = config
       // Set by plugins whose chunks must stay ES5, which esbuild cannot promise.
       const isForced = '__vite_force_terser__' in output && output.__vite_force_terser__
-      if (build.minify !== 'terser' && !isForced) return null
+      const isLegacy = becomesLegacyScript(config, chunk)
+      if (build.minify !== 'terser' && !isForced && !(isLegacy && build.minify)) return null
       const { maxWorkers: _workers, ...options } = build.terserOptions
-      const isEs = output.format === 'es'
+      const isEs = output.format === 'es' && !isLegacy
       const style = options.output ? 'output' : 'format'
       const all = {
         safari10: true,

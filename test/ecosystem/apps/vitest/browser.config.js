@@ -11,6 +11,11 @@ const driver = version.startsWith('3.')
 
 export default defineConfig({
   server: { pack: true },
+  resolve: {
+    alias: {
+      'browser-context': version.startsWith('3.') ? '@vitest/browser/context' : 'vitest/browser',
+    },
+  },
   test: {
     include: ['specs/dom.spec.ts', 'specs/node/packages.spec.ts', 'specs/browser/*.spec.ts'],
     browser: { enabled: true, headless: true, screenshotFailures: false, ...driver },

@@ -15,10 +15,9 @@ export function holdsOnlyCss(chunk: RenderedChunk, hasCss: (id: string) => boole
 export function removeCssOnlyChunks(
   names: ReadonlySet<string>,
   bundle: OutputBundle,
-  { format, sourcemap }: NormalizedOutputOptions,
+  { sourcemap }: NormalizedOutputOptions,
 ): void {
-  // Other formats list their imports in a wrapper, by position.
-  if (names.size === 0 || (format !== 'es' && format !== 'cjs')) return
+  if (names.size === 0) return
   const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
   const removed = new Map(
     chunks

@@ -11,7 +11,7 @@ export function injectStyles(code: string, css: string, format: InternalModuleFo
     `if (typeof document !== "undefined") { var __vite_style__ = document.createElement("style"); ` +
     `__vite_style__.textContent = ${JSON.stringify(css)}; document.head.appendChild(__vite_style__); }`
   // SystemJS fetches chunks in any order, and runs their bodies in import order.
-  const opening = (format === 'system' ? SYSTEM_BODY : DIRECTIVE).exec(code)
+  const opening = format !== 'es' && (format === 'system' ? SYSTEM_BODY : DIRECTIVE).exec(code)
   if (!opening)
     return { start: code.length, end: code.length, text: `\n;(function () { ${text} })();` }
   const start = opening.index + opening[0].length

@@ -7,6 +7,7 @@ import type {
 } from 'rollup'
 import type { PartialEnvironment } from '../../../api/plugin-api.ts'
 import type { SourceMap } from '../../../api/source-map.ts'
+import { becomesLegacyScript } from '../../../compat/legacy-plugin.ts'
 import { placeholderEdits, type Assets } from '../../../output/assets.ts'
 import { usesImportMap } from '../../../output/import-map.ts'
 import { hasPlaceholder } from '../../../output/placeholders.ts'
@@ -169,11 +170,13 @@ export function createStyleOutput(
       unplannedByChunk.set(chunk.fileName, unplanned)
       const planned = runsByChunk.get(chunk.fileName) ?? []
       const runs = unplanned.length > 0 ? [...planned, unplanned] : planned
+      const loadsFiles =
+        (options.format === 'es' || options.format === 'cjs') && !becomesLegacyScript(config, chunk)
       // An importer that dropped it would keep its name, since it holds no hash of this chunk.
-      if (holdsOnlyCss(chunk, hasCss) && !usesImportMap(config)) cssOnlyChunks.add(chunk.fileName)
+      if (loadsFiles && holdsOnlyCss(chunk, hasCss) && !usesImportMap(config))
+        cssOnlyChunks.add(chunk.fileName)
 
       const edits = await sheetUrlEdits(code, rendering)
-      const loadsFiles = options.format === 'es' || options.format === 'cjs'
       if (cssCodeSplit && loadsFiles && emitAssets) {
         await emitRuns(runs, rendering)
       } else if (cssCodeSplit && !loadsFiles && isClient && !config.isWorker) {

@@ -1,0 +1,4 @@
+import { createRoot } from 'react-dom/client'
+import { Counter } from './Counter.tsx'
+
+createRoot(document.getElementById('app')).render(<Counter />)
