@@ -1,5 +1,5 @@
 /** What the server's packer and the page's pack runtime agree on. URLs stand after the base. */
-import type { ModuleRecord } from './evaluator/record.ts'
+import type { ModuleRecord } from './module-record.ts'
 
 /** The folder of the runtime, of packs and of their source maps. Backends forward all of `/@id/`. */
 export const PACK_PREFIX = '/@id/@pack/'

@@ -121,8 +121,9 @@ describe("in the user's own process", () => {
       await server.close()
       console.log('RESULT', JSON.stringify(found))`)
     const { apis, ...loaded } = await resultOf(host)
+    // Server code always needs a syntax tree.
     for (const [file, value] of CASES)
-      expect(loaded[file], file).toBe(value && !isTooDeep(file) ? value : `error in ${file}`)
+      expect(loaded[file], file).toBe(file.startsWith('line') ? value : `error in ${file}`)
     expect(apis).toEqual([
       expect.stringContaining('error in sum.js'),
       'error in ',

@@ -105,6 +105,22 @@ describe('ssrLoadModule', () => {
     expect([node.ssrModule === a, node.ssrTransformResult.deps]).toEqual([true, ['/b.js']])
   })
 
+  test('tolerates a cycle that reads a constant too early', async () => {
+    project.write('inner.js', 'import { late } from "./outer.js"; export const seen = late')
+    const outer = await loadCode('outer.js', 'export * from "./inner.js"; export const late = 1')
+    expect({ ...outer }).toEqual({ late: 1, seen: undefined })
+  })
+
+  test('runs a module again that accepts an edited import, or lacked one', async () => {
+    const code = 'export { n } from "./accepted.js"'
+    await expect(loadCode('accepts.js', code)).rejects.toThrow('accepted.js')
+    project.write('accepted.js', 'export const n = 1')
+    expect((await load('/accepts.js')).n).toBe(1)
+    await loadCode('accepts.js', `${code}; import.meta.hot?.accept('./accepted.js')`)
+    project.write('accepted.js', 'export const n = 22')
+    expect((await load('/accepts.js')).n).toBe(22)
+  })
+
   test('sees an edit at once, and runs only that module and its importers again', async () => {
     project.write('kept.js', 'export default {}')
     project.write('leaf.js', 'export default 1')
@@ -165,7 +181,7 @@ describe('ssrLoadModule', () => {
     expect(found).toEqual(['shim', 1, 'called', 1, 'inner', 'inner', path.sep])
   })
 
-  test('an external in a cycle waits only for the modules that are outside it', async () => {
+  test('runs an external in its turn, also in a cycle', async () => {
     const say = (name) => `;(globalThis.ssrOrder ??= []).push('${name}')`
     const files = {
       ...packageOf('in-cycle', ESM, { 'index.js': say('external') }),
@@ -175,7 +191,7 @@ describe('ssrLoadModule', () => {
     }
     for (const [file, content] of Object.entries(files)) project.write(file, content)
     await load('/cycle/entry.js')
-    expect(globalThis.ssrOrder).toEqual(['before', 'external', 'member', 'entry'])
+    expect(globalThis.ssrOrder).toEqual(['before', 'member', 'external', 'entry'])
   })
 
   test('follows noExternal, external and the conditions', async () => {
@@ -203,9 +219,6 @@ describe('ssrLoadModule', () => {
     )
     await expect(loadCode('cjs.js', 'module.exports = 1')).rejects.toThrow('ssr.external')
     await expect(load('/absent.js')).rejects.toThrow('/absent.js')
-    await expect(loadCode('name.js', 'export { none } from "./kept.js"')).rejects.toThrow(
-      /'\/kept\.js' does not provide an export named 'none'$/,
-    )
   })
 
   test('says that a package in noExternal is CommonJS, whatever is imported from it', async () => {

@@ -3,15 +3,15 @@ import { describe, expect, test } from 'vitest'
 import { functionFormMap } from '../../src/node/syntax/function-form/map.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 import { quickRecord, toRecord } from '../../src/node/syntax/function-form/record.ts'
-import { createEvaluator, linkAndEvaluate } from '../../src/shared/evaluator/evaluate.ts'
-import { namespaceOf } from '../../src/shared/evaluator/exports.ts'
-import { SourceModule } from '../../src/shared/evaluator/module.ts'
-import { HAS_TOP_LEVEL_AWAIT } from '../../src/shared/evaluator/record.ts'
+import { createEvaluator, linkAndEvaluate } from '../../src/client/pack/evaluator/evaluate.ts'
+import { namespaceOf } from '../../src/client/pack/evaluator/exports.ts'
+import { SourceModule } from '../../src/client/pack/evaluator/module.ts'
+import { HAS_TOP_LEVEL_AWAIT } from '../../src/shared/module-record.ts'
 import { brokenSource, fuzzSeeds, STATEMENTS } from '../support/broken-source.ts'
 import { seededRandom } from '../support/random-graph.ts'
 
 /** Runs the first of the sources, and gives its namespace. */
-async function run(sources, live = 'server') {
+async function run(sources, live = [...Array(100).keys()]) {
   const modules = new Map()
   const host = { resolve: (name) => modules.get(name), createMeta: ({ url }) => ({ url }) }
   for (const [name, source] of Object.entries(sources)) {

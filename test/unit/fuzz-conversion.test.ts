@@ -3,9 +3,9 @@ import { expect, onTestFinished, test } from 'vitest'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 import { MalformedModuleError } from '../../src/node/syntax/imports.ts'
 import { isolateParsers } from '../../src/node/syntax/native/calls.ts'
-import { createEvaluator, linkAndEvaluate } from '../../src/shared/evaluator/evaluate.ts'
-import { namespaceOf } from '../../src/shared/evaluator/exports.ts'
-import { SourceModule } from '../../src/shared/evaluator/module.ts'
+import { createEvaluator, linkAndEvaluate } from '../../src/client/pack/evaluator/evaluate.ts'
+import { namespaceOf } from '../../src/client/pack/evaluator/exports.ts'
+import { SourceModule } from '../../src/client/pack/evaluator/module.ts'
 import { brokenSource, fuzzSeeds, STATEMENTS } from '../support/broken-source.ts'
 import { seededRandom } from '../support/random-graph.ts'
 
@@ -120,7 +120,7 @@ test('a damaged module is refused, or runs, just as in V8', { timeout: 0 }, asyn
     const [expected, ...found] = await Promise.all([
       reference(source),
       runConverted(source, [], dependencyForm),
-      runConverted(source, 'server', dependencyForm),
+      runConverted(source, [...Array(100).keys()], dependencyForm),
     ])
     counts[expected === 'malformed' ? 'malformed' : 'valid']++
     if (found.some((each) => String(each) !== String(expected)))

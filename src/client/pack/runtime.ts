@@ -1,13 +1,8 @@
 /** The registry of one server's packed modules. Loaders import it, so a realm has exactly one. */
-import { createEvaluator, linkAndEvaluate } from '../../shared/evaluator/evaluate.ts'
-import { namespaceOf } from '../../shared/evaluator/exports.ts'
-import { link } from '../../shared/evaluator/link.ts'
-import {
-  ForeignModule,
-  SourceModule,
-  type Module,
-  type ModuleHost,
-} from '../../shared/evaluator/module.ts'
+import { createEvaluator, linkAndEvaluate } from './evaluator/evaluate.ts'
+import { namespaceOf } from './evaluator/exports.ts'
+import { link } from './evaluator/link.ts'
+import { ForeignModule, SourceModule, type Module, type ModuleHost } from './evaluator/module.ts'
 import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
 import { claimPacked, serverOf } from './realm.ts'
 import { rewriteStackTraces, type Script } from './stack-traces.ts'

@@ -129,5 +129,5 @@ export async function fetchModule(
   importer?: string,
   options: FetchFunctionOptions = {},
 ): Promise<FetchResult> {
-  return (await workingsOf(environment).fetcher()).fetch(url, importer ?? undefined, options)
+  return workingsOf(environment).fetchModule(url, importer ?? undefined, options)
 }

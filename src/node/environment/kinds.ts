@@ -1,9 +1,9 @@
 /** The two kinds of environment that frameworks can run code in without knowing its runtime. */
 import type { ModuleEvaluator } from '../../shared/runner/evaluator.ts'
-import { createNodeImportMeta } from '../../shared/runner/import-meta.ts'
-import { ModuleRunner, type ModuleRunnerOptions } from '../../shared/runner/runner.ts'
+import type { ModuleRunner, ModuleRunnerOptions } from '../../shared/runner/runner.ts'
 import type * as Api from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
+import { ServerModuleRunner } from '../ssr/server-runner.ts'
 import { DevEnvironment, workingsOf } from './dev-environment.ts'
 import { createServerHotChannel, createServerModuleRunnerTransport } from './hot-channel.ts'
 
@@ -35,21 +35,10 @@ export function createServerModuleRunner(
     debug() {},
     error: (error: unknown) => environment.logger.error(formatError(error), { timestamp: true }),
   }
-  const createImportMeta: ModuleRunnerOptions['createImportMeta'] = async (file) => {
-    const meta = createNodeImportMeta(file)
-    const fetcher = await workingsOf(environment).fetcher()
-    return {
-      ...meta,
-      resolve: (name, parent) => fetcher.locate(name, file) ?? meta.resolve(name, parent),
-    }
-  }
-  return new ModuleRunner(
-    {
-      createImportMeta,
-      ...options,
-      transport,
-      hmr: isHot ? { logger, ...(hmr as object) } : false,
-    },
+  return new ServerModuleRunner(
+    environment,
+    (name, importer) => workingsOf(environment).fetcher().locate(name, importer),
+    { ...options, transport, hmr: isHot ? { logger, ...(hmr as object) } : false },
     evaluator,
   )
 }

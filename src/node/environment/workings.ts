@@ -6,6 +6,7 @@ import type { DevEnvironment, PluginContainer } from '../api/plugin-api.ts'
 import { formatError, ProjectError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
 import type { Memo } from '../base/memo.ts'
+import { andThen } from '../base/promises.ts'
 import { createPluginContainer } from '../container/container.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import { PluginHost } from '../container/plugin-host.ts'
@@ -21,7 +22,7 @@ import { ModulePipeline } from '../pipeline/pipeline.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
 import { compileImportsAhead } from '../plugins/script/ahead.ts'
 import { setUpOf, type SetUp } from '../setup/set-up.ts'
-import type { ModuleFetcher } from '../ssr/fetcher.ts'
+import { ModuleFetcher } from '../ssr/fetcher.ts'
 import { RunnerResults } from '../ssr/transform.ts'
 import { toDepsOptimizer } from './deps-optimizer.ts'
 
@@ -49,6 +50,7 @@ export class Workings {
   readonly #host: EnvironmentHost
   readonly #isHot: boolean
   readonly #results: RunnerResults
+  /** Whether a module runner takes its updates. */
   #hasRunner = false
   #isClosed = false
 
@@ -109,40 +111,49 @@ export class Workings {
     updater.prune(this.#unused.after(dropped, importer))
   }
 
-  readonly fetcher = lazy(async (): Promise<ModuleFetcher> => {
-    const { ModuleFetcher } = await import('../ssr/fetcher.ts')
-    this.#hasRunner = true
-    return new ModuleFetcher(this.#environment, this.#setUp.resolver, {
-      compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
-      resolveId: this.#resolveImport,
-      cached: (node) => this.pipeline.cached(node),
-      resultOf: (compiled) => this.#resultForRunner(compiled),
-      workAhead: ({ node }) => void crawl(this.#forRunner, [node], (next) => this.#isNew(next)),
-    })
-  })
+  readonly fetcher = lazy(
+    (): ModuleFetcher =>
+      new ModuleFetcher(this.#environment, this.#setUp.resolver, {
+        compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
+        resolveId: this.#resolveImport,
+        cached: (node) => this.pipeline.cached(node),
+        resultOf: (compiled, wantsMap) => this.#resultForRunner(compiled, wantsMap),
+        workAhead: (compiled, wantsMap, all) => this.#workAhead(compiled.node, wantsMap, all),
+      }),
+  )
 
-  #resultForRunner(compiled: CompiledModule): Promise<TransformResult> {
-    const result = this.#results.ready(compiled)
-    if (!this.#environment.config.dev.preTransformRequests)
-      setImmediate(() => this.#isClosed || compileImportsAhead(this.#environment, compiled.imports))
-    return result
+  fetchModule(...args: Parameters<ModuleFetcher['fetch']>): ReturnType<ModuleFetcher['fetch']> {
+    this.#hasRunner ||= args[2].hmr !== false
+    return this.fetcher().fetch(...args)
   }
 
-  readonly #forRunner: Pick<ModulePipeline, 'compile'> = {
-    compile: async (node) => {
-      const compiled = await this.pipeline.compile(node)
-      if (compiled && node.type === 'js') this.#results.ready(compiled).catch(() => {})
-      return compiled
-    },
+  #resultForRunner(compiled: CompiledModule, wantsMap = true): Promise<TransformResult> {
+    const result = this.#results.ready(compiled, wantsMap)
+    if (!this.#environment.config.dev.preTransformRequests && wantsMap)
+      setImmediate(() => this.#isClosed || compileImportsAhead(this.#environment, compiled.imports))
+    return result
   }
 
   /** The revision at which each module was last crawled. */
   readonly #crawled = new WeakMap<ModuleNode, number>()
 
-  #isNew(node: ModuleNode): boolean {
-    if (this.#isClosed || this.#crawled.get(node) === node.revision) return false
-    this.#crawled.set(node, node.revision)
-    return true
+  #workAhead(root: ModuleNode, wantsMap: boolean, all = false): Promise<Set<ModuleNode>> {
+    const compile = (node: ModuleNode): ReturnType<ModulePipeline['compile']> => {
+      // An import that led nowhere may lead to a file by now.
+      if (
+        all &&
+        this.pipeline.cached(node)?.imports.some((site) => site.failure && !site.isDynamic)
+      )
+        this.graph.invalidateModule(node)
+      return andThen(this.pipeline.compile(node), (compiled) => {
+        if (compiled && node.type === 'js' && this.#crawled.get(node) !== node.revision)
+          this.#results.ready(compiled, wantsMap).catch(() => {})
+        this.#crawled.set(node, node.revision)
+        return compiled
+      }) as ReturnType<ModulePipeline['compile']>
+    }
+    const isNew = (node: ModuleNode): boolean => this.#crawled.get(node) !== node.revision
+    return crawl({ compile }, [root], (node) => !this.#isClosed && (all || isNew(node)))
   }
 
   /** Unlike the container's, it says that a package is external. */

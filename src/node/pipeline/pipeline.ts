@@ -198,6 +198,14 @@ export class ModulePipeline implements Pipeline {
 
   #start(node: ModuleNode, after?: Promise<void>): Promise<CompiledModule | null> {
     const cache = this.#cache
+    // A runner's instances go with the result that they were made from, whatever has dropped that.
+    const last = cache.get(node)
+    if (
+      this.#linking.isForRunner &&
+      last?.compiled &&
+      last.invalidation === node.lastInvalidationTimestamp
+    )
+      this.#parts.graph.invalidateModule(node)
     const inputs = new Map<string, string>()
     const isLatest = (): boolean =>
       cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp

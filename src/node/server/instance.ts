@@ -47,7 +47,7 @@ export async function createInstance(
 ): Promise<Instance> {
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
-  const { config, guard, resolver, store } = parts
+  const { config, guard, store } = parts
   const traffic = createTraffic()
   const app = createApp(config.logger, traffic.follow)
   const http = config.server.middlewareMode
@@ -79,7 +79,7 @@ export async function createInstance(
 
   const server: ViteDevServer = {
     ...olderMembersOf(environments, plugins),
-    ...createSsrApi(environments.ssr, resolver),
+    ...createSsrApi(environments.ssr),
     config,
     middlewares: app,
     app,

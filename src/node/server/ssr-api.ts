@@ -1,8 +1,7 @@
 import type { DevEnvironment, ViteDevServer } from '../api/plugin-api.ts'
 import { lazy } from '../base/lazy.ts'
 import { workingsOf } from '../environment/dev-environment.ts'
-import type { Resolver } from '../resolver/resolver.ts'
-import type { SsrLoader } from '../ssr/loader.ts'
+import type { SsrLoader } from '../ssr/load-module.ts'
 import { moduleRunnerTransform } from '../ssr/transform.ts'
 
 type SsrApi = Pick<
@@ -11,14 +10,11 @@ type SsrApi = Pick<
 >
 
 /** The server's `ssr…` methods, which work on the environment of that name. */
-export function createSsrApi(environment: DevEnvironment, resolver: Resolver): SsrApi {
-  const workings = workingsOf(environment)
+export function createSsrApi(environment: DevEnvironment): SsrApi {
   let loaded: SsrLoader | undefined
   const loader = lazy(async () => {
-    const { createSsrLoader } = await import('../ssr/loader.ts')
-    await workings.startDependencies()
-    const { pipeline, memo } = workings
-    return (loaded = createSsrLoader({ environment, pipeline, resolver, memo }))
+    const { SsrLoader } = await import('../ssr/load-module.ts')
+    return (loaded = new SsrLoader(environment, workingsOf(environment).fetcher()))
   })
   return {
     ssrTransform: moduleRunnerTransform,

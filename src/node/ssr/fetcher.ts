@@ -22,9 +22,9 @@ interface Compiler {
   resolveId: DevEnvironment['pluginContainer']['resolveId']
   compile(url: string): Promise<CompiledModule | null>
   cached(node: ModuleNode): CompiledModule | undefined
-  resultOf(compiled: CompiledModule): Promise<TransformResult>
-  /** Begins on all that the module imports statically. */
-  workAhead(compiled: CompiledModule): void
+  resultOf(compiled: CompiledModule, wantsMap: boolean): Promise<TransformResult>
+  /** Compiles and converts all that the module imports statically: what is new, or else `all` of it. */
+  workAhead(compiled: CompiledModule, wantsMap: boolean, all?: boolean): Promise<Set<ModuleNode>>
 }
 
 /** Answers a module runner's `fetchModule`. */
@@ -46,8 +46,9 @@ export class ModuleFetcher {
   async fetch(
     given: string,
     importer: string | undefined,
-    { cached, revision: known, startOffset = 0, inlineSourceMap = true }: FetchFunctionOptions,
+    options: FetchFunctionOptions,
   ): Promise<FetchResult> {
+    const { cached, revision: known, startOffset = 0, lazySourceMap = false } = options
     const url = await this.#urlOf(given, importer)
     if (typeof url !== 'string') return url
     const compiled = await this.#compiler.compile(url)
@@ -57,13 +58,21 @@ export class ModuleFetcher {
     const previous = known ?? this.#revisions.get(node)
     if (cached && previous === revision) return { cache: true }
 
-    // A runner asks for one module at a time, and only once the one before has run.
-    if (this.#environment.config.dev.preTransformRequests) this.#compiler.workAhead(compiled)
-    const result = await this.#compiler.resultOf(compiled)
-    const code = inlineSourceMap ? withMap(result, node.id!, startOffset) : result.code
+    const isEager = this.#environment.config.dev.preTransformRequests
+    const wantsMap = !lazySourceMap && options.inlineSourceMap !== false
+    if (isEager) void this.#compiler.workAhead(compiled, wantsMap)
+    const result = await this.#compiler.resultOf(compiled, wantsMap)
     this.#revisions.set(node, revision)
-    const invalidate = previous !== undefined && previous !== revision
-    return { code, file: node.file, id: node.id!, url: node.url, invalidate, revision }
+    return {
+      code: wantsMap ? withMap(result, node.id!, startOffset) : result.code,
+      file: node.file,
+      id: node.id!,
+      url: node.url,
+      invalidate: previous !== undefined && previous !== revision,
+      revision,
+      ...(isEager && { imports: result.deps }),
+      ...(lazySourceMap && { sourceMap: () => result.map }),
+    }
   }
 
   /** The file URL of a package, as the runtime's own loader finds it. */
@@ -71,6 +80,13 @@ export class ModuleFetcher {
     if (!isBareSpecifier(specifier) || isBuiltinOf(this.#environment, specifier)) return undefined
     const file = resolveSsrExternal(this.#resolver, this.#environment, specifier, importer)
     return file && pathToFileURL(file).href
+  }
+
+  /** Compares a module and all that it imports statically with the disk, and gets them ready to be fetched. */
+  async compileGraph(given: string): Promise<Set<ModuleNode>> {
+    const url = await this.#urlOf(given, undefined)
+    const root = typeof url === 'string' && (await this.#compiler.compile(url))
+    return root ? this.#compiler.workAhead(root, false, true) : new Set()
   }
 
   /** The module URL to compile, or else the external that the runtime is to load. */

@@ -15,7 +15,7 @@ export async function moduleRunnerTransform(
   url: string,
   _originalCode?: string,
 ): Promise<TransformResult> {
-  const form = await convert(code, url)
+  const form = await convert(code, url, true)
   const { deps, dynamicDeps } = form
   return withLazyFields(
     { code: form.code, ssr: true, deps, dynamicDeps },
@@ -39,20 +39,20 @@ export class RunnerResults {
     this.#memo = memo
   }
 
-  /** Its code is made when it is read. `ssrLoadModule` has no use for it. */
+  /** Its code and its map are made when they are read. */
   lazy(compiled: CompiledModule): TransformResult {
     return this.#entryOf(compiled).result
   }
 
-  async ready(compiled: CompiledModule): Promise<TransformResult> {
+  async ready(compiled: CompiledModule, wantsMap: boolean): Promise<TransformResult> {
     const entry = this.#entryOf(compiled)
     if (entry.form) return entry.result
     const id = compiled.node.id!
     entry.converting ??= memoize(
       this.#memo,
       `runner form\t${id}`,
-      () => compiled.hash,
-      () => convert(compiled.code, id),
+      () => compiled.hash + wantsMap,
+      () => convert(compiled.code, id, wantsMap),
     )
     entry.form = await entry.converting
     return entry.result
@@ -62,7 +62,7 @@ export class RunnerResults {
     const known = this.#entries.get(compiled)
     if (known) return known
     const file = compiled.node.id!
-    const form = lazy(() => (entry.form ??= callParserSync(file, 'runnerForm', compiled.code)))
+    const convertNow = lazy(() => callParserSync(file, 'runnerForm', compiled.code, true))
     const specifiers = (isDynamic: boolean): string[] => [
       ...new Set(
         compiled.imports.flatMap((site) => (site.isDynamic === isDynamic ? site.specifier : [])),
@@ -72,8 +72,9 @@ export class RunnerResults {
       result: withLazyFields(
         { ssr: true, deps: specifiers(false), dynamicDeps: specifiers(true) },
         {
-          code: (): string => form().code,
-          map: (): TransformResult['map'] => mapOf(form(), compiled, file),
+          code: (): string => (entry.form ??= convertNow()).code,
+          map: (): TransformResult['map'] =>
+            mapOf(entry.form?.mappings ? entry.form : convertNow(), compiled, file),
         },
       ),
     }
@@ -82,9 +83,9 @@ export class RunnerResults {
   }
 }
 
-async function convert(source: string, file: string): Promise<RunnerForm> {
+async function convert(source: string, file: string, wantsMap: boolean): Promise<RunnerForm> {
   try {
-    return await callParser(file, 'runnerForm', source)
+    return await callParser(file, 'runnerForm', source, wantsMap)
   } catch (error) {
     const { message, pos } = error as Error & { pos?: number }
     throw pos === undefined

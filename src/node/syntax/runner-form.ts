@@ -18,7 +18,7 @@ import type { Located } from './syntax-tree.ts'
 
 export interface RunnerForm {
   code: string
-  /** They lead to the ES module. */
+  /** They lead to the ES module. Empty unless they were asked for. */
   mappings: string
   deps: string[]
   dynamicDeps: string[]
@@ -34,7 +34,11 @@ const nameOf = (node: ESTree.Identifier | ESTree.Literal): string =>
 const memberOf = (owner: string, name: string): string =>
   isIdentifierName(name) ? `${owner}.${name}` : `${owner}[${JSON.stringify(name)}]`
 
-export function toRunnerForm(program: ESTree.Program, source: string): RunnerForm {
+export function toRunnerForm(
+  program: ESTree.Program,
+  source: string,
+  wantsMap: boolean,
+): RunnerForm {
   const { default: Text } = requireDependency<typeof import('magic-string')>('magic-string')
   const text = new Text(source)
   const statements = program.body as Located<ESTree.Program['body'][number]>[]
@@ -75,7 +79,7 @@ export function toRunnerForm(program: ESTree.Program, source: string): RunnerFor
   hoist(imports, statements, text)
   return {
     code: `${getters.join('')}\n${text.toString()}`,
-    mappings: `;${text.generateMap({ hires: 'boundary' }).mappings}`,
+    mappings: wantsMap ? `;${text.generateMap({ hires: 'boundary' }).mappings}` : '',
     deps: [...new Set(imports.map((each) => String(each.source!.value)))],
     // The walk goes from the end to the start.
     dynamicDeps: [...dynamicDeps].reverse(),

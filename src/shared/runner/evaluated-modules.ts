@@ -1,5 +1,5 @@
 import { withoutQuery } from '../urls.ts'
-import { normalizeModuleId, resolveFrom } from './locations.ts'
+import { decodeOrKeep, normalizeModuleId, resolveFrom } from './locations.ts'
 import type { ExternalFetchResult, ViteFetchResult } from './protocol.ts'
 
 /** The answer of `fetchModule`, with whatever keys its sender has added. */
@@ -72,28 +72,41 @@ export class EvaluatedModules {
     node.imports.clear()
   }
 
-  /** The map that came inside the module's code. */
+  /** The map that came with the module's code. */
   getModuleSourceMapById(id: string): ModuleSourceMap | null {
     const node = this.getModuleById(id)
-    if (node?.map) return node.map
-    const code = node?.meta && 'code' in node.meta ? String(node.meta.code) : ''
-    const start = code.lastIndexOf(INLINE_MAP)
-    if (!node || start < 0) return null
-    try {
-      const binary = atob(/^[\w+/=]*/.exec(code.slice(start + INLINE_MAP.length))![0])
-      const bytes = Uint8Array.from(binary, (character) => character.charCodeAt(0))
-      const map = JSON.parse(new TextDecoder().decode(bytes)) as ModuleSourceMap['map']
-      const resolvedSources = map.sources.map((source) => resolveFrom(node.file, source ?? ''))
-      return (node.map = { map, url: node.file, resolvedSources })
-    } catch {
-      // The text was in a string of the module, and is no map.
-      return null
-    }
+    if (!node?.meta || !('code' in node.meta)) return null
+    if (node.map) return node.map
+    const map = (node.meta.sourceMap?.() ?? inlineMapOf(String(node.meta.code))) as
+      | ModuleSourceMap['map']
+      | undefined
+    if (!map?.sources) return null
+    const resolvedSources = map.sources.map((source) => resolveFrom(node.file, source ?? ''))
+    return (node.map = { map, url: node.file, resolvedSources })
+  }
+
+  /** For the name of a script in a stack. */
+  getModuleSourceMapByName(name: string): ModuleSourceMap | null {
+    const ids = [name, normalizeModuleId(name), decodeOrKeep(name), `\0${name}`]
+    return this.getModuleSourceMapById(ids.find((id) => this.getModuleById(id)) ?? name)
   }
 
   clear(): void {
     this.idToModuleMap.clear()
     this.fileToModulesMap.clear()
     this.urlToIdModuleMap.clear()
+  }
+}
+
+function inlineMapOf(code: string): unknown {
+  const start = code.lastIndexOf(INLINE_MAP)
+  if (start < 0) return undefined
+  try {
+    const binary = atob(/^[\w+/=]*/.exec(code.slice(start + INLINE_MAP.length))![0])
+    const bytes = Uint8Array.from(binary, (character) => character.charCodeAt(0))
+    return JSON.parse(new TextDecoder().decode(bytes))
+  } catch {
+    // The text was in a string of the module, and is no map.
+    return undefined
   }
 }

@@ -22,7 +22,7 @@ export function commonJsNamespace(loaded: Exports): Exports {
  * Code written for a bundler calls `lib()`, and code written for Node `lib.default()`. Both run:
  * the inner default gets a hidden `default` that is itself.
  */
-export function externalDefault(exports: Exports | null | undefined): unknown {
+function externalDefault(exports: Exports | null | undefined): unknown {
   if (!exports?.__esModule || !Object.hasOwn(exports, 'default')) return exports
   const inner = exports.default as Exports
   if (Object(inner) === inner && !('default' in inner))

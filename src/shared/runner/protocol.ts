@@ -28,6 +28,10 @@ export interface FetchFunctionOptions {
   /** How many lines the evaluator puts before the code. */
   startOffset?: number
   inlineSourceMap?: boolean
+  /** The runner is in the environment's process, and takes the map as a function. */
+  lazySourceMap?: boolean
+  /** False if it takes no updates. */
+  hmr?: boolean
 }
 
 export interface CachedFetchResult {
@@ -49,6 +53,9 @@ export interface ViteFetchResult {
   invalidate: boolean
   /** It changes with the module, and with all that it imports. So each runner can tell for itself. */
   revision?: number
+  /** The static imports, for a runner to fetch together. */
+  imports?: string[]
+  sourceMap?(): object | null
 }
 
 export type FetchResult = CachedFetchResult | ExternalFetchResult | ViteFetchResult

@@ -15,6 +15,7 @@ import {
   ssrImportMetaKey,
   ssrModuleExportsKey,
   type ExternalFetchResult,
+  type FetchFunctionOptions,
   type FetchResult,
   type ModuleRunnerTransport,
   type SSRImportMetadata,
@@ -37,6 +38,8 @@ export interface ModuleRunnerOptions {
   evaluatedModules?: EvaluatedModules
 }
 
+/** Each module keeps its own copy. A longer cycle is found by the modules' imports. */
+const MAX_CALLSTACK = 200
 const SILENT: HMRLogger = { debug() {}, error() {} }
 
 /**
@@ -171,9 +174,14 @@ export class ModuleRunner {
     Object.defineProperty(exports, Symbol.toStringTag, { value: 'Module' })
     node.exports = exports
 
-    const callstack = [...waiting, node.id]
+    const callstack = [...waiting.slice(-MAX_CALLSTACK), node.id]
+    const fetch = (url: string): Promise<EvaluatedModuleNode> =>
+      this.cachedModule(url, meta.file || meta.id)
+    const fetches = new Map(meta.imports?.map((url) => [url, fetch(url)]))
+    // A failure counts when its import has its turn.
+    for (const fetching of fetches.values()) fetching.catch(() => {})
     const request = async (url: string, details?: SSRImportMetadata): Promise<unknown> => {
-      const imported = await this.cachedModule(url, meta.file || meta.id)
+      const imported = await ((!details?.isDynamicImport && fetches.get(url)) || fetch(url))
       node.imports.add(imported.id)
       return this.cachedRequest(url, imported, callstack, details)
     }
@@ -196,6 +204,10 @@ export class ModuleRunner {
     return exports
   }
 
+  protected fetchOptions(): FetchFunctionOptions {
+    return {}
+  }
+
   readonly #namespaces = new WeakMap<Exports, Exports>()
 
   #namespaceOf(loaded: Exports): Exports {
@@ -216,6 +228,8 @@ export class ModuleRunner {
       cached: Boolean(known?.meta),
       revision,
       startOffset: this.evaluator.startOffset,
+      hmr: Boolean(this.#hot),
+      ...this.fetchOptions(),
     }
     const result = url.startsWith('data:')
       ? ({ externalize: url, type: 'builtin' } as const)

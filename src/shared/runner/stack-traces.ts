@@ -1,7 +1,7 @@
 /** Points the frames of a runner's modules at their original files and lines. */
 import { TraceMap, traceSegment } from '@jridgewell/trace-mapping'
 import type { EvaluatedModules, ModuleSourceMap } from './evaluated-modules.ts'
-import { decodeOrKeep, normalizeModuleId, resolveFrom } from './locations.ts'
+import { resolveFrom } from './locations.ts'
 
 /** Maps for the frames of files that the runner did not load. */
 export interface InterceptorOptions {
@@ -52,10 +52,7 @@ function rewriteFrames(modules: EvaluatedModules, options: InterceptorOptions): 
   let isActive = true
 
   function mapOf(name: string): ModuleSourceMap | null {
-    const id = [name, normalizeModuleId(name), decodeOrKeep(name)].find((each) =>
-      modules.getModuleById(each),
-    )
-    const own = id === undefined ? null : modules.getModuleSourceMapById(id)
+    const own = modules.getModuleSourceMapByName(name)
     const other = own ? undefined : options.retrieveSourceMap?.(name)
     if (!other) return own
     const { url } = other

@@ -1,5 +1,5 @@
 /** The modules of a collection as a graph of bindings: what each imports, and where that comes from. */
-import { EXPORTS_ALL, withAttributes } from '../../../shared/evaluator/record.ts'
+import { EXPORTS_ALL, withAttributes } from '../../../shared/module-record.ts'
 import type { ModuleNode } from '../../api/module-graph.ts'
 import type { Pipeline } from '../../pipeline/types.ts'
 import { isChunkUrl, staysNative } from '../markers.ts'

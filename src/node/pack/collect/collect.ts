@@ -1,4 +1,4 @@
-import { withAttributes } from '../../../shared/evaluator/record.ts'
+import { withAttributes } from '../../../shared/module-record.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { traverse } from '../../base/traverse.ts'

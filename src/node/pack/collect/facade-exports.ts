@@ -1,4 +1,4 @@
-import { EXPORTS_ALL } from '../../../shared/evaluator/record.ts'
+import { EXPORTS_ALL } from '../../../shared/module-record.ts'
 import { NAMESPACE, originOf, Vertex } from './binding-graph.ts'
 import type { FacadeExports } from './collection.ts'
 

@@ -2,11 +2,7 @@
  * A function form copies its imports as it starts. That is exact unless a binding is set or changed
  * later, or is read earlier. This finds the imports for which that can happen.
  */
-import {
-  EXPORTS_ALL,
-  HAS_TOP_LEVEL_AWAIT,
-  USES_NAMESPACE,
-} from '../../../shared/evaluator/record.ts'
+import { EXPORTS_ALL, HAS_TOP_LEVEL_AWAIT, USES_NAMESPACE } from '../../../shared/module-record.ts'
 import type { ModuleNode } from '../../api/module-graph.ts'
 import { NAMESPACE, orderMembers, originOf, Vertex, type Outside } from './binding-graph.ts'
 import type { MayChange } from './chunk-exports.ts'

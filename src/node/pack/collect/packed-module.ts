@@ -1,4 +1,4 @@
-import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import type { ModuleShape } from '../../../shared/module-record.ts'
 import { shortHash } from '../../base/hash.ts'
 import type { Memo, Slot } from '../../base/memo.ts'
 import { andThen } from '../../base/promises.ts'

@@ -3,7 +3,7 @@
  * script's graph runs before `DOMContentLoaded`. Inline members can see a loader's variables, and
  * so those have reserved names.
  */
-import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/evaluator/record.ts'
+import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/module-record.ts'
 import type { Collection } from '../collect/collection.ts'
 import { PACK_QUERY } from '../markers.ts'
 import { packCode } from '../split/packs.ts'

@@ -3,7 +3,7 @@
  * needs no conversion, and the browser can compile the packs while plugins are still at work.
  * Everything in it is named by its content, so an outdated archive is unused, never wrong.
  */
-import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import type { ModuleShape } from '../../../shared/module-record.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { Memo } from '../../base/memo.ts'
 import type { Form, FormArchive } from '../collect/packed-module.ts'

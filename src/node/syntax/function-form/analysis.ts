@@ -1,6 +1,6 @@
 /** What a module's function form needs from its syntax tree. Few modules get this far. */
 import type * as ESTree from 'estree'
-import { DEFAULT_VARIABLE } from '../../../shared/evaluator/record.ts'
+import { DEFAULT_VARIABLE } from '../../../shared/module-record.ts'
 import type { Located } from '../syntax-tree.ts'
 import type { TextEdit } from '../text-edits.ts'
 import { isFunctionNode, isTopLevel, walkScopes, type Visit } from './references.ts'

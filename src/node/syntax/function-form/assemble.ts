@@ -4,7 +4,7 @@ import {
   HAS_TOP_LEVEL_AWAIT,
   NOTES_ASSIGNMENTS,
   USES_META,
-} from '../../../shared/evaluator/record.ts'
+} from '../../../shared/module-record.ts'
 import { applyEdits, byPlace, type TextEdit } from '../text-edits.ts'
 import type { Analysis, AnalysisRequest } from './analysis.ts'
 import type { FunctionForm } from './form.ts'

@@ -12,29 +12,29 @@ import { MalformedStatement } from './clauses.ts'
 import { quickCheck, syntaxErrorOf } from './quick-check.ts'
 import { Statements } from './statements.ts'
 
-/** `live` holds slots. Node's modules can change unseen, so on the server every import is live. */
+/** `live` holds slots. */
 export async function toFunctionForm(
   source: string,
   file: string,
-  live: readonly number[] | 'server' = [],
+  live: readonly number[] = [],
 ): Promise<FunctionForm> {
   const lexed = await lexModule(source, file)
   let statements: Statements
   try {
-    statements = new Statements(source, lexed, live !== 'server')
+    statements = new Statements(source, lexed)
   } catch (error) {
     if (!(error instanceof MalformedStatement)) throw error
     // The parser explains it better.
     await analyzeModule(source, file, { live: [], exported: [] }, false)
     throw syntaxError(error, source, file)
   }
-  const liveSlots = live === 'server' ? undefined : new Set(live)
+  const liveSlots = new Set(live)
   const request: AnalysisRequest = { live: [], exported: [...statements.locals.keys()] }
   for (const [variable, { slot, name }] of statements.variables)
-    if (name !== null && (liveSlots?.has(slot) ?? true)) request.live.push([variable, slot])
+    if (name !== null && liveSlots.has(slot)) request.live.push([variable, slot])
 
   const functions = quickCheck(source, statements)
-  const slots = [...(liveSlots ?? [])]
+  const slots = [...liveSlots]
   if (functions && request.live.length === 0)
     return assemble(source, statements, request, slots, { functions })
 

@@ -1,5 +1,5 @@
 /** What a conversion gives. The public declarations reach it, so it names no bundled library's types. */
-import type { ModuleShape } from '../../../shared/evaluator/record.ts'
+import type { ModuleShape } from '../../../shared/module-record.ts'
 import type { TextEdit } from '../text-edits.ts'
 
 /** What tells whether a copy of a binding is as good as the binding. */

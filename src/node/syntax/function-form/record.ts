@@ -26,7 +26,7 @@ export function toRecord({ shape, bindings, code }: FunctionForm): FormRecord {
 export function quickRecord(source: string): FormRecord | undefined {
   let statements: Statements
   try {
-    statements = new Statements(source, lexModuleSync(source, ''), true)
+    statements = new Statements(source, lexModuleSync(source, ''))
   } catch {
     return undefined
   }

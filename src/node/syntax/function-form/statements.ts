@@ -8,7 +8,7 @@ import {
   withAttributes,
   type ExportEntry,
   type ImportEntry,
-} from '../../../shared/evaluator/record.ts'
+} from '../../../shared/module-record.ts'
 import type { LexedModule } from '../imports.ts'
 import { byPlace, type TextEdit } from '../text-edits.ts'
 import {
@@ -55,13 +55,11 @@ export class Statements {
   /** It has `export default function () {}` or `class {}`, whose end only a parser can find. */
   hasAnonymousDeclaration = false
   readonly #source: string
-  readonly #runsInBrowser: boolean
   readonly #exportNames = new Set<string>()
   #slots = 0
 
   /** Throws a `MalformedStatement`. */
-  constructor(source: string, { imports, exports }: LexedModule, runsInBrowser: boolean) {
-    this.#runsInBrowser = runsInBrowser
+  constructor(source: string, { imports, exports }: LexedModule) {
     this.#source = source
     const done = new Set<number>()
     if (source.startsWith('#!')) this.edits.push({ start: 0, end: 2, text: '//', standIn: '//' })
@@ -96,7 +94,7 @@ export class Statements {
   }
 
   #readDynamicImport({ importStart, specifier, phase }: DynamicImport): void {
-    if (phase || (this.#runsInBrowser && OTHER_ORIGIN.test(specifier ?? ''))) return
+    if (phase || OTHER_ORIGIN.test(specifier ?? '')) return
     this.#replace(importStart, importStart + 'import'.length, DYNAMIC_IMPORT, 'import')
   }
 

@@ -39,7 +39,8 @@ export const parsers = {
   quickRecord,
 
   /** A syntax error is thrown with its offset in `pos`. */
-  runnerForm: (source: string): RunnerForm => toRunnerForm(rollupParser().parseAst(source), source),
+  runnerForm: (source: string, wantsMap: boolean): RunnerForm =>
+    toRunnerForm(rollupParser().parseAst(source), source, wantsMap),
 
   /** As bytes, which pass through a relay without being rebuilt. */
   serializedAst: (source: string, options?: ParseOptions): Uint8Array =>

@@ -4,7 +4,7 @@
  */
 import { link } from './link.ts'
 import type { SourceModule } from './module.ts'
-import { HAS_TOP_LEVEL_AWAIT } from './record.ts'
+import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/module-record.ts'
 
 /** Runs a linked module after its imports. Gives a promise only when top-level await holds it up. */
 export type Evaluate = (module: SourceModule) => Promise<void> | undefined

@@ -1,4 +1,4 @@
-import type { Getter } from './record.ts'
+import type { Getter } from '../../../shared/module-record.ts'
 
 type Target = Record<string | symbol, unknown>
 

@@ -8,7 +8,7 @@ import {
   USES_NAMESPACE,
   type Getter,
   type ImportEntry,
-} from './record.ts'
+} from '../../../shared/module-record.ts'
 
 /**
  * Binds every import below `root`, and runs nothing. Throws the SyntaxError that a browser gives

@@ -1,7 +1,7 @@
 import type { Namespace } from './namespace.ts'
-import type { Getter, ModuleBody, ModuleRecord } from './record.ts'
+import type { Getter, ModuleBody, ModuleRecord } from '../../../shared/module-record.ts'
 
-/** What the page, or the SSR loader, does for the modules that it holds. */
+/** What the page does for the modules that it holds. */
 export interface ModuleHost {
   /** The module that a static import names. The host has it by the time of linking. */
   resolve(specifier: string, importer: SourceModule): Module
@@ -33,13 +33,10 @@ abstract class BaseModule {
 export class ForeignModule extends BaseModule {
   readonly status = 'foreign'
   readonly namespace: Record<string, unknown>
-  /** CommonJS has no fixed list of exports, so any name may be imported from it. */
-  readonly read: ((name: string) => unknown) | undefined
 
-  constructor(url: string, namespace: object, read?: (name: string) => unknown) {
+  constructor(url: string, namespace: object) {
     super(url)
     this.namespace = namespace as Record<string, unknown>
-    this.read = read
   }
 }
 

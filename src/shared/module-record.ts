@@ -11,7 +11,7 @@ export type ImportEntry = [
 ]
 
 /** With attributes, a specifier names another module than without. No URL starts with this. */
-export const WITH_ATTRIBUTES = 'with '
+const WITH_ATTRIBUTES = 'with '
 export const withAttributes = (specifier: string): string => WITH_ATTRIBUTES + specifier
 
 /** An index into the getters that the body hands over; `~index` when it reads `DEFAULT_VARIABLE`. */

@@ -1,6 +1,6 @@
 import { ForeignModule, type Module, type SourceModule } from './module.ts'
 import { Namespace } from './namespace.ts'
-import type { Getter } from './record.ts'
+import type { Getter } from '../../../shared/module-record.ts'
 
 export const AMBIGUOUS = 'ambiguous'
 /** Up to this count, searching a module's exports costs less than making a table of them. */
@@ -40,9 +40,9 @@ function knownExport(module: Module, name: string): Getter | undefined {
   const known = module.resolved?.get(name)
   if (known) return known
   if (!(module instanceof ForeignModule)) return localExport(module, name)
-  const { namespace, read } = module
-  if (!read && !(name in namespace)) return undefined
-  const getter = read ? () => read(name) : () => namespace[name]
+  const { namespace } = module
+  if (!(name in namespace)) return undefined
+  const getter = (): unknown => namespace[name]
   ;(module.resolved ??= new Map()).set(name, getter)
   return getter
 }
