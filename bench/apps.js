@@ -135,11 +135,17 @@ export function writeApp(folder, { kind, count }, tool) {
         }
       : pageFiles({ kind, count }, framework, tool)),
   }
-
-  fs.rmSync(folder, { recursive: true, force: true })
-  for (const [file, content] of Object.entries(files)) {
-    fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true })
-    fs.writeFileSync(path.join(folder, file), content)
-  }
+  writeFiles(folder, files)
   return path.join(folder, leaf)
+}
+
+/** Replaces the folder. A file's content is text, or `{ link }`. */
+export function writeFiles(folder, files) {
+  fs.rmSync(folder, { recursive: true, force: true })
+  for (const [name, content] of Object.entries(files)) {
+    const file = path.join(folder, name)
+    fs.mkdirSync(path.dirname(file), { recursive: true })
+    if (typeof content === 'string') fs.writeFileSync(file, content)
+    else fs.symlinkSync(content.link, file, 'dir')
+  }
 }

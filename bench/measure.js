@@ -42,8 +42,8 @@ function mainThreadTimeOf(pid) {
 }
 
 /** With `isOnOneCore`, the tool and all that it starts get one core. The browser keeps all. */
-function launch({ bin, isOnOneCore }, folder, args) {
-  const script = path.join(folder, '../node_modules', bin)
+function launch(tool, folder, args) {
+  const { bin, isOnOneCore, storeOf = folder, script = path.join('../node_modules', bin) } = tool
   const [command, ...rest] = [
     ...(isOnOneCore ? ['taskset', '-c', '0'] : []),
     process.execPath,
@@ -53,16 +53,17 @@ function launch({ bin, isOnOneCore }, folder, args) {
   const child = spawn(command, rest, {
     cwd: folder,
     // Where `dropCaches` empties it.
-    env: { ...process.env, SUBITO_CACHE_DIR: path.join(folder, 'node_modules/.subito') },
+    env: { ...process.env, SUBITO_CACHE_DIR: path.join(storeOf, 'node_modules/.subito') },
     detached: true,
-    stdio: ['pipe', 'ignore', 'pipe'],
+    stdio: ['pipe', 'pipe', 'pipe'],
   })
-  let errors = ''
-  child.stderr.on('data', (text) => (errors += text))
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text))
   return {
     child,
     exited: once(child, 'exit'),
-    failure: () => new Error(`${bin} failed:\n${errors}`),
+    output: () => output,
+    failure: () => new Error(`${script} failed:\n${output}`),
   }
 }
 
@@ -121,8 +122,9 @@ async function timesOf(count, measureOne) {
   return median(times)
 }
 
-function dropCaches(folder) {
-  for (const cache of ['node_modules', 'dist'])
+export function dropCaches(folder) {
+  const caches = ['.vite', '.subito', '.cache'].map((name) => `node_modules/${name}`)
+  for (const cache of [...caches, 'dist'])
     fs.rmSync(path.join(folder, cache), { recursive: true, force: true })
 }
 
@@ -153,10 +155,19 @@ export async function measureDev(tool, folder, leaf) {
     },
   ).finally(() => fs.writeFileSync(leaf, source))
   const { startTime: warm, mainTime: warmMain } = await timeStart(tool, folder)
-  return { ...cold, warm, warmMain }
+  // Another checkout has the store, and none of the project's own caches.
+  const second = `${folder}-second`
+  const filter = (file) =>
+    path.basename(file) !== 'node_modules' || !file.startsWith(folder + path.sep)
+  fs.rmSync(second, { recursive: true, force: true })
+  fs.cpSync(folder, second, { recursive: true, filter })
+  const secondCheckout = tool.isDevPeer
+    ? cold.cold
+    : (await timeStart({ ...tool, storeOf: folder }, second)).startTime
+  return { ...cold, warm, warmMain, secondCheckout }
 }
 
-const timeStart = (tool, folder) => withRenderedPage(tool, folder, (start) => start)
+export const timeStart = (tool, folder) => withRenderedPage(tool, folder, (start) => start)
 
 export async function measureOnOneCore(tool, folder) {
   const start = async () => (await timeStart({ ...tool, isOnOneCore: true }, folder)).startTime
@@ -178,15 +189,21 @@ export function measureEndurance(tool, folder, leaf, count) {
   }).finally(() => fs.writeFileSync(leaf, source))
 }
 
+export async function timeCommand(tool, folder, args) {
+  await settle()
+  const start = Date.now()
+  const { child, output, failure } = launch(tool, folder, args)
+  const [code] = await once(child, 'close')
+  if (code !== 0) throw failure()
+  return { time: Date.now() - start, output: output() }
+}
+
 /** With no cache, and then again after an edit to one file. */
 export async function measureBuild(tool, folder, leaf) {
   async function timeBuild() {
-    await settle()
-    const start = Date.now()
-    const { exited, failure } = launch(tool, folder, ['build'])
-    const [code] = await exited
-    if (code !== 0 || !fs.existsSync(path.join(folder, 'dist/index.html'))) throw failure()
-    return Date.now() - start
+    const { time } = await timeCommand(tool, folder, ['build'])
+    fs.accessSync(path.join(folder, 'dist/index.html'))
+    return time
   }
   dropCaches(folder)
   const build = await timeBuild()
@@ -199,10 +216,5 @@ export async function measureBuild(tool, folder, leaf) {
 /** The time of `vitest run`, with no caches. */
 export async function measureTests(folder) {
   dropCaches(folder)
-  await settle()
-  const start = Date.now()
-  const { exited, failure } = launch({ bin: 'vitest/vitest.mjs' }, folder, ['run'])
-  const [code] = await exited
-  if (code !== 0) throw failure()
-  return Date.now() - start
+  return (await timeCommand({ bin: 'vitest/vitest.mjs' }, folder, ['run'])).time
 }

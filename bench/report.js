@@ -4,6 +4,7 @@ import { TOOLS } from './tools.js'
 export const MEASURES = {
   cold: 'cold start',
   warm: 'warm start',
+  secondCheckout: 'second checkout',
   reload: 'reload',
   edit: 'leaf edit',
   memory: 'memory',
@@ -49,7 +50,16 @@ export function table(title, results) {
     return cells.some(Boolean) ? [[label, ...cells]] : []
   }
   const devPeers = Object.keys(TOOLS).filter((key) => TOOLS[key].isDevPeer)
-  const dev = ['cold', 'warm', 'reload', 'edit', 'memory', 'coldOnOne', 'warmOnOne']
+  const dev = [
+    'cold',
+    'warm',
+    'secondCheckout',
+    'reload',
+    'edit',
+    'memory',
+    'coldOnOne',
+    'warmOnOne',
+  ]
   const rows = [
     [title, ...measures.map((measure) => MEASURES[measure])],
     ['---', ...measures.map(() => '--:')],

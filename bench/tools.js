@@ -25,6 +25,7 @@ const LIBRARIES = {
 }
 const VITE_PLUGINS = { '@vitejs/plugin-react': '6.3.1', '@vitejs/plugin-vue': '6.1.2' }
 const BUILT_ON_VITE = {
+  '@lucide/svelte': '1.92.0',
   '@react-router/dev': '7.18.7',
   '@react-router/node': '7.18.7',
   '@sveltejs/kit': '2.70.4',
