@@ -242,7 +242,7 @@ test('package.json selects the bundler, unless the config does', async () => {
 test("under pnpm, a package with only a plugin gets `vite`, and strict peers accept Subito's version", async () => {
   const project = projectWith(
     {
-      'package.json': {},
+      'package.json': onVite('^7'),
       '.npmrc': 'strict-peer-dependencies=true',
       'pnpm-workspace.yaml': 'packages: [web, kit, plain]',
       'pnpm-lock.yaml':

@@ -79,10 +79,10 @@ function dependencySettings(project: Project, tarball: string): Setting[] {
   })
 }
 
-/** The manifests with a dependency that has Vite as its peer, where the root has none to give. */
+/** The manifests with a dependency that has Vite as its peer. pnpm would look for the tarball from their own folders. */
 function pnpmPluginUsersOf(project: Project): string[] {
   const { draft, manager, root } = project
-  if (manager.name !== 'pnpm' || viteUsersOf(project).includes(ROOT_MANIFEST)) return []
+  if (manager.name !== 'pnpm') return []
   const { importers = {} } = parsePnpmLockfile(
     draft.text(manager.lockfile),
     `${root}/${manager.lockfile}`,
