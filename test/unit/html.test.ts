@@ -178,3 +178,40 @@ test('reads every form of the hook', () => {
     handler,
   })
 })
+
+test("a long page's plain markup hides nothing that names a file, wherever it stands", async () => {
+  const plain =
+    '<div class="a"><p>Some "text" &amp; <a href="#b">a link</a><br/></p></div>\n'.repeat(900)
+  const piece = fc.constantFrom(
+    plain,
+    plain,
+    '<img src="a.png">',
+    '<p style="background: url(a.png)">',
+    '<script type="module" src="a.js"></script>',
+    ...['script', 'textarea', 'template', 'table', 'style'].map(
+      (name) => `<${name}>${plain}</${name}>`,
+    ),
+    `<!-- ${plain} -->`,
+    `<iframe srcdoc='${plain}'></iframe>`,
+  )
+  const resourcesOf = async (html, needed) =>
+    (await parseElements(html, needed))
+      .filter(
+        (each) => /^(?:img|script|style)$/.test(each.name) || each.attributes[0]?.name === 'style',
+      )
+      .map(({ name, startTag, isEnclosed, content }) => [
+        name,
+        startTag,
+        isEnclosed,
+        name !== 'p' && content,
+      ])
+  const property = fc.asyncProperty(
+    fc.array(piece, { minLength: 8, maxLength: 10 }),
+    async (pieces) => {
+      const html = `<!doctype html><body>${pieces.join('')}</body>`
+      expect(await resourcesOf(html)).toEqual(await resourcesOf(html, 'all'))
+    },
+  )
+  await fc.assert(property, { seed: 3, numRuns: 8 })
+  expect((await parseElements(plain.repeat(4))).length).toBeLessThan(100)
+})

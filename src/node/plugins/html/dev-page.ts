@@ -76,7 +76,7 @@ function folderOf(urlPath: string): string {
 }
 
 async function processPage(page: DevPage): Promise<string> {
-  const { processed, edits } = await readPage(page.html)
+  const { processed, edits } = await readPage(page.html, page.server.config.html)
   const counts = { script: 0, style: 0 }
   for (const element of processed) {
     const hasContent = element.content.end > element.content.start

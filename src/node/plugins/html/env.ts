@@ -41,7 +41,7 @@ function textOf(code: string): string {
 
 /** Between tags a value may be markup on purpose. In an attribute it must not end the attribute. */
 async function keepInsideAttributes(html: string, edits: TextEdit[]): Promise<void> {
-  const attributes = (await parseElements(html)).flatMap((element) => element.attributes)
+  const attributes = (await parseElements(html, 'all')).flatMap((element) => element.attributes)
   for (const edit of edits) {
     const around = attributes.find(
       ({ valueStart, end }) => valueStart <= edit.start && edit.end <= end,

@@ -8,8 +8,9 @@ import { assetSourcesOf } from './asset-sources.ts'
 /** A page's elements, split by `vite-ignore`, and the edits that take that attribute away. */
 export async function readPage(
   html: string,
+  options: HTMLOptions | undefined,
 ): Promise<{ all: HtmlElement[]; processed: HtmlElement[]; edits: TextEdit[] }> {
-  const all = await parseElements(html)
+  const all = await parseElements(html, options?.additionalAssetSources ? 'all' : 'resources')
   const marks = all.map((element) => attributeOf(element, 'vite-ignore'))
   return {
     all,

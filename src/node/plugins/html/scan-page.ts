@@ -76,7 +76,7 @@ export async function scanPage(
   const fault = await firstFaultIn(hooked, file)
   if (fault) config.logger.warn(formatDiagnostic(fault))
   const html = await replaceEnv(hooked, file, config)
-  const { all: elements, processed, edits } = await readPage(html)
+  const { all: elements, processed, edits } = await readPage(html, config.html)
   const scan: Scan = {
     ...parts,
     context,

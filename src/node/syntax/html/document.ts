@@ -1,5 +1,6 @@
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
 import { matchAt } from '../match-at.ts'
+import { withoutPlainMarkup } from './plain-markup.ts'
 
 /** Offsets into the page's text. */
 export interface Span {
@@ -32,17 +33,25 @@ export interface HtmlElement extends Span {
 
 const ENCLOSING = new Set(['template', 'noscript', 'svg'])
 
-/** Parses as a browser does, so it never fails. */
-export async function parseTree(html: string, scriptingEnabled: boolean): Promise<Tree.Document> {
+/** Parses as a browser does, so it never fails. A long page's plain markup is left out unless it is `needed`. */
+export async function parseTree(
+  html: string,
+  scriptingEnabled: boolean,
+  needed: 'all' | 'resources' = 'resources',
+): Promise<Tree.Document> {
   const { parse } = await import('parse5')
   // A byte-order mark would count as text and open the body. A space keeps the offsets.
-  return parse(html.replace(/^\uFEFF/, ' '), { sourceCodeLocationInfo: true, scriptingEnabled })
+  const text = (needed === 'all' ? html : withoutPlainMarkup(html)).replace(/^\uFEFF/, ' ')
+  return parse(text, { sourceCodeLocationInfo: true, scriptingEnabled })
 }
 
 /** The page's elements, in the order of the text. */
-export async function parseElements(html: string): Promise<HtmlElement[]> {
+export async function parseElements(
+  html: string,
+  needed?: 'all' | 'resources',
+): Promise<HtmlElement[]> {
   // Without scripting, the content of <noscript> is elements and not text.
-  const tree = await parseTree(html, false)
+  const tree = await parseTree(html, false, needed)
   // The parser repeats a misnested element, and both copies have the same place.
   const byStart = new Map<number, HtmlElement>()
   const pending: [Tree.ParentNode, boolean][] = [[tree, false]]

@@ -1,4 +1,5 @@
 import { ProjectError } from '../../base/diagnostics.ts'
+import { withoutPlainMarkup } from './plain-markup.ts'
 
 /** The parse errors after which a page is not what its author meant. Browsers mend the rest well. */
 const FAULTS: Record<string, string> = {
@@ -18,7 +19,7 @@ const FAULTS: Record<string, string> = {
 export async function firstFaultIn(html: string, file: string): Promise<ProjectError | undefined> {
   const { parse } = await import('parse5')
   let fault: ProjectError | undefined
-  parse(html, {
+  parse(withoutPlainMarkup(html), {
     onParseError({ code, startOffset }) {
       if (fault || !FAULTS[code]) return
       const message = `This HTML is malformed: ${FAULTS[code]}.`
