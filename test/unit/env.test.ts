@@ -1,8 +1,12 @@
 import fc from 'fast-check'
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest'
 import { createEnvLookup } from '../../src/node/config/env-expansion.ts'
-import { loadEnv, readEnvVariables, resolveEnvPrefix } from '../../src/node/config/env.ts'
-import { parseEnvFile } from '../../src/node/syntax/env-file.ts'
+import {
+  definitionsIn,
+  loadEnv,
+  readEnvVariables,
+  resolveEnvPrefix,
+} from '../../src/node/config/env.ts'
 import { createProject } from '../support/project.ts'
 
 afterEach(() => vi.unstubAllEnvs())
@@ -14,9 +18,7 @@ function folderWith(files) {
 }
 
 function read(text, processEnv = {}) {
-  const definitions = new Map(
-    parseEnvFile(text).map((entry) => [entry.key, { ...entry, file: '.env' }]),
-  )
+  const definitions = new Map(definitionsIn(text, '.env').map((entry) => [entry.key, entry]))
   const warnings = []
   const lookUp = createEnvLookup(definitions, processEnv, (message) => warnings.push(message))
   return {
@@ -97,6 +99,14 @@ test('loadEnv layers the files of a mode and gives only prefixed names', () => {
   expect(process.env.SECRET).toBeUndefined()
   expect(() => loadEnv('local', folder)).toThrow('cannot be "local"')
   expect(() => resolveEnvPrefix({ envPrefix: ['APP_', ''] })).toThrow('secrets')
+})
+
+test('UTF-16 with no byte-order mark is refused by name', () => {
+  const bytes = Buffer.from('VITE_A=1', 'utf16le')
+  for (const each of [bytes, Buffer.from(bytes).swap16()])
+    expect(() => loadEnv('test', folderWith({ '.env': each }))).toThrow(
+      'UTF-16 with no byte-order mark',
+    )
 })
 
 test("a folder named .env and a backend's own variables cause no message", () => {

@@ -13,11 +13,11 @@ function faultIn(text) {
 
 test.each([
   ['{\r\n  "a": 1,\r\n}', 3, 0, 'Remove the comma'],
-  ['{"a": [1, 2\n  3]}', 2, 2, 'a comma or ]'],
+  ['{"a": [1, 2\n  3]}', 2, 2, 'comma expected'],
   ['{\n // why\n}', 2, 1, 'JSON has no comments'],
   ["{'a': 1}", 1, 1, 'double quotes'],
-  ['{"a": {}} x', 1, 10, 'the end of the file'],
-  ['', 1, 0, 'a value'],
+  ['{"a": {}} x', 1, 10, 'neither a value'],
+  ['', 1, 0, 'value expected'],
 ])('names the place of the fault in %j', (text, line, column, message) => {
   expect(faultIn(text)).toMatchObject({
     loc: { file: '/a.json', line, column },

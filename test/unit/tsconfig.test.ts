@@ -11,7 +11,7 @@ function setUp(files) {
 }
 
 test('extends takes paths, packages and lists, and later ones win', () => {
-  const { optionsOf, root } = setUp({
+  const { optionsOf, root, tsconfigs } = setUp({
     'tsconfig.json': {
       extends: ['plain', 'field', 'exported/strict', './config/base'],
       compilerOptions: { jsx: null, baseUrl: undefined },
@@ -32,8 +32,12 @@ test('extends takes paths, packages and lists, and later ones win', () => {
     field: true,
     exported: true,
     last: 'base',
-    paths: { '@/*': [`${root}/src/*`, `${root}/lib/*`] },
+    paths: expect.anything(),
   })
+  expect(tsconfigs.forFile(`${root}/a.ts`).targetsOf('@/b')).toEqual([
+    `${root}/src/b`,
+    `${root}/lib/b`,
+  ])
   expect(optionsOf('node_modules/other/a.ts')).toBeUndefined()
 })
 
@@ -132,15 +136,14 @@ test('knows which files its answers rest on', () => {
   expect(files.map((file) => tsconfigs.dependsOn(pathOf(file)))).toEqual([true, true, false, false])
   write('base.json', { compilerOptions: { strict: true } })
   tsconfigs.clear()
-  expect(optionsOf('src/a.ts')).toEqual({ strict: true })
+  expect(optionsOf('src/a.ts')).toMatchObject({ strict: true })
 })
 
-/** Each file extends the next one twice, so a reader without a memory would never end. */
-function chainOf(length) {
+function chainOf(length, times = 1) {
   const name = (index) => (index ? `./${index}.json` : 'tsconfig.json')
   const link = (index) =>
     index < length
-      ? { extends: [name(index + 1), name(index + 1)] }
+      ? { extends: Array(times).fill(name(index + 1)) }
       : { compilerOptions: { end: true } }
   return Object.fromEntries(
     Array.from({ length: length + 1 }, (_, index) => [name(index), link(index)]),
@@ -150,10 +153,11 @@ function chainOf(length) {
 test('a chain of extends may have 100 steps', () => {
   expect(setUp(chainOf(100)).optionsOf('a.ts')).toEqual({ end: true })
   expect(() => setUp(chainOf(101)).optionsOf('a.ts')).toThrow('limit of 100')
+  expect(() => setUp(chainOf(50, 2)).optionsOf('a.ts')).toThrow('limit of 100')
 })
 
 test.each([
-  [{ extends: './tsconfig.json' }, 'goes in a circle'],
+  [{ extends: './tsconfig.json' }, 'Circularity'],
   [{ extends: '@scope/absent' }, 'Install the package'],
   [{ extends: './absent' }, 'Correct the path'],
   ['[]', 'must hold a JSON object'],

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
+import { getBOMEncoding, legacyHookDecode } from '@exodus/bytes/encoding-lite.js'
 import { positionAt } from './code-frame.ts'
 import { formatDiagnostic, ProjectError } from './diagnostics.ts'
 import { isInNodeModules } from './paths.ts'
@@ -7,19 +8,12 @@ import { isInNodeModules } from './paths.ts'
 const MIB = 1024 * 1024
 const MAX_MODULE_SIZE = 128 * MIB
 
-/** Decodes UTF-8 or UTF-16, and drops a byte-order mark. All of users' text comes through here. */
-export function decodeText(bytes: Buffer): string {
-  const encoding = encodingOf(bytes)
-  return encoding === 'utf-8'
-    ? stripBom(bytes.toString('utf8'))
-    : new TextDecoder(encoding).decode(bytes)
-}
+/** ASCII, as it reads when it was saved as UTF-16 with no byte-order mark. */
+const UNMARKED_UTF16 = /^\0?(?:[\t-~]\0){4}/
 
-/** Without a mark, UTF-16 shows in the NUL beside an ASCII first character. */
-function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le'
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be'
-  return 'utf-8'
+/** Decodes UTF-8, or UTF-16 with a byte-order mark, which it drops. All of users' text comes through here. */
+export function decodeText(bytes: Buffer): string {
+  return legacyHookDecode(bytes, 'utf-8')
 }
 
 /**
@@ -52,6 +46,10 @@ function readAll(descriptor: number, size: number): Buffer {
 export function readText(file: string, warn?: (message: string) => void): string {
   const bytes = readModuleBytes(file)
   const text = decodeText(bytes)
+  if (UNMARKED_UTF16.test(text)) {
+    const message = 'This file is saved as UTF-16 with no byte-order mark. Save it as UTF-8.'
+    throw new ProjectError('UNKNOWN_ENCODING', message, { file })
+  }
   const at = warn ? text.indexOf('\uFFFD') : -1
   if (at >= 0 && !isUtf8(bytes) && !isInNodeModules(file)) {
     const message =
@@ -64,7 +62,10 @@ export function readText(file: string, warn?: (message: string) => void): string
 }
 
 export function isUtf16(file: string): boolean {
-  return encodingOf(readModuleBytes(file)) !== 'utf-8'
+  const bytes = readModuleBytes(file)
+  return (
+    Boolean(getBOMEncoding(bytes)?.startsWith('utf-16')) || UNMARKED_UTF16.test(decodeText(bytes))
+  )
 }
 
 export function stripBom(text: string): string {

@@ -1,8 +1,12 @@
+/** dotenv-expand lacks `:?`, `:=`, references to later lines and a limit, and its newest version runs `$(…)` as a command. */
 import { ProjectError } from '../base/diagnostics.ts'
-import type { EnvEntry } from '../syntax/env-file.ts'
 
-export interface EnvDefinition extends EnvEntry {
+export interface EnvDefinition {
+  key: string
+  /** Without its quotes, and with references not yet expanded. */
+  value: string
   file: string
+  line: number
 }
 
 /** A few lines that each double the one before would otherwise fill the memory. */

@@ -1,9 +1,9 @@
+import { parse } from 'dotenv'
 import type { UserConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
 import { resolvePath, statOf } from '../base/paths.ts'
-import { readText } from '../base/text.ts'
+import { escapeRegExp, readText } from '../base/text.ts'
 import { toArray } from '../base/values.ts'
-import { parseEnvFile } from '../syntax/env-file.ts'
 import { createEnvLookup, type EnvDefinition } from './env-expansion.ts'
 import { readPipe } from './env-pipe.ts'
 
@@ -41,7 +41,7 @@ export function readEnvVariables(
       warn(
         `${file} is a named pipe that nothing writes to, so it counts as empty. Start the program that supplies it.`,
       )
-    for (const entry of parseEnvFile(text ?? '')) definitions.set(entry.key, { ...entry, file })
+    for (const each of definitionsIn(text ?? '', file)) definitions.set(each.key, each)
   }
   const get = createEnvLookup(definitions, process.env, warn)
   return {
@@ -54,6 +54,18 @@ export function readEnvVariables(
           .map((key) => [key, get(key) ?? '']),
       ),
   }
+}
+
+export function definitionsIn(text: string, file: string): EnvDefinition[] {
+  return Object.entries(parse(text)).map(([key, value]) => ({
+    key,
+    value,
+    file,
+    get line() {
+      const assigns = new RegExp(`^\\s*(?:export\\s+)?${escapeRegExp(key)}\\s*[=:]`)
+      return text.split(/\r\n?|\n/).findLastIndex((each) => assigns.test(each)) + 1
+    },
+  }))
 }
 
 /** The variables with one of the prefixes. It leaves warnings to the server or build that follows. */

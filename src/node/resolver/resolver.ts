@@ -22,7 +22,6 @@ import { createPackages, type Package, type Packages } from './packages.ts'
 import { createPathResolver } from './path-resolver.ts'
 import { EMPTY_MODULE_ID, type ResolveSettings } from './settings.ts'
 import { matchExports, matchSubpath, type HasCondition } from './subpath-map.ts'
-import { tsconfigTargets } from './tsconfig-paths.ts'
 import { createTsconfigs } from './tsconfig.ts'
 
 type Lookup<Result> = (
@@ -163,7 +162,7 @@ export function createResolver(
     if (!settings.tsconfigPaths) return []
     const file =
       importer && isAbsolutePath(importer) ? withoutQuery(importer) : `${config.root}/index.ts`
-    return isInstalled(file) ? [] : tsconfigTargets(tsconfigs.forImporter(file), specifier)
+    return isInstalled(file) ? [] : (tsconfigs.forImporter(file)?.targetsOf(specifier) ?? [])
   }
 
   function resolveRooted(specifier: string, settings: ResolveSettings): string | undefined {

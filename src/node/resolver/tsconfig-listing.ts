@@ -7,9 +7,8 @@ import type { Tsconfig } from './tsconfig-file.ts'
 const VISIBLE = String.raw`(?!\.|(?:node_modules|bower_components|jspm_packages)(?:/|$))`
 
 export function createListing(tsconfig: Tsconfig): (file: string) => boolean {
-  const { outDir, declarationDir } = tsconfig.compilerOptions
   const { files, include = files ? [] : [path.posix.dirname(tsconfig.file)] } = tsconfig
-  const { exclude = [outDir, declarationDir].filter((folder) => folder !== undefined) } = tsconfig
+  const { exclude = [] } = tsconfig
   const listed = new Set(files)
   const included = include.map((pattern) => {
     const inFolder = /[*?][^/]*$/.test(pattern) ? '' : `(?:/${VISIBLE}[^/]+)*`
