@@ -3,7 +3,7 @@ import colors from 'picocolors'
 import type { Plugin } from 'rollup'
 import type { BuildEnvironment, BuildResult } from '../api/plugin-api.ts'
 import { subitoVersion } from '../base/package-info.ts'
-import { usesRolldown } from '../plugins/build/bundler.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { storeOf } from '../store/project-store.ts'
 import { prepareJob } from './job.ts'
 import { runJob } from './run-job.ts'
@@ -34,7 +34,7 @@ export async function buildEnvironment(
     })
     logger.info(colors.green(`✓ built in ${elapsed()}`))
     storeOf(config)?.logHint(performance.now() - startedAt)
-    if (performance.now() - startedAt > SLOW_BUILD_MS && !usesRolldown(config))
+    if (performance.now() - startedAt > SLOW_BUILD_MS && !bundlerOf(config).isNative)
       suggestRolldown(config)
     return job.hasOutputList ? outputs : outputs[0]
   } catch (error) {

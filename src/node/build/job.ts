@@ -2,10 +2,9 @@ import type * as Rollup from 'rollup'
 import type { BuildEnvironment } from '../api/plugin-api.ts'
 import { codeFrame } from '../base/code-frame.ts'
 import type { Diagnostic } from '../base/diagnostics.ts'
-import { hasLegacyPlugin } from '../compat/legacy-plugin.ts'
-import { ROLLDOWN_ADVICE, toRollupOptions } from '../compat/rolldown-options.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { toRollupPlugins } from '../container/rollup-adapter.ts'
-import { usesRolldown, wantsSourceMaps, type Bundler } from '../plugins/build/bundler.ts'
+import { wantsSourceMaps, type Bundler } from '../plugins/build/bundler.ts'
 import { loadBundler } from '../plugins/build/load-bundler.ts'
 import { deferSourceMaps } from '../output/deferred-maps.ts'
 import { createLogHandler, explainFailure } from '../output/bundler-logs.ts'
@@ -27,7 +26,8 @@ export interface BuildJob {
 
 export async function prepareJob(environment: BuildEnvironment): Promise<BuildJob> {
   const { config } = environment
-  if (!usesRolldown(config)) fitToRollup(config)
+  const bundler = await loadBundler(environment)
+  config.build.rollupOptions = bundler.fitOptions(config.build.rollupOptions, 'build')
   const { lib, ssr, rollupOptions } = config.build
   const input = inputOf(config)
   const outputs = outputsOf(config, input)
@@ -35,9 +35,8 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
   const plugins = toRollupPlugins(environment, storeOf(config)?.wrapHook)
   const maps = wantsSourceMaps(config)
     ? undefined
-    : deferSourceMaps(plugins, Boolean(config.build.watch))
+    : deferSourceMaps(plugins, Boolean(config.build.watch) && bundlerOf(config).cachesModules)
   const { onwarn: _, ...passed } = rollupOptions
-  const bundler = await loadBundler(environment)
 
   function relocate(log: Rollup.RollupLog): void {
     maps?.relocate(log)
@@ -60,17 +59,4 @@ export async function prepareJob(environment: BuildEnvironment): Promise<BuildJo
     outDirs,
     explain: (error) => explainFailure(error, relocate),
   }
-}
-
-/** Rolldown's options may also come under Rollup's name, or after the config was resolved. */
-function fitToRollup(config: BuildEnvironment['config']): void {
-  const { build, logger } = config
-  function warn(key: string): void {
-    // That plugin only turns the bundler's own minifier off.
-    if (key === 'output.minify' && hasLegacyPlugin(config)) return
-    logger.warnOnce(
-      `\`build.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
-    )
-  }
-  Object.assign(build, { rollupOptions: toRollupOptions({ ...build.rollupOptions }, warn) })
 }

@@ -1,3 +1,4 @@
+import { bundlerOf } from './bundlers.ts'
 import { optionAt, optionsWith, takeOption } from './option-path.ts'
 import { ROLLDOWN_ADVICE, toRollupOptions, withRolldownAlias } from './rolldown-options.ts'
 
@@ -46,7 +47,7 @@ export function takeOtherSpellings(
     const options = takeOption(config, path) as Record<string, unknown> | undefined
     // A plugin that serves both bundlers may give one object under both names.
     if (!options || options === optionAt(config, `${group}.rollupOptions`)) continue
-    const forBundler = usesRolldown(config)
+    const forBundler = bundlerOf(config).isNative
       ? options
       : toRollupOptions(options, (key) => unsupportedInBuild(`${path}.${key}`, ROLLDOWN_ADVICE))
     translated.push(optionsWith(`${group}.rollupOptions`, forBundler))
@@ -59,7 +60,7 @@ export function keepOneSpelling<Options extends object>(options: Options, config
   for (const group of bundlerGroupsOf(options)) {
     const [rollup, rolldown] = [`${group}.rollupOptions`, `${group}.rolldownOptions`]
     if (optionAt(options, rollup) && optionAt(options, rolldown))
-      takeOption(options, usesRolldown(config) ? rollup : rolldown)
+      takeOption(options, bundlerOf(config).isNative ? rollup : rolldown)
   }
   return options
 }
@@ -69,10 +70,6 @@ export function addRolldownAliases(config: object): void {
     const group = optionAt(config, path)
     if (group) withRolldownAlias(group)
   }
-}
-
-function usesRolldown(config: object): boolean {
-  return optionAt(config, 'build.bundler') === 'rolldown'
 }
 
 function bundlerGroupsOf(config: object): string[] {

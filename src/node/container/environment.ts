@@ -1,5 +1,6 @@
 import type { PartialEnvironment, Plugin, PluginOption, ResolvedConfig } from '../api/plugin-api.ts'
 import { ProjectError } from '../base/diagnostics.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { withExpressionsInHandlers } from '../compat/filter-expressions.ts'
 import { withCallableHooks } from '../compat/native-plugins.ts'
 
@@ -38,9 +39,8 @@ export async function pluginsFor(environment: PartialEnvironment): Promise<Plugi
     const verdict = plugin.applyToEnvironment ? await plugin.applyToEnvironment(environment) : true
     plugins.push(...(verdict === true ? [plugin] : await flattenPlugins(verdict)))
   }
-  const { command, build } = environment.config
-  const isBuild = command === 'build'
-  if (isBuild && build.bundler === 'rolldown') return plugins
+  const isBuild = environment.config.command === 'build'
+  if (isBuild && bundlerOf(environment.config).isNative) return plugins
   return plugins.map((plugin) =>
     withCallableHooks(isBuild ? withExpressionsInHandlers(plugin) : plugin, isBuild),
   )

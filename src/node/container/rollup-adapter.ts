@@ -4,6 +4,7 @@ import type { BuildEnvironment, Plugin } from '../api/plugin-api.ts'
 import { VITE_VERSION } from '../base/package-info.ts'
 import { isWindows, normalizeId } from '../base/paths.ts'
 import { andThen } from '../base/promises.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { isNativePlugin } from '../compat/native-plugins.ts'
 import { BuildModuleTypes, withoutTypeFilter } from './build-module-types.ts'
 import { createChunkMetadata } from './chunk-metadata.ts'
@@ -84,7 +85,7 @@ export function toRollupPlugins(
 ): Rollup.Plugin[] {
   const ssr = environment.config.consumer === 'server'
   const watchMode = Boolean(environment.config.build.watch)
-  const parsesTypeScript = environment.config.build.bundler === 'rolldown'
+  const parsesTypeScript = bundlerOf(environment.config).compilesTypes
   const types = new BuildModuleTypes(ssr)
   const metadata = createChunkMetadata()
   const watchStall = createStallWatch(environment.logger)

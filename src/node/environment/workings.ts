@@ -78,6 +78,7 @@ export class Workings {
       guard: setUp.guard,
       dependencies: this.optimizer ?? NO_DEPENDENCIES,
       memo: this.memo,
+      packages: setUp.resolver.packages,
       onRequest: (node) => this.firstRequests.note(node, this.pipeline.activity.idleTime()),
       ensureStarted: () => plugins.ensureStarted(),
       resultOf: (compiled) =>
@@ -193,7 +194,11 @@ export class Workings {
     await this.prepare()
     const compiled = await this.pipeline.compileWithMap(url)
     if (!compiled) return null
-    const isForRunner = this.#environment.config.dev.moduleRunnerTransform
+    const { moduleRunnerTransform: isForRunner, preTransformRequests } =
+      this.#environment.config.dev
+    // A caller that walks the graph asks for them next, and the compiler is faster with several files.
+    if (preTransformRequests)
+      for (const site of compiled.imports) if (site.node && !site.isDynamic) this.warmUp(site.node)
     return isForRunner && compiled.node.type === 'js'
       ? this.#resultForRunner(compiled)
       : this.pipeline.render(compiled)

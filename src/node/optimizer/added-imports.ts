@@ -8,6 +8,7 @@ import { readClauses } from '../syntax/import-clauses.ts'
 import { lexModule } from '../syntax/imports.ts'
 import { applyEdits, type TextEdit } from '../syntax/text-edits.ts'
 import { chunkOf, type Holding } from './bundling/module-code.ts'
+import { unexpectedOutput } from './bundling/unexpected-output.ts'
 
 /** The start of the function that esbuild's helpers make for each file. */
 const FILE_FUNCTION = /^var __(?:esm|commonJS)\d* = .*=> function __(?:init|require)\d*\(\) \{/gm
@@ -31,6 +32,7 @@ export async function deferAddedImports(
     runs.push(deferred.run)
   }
   if (runs.length === 0) return undefined
+  if (code.search(FILE_FUNCTION) < 0) throw unexpectedOutput('its helper that runs a file')
   // Each file asks again, since the package may be only half run when it first reaches this chunk.
   return `${applyEdits(code, edits).replace(FILE_FUNCTION, '$& __subito_added();')}
 var __subito_adding;

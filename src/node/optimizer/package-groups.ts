@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { statOf } from '../base/paths.ts'
 import { postOrder } from '../base/traverse.ts'
 import { isPlainObject } from '../base/values.ts'
 import type { Packages } from '../resolver/packages.ts'
@@ -10,6 +11,9 @@ interface Group {
   members: Dependency[]
 }
 
+const MANY_PACKAGES = 100
+const SMALL_ENTRY = 10_000
+
 /** By the path alone, since a package's subfolders may have manifests of their own. */
 export function installFolderOf(file: string): string | undefined {
   return /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0]
@@ -18,7 +22,7 @@ export function installFolderOf(file: string): string | undefined {
 /**
  * Each package gets a bundle of its own. So a route loads few files that it does not run, and a
  * plugin that patches one package parses only that. Those that others need go first, and so hold
- * their own files.
+ * their own files. Each bundle costs a run and a request, so among very many the small ones share.
  */
 export function groupByPackage(
   dependencies: Iterable<Dependency>,
@@ -35,6 +39,16 @@ export function groupByPackage(
   }
   const groups = [...byFolder.values()].sort((a, b) => a.needs.length - b.needs.length)
   const neededBy = ({ needs }: Group): Group[] =>
-    groups.filter(({ name }) => needs.includes(name as string))
-  return postOrder(groups, neededBy).map(({ members }) => members)
+    needs.length > 0 ? groups.filter(({ name }) => needs.includes(name as string)) : []
+  const ordered = postOrder(groups, neededBy)
+  const small = groups.length > MANY_PACKAGES ? groups.filter(isSmall) : []
+  const joined = Array.from({ length: Math.ceil(small.length / MANY_PACKAGES) }, (_, at) =>
+    small.slice(at * MANY_PACKAGES, (at + 1) * MANY_PACKAGES).flatMap(({ members }) => members),
+  )
+  const isJoined = new Set(small)
+  return [...joined, ...ordered.filter((each) => !isJoined.has(each)).map(({ members }) => members)]
+}
+
+function isSmall({ needs, members }: Group): boolean {
+  return needs.length === 0 && members.every(({ file }) => (statOf(file)?.size ?? 0) < SMALL_ENTRY)
 }

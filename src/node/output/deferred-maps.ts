@@ -15,7 +15,7 @@ export type Relocate = (log: RollupLog) => void
  */
 export function deferSourceMaps(
   plugins: Plugin[],
-  isWatched: boolean,
+  cachesModules: boolean,
 ): { plugins: Plugin[]; relocate: Relocate } {
   // By module id. A module's history starts anew whenever it is transformed again.
   const histories = new Map<string, { source: string; results: Result[] }>()
@@ -35,13 +35,11 @@ export function deferSourceMaps(
       return andThen(handler.apply(this, args), (result) => withoutMap(result, source, id))
     }
 
-  // One more call for each module, which only a rebuild needs.
   const resetter: Plugin = {
     name: 'subito:reset-history',
-    transform: {
-      order: 'pre',
-      handler: (_, id) => void histories.delete(id),
-    },
+    ...(cachesModules
+      ? { transform: { order: 'pre', handler: (_, id) => void histories.delete(id) } }
+      : { buildStart: () => histories.clear() }),
   }
 
   function relocate(log: RollupLog): void {
@@ -67,7 +65,7 @@ export function deferSourceMaps(
   const deferred = plugins.map((plugin) =>
     wrapHooks(plugin, (name, handler) => (name === 'transform' ? defer(handler) : handler)),
   )
-  return { plugins: isWatched ? [resetter, ...deferred] : deferred, relocate }
+  return { plugins: [resetter, ...deferred], relocate }
 }
 
 function tracePosition(map: SourceMapInput, place: Position): Position | undefined {

@@ -12,6 +12,7 @@ import { unresolvedImportError } from '../resolver/unresolved-import.ts'
 import { importedNames } from '../syntax/imported-names.ts'
 import { lexModule, MalformedModuleError } from '../syntax/imports.ts'
 import type { TextEdit } from '../syntax/text-edits.ts'
+import type { BarrelImports } from './barrel-imports.ts'
 import type { Dependencies } from './dependencies.ts'
 import { importDependency } from './dependency-imports.ts'
 import { readImportMeta, type HotUsage } from './import-meta.ts'
@@ -34,6 +35,8 @@ export interface LinkContext {
   graph: Pick<Graph, 'ensureNode'>
   dependencies: Dependencies
   resolveImport: ResolveImport
+  /** Absent where barrels must load whole. */
+  barrels?: BarrelImports
   /** The URL by which compiled code imports a module: the browser's, or for a runner the module URL. */
   specifierOf(node: ModuleNode): string
 }
@@ -46,6 +49,8 @@ export interface Linked {
   exportNames: string[]
   hasImportPhase: boolean
   bindings: ModuleNode['importedBindings']
+  /** The other files on whose content its links rest. */
+  consulted?: string[]
 }
 
 /** An edit that writes an import's specifier, which starts `offset` characters into its text. */
@@ -71,6 +76,10 @@ export async function link(
   const prelude = usesEnv ? [`import.meta.env = ${context.envCode()};`] : []
   const bindings = context.tracksBindings ? new Map<string, Set<string>>() : null
 
+  const noteBindings = ({ id: from }: ModuleNode, names: string[]): unknown =>
+    bindings?.set(from!, new Set([...(bindings.get(from!) ?? []), ...names]))
+  let consulted: string[] | undefined
+
   for (const [index, entry] of imports.entries()) {
     if (entry.type === 'import-meta' || entry.specifier === undefined) continue
     if (entry.type === 'dynamic' && entry.glob) continue
@@ -82,16 +91,27 @@ export async function link(
       continue
     }
     const statement = code.slice(plain.importStart, plain.importEnd)
-    if (bindings && typeof target === 'object') {
-      const names = plain.type === 'dynamic' ? ['*'] : importedNames(statement)
-      bindings.set(target.id!, new Set([...(bindings.get(target.id!) ?? []), ...names]))
-    }
     const isPackage =
       typeof target === 'object' &&
       context.dependencies.isDependency(target.id!) &&
       !context.dependencies.isChunk(target.id!)
-    const imported =
-      isPackage && (await importDependency(plain, statement, target.id!, index, context))
+    const traced =
+      !isPackage &&
+      typeof target === 'object' &&
+      plain.type === 'static' &&
+      !plain.phase &&
+      context.barrels?.mayTrace(plain.specifier, target, node) &&
+      (await context.barrels.trace(statement, target))
+    if (traced) {
+      for (const file of traced.skipped) (run.watchFiles ??= new Set()).add(file)
+      consulted = [...(consulted ?? []), ...traced.consulted]
+    }
+    if (traced) for (const each of traced.imports) noteBindings(each.node, [each.name])
+    else if (bindings && typeof target === 'object')
+      noteBindings(target, plain.type === 'dynamic' ? ['*'] : importedNames(statement))
+    const imported = traced
+      ? traced.imports
+      : isPackage && (await importDependency(plain, statement, target.id!, index, context))
     if (!imported) edits.push(rewriteImport(plain, target, context))
     for (const [at, { before, node: to, after = '', declarations }] of (imported || []).entries()) {
       const site = siteOf(plain, to, context)
@@ -120,7 +140,15 @@ export async function link(
   keepLines(edits, code)
   const hasImportPhase = imports.some((entry) => entry.type !== 'import-meta' && entry.phase)
   const exportNames = exports.map((entry) => (entry.type === 'reexport-all' ? '*' : entry.name))
-  return { edits, imports: placeSites(edits), hot, exportNames, bindings, hasImportPhase }
+  return {
+    edits,
+    imports: placeSites(edits),
+    hot,
+    exportNames,
+    bindings,
+    hasImportPhase,
+    consulted,
+  }
 }
 
 /** A half-typed `export { 'name' } from`. The lexer takes the string for a variable. */

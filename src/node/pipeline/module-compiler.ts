@@ -14,6 +14,16 @@ import { StoredModules } from './stored-modules.ts'
 import type { CompiledModule } from './types.ts'
 import { watchedFilesOf } from './watched-files.ts'
 
+/** A module on its way through the plugins. */
+interface Transforming {
+  /** Of its node and its file, as it began. */
+  state: string
+  run: ModuleRun
+  isLoaded: Promise<boolean>
+  /** It was begun for the barrel tracer, and no compile has taken it over. */
+  isUnclaimed?: boolean
+}
+
 /** Loads, transforms and links one module, and writes the result into the graph. */
 export class ModuleCompiler {
   /** The modules whose last compile failed. A change to any file may mend them. */
@@ -22,6 +32,7 @@ export class ModuleCompiler {
   readonly #linking: LinkContext
   readonly #disk: DiskView
   readonly #stored: StoredModules
+  readonly #latest = new WeakMap<ModuleNode, Transforming>()
   readonly #debug = createDebug('transform')
   readonly #debugStore = createDebug('restart')
 
@@ -40,8 +51,7 @@ export class ModuleCompiler {
   ): Promise<CompiledModule | null> {
     const { config, hooks, graph, dependencies, memo } = this.#parts
     const start = performance.now()
-    const run = new ModuleRun(node.id!)
-    const isDependency = dependencies.isDependency(run.id)
+    const isDependency = dependencies.isDependency(node.id!)
     // The signature comes before the read: a write in between then counts as a change.
     const { signature = '', isRealPath = false } = isDependency
       ? {}
@@ -58,18 +68,23 @@ export class ModuleCompiler {
     const restoring = key && this.#stored.restore(node, key, signature)
     const restored = restoring instanceof Promise ? await restoring : restoring
     if (restored) {
-      this.#debugStore?.(`${run.id} comes from the store whole`)
+      this.#debugStore?.(`${node.id} comes from the store whole`)
       graph.setFileDependencies(node, [])
       return this.#publish(...restored, isLatest())
     }
 
+    const begun = this.#currentOf(node, signature)
+    // The files that it has watched may have changed since.
+    const { run, isLoaded } =
+      begun?.isUnclaimed && !begun.run.watchFiles
+        ? Object.assign(begun, { isUnclaimed: false })
+        : this.#transform(node, signature)
     let watched: string[] | undefined
     try {
-      if (!(await hooks.load(run, isOnDisk))) {
+      if (!(await isLoaded)) {
         graph.discard(node)
         return null
       }
-      await hooks.transform(run)
       const linked =
         node.type === 'css'
           ? unlinkedStylesheet(run.code)
@@ -82,7 +97,9 @@ export class ModuleCompiler {
       )
       if (run.watchFiles) {
         watched = await watchedFilesOf(run, hooks)
-        for (const file of [...watched, ...run.watchFiles].map(withoutQuery)) {
+        for (const file of [...watched, ...run.watchFiles, ...(linked.consulted ?? [])].map(
+          withoutQuery,
+        )) {
           if (!inputs.has(file)) inputs.set(file, this.#disk.readSignature(file))
         }
       }
@@ -102,6 +119,30 @@ export class ModuleCompiler {
       for (const file of watched) this.#parts.onFileUsed(withoutQuery(file))
       graph.setFileDependencies(node, watched)
     }
+  }
+
+  /** A module after the plugins. They run once for this and for its compile, whichever comes first. */
+  async codeOf(node: ModuleNode): Promise<string | undefined> {
+    const signature = this.#disk.readSignature(node.file!)
+    const { run, isLoaded } =
+      this.#currentOf(node, signature) ??
+      Object.assign(this.#transform(node, signature), { isUnclaimed: true })
+    return (await isLoaded) ? run.code : undefined
+  }
+
+  #currentOf(node: ModuleNode, signature: string): Transforming | undefined {
+    const latest = this.#latest.get(node)
+    return latest?.state === `${node.lastInvalidationTimestamp} ${signature}` ? latest : undefined
+  }
+
+  #transform(node: ModuleNode, signature: string): Transforming {
+    const { hooks } = this.#parts
+    const run = new ModuleRun(node.id!)
+    const transform = async (): Promise<boolean> =>
+      (await hooks.load(run, isSignatureOfFile(signature))) && (await hooks.transform(run), true)
+    const state = `${node.lastInvalidationTimestamp} ${signature}`
+    this.#latest.set(node, { state, run, isLoaded: transform() })
+    return this.#latest.get(node)!
   }
 
   /** An outdated result still answers its own request, but must not overwrite a newer one. */

@@ -4,6 +4,7 @@ import type { Memo } from '../base/memo.ts'
 import type { ModuleHooks } from '../container/module-hooks.ts'
 import type { Graph } from '../graph/module-graph.ts'
 import type { FileGuard } from '../http/file-guard.ts'
+import type { Packages } from '../resolver/packages.ts'
 import type { Dependencies } from './dependencies.ts'
 import type { CompiledModule } from './types.ts'
 
@@ -14,6 +15,7 @@ export interface CompilerParts {
   guard: FileGuard
   dependencies: Dependencies
   memo: Memo
+  packages: Packages
   /** What a module's node shows as its `transformResult`. */
   resultOf(compiled: CompiledModule): TransformResult
   /** A module's file was read: the watcher should cover it. */

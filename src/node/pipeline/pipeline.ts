@@ -2,9 +2,11 @@ import type { ModuleNode } from '../api/module-graph.ts'
 import { hasChanged } from '../base/file-signature.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
+import { isTestRun } from '../compat/test-runs.ts'
 import { envEntries, objectCode } from '../config/defines.ts'
 import { applyEdits } from '../syntax/text-edits.ts'
 import { Activity } from './activity.ts'
+import { BarrelImports } from './barrel-imports.ts'
 import { DiskView } from './disk-view.ts'
 import { importUrlOf } from './import-url.ts'
 import type { LinkContext } from './link.ts'
@@ -16,6 +18,7 @@ import type { CompiledModule, ImportTarget, Pipeline } from './types.ts'
 /** Valid while the node is not invalidated and every file in `inputs` has the same signature. */
 interface CacheEntry {
   invalidation: number
+  startedAt: number
   work: Promise<CompiledModule | null>
   compiled?: CompiledModule
   inputs: Map<string, string>
@@ -38,6 +41,11 @@ export class ModulePipeline implements Pipeline {
     this.#linking = this.#createLinkContext()
     this.#compiler = new ModuleCompiler(parts, this.#linking, this.#disk)
     this.failed = this.#compiler.failed
+    // A test may mock a barrel.
+    if (isTestRun(parts.config)) return
+    this.#linking.barrels = new BarrelImports(this.#linking, parts.packages, this.#disk, (node) =>
+      this.#compiler.codeOf(node),
+    )
   }
 
   async compileUrl(url: string): Promise<CompiledModule | null> {
@@ -56,7 +64,9 @@ export class ModulePipeline implements Pipeline {
     // Work under way is checked too: it may have read its file before the caller wrote it.
     const changed = this.#changedInput(entry)
     if (changed) {
-      const noticed = this.#parts.onMissedChange(changed, this.#disk.signatureOf(changed) !== '')
+      const noticed = this.#isNoticed(changed, node, entry)
+        ? undefined
+        : this.#parts.onMissedChange(changed, this.#disk.signatureOf(changed) !== '')
       this.#parts.graph.invalidateModule(node)
       return this.#start(node, noticed)
     }
@@ -186,6 +196,13 @@ export class ModulePipeline implements Pipeline {
     return undefined
   }
 
+  /** A file that only the barrel tracer has read invalidates no importer, so each finds the change for itself. */
+  #isNoticed(file: string, importer: ModuleNode, { startedAt }: CacheEntry): boolean {
+    return [...(this.#parts.graph.getModulesByFile(file) ?? [])].some(
+      (node) => node !== importer && node.lastInvalidationTimestamp > startedAt,
+    )
+  }
+
   /** An import that led to a file which is gone may now lead to another, as after a rename. */
   #lostAnImport({ imports }: CompiledModule): boolean {
     return imports.some(
@@ -226,7 +243,12 @@ export class ModulePipeline implements Pipeline {
           throw error
         },
       )
-    const entry: CacheEntry = { invalidation: node.lastInvalidationTimestamp, work, inputs }
+    const entry: CacheEntry = {
+      invalidation: node.lastInvalidationTimestamp,
+      startedAt: Date.now(),
+      work,
+      inputs,
+    }
     cache.set(node, entry)
     this.activity.track(node.id!, work)
     return work

@@ -51,7 +51,7 @@ export async function linkWithMemo(
   const isPlain = linked.imports.every(
     (site) => !site.failure && !site.attributes && !site.hasAttributes,
   )
-  if (isPlain && !linked.bindings && !linked.hasImportPhase) {
+  if (isPlain && !linked.bindings && !linked.hasImportPhase && !linked.consulted) {
     linked.toStored = () => toStored(context.settings() + node.url, linked, log)
     memo.keep(slot, inputs, linked.toStored)
   }

@@ -1,8 +1,8 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { asPureBuiltIn } from '../container/hook-store.ts'
 import { moduleTypeOf } from '../container/module-types.ts'
 import { parseJson } from '../syntax/json.ts'
-import { usesRolldown } from './build/bundler.ts'
 import { jsonToModule } from './json.ts'
 import { compileScript } from './script/compile.ts'
 import type { Selector } from './script/selection.ts'
@@ -11,7 +11,8 @@ import type { Selector } from './script/selection.ts'
 export function declaredTypesPlugin(config: ResolvedConfig, select: Selector): Plugin {
   const plugin: Plugin = {
     name: 'subito:declared-types',
-    applyToEnvironment: (own) => own.config.command === 'serve' || !usesRolldown(own.config),
+    applyToEnvironment: (own) =>
+      own.config.command === 'serve' || !bundlerOf(own.config).compilesTypes,
     transform: {
       filter: { moduleType: ['ts', 'tsx', 'jsx', 'json', 'text'] },
       handler(source, id, options) {

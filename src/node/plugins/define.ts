@@ -4,10 +4,11 @@ import { isCSSRequest, isHtmlRequest } from '../base/file-kinds.ts'
 import { lazyImport } from '../base/lazy-import.ts'
 import { isInside } from '../base/paths.ts'
 import { escapeRegExp } from '../base/text.ts'
+import { bundlerOf } from '../compat/bundlers.ts'
 import { envEntries, globalDefines, nodeEnvCode, objectCode } from '../config/defines.ts'
 import { asPureBuiltIn } from '../container/hook-store.ts'
 import { isIdentifierName } from '../syntax/names.ts'
-import { filteredOnRolldown, usesRolldown } from './build/bundler.ts'
+import { filteredOnRolldown } from './build/bundler.ts'
 import { editScript, toHookResult, type HookResult } from './script/output.ts'
 
 const ENV = 'import.meta.env'
@@ -118,7 +119,7 @@ export function rolldownDefinesOf(config: EnvironmentConfig): Record<string, str
   const mayOverlap = Object.entries(globalDefines(config.define)).some(
     ([key, code]) => /^(?:process|global)/.test(key) || /\b(?:process|global)/.test(code),
   )
-  const isNative = config.command === 'build' && usesRolldown(config) && !mayOverlap
+  const isNative = config.command === 'build' && bundlerOf(config).replacesDefines && !mayOverlap
   return isNative ? processEnvDefines(config) : undefined
 }
 

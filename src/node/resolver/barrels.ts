@@ -6,7 +6,7 @@
  */
 import path from 'node:path'
 import { isCSSRequest } from '../base/file-kinds.ts'
-import { foldersUpFrom, realPathOf } from '../base/paths.ts'
+import { foldersUpFrom, isInNodeModules, realPathOf } from '../base/paths.ts'
 import type { Awaitable } from '../base/promises.ts'
 import { isRelativeSpecifier, splitPackageName } from '../base/specifiers.ts'
 import { isPlainObject } from '../base/values.ts'
@@ -35,6 +35,8 @@ export interface Barrels {
   isLarge(file: string): Awaitable<boolean>
   /** Undefined when the name cannot do without the module, or that is no large barrel. */
   trace(file: string, name: string): Awaitable<Trace | undefined>
+  /** These modules, and those that were searched for a cycle on their behalf. */
+  reachedFrom(files: string[]): Promise<string[]>
   clear(): void
 }
 
@@ -136,11 +138,19 @@ export function createBarrels(host: BarrelHost, packages: Packages): Barrels {
   const neighboursOf = cached(async (file: string): Promise<string[] | undefined> => {
     if (isCSSRequest(file) || DATA_FILE.test(file)) return []
     const name = ownerOf(file)?.manifest.name
-    const own = (await read(file))?.imports.filter(
-      (specifier) => /^[./#]/.test(specifier) || splitPackageName(specifier)[0] === name,
+    const outline = await read(file)
+    if (!outline) return undefined
+    const isOwn = (specifier: string): boolean =>
+      /^[./#]/.test(specifier) || splitPackageName(specifier)[0] === name
+    // In a workspace package, an alias may lead to any source.
+    const specifiers = outline.imports.filter((each) => isOwn(each) || !isInNodeModules(file))
+    const targets = await Promise.all(specifiers.map((each) => host.resolve(each, file)))
+    if (targets.some((target, at) => !target && isOwn(specifiers[at]))) return undefined
+    // React's refresh makes a module import itself, which runs alike wherever it is entered.
+    return targets.filter(
+      (target, at): target is string =>
+        !!target && target !== file && (isOwn(specifiers[at]) || !isInNodeModules(target)),
     )
-    const targets = own && (await Promise.all(own.map((each) => host.resolve(each, file))))
-    return targets?.every((target) => target !== undefined) ? targets : undefined
   })
 
   /** By module, once a walk has settled it. */
@@ -152,6 +162,8 @@ export function createBarrels(host: BarrelHost, packages: Packages): Barrels {
     if (cycleVerdicts.has(file)) return cycleVerdicts.get(file)!
     open.add(file)
     const neighbours = await neighboursOf(file)
+    // They are then read side by side.
+    for (const next of neighbours ?? []) Promise.resolve(neighboursOf(next)).catch(() => {})
     let verdict = !neighbours
     for (const next of neighbours ?? []) verdict ||= await mayReachCycle(next, open)
     open.delete(file)
@@ -198,6 +210,12 @@ export function createBarrels(host: BarrelHost, packages: Packages): Barrels {
         (await isLarge(file)) && (await follow(file, name, new Set()).catch(() => undefined))
       return found && found.skipped.length > 0 ? found : undefined
     }),
+    async reachedFrom(files) {
+      const reached = new Set(files)
+      for (const file of reached)
+        for (const next of (await neighboursOf(file)) ?? []) reached.add(next)
+      return [...reached]
+    },
     clear: () => caches.forEach((cache) => cache.clear()),
   }
 }

@@ -1,7 +1,7 @@
 /** Keys for Subito's own calls of the tools that a project installs. */
 import type { ResolvedConfig } from '../api/plugin-api.ts'
 import { memoize } from '../base/memo.ts'
-import { PACKAGE_ROOT } from '../base/package-info.ts'
+import { dependencyVersion, PACKAGE_ROOT } from '../base/package-info.ts'
 import { resolvePath } from '../base/paths.ts'
 import type { Awaitable } from '../base/promises.ts'
 import { describe } from './describe.ts'
@@ -38,8 +38,14 @@ export function minifyOnce<Result>(
 ): Awaitable<Result> {
   const store = storeOf(config)
   const parts = store?.parts()
-  const packages = tool === 'esbuild' ? { own: [tool] } : { peers: [tool] }
-  const key = parts && orReason(() => keyOfTool(packages, tool, options, parts))
+  // esbuild checks its program against its version, so that need not be read.
+  const key =
+    parts &&
+    orReason(() =>
+      tool === 'esbuild'
+        ? dependencyVersion(tool) + describe(options, { text: parts.checkout.relative }, tool)
+        : keyOfTool({ peers: [tool] }, tool, options, parts),
+    )
   return typeof key === 'string'
     ? memoize(store!.memo, `minify\t${tool}`, () => key + code, minify)
     : minify()

@@ -6,8 +6,10 @@ import { lexModule } from '../../syntax/imports.ts'
 import { applyEdits, type TextEdit } from '../../syntax/text-edits.ts'
 import { depsFolderOf } from '../bundle.ts'
 import type { BundlerSettings } from './settings.ts'
+import { unexpectedOutput } from './unexpected-output.ts'
 
-// These edits keep every line in its place, so esbuild's source maps stay true.
+// These edits keep every line in its place, so esbuild's source maps stay true. What they look for
+// is not in the metafile. They hold for the pinned version, and throw where its output differs.
 
 const DEFAULT_TEST = 'isNodeMode || !mod || !mod.__esModule ?'
 const OUR_DEFAULT_TEST = '!mod || !mod.__esModule || !{}.hasOwnProperty.call(mod, "default") ?'
@@ -17,12 +19,11 @@ const OUR_DEFAULT_TEST = '!mod || !mod.__esModule || !{}.hasOwnProperty.call(mod
  * its own rule depends on the importer's extension, and can give an undefined default.
  */
 export function applyInteropRule(code: string, inputs: string[]): string {
-  const at = code.indexOf(DEFAULT_TEST)
-  if (at < 0) return code
   // A copy of the helper that a package brought along stands inside that package's section.
-  const head = code.slice(0, at)
-  if (inputs.some((input) => head.includes(`// ${input}\n`))) return code
-  return head + OUR_DEFAULT_TEST + code.slice(at + DEFAULT_TEST.length)
+  const helpers = code.slice(0, sectionsOf(code, inputs)[0]?.start)
+  if (!/^var __toESM\d* =/m.test(helpers)) return code
+  if (!helpers.includes(DEFAULT_TEST)) throw unexpectedOutput('its helper for CommonJS')
+  return code.replace(DEFAULT_TEST, () => OUR_DEFAULT_TEST)
 }
 
 /** A line on which a class's body starts, with its variable and its own name. */
@@ -109,9 +110,11 @@ export async function restoreModuleUrls(
 /** esbuild starts the code of each input with a comment that names it. */
 function sectionsOf(code: string, inputs: string[]): { start: number; input: string }[] {
   const known = new Set(inputs)
-  return [...code.matchAll(/^\/\/ (.+)$/gm)]
+  const sections = [...code.matchAll(/^\/\/ (.+)$/gm)]
     .filter(([, input]) => known.has(input))
     .map((match) => ({ start: match.index, input: match[1] }))
+  if (sections.length === 0) throw unexpectedOutput('the comments that name its inputs')
+  return sections
 }
 
 /** Undefined unless the reference names a file, or is a template for files in a folder. */

@@ -4,8 +4,9 @@
  * function's name and the file's namespace object, which lists the variable behind each export.
  */
 import { runInThisContext } from 'node:vm'
-import { applyEdits, type TextEdit } from '../../syntax/text-edits.ts'
+import { applyEdits, byPlace, type TextEdit } from '../../syntax/text-edits.ts'
 import type { Binding, HeldFile } from '../bundle.ts'
+import { unexpectedOutput } from './unexpected-output.ts'
 
 export const SELF = 'subito:self'
 /** The comment that esbuild puts before the code of the run's entry point. */
@@ -92,13 +93,10 @@ export function readChunk(
 
   const lastRootCall = output.lastIndexOf('\n__subito_root__(')
   blank(output.lastIndexOf(`// ${ROOT}\n`), output.indexOf('\n', lastRootCall + 1))
-  return {
-    files,
-    code: applyEdits(
-      output,
-      edits.sort((a, b) => a.start - b.start),
-    ),
-  }
+  const code = applyEdits(output, edits.sort(byPlace))
+  if (/__subito_(?:file|root)__\((?:"\d|\(\))/.test(code))
+    throw unexpectedOutput('a marker in its known form')
+  return { files, code }
 }
 
 function readGetters(getters: string): Binding[] {

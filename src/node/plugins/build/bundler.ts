@@ -6,19 +6,21 @@ import type {
   ResolvedConfig,
 } from '../../api/plugin-api.ts'
 import { toArray } from '../../base/values.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
 
 /** Minifier options that only esbuild understands. */
 const ESBUILD_ONLY =
   /^(?:drop|dropLabels|pure|keepNames|legalComments|supported|mangle\w+|minify\w+)$/
 
+/** `rollup/driver.ts` and `rolldown/driver.ts` each make one. */
 export interface Bundler {
   bundle(options: Rollup.RollupOptions): Promise<Rollup.RollupBuild>
+  /** The user's options, without those that this bundler lacks. It warns of each. */
+  fitOptions<Options extends object>(options: Options, group: 'build' | 'worker'): Options
+  /** Has this code stand for `import.meta.url`, in a script that has no `document`. */
+  withScriptUrl(options: Rollup.RollupOptions, code: string): Rollup.RollupOptions
   /** For a module that the bundler has compiled itself. */
   sourceOf?(id: string): string | undefined
-}
-
-export function usesRolldown({ build }: ResolvedConfig): boolean {
-  return build.bundler === 'rolldown'
 }
 
 /**
@@ -33,7 +35,7 @@ export function filteredOnRolldown(
   return {
     ...plugin,
     applyToEnvironment({ config }) {
-      if (config.command !== 'build' || !usesRolldown(config)) return true
+      if (config.command !== 'build' || !bundlerOf(config).isNative) return true
       const own = plugin[hook]
       const filtered = {
         ...(typeof own === 'function' ? { handler: own } : own),
@@ -51,7 +53,7 @@ export function finishesNatively(config: ResolvedConfig): boolean {
   const asksForEsbuild = Object.entries(config.esbuild || {}).some(
     ([name, value]) => value !== undefined && ESBUILD_ONLY.test(name),
   )
-  return usesRolldown(config) && !asksForEsbuild
+  return bundlerOf(config).minifies && !asksForEsbuild
 }
 
 export function wantsSourceMaps({ build, worker, isWorker }: ResolvedConfig): boolean {

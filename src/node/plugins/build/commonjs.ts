@@ -9,10 +9,11 @@ import { createFilter } from '../../base/filter.ts'
 import { isAbsolutePath, isFile, isInNodeModules } from '../../base/paths.ts'
 import { escapeRegExp, readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
 import { pinOrigin } from '../../container/error-origin.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import { usesRolldown, wantsSourceMaps } from './bundler.ts'
+import { wantsSourceMaps } from './bundler.ts'
 import { commonjsPathsPlugin } from './commonjs-paths.ts'
 import { computedNamesPlugin } from './computed-names.ts'
 import { mixedModulesPlugin } from './mixed-modules.ts'
@@ -26,7 +27,7 @@ export function commonjsPlugin(resolver: Resolver): Plugin {
     name: 'commonjs',
     applyToEnvironment({ config }) {
       const isInScope = createScope(config, resolver)
-      const converting = usesRolldown(config)
+      const converting = bundlerOf(config).convertsCommonJs
         ? [keepSourcesEsm(config, resolver)]
         : [mixedModulesPlugin(isInScope), createCommonjs(config, resolver)]
       const { consumer, resolve, build, root, define } = config

@@ -5,6 +5,7 @@ import { isBareSpecifier } from '../../base/module-url.ts'
 import { requireAt } from '../../base/require.ts'
 import { readText } from '../../base/text.ts'
 import { toArray } from '../../base/values.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
 import { isRuntimeModule, resolveSsrExternal } from '../../resolver/externals.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { shapeOf } from '../../syntax/commonjs-detection.ts'
@@ -13,7 +14,6 @@ import { importedNames } from '../../syntax/imported-names.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import type { TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
-import { usesRolldown } from './bundler.ts'
 
 /**
  * Node has its own rule for importing CommonJS. So a server bundle takes only `module.exports` from
@@ -27,7 +27,7 @@ export function externalInteropPlugin(resolver: Resolver): Plugin {
       if (consumer !== 'server' || build.lib) return false
       // There Rolldown turns imports into `require` calls, and already applies our rule to them.
       const isRequiring = toArray(build.rollupOptions.output).some(({ format }) => format === 'cjs')
-      if (usesRolldown(environment.config) && isRequiring) return false
+      if (bundlerOf(environment.config).convertsCommonJs && isRequiring) return false
       return createRewriter(resolver)
     },
   }

@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import type { Plugin } from '../../api/plugin-api.ts'
-import { usesRolldown } from './bundler.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
 
 const PREFIX = '\0subito:required-external:'
 
@@ -18,7 +18,7 @@ export function esmExternalRequirePlugin({
       handler(id, _importer, { custom }) {
         if (!isListed(id)) return null
         // Rollup's CommonJS plugin makes the import itself.
-        const keepsRequire = usesRolldown(this.environment.config)
+        const keepsRequire = bundlerOf(this.environment.config).convertsCommonJs
         return keepsRequire && custom?.['node-resolve']?.isRequire
           ? `${PREFIX}${id}.js`
           : { id, external: true }

@@ -1,20 +1,21 @@
 import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { integrityPlugin } from '../html/integrity.ts'
-import { barrelsPlugin } from './barrels.ts'
 import { chunkImportMapPlugin } from './chunk-import-map.ts'
 import { commonjsPlugin } from './commonjs.ts'
-import { crowdedNamesPlugin } from './crowded-names.ts'
 import { externalInteropPlugin } from './external-interop.ts'
 import { importAttributesPlugin } from './import-attributes.ts'
 import { licensePlugin } from './license.ts'
 import { loadFallbackPlugin } from './load-fallback.ts'
 import { manifestPlugin } from './manifest.ts'
-import { namespaceCallsPlugin } from './namespace-calls.ts'
 import { preloadRuntimePlugin } from './preload-runtime.ts'
 import { preloadPlugin } from './preload.ts'
-import { repeatedExportsPlugin } from './repeated-exports.ts'
 import { reportPlugins } from './report.ts'
+import { barrelsPlugin } from './rollup/barrels.ts'
+import { crowdedNamesPlugin } from './rollup/crowded-names.ts'
+import { namespaceCallsPlugin } from './rollup/namespace-calls.ts'
+import { repeatedExportsPlugin } from './rollup/repeated-exports.ts'
 import { ssrManifestPlugin } from './ssr-manifest.ts'
 import { targetPlugin } from './target.ts'
 import { terserPlugin } from './terser.ts'
@@ -46,16 +47,26 @@ export function buildPlugins(
     post: [
       importAttributesPlugin(),
       preloadRuntimePlugin(),
-      namespaceCallsPlugin(),
+      forRollup(namespaceCallsPlugin()),
       preloadPlugin(),
-      barrelsPlugin(resolver),
+      forRollup(barrelsPlugin(resolver)),
       externalInteropPlugin(resolver),
-      crowdedNamesPlugin(),
-      repeatedExportsPlugin(),
+      forRollup(crowdedNamesPlugin()),
+      forRollup(repeatedExportsPlugin()),
       targetPlugin(),
       terserPlugin(),
       ...summaries,
       loadFallbackPlugin(),
     ],
+  }
+}
+
+/** For a plugin that mends a fault of Rollup's, or spares it work. */
+function forRollup(plugin: Plugin): Plugin {
+  return {
+    ...plugin,
+    applyToEnvironment: (environment) =>
+      bundlerOf(environment.config).name === 'rollup' &&
+      (plugin.applyToEnvironment?.(environment) ?? true),
   }
 }

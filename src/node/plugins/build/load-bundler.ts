@@ -1,7 +1,9 @@
 import type { BuildEnvironment } from '../../api/plugin-api.ts'
-import { usesRolldown, type Bundler } from './bundler.ts'
+import { bundlerOf } from '../../compat/bundlers.ts'
+import type { Bundler } from './bundler.ts'
 
 export async function loadBundler({ config }: BuildEnvironment): Promise<Bundler> {
-  if (usesRolldown(config)) return (await import('./rolldown/driver.ts')).loadRolldown(config)
-  return { bundle: (await import('rollup')).rollup }
+  return bundlerOf(config).name === 'rolldown'
+    ? (await import('./rolldown/driver.ts')).loadRolldown(config)
+    : (await import('./rollup/driver.ts')).loadRollup(config)
 }

@@ -20,6 +20,9 @@ const KIND = { asset: 0, stylesheet: 1, script: 2 }
 const TINTS = [colors.green, colors.magenta, colors.cyan]
 const COMPRESSIBLE = /\.(?:html?|css|[cm]?js|json|svg|txt|xml|xhtml|wasm|webmanifest)$/
 
+/** Below this size, the way to the thread pool and back costs more than compressing. */
+const LARGE_FILE = 16_000
+
 const showsInfo = ({ logLevel = 'info' }: ResolvedConfig): boolean => logLevel === 'info'
 
 /** Prints the count of modules, then each written file with its size. */
@@ -67,13 +70,17 @@ async function measure(file: OutputChunk | OutputAsset, withGzip: boolean): Prom
   const { fileName: name } = file
   const content = contentOf(file)
   const assetKind = name.endsWith('.css') ? KIND.stylesheet : KIND.asset
-  const gzipped = withGzip && COMPRESSIBLE.test(name) ? await promisify(zlib.gzip)(content) : null
+  const gzipped = withGzip && COMPRESSIBLE.test(name) ? await gzip(content) : null
   return {
     name,
     kind: file.type === 'chunk' ? KIND.script : assetKind,
     size: Buffer.byteLength(content),
     gzipSize: gzipped?.length,
   }
+}
+
+function gzip(content: string | Uint8Array): Buffer | Promise<Buffer> {
+  return content.length < LARGE_FILE ? zlib.gzipSync(content) : promisify(zlib.gzip)(content)
 }
 
 function kilobytes(bytes: number): string {

@@ -1,4 +1,5 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
+import { normalizePath } from '../../base/paths.ts'
 import type { BuildParts, ScannedPage } from './scan-page.ts'
 
 const PAGE = /^[^?]*\.html?$/i
@@ -27,9 +28,17 @@ export function htmlBuildPlugin(config: ResolvedConfig, parts: Omit<BuildParts, 
     async generateBundle(options, bundle) {
       if (pages.size === 0) return
       const { emitPage } = await import('./emit-page.ts')
+      const entries = new Map(
+        Object.values(bundle).flatMap((file) =>
+          file.type === 'chunk' && file.isEntry
+            ? [[normalizePath(file.facadeModuleId ?? ''), file] as const]
+            : [],
+        ),
+      )
       // Pages finish scanning in any order, and hooks should not see that.
       for (const id of [...pages.keys()].sort()) {
-        await emitPage(this, { ...parts, config }, pages.get(id)!, options, bundle)
+        const page = pages.get(id)!
+        await emitPage(this, { ...parts, config }, page, entries.get(page.file), options, bundle)
       }
     },
   }

@@ -1,7 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, OutputChunk, PluginContext } from 'rollup'
 import type { HtmlTagDescriptor } from '../../api/html.ts'
 import type { ConfigPluginContext, ResolvedConfig } from '../../api/plugin-api.ts'
-import { normalizePath } from '../../base/paths.ts'
 import { builtUrlInText, type TextHost } from '../../output/built-url.ts'
 import { stylesheetsFor } from '../../output/css-order.ts'
 import { dropEmptyChunk } from '../../output/empty-chunk.ts'
@@ -19,16 +18,11 @@ export async function emitPage(
   context: PluginContext,
   { config, assets }: BuildParts,
   page: ScannedPage,
+  chunk: OutputChunk | undefined,
   options: NormalizedOutputOptions,
   bundle: OutputBundle,
 ): Promise<void> {
   const host: TextHost = { type: 'html', fileName: page.fileName }
-  const chunk = Object.values(bundle).find(
-    (output): output is OutputChunk =>
-      output.type === 'chunk' &&
-      output.isEntry &&
-      normalizePath(output.facadeModuleId ?? '') === page.file,
-  )
   let { html } = page
   for (const sheet of page.separateSheets) {
     html = html.replace(sheet.mark, () => emitSheet(context, assets, sheet, options, chunk))

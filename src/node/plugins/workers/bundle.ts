@@ -12,19 +12,29 @@ import { withoutQuery } from '../../../shared/urls.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { isAbsolutePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
-import { ROLLDOWN_ADVICE, toRollupOptions } from '../../compat/rolldown-options.ts'
 import { toRollupPlugins } from '../../container/rollup-adapter.ts'
 import { BuildEnvironment } from '../../output/build-environment.ts'
 import { createLogHandler, explainFailure } from '../../output/bundler-logs.ts'
 import { deferSourceMaps } from '../../output/deferred-maps.ts'
 import { storeOf } from '../../store/project-store.ts'
-import { usesRolldown, wantsSourceMaps } from '../build/bundler.ts'
+import { wantsSourceMaps } from '../build/bundler.ts'
 import { loadBundler } from '../build/load-bundler.ts'
 
 export interface WorkerBundle {
   entry: OutputChunk
   /** Further chunks, assets and source maps. */
   others: (OutputChunk | OutputAsset)[]
+}
+
+/** A worker's own build is never in watch mode, so no other plugin notes its files. */
+const WATCH_FILES: Plugin = {
+  name: 'subito:worker-bundle',
+  load: {
+    order: 'pre',
+    handler(id) {
+      if (isAbsolutePath(id)) this.addWatchFile(withoutQuery(id))
+    },
+  },
 }
 
 /**
@@ -37,34 +47,27 @@ export async function bundleWorker(
   isInline: boolean,
   watch: (file: string) => void,
 ): Promise<WorkerBundle> {
-  const warn = (key: string): void =>
-    config.logger.warnOnce(
-      `\`worker.rollupOptions.${key}\` is unsupported and has no effect. ${ROLLDOWN_ADVICE}`,
-    )
-  const given = config.worker.rollupOptions
-  const rollupOptions: typeof given = usesRolldown(config)
-    ? given
-    : toRollupOptions({ ...given }, warn)
+  const environment = new BuildEnvironment('client', config)
+  const [bundler] = await Promise.all([loadBundler(environment), environment.init()])
+  const rollupOptions = bundler.fitOptions(config.worker.rollupOptions, 'worker')
   const output = outputOptionsOf(config, toArray(rollupOptions.output)[0], isInline)
   const { output: _output, onwarn: _onwarn, ...inputOptions } = rollupOptions
-  const environment = new BuildEnvironment('client', config)
-  await environment.init()
   const plugins = toRollupPlugins(environment, storeOf(config)?.wrapHook)
   const maps = wantsSourceMaps(config) ? undefined : deferSourceMaps(plugins, false)
   const hasOwnLog = rollupOptions.onLog ?? rollupOptions.onwarn
   const logConfig = hasOwnLog ? { ...config, build: { ...config.build, rollupOptions } } : config
   let build: RollupBuild | undefined
   try {
-    build = await (
-      await loadBundler(environment)
-    ).bundle({
+    const options: RollupOptions = {
       preserveEntrySignatures: false,
       ...inputOptions,
-      ...(usesRolldown(config) && output.format === 'iife' && withOwnUrl(inputOptions)),
       input,
       onLog: createLogHandler(logConfig, maps?.relocate),
-      plugins: [...(maps?.plugins ?? plugins), workerBundlePlugin()],
-    })
+      plugins: [...(maps?.plugins ?? plugins), ...(config.build.watch ? [WATCH_FILES] : [])],
+    }
+    build = await bundler.bundle(
+      output.format === 'iife' ? bundler.withScriptUrl(options, 'self.location.href') : options,
+    )
     const [entry, ...others] = (await build.generate(output)).output
     return { entry, others }
   } catch (error) {
@@ -92,30 +95,5 @@ function outputOptionsOf(
     sourcemap: isInline && build.sourcemap !== 'inline' ? false : build.sourcemap,
     inlineDynamicImports: isInline || format === 'iife',
     ...own,
-  }
-}
-
-/** Rolldown has no `resolveImportMeta` hook. */
-function withOwnUrl({ transform }: { transform?: { define?: object } } & RollupOptions): object {
-  const define = { 'import.meta.url': 'self.location.href', ...transform?.define }
-  return { transform: { ...transform, define } }
-}
-
-function workerBundlePlugin(): Plugin {
-  return {
-    name: 'subito:worker-bundle',
-    // This inner build is never in watch mode, so no other plugin notes the files.
-    load: {
-      order: 'pre',
-      handler(id) {
-        if (isAbsolutePath(id)) this.addWatchFile(withoutQuery(id))
-      },
-    },
-    // Rollup would look for a `document`.
-    resolveImportMeta(property, { format }) {
-      if (format !== 'iife') return null
-      if (property === 'url') return 'self.location.href'
-      return property === null ? '({ url: self.location.href })' : 'undefined'
-    },
   }
 }

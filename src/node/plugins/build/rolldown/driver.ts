@@ -40,6 +40,7 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
     outputOptionsOf({ ...output, manualChunks: listed.toFunction(output.manualChunks) }, config)
   return {
     async bundle(options) {
+      plainSources.clear()
       const bundle = await rolldown(toInput(options))
       return {
         write: (output) => bundle.write(toOutput(output)),
@@ -49,6 +50,12 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
           return bundle.watchFiles
         },
       } as Rollup.RollupBuild
+    },
+    fitOptions: (options) => options,
+    withScriptUrl(options, code) {
+      const { transform } = options as { transform?: { define?: object } }
+      const define = { 'import.meta.url': code, ...transform?.define }
+      return { ...options, transform: { ...transform, define } }
     },
     sourceOf: (id) => plainSources.get(id),
   }
@@ -64,7 +71,8 @@ function inputOptionsOf(
   const own = options as Record<string, object | undefined>
   const { root, build } = config
   const plugins = (options.plugins as Rollup.Plugin[]).map((plugin) => wrapHooks(plugin, adapt))
-  const compilesOwnWay = own.moduleTypes ?? own.transform ?? own.tsconfig
+  const transformsOwnWay = Object.keys(own.transform ?? {}).some((key) => key !== 'define')
+  const compilesOwnWay = own.moduleTypes ?? own.tsconfig ?? transformsOwnWay
   const plain = compilesOwnWay ? undefined : leavePlainSources(plugins, config, plainSources)
   return {
     cwd: root,

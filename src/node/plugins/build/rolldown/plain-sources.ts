@@ -49,8 +49,8 @@ export function leavePlainSources(
   sources: Map<string, string>,
 ): { plugins: Rollup.Plugin[]; options: Options } | undefined {
   const select = plugins.find(({ name }) => name === SCRIPT_PLUGIN_NAME)?.api?.select as Selector
-  const { build, oxc, esbuild, root } = config
-  if (!select || build.watch || [oxc, esbuild].some((own) => own && own.include)) return undefined
+  const { oxc, esbuild, root } = config
+  if (!select || [oxc, esbuild].some((own) => own && own.include)) return undefined
   // Rolldown takes one set of options. A file under another tsconfig keeps its hook.
   const options = optionsOf(attempt(() => select(`${root}/src/main.tsx`, '', false)))
   if (!options) return undefined
@@ -82,6 +82,9 @@ export function leavePlainSources(
         const moduleType = plainTypeOf(id, code)
         if (!moduleType) return code
         sources.set(id, code)
+        if (config.build.watch)
+          for (const file of select(id, code, false)!.tsconfig?.sources ?? [])
+            this.addWatchFile(file)
         return { code, moduleType }
       }
     })

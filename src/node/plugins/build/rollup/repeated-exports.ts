@@ -1,5 +1,4 @@
-import type { Plugin } from '../../api/plugin-api.ts'
-import { usesRolldown } from './bundler.ts'
+import type { Plugin } from '../../../api/plugin-api.ts'
 
 const DECLARATION = /^(?:const|var) [\w$]+ = [\w$]+\.[\w$]+;$/
 
@@ -10,7 +9,6 @@ const DECLARATION = /^(?:const|var) [\w$]+ = [\w$]+\.[\w$]+;$/
 export function repeatedExportsPlugin(): Plugin {
   return {
     name: 'subito:repeated-exports',
-    applyToEnvironment: ({ config }) => !usesRolldown(config),
     renderChunk: {
       order: 'pre',
       handler(code, _, { format }) {

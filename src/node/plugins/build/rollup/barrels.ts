@@ -1,15 +1,14 @@
 /** Leads the project's named imports past the barrels of packages, whose other modules Rollup then never loads. */
 import type { PluginContext, ResolvedId } from 'rollup'
-import type { Plugin } from '../../api/plugin-api.ts'
-import { isInNodeModules } from '../../base/paths.ts'
-import { createBarrels, type Barrels } from '../../resolver/barrels.ts'
-import type { Resolver } from '../../resolver/resolver.ts'
-import { directImports } from '../../syntax/direct-imports.ts'
-import { lexModule } from '../../syntax/imports.ts'
-import { outlineOf } from '../../syntax/outline.ts'
-import type { TextEdit } from '../../syntax/text-edits.ts'
-import { editScript, toHookResult } from '../script/output.ts'
-import { usesRolldown } from './bundler.ts'
+import type { Plugin } from '../../../api/plugin-api.ts'
+import { isInNodeModules } from '../../../base/paths.ts'
+import { createBarrels, type Barrels } from '../../../resolver/barrels.ts'
+import type { Resolver } from '../../../resolver/resolver.ts'
+import { directImports } from '../../../syntax/direct-imports.ts'
+import { lexModule } from '../../../syntax/imports.ts'
+import { outlineOf } from '../../../syntax/outline.ts'
+import type { TextEdit } from '../../../syntax/text-edits.ts'
+import { editScript, toHookResult } from '../../script/output.ts'
 
 const NAMED_PACKAGE_IMPORT = /\}\s*from\s*["']([\w@][^"']*)/g
 
@@ -26,9 +25,7 @@ export function barrelsPlugin(resolver: Resolver): Plugin {
     applyToEnvironment({ config }) {
       const { treeshake, output } = config.build.rollupOptions
       const keepsModules = [output].flat().some((options) => options?.preserveModules)
-      return (
-        !usesRolldown(config) && treeshake !== false && !keepsModules && createSkipper(resolver)
-      )
+      return treeshake !== false && !keepsModules && createSkipper(resolver)
     },
   }
 }

@@ -4,21 +4,19 @@
  */
 import type * as ESTree from 'estree'
 import type { PluginContext } from 'rollup'
-import type { Plugin } from '../../api/plugin-api.ts'
-import { isFile } from '../../base/paths.ts'
-import { readText } from '../../base/text.ts'
-import { hasModuleStatements } from '../../syntax/commonjs-detection.ts'
-import { dottedName, literalValue, visitNodes, type Located } from '../../syntax/syntax-tree.ts'
-import type { TextEdit } from '../../syntax/text-edits.ts'
-import { editScript, toHookResult } from '../script/output.ts'
-import { usesRolldown } from './bundler.ts'
+import type { Plugin } from '../../../api/plugin-api.ts'
+import { isFile } from '../../../base/paths.ts'
+import { readText } from '../../../base/text.ts'
+import { hasModuleStatements } from '../../../syntax/commonjs-detection.ts'
+import { dottedName, literalValue, visitNodes, type Located } from '../../../syntax/syntax-tree.ts'
+import type { TextEdit } from '../../../syntax/text-edits.ts'
+import { editScript, toHookResult } from '../../script/output.ts'
 
 const CALL = /\bimport\s*\([^()]*\)\s*(?:\)|\.then\s*\([\w$\s()]+=>\s*[\w$]+)\s*\.\s*[\w$]+\s*\(/
 
 export function namespaceCallsPlugin(): Plugin {
   return {
     name: 'vite:namespace-calls',
-    applyToEnvironment: ({ config }) => !usesRolldown(config),
     transform: {
       filter: { code: CALL },
       async handler(code, id) {

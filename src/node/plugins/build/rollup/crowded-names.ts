@@ -1,5 +1,4 @@
-import type { Plugin } from '../../api/plugin-api.ts'
-import { usesRolldown } from './bundler.ts'
+import type { Plugin } from '../../../api/plugin-api.ts'
 
 /** Below this, no name has enough rivals to matter. */
 const MANY_MODULES = 1000
@@ -16,7 +15,6 @@ const SAMPLE_EVERY = 64
 export function crowdedNamesPlugin(): Plugin {
   return {
     name: 'subito:crowded-names',
-    applyToEnvironment: ({ config }) => !usesRolldown(config),
     renderStart() {
       const ids = [...this.getModuleIds()]
       if (ids.length < MANY_MODULES) return
