@@ -70,3 +70,10 @@ test('the options choose named exports and JSON.parse', () => {
   expect([parses(false), parses('auto'), parses(true)]).toEqual([0, 1, 2])
   expect(moduleCode(data, { namedExports: false })).not.toContain('export {')
 })
+
+test('a long list in dev keeps every character of its text', () => {
+  const data = Array(3000).fill('`${a}\\ "\n')
+  const config = { command: 'serve', json: { namedExports: true }, assetsInclude: () => false }
+  const { code } = jsonPlugin(config).transform.handler(JSON.stringify(data, null, 1), '/a.json')
+  expect(new Function(code.replace('export default', 'return'))()).toEqual(data)
+})

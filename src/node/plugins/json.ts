@@ -1,5 +1,6 @@
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import type { JsonOptions } from '../api/script-options.ts'
+import { stripBom } from '../base/text.ts'
 import { isPlainObject } from '../base/values.ts'
 import { parseJson } from '../syntax/json.ts'
 import { isIdentifierName, propertyKeyCode } from '../syntax/names.ts'
@@ -20,7 +21,17 @@ export function jsonPlugin(config: ResolvedConfig): Plugin {
       },
       handler(text, id) {
         if (config.assetsInclude(id)) return undefined
-        return { code: jsonToModule(parseJson(text, id), config.json), map: { mappings: '' } }
+        const data = parseJson(text, id)
+        const isOneLongValue =
+          text.length >= STRINGIFY_FROM &&
+          config.json.stringify !== false &&
+          !(config.json.namedExports && isPlainObject(data))
+        // In dev its white space does no harm, so the text need not be written anew.
+        const code =
+          isOneLongValue && config.command === 'serve'
+            ? `export default JSON.parse(\`${stripBom(text).replace(/[\\`$]/g, '\\$&')}\`);\n`
+            : jsonToModule(data, config.json)
+        return { code, map: { mappings: '' } }
       },
     },
   }
