@@ -32,7 +32,7 @@ async function visit(options = {}, during = () => {}) {
     await during(url)
     return {
       text: await tab.text('p'),
-      preloads: await tab.page.locator('script[async]:not([src*=ahead])').count(),
+      preloads: await tab.page.locator('script[async]').count(),
       packs: new Set(tab.requests.filter((request) => /@pack\/\w+\.js$/.test(request))).size,
     }
   } finally {

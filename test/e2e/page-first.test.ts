@@ -5,7 +5,6 @@ import { createServer } from '../../dist/node/index.js'
 import { startApp } from '../support/app.ts'
 import { openTab } from '../support/browser.ts'
 import { openSocket } from '../support/http.ts'
-import { packageFiles } from '../support/packages.ts'
 import { createProject } from '../support/project.ts'
 import { chain, isPacked, pageOf } from '../support/set-ups.ts'
 
@@ -60,30 +59,6 @@ test('a page answers that question', async () => {
   const answered = new Promise((resolve) => server.ws.on('subito:idle', () => resolve(true)))
   server.ws.send('subito:idle')
   expect(await answered).toBe(true)
-})
-
-test('the chunks of many packages go ahead while a plugin is still at work', async () => {
-  const names = Array.from({ length: 6 }, (_, at) => `p${at}`)
-  const files = {
-    ...chain('deep', 120, "import '../held.js'"),
-    ...Object.assign(
-      {},
-      ...names.map((name) => packageFiles(name, { 'index.js': 'export default 1' })),
-    ),
-    'index.html': pageOf('/main.js'),
-    'main.js': `import './deep/1.js'\n${names.map((name) => `import '${name}'`).join('\n')}`,
-    'held.js': '',
-  }
-  const { release, url } = await startHeld(projectOf(files))
-  const tab = await openTab()
-  onTestFinished(tab.close)
-  await tab.page.goto(url, { waitUntil: 'commit' })
-  const chunks = () => tab.requests.filter((request) => request.includes('?chunk='))
-
-  await expect.poll(chunks).toHaveLength(6)
-  release()
-  await expect.poll(() => tab.page.title()).toBe('120')
-  expect([chunks().length, tab.errors]).toEqual([6, []])
 })
 
 test('a page that was large is packed at once, and counted again when it has shrunk', async () => {

@@ -1,7 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { NO_MEMO } from '../../src/node/base/memo.ts'
 import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
-import { Layout } from '../../src/node/pack/split/layout.ts'
 import { createShipper } from '../../src/node/pack/ship/shipper.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 
@@ -28,7 +27,6 @@ function treeOf(size, padding = '') {
     compileUrl: async (url) => compiled[parseInt(url.slice(1))],
     compile: vi.fn(({ at }) => compiled[at]),
     cached: ({ at }) => compiled[at],
-    inputsOf: () => new Map(),
     targetOf: vi.fn((node) => ({ node, url: urlOf(node) })),
   }
   return {
@@ -71,15 +69,6 @@ test('a reload converts only what was edited', async () => {
   expect(toFunctionForm).toHaveBeenCalledTimes(1)
 })
 
-test('from the second reload on, the pipeline is not asked about each module', async () => {
-  const { shipper, pipeline } = treeOf(1000)
-  const first = await shipper.ship('/0.js')
-  await shipper.ship('/0.js')
-  vi.clearAllMocks()
-  expect(await shipper.ship('/0.js')).toBe(first)
-  expect(pipeline.compile).not.toHaveBeenCalled()
-})
-
 test('over 1,100 edits, old updates are dropped and the page’s own packs are kept', async () => {
   const { shipper, edit } = treeOf(2000)
   const page = await shipper.ship('/0.js')
@@ -104,18 +93,10 @@ test('each pack of 1,200 updates and 120 MB can be read at the end', async () =>
   }
 })
 
-test('a layout from one run gives the next the same packs, and an edit changes one', async () => {
-  const idsOf = (packs) => packs.map(({ id }) => id)
-  const first = new Layout([])
-  const page = await treeOf(2000).shipper.ship('/0.js', undefined, first)
-  expect(first.early).toHaveLength(3)
-  expect(idsOf(page.files)).toEqual(expect.arrayContaining(idsOf(first.early)))
-
-  const { shipper, edit } = treeOf(2000)
-  const kept = new Layout(first.groups)
-  expect(await kept.earlyAfter(0)).toEqual([])
-  expect(idsOf((await shipper.ship('/0.js', undefined, kept)).files)).toEqual(idsOf(page.files))
-  edit(700)
-  const edited = idsOf((await shipper.ship('/0.js', undefined, kept)).files)
-  expect(edited.filter((id) => !idsOf(page.files).includes(id))).toHaveLength(1)
+test('every run gets the same packs, and an edit changes one', async () => {
+  const idsOf = async ({ shipper }) => (await shipper.ship('/0.js')).files.map(({ id }) => id)
+  const [first, tree] = [await idsOf(treeOf(2000)), treeOf(2000)]
+  expect([first.length, await idsOf(tree)]).toEqual([4, first])
+  tree.edit(700)
+  expect((await idsOf(tree)).filter((id) => !first.includes(id))).toHaveLength(1)
 })

@@ -10,7 +10,6 @@ import { subitoVersion } from '../base/package-info.ts'
 import { withoutUndefined } from '../base/values.ts'
 import { keepCompiledCode, optimizeSparingly } from './engine-tuning.ts'
 import type { Flags } from './flags.ts'
-import { startHelpers } from './helpers.ts'
 import type { Profiler } from './profiler.ts'
 import { returnSpareMemory } from './spare-memory.ts'
 
@@ -18,7 +17,6 @@ import { returnSpareMemory } from './spare-memory.ts'
 const CLOSING_TIME_MS = 5000
 
 export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
-  const helpers = await startHelpers(flags)
   const { createServer } = await import('../server/create-server.ts')
   // A promise that a plugin forgot is worth a message, but not the server's life.
   process.on('unhandledRejection', (error) => console.error(formatError(error)))
@@ -26,7 +24,6 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
     ...projectOptions(flags),
     ...given({ server: servingOptions(flags), optimizeDeps: given({ force: flags.force }) }),
   })
-  await helpers.handTo(server)
   closeOnSignal(() => server.close())
   await server.listen()
   // Bun reports a version of V8, and has neither its flags nor its statistics.

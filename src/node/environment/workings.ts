@@ -163,12 +163,14 @@ export class Workings {
 
   #dependenciesStarted: Promise<void> | undefined
 
-  /** `untilLull` says how long bundling that nobody waits for must still hold back. */
-  startDependencies(untilLull = (): number => 0): Promise<void> | undefined {
+  /** Bundling that nobody has asked for waits for `whenIdle`. */
+  startDependencies(
+    whenIdle = (): Promise<void> | undefined => undefined,
+  ): Promise<void> | undefined {
     const { graph, pipeline } = this
     return (this.#dependenciesStarted ??= this.optimizer?.start({
       resolveId: this.#resolveImport,
-      untilLull,
+      whenIdle,
       memo: this.memo,
       reload: (reason) => this.updater()?.reload(reason),
       invalidateModules: () => graph.invalidateAll(),

@@ -22,7 +22,7 @@ export async function optimizeDeps(
       return file ? { id: await optimizer.idFor({ written, specifier, importer, file }) } : null
     },
     knownImports: () => undefined,
-    untilLull: () => 0,
+    whenIdle: () => undefined,
     reload() {},
     invalidateModules() {},
   })

@@ -1,4 +1,3 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { Plugin, ResolvedConfig } from '../api/plugin-api.ts'
 import type { SourceMap } from '../api/source-map.ts'
 import { formatError } from '../base/diagnostics.ts'
@@ -11,7 +10,6 @@ import { createDiskBarrels } from './barrels.ts'
 import { createBundleIds } from './bundle-ids.ts'
 import { BundleSet } from './bundle-set.ts'
 import { depsFolderOf, type Bundle } from './bundle.ts'
-import type { BundlerThread } from './bundling/bundler-thread.ts'
 import { createChangeWatch } from './cache/change-watch.ts'
 import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
 import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
@@ -21,8 +19,8 @@ import type { ScanHost } from './scan/scan.ts'
 import { createSelection, isBundleable } from './selection.ts'
 
 export interface OptimizerHost extends ScanHost {
-  /** How many milliseconds must still pass, with no page loading, before work that can wait starts. */
-  untilLull(): number
+  /** Resolves when work that no page has asked for may start. */
+  whenIdle(): Promise<void> | undefined
   reload(reason: string): void
   memo?: Memo
   /** Makes every module compile again. */
@@ -31,8 +29,6 @@ export interface OptimizerHost extends ScanHost {
 
 export interface Optimizer {
   plugin: Plugin
-  /** Takes over a thread that was started early, and ends it if there is nothing to bundle. */
-  adopt(thread: BundlerThread): void
   /** Resolves once `include` is known. Bundling what no page has asked for goes on behind it. */
   start(host: OptimizerHost): Promise<void>
   /** The id that a resolved import gets in the browser: a dependency's, with no version, or its file. */
@@ -63,9 +59,6 @@ export interface Optimizer {
   close(): Promise<void>
 }
 
-/** A page that polls never gives a lull. */
-const LONGEST_LOAD_MS = 60_000
-
 export function createOptimizer(
   config: ResolvedConfig,
   resolver: Resolver,
@@ -83,8 +76,7 @@ export function createOptimizer(
   const maps = new WeakMap<Bundle, SourceMap | null>()
   let host: OptimizerHost | undefined
   let background: Promise<void> | undefined
-  let thread: BundlerThread | undefined
-  let firstLullBy = 0
+  let hasBeenIdle = false
   let isOpen = false
   let isClosed = false
 
@@ -110,7 +102,7 @@ export function createOptimizer(
     dependencies,
     bundles,
     served,
-    expectsMore: () => performance.now() < firstLullBy,
+    expectsMore: () => host !== undefined && !hasBeenIdle,
     onFailure: (error) => changes.watch([(error as { id?: string }).id ?? []].flat()),
   })
   const changes = createChangeWatch(resolver, {
@@ -163,19 +155,15 @@ export function createOptimizer(
   async function start(given: OptimizerHost): Promise<void> {
     if (host || isClosed) return
     host = given
-    firstLullBy = performance.now() + LONGEST_LOAD_MS
     const { dependencies: plain, devDependencies } =
       resolver.packages.around(config.root)?.manifest ?? {}
-    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp(thread)
-    else void thread?.stop()
-    thread = undefined
+    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp()
     const included = resolveIncludes(config, resolver).then((all) => all.map(dependencies.add))
     background = included
       .then(async (all) => {
         const waitForLull = async (): Promise<boolean> => {
-          while (!isClosed && !mayBeMocked() && given.untilLull() > 0)
-            await delay(given.untilLull(), 0, { ref: false })
-          firstLullBy = 0
+          if (!mayBeMocked()) await given.whenIdle()
+          hasBeenIdle = true
           return !isClosed
         }
         if (!(await waitForLull())) return
@@ -222,7 +210,6 @@ export function createOptimizer(
       }),
       ...changes.hooks,
     },
-    adopt: (given) => void (host || isClosed ? given.stop() : (thread = given)),
     start,
     idFor(found) {
       const known = dependencies.at(found.file)
@@ -293,7 +280,6 @@ export function createOptimizer(
       })),
     async close() {
       isClosed = true
-      void thread?.stop()
       queue.close()
     },
   }

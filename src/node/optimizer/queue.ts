@@ -10,7 +10,6 @@ import type { Resolver } from '../resolver/resolver.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
 import type { Assembled } from './bundling/assemble.ts'
-import type { BundlerThread } from './bundling/bundler-thread.ts'
 import type { Bundler } from './bundling/bundler.ts'
 import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
 import type { Dependencies, Dependency } from './dependencies.ts'
@@ -19,7 +18,7 @@ import { groupByPackage } from './package-groups.ts'
 /** Has bundles made, one batch at a time, since each must know what the others hold. */
 export interface BundleQueue {
   /** Starts the bundler ahead of its first task. */
-  warmUp(thread?: BundlerThread): void
+  warmUp(): void
   /** Starts on it soon, together with whatever else is wanted by then. Never rejects. */
   want(dependency: Dependency): Promise<void>
   /** Rejects when it cannot be bundled. */
@@ -74,11 +73,11 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   let lastResultAt = 0
   let isClosed = false
 
-  function startSession(thread?: BundlerThread): Session {
+  function startSession(): Session {
     const events = { isAsset: (id: string) => config.assetsInclude(id), onFault, onBundled }
     const starting = import('./bundling/start-bundler.ts')
     return {
-      bundler: starting.then(({ startBundler }) => startBundler(config, events, thread)),
+      bundler: starting.then(({ startBundler }) => startBundler(config, events)),
       known: new Set(),
     }
   }
@@ -212,11 +211,7 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   }
 
   return {
-    warmUp(thread) {
-      if (session) void thread?.stop()
-      session ??= startSession(thread)
-      enqueue(({ bundler }) => bundler).catch(() => {})
-    },
+    warmUp: () => void enqueue(({ bundler }) => bundler).catch(() => {}),
     want,
     handOut,
     async mapOf(bundle) {

@@ -3,9 +3,6 @@ import { CLIENT_URL, ENV_URL, withoutQuery } from '../../shared/urls.ts'
 /** In the query of a packed page's scripts: it asks for the module with its graph in packs. */
 export const PACK_QUERY = 'subito-pack'
 
-/** In the pack folder: the script that brings an entry's packs ahead of its loader. */
-export const AHEAD_NAME = 'ahead'
-
 const CHUNK = /\/deps\/[\w@-]+\.js\?chunk=\w+&v=/
 
 /**

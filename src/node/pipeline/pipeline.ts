@@ -122,10 +122,6 @@ export class ModulePipeline implements Pipeline {
     return this.#entryOf(node)?.compiled
   }
 
-  inputsOf(node: ModuleNode): ReadonlyMap<string, string> {
-    return this.#entryOf(node)?.inputs ?? new Map()
-  }
-
   /** The files that differ from what the modules were compiled from. */
   changedFiles(): Set<string> {
     this.#disk.lookAgain()

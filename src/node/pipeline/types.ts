@@ -58,8 +58,6 @@ export interface Pipeline {
   compile(node: ModuleNode): CompiledModule | Promise<CompiledModule | null>
   /** The result, if there is one, without compiling or looking at the disk. */
   cached(node: ModuleNode): CompiledModule | undefined
-  /** The files that the cached result was made from, with their signatures. */
-  inputsOf(node: ModuleNode): ReadonlyMap<string, string>
   /** Waits only when the import names a dependency whose bundle is not ready. */
   targetOf(node: ModuleNode): ImportTarget | Promise<ImportTarget>
   /** The module as the browser's own loader needs it, with `t` and `v` in its specifiers. */

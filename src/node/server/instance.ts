@@ -14,12 +14,12 @@ import { isolateParsers } from '../syntax/native/calls.ts'
 import { createCore } from './core.ts'
 import type { Environments } from './environments.ts'
 import { routeFileEvents } from './file-events.ts'
+import { createIdle } from './idle.ts'
 import { mountMiddlewares } from './middlewares/index.ts'
 import { inspectorMiddleware } from './middlewares/inspector.ts'
 import { transformMiddleware } from './middlewares/transform.ts'
 import { createSsrApi } from './ssr-api.ts'
 import { createStartUp, type StartUp } from './start-up.ts'
-import { createTraffic } from './traffic.ts'
 
 /** A server that has not begun to listen by then may never do so, and must watch all the same. */
 const LISTEN_WAIT_MS = 250
@@ -48,8 +48,11 @@ export async function createInstance(
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
   const { config, guard, store } = parts
-  const traffic = createTraffic()
-  const app = createApp(config.logger, traffic.follow)
+  const idle = createIdle(
+    () => core.client.pipeline.activity.idleTime(),
+    () => core.pagesIdle(),
+  )
+  const app = createApp(config.logger, idle.follow)
   const http = config.server.middlewareMode
     ? undefined
     : await createHttpServer(config.server, app, config.cacheDir)
@@ -64,7 +67,7 @@ export async function createInstance(
     },
   })
   const { environments, client, plugins, ws, watching, packer, errors } = core
-  const steps = createStartUp(parts, core, traffic, () => server)
+  const steps = createStartUp(parts, core, idle, () => server)
   let isOpening = false
   let listenWait: NodeJS.Timeout | undefined
   const startUp: StartUp = {
@@ -120,7 +123,7 @@ export async function createInstance(
     onFileEvent: lifecycle.onFileEvent,
     catchUp: (file) => store.catchUp(file),
   })
-  store.whenIdle = () => traffic.quiet(core.pagesIdle)
+  store.whenIdle = idle.wait
   if (httpServer) {
     wrapListen(httpServer, startUp)
     // Before plugins' own listeners, which read the URLs.

@@ -5,7 +5,7 @@ import { workingsOf } from '../environment/dev-environment.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
-import type { Traffic } from './traffic.ts'
+import type { Idle } from './idle.ts'
 import { warmUpUrls } from './warm-up.ts'
 
 export interface StartUp {
@@ -22,8 +22,8 @@ const LULL_MS = 1500
 
 export function createStartUp(
   { config, optimizers, store }: SetUp,
-  { client, environments, pagesIdle, plugins, watching, ws }: Core,
-  traffic: Traffic,
+  { client, environments, plugins, watching, ws }: Core,
+  idle: Idle,
   server: () => ViteDevServer,
 ): StartUp {
   const { graph, pipeline } = client
@@ -32,11 +32,8 @@ export function createStartUp(
 
   const startDependencies = lazy(async () => {
     if (isClosed) return
-    const startedAt = performance.now()
-    const idleTime = (): number =>
-      Math.min(pipeline.activity.idleTime(), traffic.idleTime(), performance.now() - startedAt)
     await client.startDependencies(() =>
-      config.optimizeDeps.holdUntilCrawlEnd === false ? 0 : LULL_MS - idleTime(),
+      config.optimizeDeps.holdUntilCrawlEnd === false ? undefined : idle.wait(LULL_MS),
     )
   })
 
@@ -68,7 +65,7 @@ export function createStartUp(
     proceed: lazy(() => {
       void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
-        .then(() => traffic.quiet(pagesIdle))
+        .then(() => idle.wait())
         .then(() => {
           watching.start()
           if (!isClosed) store.logHint(performance.now() - createdAt)

@@ -8,7 +8,7 @@ import fs from 'node:fs'
 import { attempt } from '../base/attempt.ts'
 import { STORE_EXTENSION } from '../base/cache-folder.ts'
 import { rename, tryToRemove } from '../base/disk-changes.ts'
-import { seal, unseal } from '../base/sealed-bytes.ts'
+import { seal, unseal } from './checksum.ts'
 
 export const KEY_LENGTH = 32
 

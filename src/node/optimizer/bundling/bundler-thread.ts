@@ -8,18 +8,14 @@ export interface ThreadedBundler extends Bundler {
   configure(settings: BundlerSettings): Promise<void>
 }
 
-/** A thread with esbuild's process, which can start before the config is known. */
-export interface BundlerThread {
-  use(settings: BundlerSettings, events: BundlerEvents): Promise<Bundler>
-  stop(): Promise<void>
-}
-
-export function startBundlerThread(): BundlerThread {
+export async function startBundlerThread(
+  settings: BundlerSettings,
+  events: BundlerEvents,
+): Promise<Bundler> {
   // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
   const worker = startHelperThread('bundler-thread', { env: { GOGC: '400' } })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
-  let listener: BundlerEvents
-  const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => listener, keepAlive)
+  const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => events, keepAlive)
   worker.on('error', fail).unref()
 
   async function stop(): Promise<void> {
@@ -27,13 +23,7 @@ export function startBundlerThread(): BundlerThread {
     worker.removeAllListeners('message').unref()
   }
 
-  return {
-    stop,
-    async use(settings, events) {
-      listener = events
-      await remote.configure(settings)
-      const { learn, bundle, mapOf, doubt } = remote
-      return { learn, bundle, mapOf, doubt, stop }
-    },
-  }
+  await remote.configure(settings)
+  const { learn, bundle, mapOf, doubt } = remote
+  return { learn, bundle, mapOf, doubt, stop }
 }

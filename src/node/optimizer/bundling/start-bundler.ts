@@ -1,5 +1,5 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
-import { startBundlerThread, type BundlerThread } from './bundler-thread.ts'
+import { startBundlerThread } from './bundler-thread.ts'
 import type { Bundler, BundlerEvents } from './bundler.ts'
 import { startEsbuild } from './esbuild-service.ts'
 import { bundlerSettingsOf } from './settings.ts'
@@ -11,11 +11,9 @@ import { bundlerSettingsOf } from './settings.ts'
 export async function startBundler(
   config: ResolvedConfig,
   events: BundlerEvents,
-  thread?: BundlerThread,
 ): Promise<Bundler> {
   const settings = bundlerSettingsOf(config)
-  if (isPlainData(settings)) return (thread ?? startBundlerThread()).use(settings, events)
-  void thread?.stop()
+  if (isPlainData(settings)) return startBundlerThread(settings, events)
   return (await import('./bundler.ts')).createBundler(settings, events, startEsbuild())
 }
 

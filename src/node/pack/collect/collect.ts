@@ -22,7 +22,6 @@ export async function collect(
     url: string
     compiled: CompiledModule
     has(url: string): boolean
-    onMember?(member: Member): void
   },
 ): Promise<Collection> {
   const [target, module] = await Promise.all([
@@ -52,7 +51,6 @@ export async function collect(
 
   function admit(member: Member, add: (edge: Edge) => void): void {
     found.members.set(member.url, member)
-    request.onMember?.(member)
     found.obstacle ??= member.module.obstacle
     for (const site of member.module.nativeSites) {
       if (site.hasAttributes || !found.natives.has(site.specifier))
@@ -106,7 +104,6 @@ export async function collect(
   const needy = live.size > 0 ? [...vertices].filter(([, vertex]) => live.has(vertex)) : []
   await traverse(needy, ([url, vertex]) =>
     andThen(packModule(vertex.module.compiled, live.get(vertex)), (module) => {
-      // A pack that went ahead keeps the member as it was.
       found.members.set(url, { ...found.members.get(url)!, module })
     }),
   )
@@ -121,15 +118,12 @@ export async function collect(
 export function isUnchanged(
   pipeline: Pipeline,
   { members, targets, hasGaps }: Collection,
-  looksAtDisk: boolean,
 ): boolean {
   // What had to start anew counts as changed. The walk that follows meets its failure, if any.
   const settled = <T>(result: T | Promise<unknown>): T | undefined =>
     result instanceof Promise ? void result.catch(() => {}) : result
   for (const { module } of members.values()) {
-    const { node } = module.compiled
-    if ((looksAtDisk ? settled(pipeline.compile(node)) : node.transformResult) !== module.compiled)
-      return false
+    if (settled(pipeline.compile(module.compiled.node)) !== module.compiled) return false
   }
   for (const [node, target] of targets) {
     if (settled(pipeline.targetOf(node))?.url !== (target as ImportTarget).url) return false

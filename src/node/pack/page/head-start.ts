@@ -10,17 +10,14 @@ export interface HeadStart {
   runtimeUrl(): string
   /** The packs that the entry had last time. */
   likelyPacksOf(entry: string): string[]
-  /** The script that brings packs as they get ready. Undefined after the entry's first load. */
-  aheadUrlOf(entry: string): string | undefined
 }
 
 /** `entries` are those that the page asks for with the pack marker. */
 export function headStartEdits(
-  { runtimeUrl, likelyPacksOf, aheadUrlOf }: HeadStart,
+  { runtimeUrl, likelyPacksOf }: HeadStart,
   page: {
     scripts: ModuleScript[]
     entries: { url: string; isInline?: boolean }[]
-    isLarge: boolean
     /** What followed the entries when the page last loaded. */
     routes: string[]
     chunks: string[]
@@ -30,20 +27,15 @@ export function headStartEdits(
   if (scripts.length === 0) return []
   const packs = page.entries.flatMap(({ url }) => likelyPacksOf(url))
   const later = [...page.chunks, ...page.routes.flatMap((url) => likelyPacksOf(url))]
-  if (packs.length + later.length > 0) {
-    // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
-    const loaders = page.entries.flatMap(({ url, isInline }) =>
-      isInline ? addQuery(url, PACK_QUERY) : [],
-    )
-    const links = [...loaders, runtimeUrl()].map(
-      (href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`,
-    )
-    return [insertAt(scripts[0].end, [...links, ...[...packs, ...later].map(asyncScript)].join(''))]
-  }
-  // An app's own entry usually comes last. The script follows it, so that it is asked for later.
-  const main = page.entries.findLast(({ isInline }) => !isInline)
-  const ahead = page.isLarge && main && aheadUrlOf(main.url)
-  return ahead ? [insertAt(scripts.at(-1)!.end, asyncScript(ahead))] : []
+  if (packs.length + later.length === 0) return []
+  // The browser would learn of an inline script's loaders, and of the runtime, only after the packs.
+  const loaders = page.entries.flatMap(({ url, isInline }) =>
+    isInline ? addQuery(url, PACK_QUERY) : [],
+  )
+  const links = [...loaders, runtimeUrl()].map(
+    (href) => `<link rel="modulepreload" href=${quoteAttribute(href)}>`,
+  )
+  return [insertAt(scripts[0].end, [...links, ...[...packs, ...later].map(asyncScript)].join(''))]
 }
 
 /**

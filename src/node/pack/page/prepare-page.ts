@@ -49,9 +49,7 @@ export async function preparePage(
     html + JSON.stringify(context.config.server.headers),
   )
   const lastLoad = entries.pageLoads.begin(url)
-  if (!hasPolicy)
-    edits.push(...headStartEdits(entries, { scripts, entries: marked, isLarge, ...lastLoad }))
-  urls.forEach(entries.shipper.anticipate)
+  if (!hasPolicy) edits.push(...headStartEdits(entries, { scripts, entries: marked, ...lastLoad }))
   return editHtml(html, edits)
 }
 

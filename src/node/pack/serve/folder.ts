@@ -5,7 +5,6 @@ import { splitQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import { IMMUTABLE, send, sendStatus } from '../../http/send.ts'
 import type { PackContext } from '../context.ts'
-import { AHEAD_NAME } from '../markers.ts'
 import type { Entries } from '../ship/entries.ts'
 import { shipmentCode } from './loaders.ts'
 import { sendLoader } from './send-loader.ts'
@@ -20,7 +19,6 @@ export async function serveFolder(
 ): Promise<boolean> {
   const [name, query] = splitQuery(urlInFolder)
   const parameters = new URLSearchParams(query)
-  if (name === AHEAD_NAME) return sendLoader(context, req, res, () => entries.nextAhead(parameters))
   if (name === LOAD_NAME) {
     return sendLoader(context, req, res, async () => {
       const have = parameters.get('have')?.split('.')

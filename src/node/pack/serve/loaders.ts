@@ -40,11 +40,6 @@ export function facadeCode(
   return loaderCode(shipment, lines)
 }
 
-/** Has the browser fetch and compile these packs and chunks now, and then ask for more. It runs no module. */
-export function aheadCode(urls: string[]): string {
-  return urls.map((url) => `import ${quote(url)};\n`).join('')
-}
-
 /** Sent in place of a loader when the module at `url` is the browser's to load. */
 export function forwardingCode(url: string, hasDefault: boolean): string {
   const rest = hasDefault ? `export { default } from ${quote(url)};\n` : ''

@@ -46,7 +46,7 @@ export class ModuleUrls {
   serveMarked(req: Request, res: ServerResponse, url: string): Promise<boolean> {
     const { context, delivery, entries } = this.#parts
     return sendLoader(context, req, res, async () => {
-      const shipment = delivery.phase === 'packed' && (await entries.ship(url))
+      const shipment = delivery.phase === 'packed' && (await entries.shipper.ship(url))
       if (shipment && shipment.collection.obstacle) delivery.consider(url, shipment.collection)
       if (shipment && delivery.phase === 'packed') {
         entries.keep(url, shipment)

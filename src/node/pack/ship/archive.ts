@@ -12,8 +12,6 @@ import type { Pack, PackContent } from '../split/packs.ts'
 export interface Archive extends FormArchive {
   /** The ids of the packs that this entry had last time. The first call reads them from the store. */
   lastPacksOf(entry: string): string[]
-  /** The names in each of those packs. */
-  groupsOf(entry: string): string[][]
   findPack(id: string): PackContent | undefined
   keep(entry: string, packs: Pack[]): void
 }
@@ -61,10 +59,6 @@ export function createArchive({ root, server }: ResolvedConfig, memo: Memo): Arc
 
   return {
     lastPacksOf,
-    groupsOf: (entry) =>
-      lastPacksOf(entry)
-        .flatMap((id) => packs.get(id) ?? [])
-        .map(({ members }) => members.map(({ name }) => name)),
     formOf: (hash) => forms.get(hash),
     holds: ({ record }) => held.has(record),
     findPack: (id) => packs.get(id),

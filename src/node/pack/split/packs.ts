@@ -21,28 +21,21 @@ export interface Split {
 
 /** Below this many bytes, a request of its own costs more than caching saves. */
 const INLINE_LIMIT = 64 * 1024
-export const MODULES_PER_PACK = 600
+const MODULES_PER_PACK = 600
 const MAX_SOURCE_PACKS = 16
 
 /**
- * A member's pack follows from `layout` or else from its URL, so after an edit the browser keeps
- * the other packs, and the code that it compiled from them.
+ * A member's pack follows from its URL, so after an edit the browser keeps the other packs, and the
+ * code that it compiled from them.
  */
-export function splitIntoPacks(members: Iterable<Member>, layout: string[][] = []): Split {
-  const unplaced = new Map([...members].map((member) => [member.name, member]))
-  const laidOut = layout
-    .map((names) => names.flatMap((name) => unplaced.get(name) ?? []))
-    .filter((group) => sizeOf(group) >= INLINE_LIMIT)
-  for (const { name } of laidOut.flat()) unplaced.delete(name)
-  const sources = [...unplaced.values()]
+export function splitIntoPacks(sources: Member[]): Split {
   let count = 1
   while (count < MAX_SOURCE_PACKS && count * MODULES_PER_PACK < sources.length) count *= 2
   const buckets = Array.from({ length: count }, (): Member[] => [])
   for (const member of sources) buckets[member.module.bucket % count].push(member)
 
-  const groups = [...laidOut, ...buckets]
-  const large = groups.filter((group) => sizeOf(group) >= INLINE_LIMIT)
-  const small = groups.filter((group) => !large.includes(group))
+  const large = buckets.filter((group) => sizeOf(group) >= INLINE_LIMIT)
+  const small = buckets.filter((group) => !large.includes(group))
   return { files: large.map(toPack), inline: toPack(small.flat()) }
 }
 
@@ -50,7 +43,7 @@ export function sizeOf(members: Member[]): number {
   return members.reduce((size, { module }) => size + module.record.length, 0)
 }
 
-export function toPack(members: Member[]): Pack {
+function toPack(members: Member[]): Pack {
   // A walk's order depends on which compiles finish first.
   members.sort((a, b) => (a.name < b.name ? -1 : 1))
   const id = shortHash(members.map(({ name, module }) => name + module.digest).join('\n'))

@@ -28,10 +28,6 @@ export class ParserProcess {
   #callCount = 0
   #renewal: NodeJS.Timeout | undefined
 
-  get isRunning(): boolean {
-    return this.#child !== undefined
-  }
-
   run(call: Call): Promise<Outcome> {
     return new Promise((settle) => {
       this.#waiting.push({ call, settle })

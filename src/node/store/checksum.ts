@@ -1,7 +1,5 @@
 /** A cache file starts with a digest of the rest, so damage shows when it is read. */
-import fs from 'node:fs'
-import { attempt } from './attempt.ts'
-import { shortHash } from './hash.ts'
+import { shortHash } from '../base/hash.ts'
 
 const DIGEST_LENGTH = 16
 
@@ -11,11 +9,7 @@ export function seal(parts: Uint8Array[]): Buffer {
   return bytes
 }
 
-/** What was sealed. Undefined when the file is absent, unreadable or damaged. */
-export function readSealed(file: string): Buffer | undefined {
-  return attempt(() => unseal(fs.readFileSync(file)))
-}
-
+/** What was sealed. Undefined when it is damaged. */
 export function unseal(bytes: Buffer): Buffer | undefined {
   const content = bytes.subarray(DIGEST_LENGTH)
   const digest = bytes.toString('latin1', 0, DIGEST_LENGTH)
