@@ -1,6 +1,6 @@
 import type { Update } from '../shared/hmr-protocol.ts'
 import { toBrowserUrl, withoutQuery } from '../shared/urls.ts'
-import { packedModulesOf } from './pack/realm.ts'
+import { packedModulesOf } from './pack/claims.ts'
 
 /**
  * Updates that no code in the page accepted when they came. If that code was fetched before the edit

@@ -1,7 +1,7 @@
 import type { InvalidatePayload, Update } from './hmr-protocol.ts'
 
 type Namespace = Record<string, unknown>
-type Listener = (data: unknown) => unknown
+type HotListener = (data: unknown) => unknown
 type Cleanup = (data: Record<string, unknown>) => unknown
 
 interface Acceptance {
@@ -13,7 +13,7 @@ interface Acceptance {
 interface HotRecord {
   data: Record<string, unknown>
   acceptances: Acceptance[]
-  listeners: [event: string, listener: Listener][]
+  listeners: [event: string, listener: HotListener][]
   dispose?: Cleanup
   prune?: Cleanup
   isDeclined?: boolean
@@ -27,8 +27,8 @@ export interface HotContext {
   prune(callback: Cleanup): void
   decline(): void
   invalidate(message?: string): void
-  on(event: string, listener: Listener): void
-  off(event: string, listener: Listener): void
+  on(event: string, listener: HotListener): void
+  off(event: string, listener: HotListener): void
   send(event: string, data?: unknown): void
 }
 
@@ -50,7 +50,7 @@ export class HotModules {
   hasFailedUpdate = false
   readonly #host: HotHost
   readonly #records = new Map<string, HotRecord>()
-  readonly #listeners = new Map<string, Set<Listener>>()
+  readonly #listeners = new Map<string, Set<HotListener>>()
   #firstInvalidatedBy?: string
 
   constructor(host: HotHost) {

@@ -7,20 +7,20 @@ export const PACK_PREFIX = '/@id/@pack/'
 export const NATIVE_CLAIM_URL = '/@vite/native'
 /** The event at which a page that holds native modules reloads. */
 export const TURNED_TO_PACKS_EVENT = 'subito:turned-to-packs'
-/** `?url=…&have=…`: a module whose default export is a `Shipment`, or null for a URL that is not ours. */
+/** `?url=…&have=…`: a module whose default export is a `PackPayload`, or null for a URL that is not ours. */
 export const LOAD_NAME = 'load'
 
 /** A pack's default export. A name is a browser URL without `t` and `v`. */
-export type Pack = [name: string, record: ModuleRecord][]
+export type PackRecords = [name: string, record: ModuleRecord][]
 
 /** A module with everything below it that the page may lack. */
-export interface Shipment {
+export interface PackPayload {
   /** The page sends it back in `have`, so that these modules are not sent again. */
   id: string
   /** The URL of the module that was asked for. */
   root: string
   /** Each with the URL of the script that holds it. */
-  packs: [url: string, pack: Pack][]
+  packs: [url: string, pack: PackRecords][]
   /** The current URL for each name or specifier that is not its own URL. */
   urls: [name: string, url: string][]
   /** The modules that the browser's own loader ran, such as the HMR client. */

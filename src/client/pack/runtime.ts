@@ -3,11 +3,11 @@ import { createEvaluator, linkAndEvaluate } from './evaluator/evaluate.ts'
 import { namespaceOf } from './evaluator/exports.ts'
 import { link } from './evaluator/link.ts'
 import { ForeignModule, SourceModule, type Module, type ModuleHost } from './evaluator/module.ts'
-import { LOAD_NAME, PACK_PREFIX, type Shipment } from '../../shared/pack-protocol.ts'
-import { claimPacked, serverOf } from './realm.ts'
+import { LOAD_NAME, PACK_PREFIX, type PackPayload } from '../../shared/pack-protocol.ts'
+import { claimPacked, serverOf } from './claims.ts'
 import { rewriteStackTraces, type Script } from './stack-traces.ts'
 
-const MAX_REPORTED_SHIPMENTS = 32
+const MAX_REPORTED_RESPONSES = 32
 const URL_LIKE = /^(?:\.{0,2}\/|[a-z][a-z\d+.-]*:)/i
 
 // Worklets have no `URL`, so only `import()` and `import.meta.resolve` may count on it.
@@ -16,7 +16,7 @@ const origin = server.slice(0, server.indexOf('/', server.indexOf('//') + 2))
 /** By browser URL without the origin: the key that the browser's own module map would have. */
 const modules = new Map<string, Module>()
 /** Largest first. Leaving one out only makes the server send its modules again. */
-const shipments: { id: string; size: number }[] = []
+const responses: { id: string; size: number }[] = []
 const evaluate = createEvaluator()
 const facadeCopiers: (() => void)[] = []
 const scripts = new Map<string, Script>()
@@ -28,16 +28,16 @@ claimPacked(
 rewriteStackTraces(scripts, origin)
 
 /** Runs a script's graph, which has no top-level await, before anything else can run. */
-export function run(shipment: Shipment, url: string): { namespace: object } {
-  const module = receive(shipment, url)
+export function run(response: PackPayload, url: string): { namespace: object } {
+  const module = receive(response, url)
   link(module)
   void evaluate(module)
   return { namespace: namespaceOf(module) }
 }
 
 /** The namespace is wrapped, because a promise would call a `then` that the module exports. */
-export async function runAsync(shipment: Shipment, url: string): Promise<{ namespace: object }> {
-  const module = receive(shipment, url)
+export async function runAsync(response: PackPayload, url: string): Promise<{ namespace: object }> {
+  const module = receive(response, url)
   await linkAndEvaluate(evaluate, module)
   return { namespace: namespaceOf(module) }
 }
@@ -55,14 +55,14 @@ function newestStampOf(path: string): number {
 }
 
 /** Gives the module for the URL that was asked for. An instance that the page has comes first. */
-function receive(shipment: Shipment, url: string): SourceModule {
-  register(shipment)
-  const module = (modules.get(url) ?? modules.get(shipment.root)) as SourceModule
+function receive(response: PackPayload, url: string): SourceModule {
+  register(response)
+  const module = (modules.get(url) ?? modules.get(response.root)) as SourceModule
   modules.set(url, module)
   return module
 }
 
-function register({ id, packs, urls, natives }: Shipment): void {
+function register({ id, packs, urls, natives }: PackPayload): void {
   const currentUrls = new Map(urls)
   const host = createHost(currentUrls)
   for (const [specifier, namespace] of natives) {
@@ -80,9 +80,9 @@ function register({ id, packs, urls, natives }: Shipment): void {
       if (!modules.has(url)) modules.set(url, new SourceModule(url, record, host))
     }
   }
-  if (shipments.some((known) => known.id === id)) return
-  shipments.unshift({ id, size })
-  shipments.sort((a, b) => b.size - a.size).splice(MAX_REPORTED_SHIPMENTS)
+  if (responses.some((known) => known.id === id)) return
+  responses.unshift({ id, size })
+  responses.sort((a, b) => b.size - a.size).splice(MAX_REPORTED_RESPONSES)
 }
 
 function createHost(currentUrls: Map<string, string>): ModuleHost {
@@ -133,19 +133,19 @@ async function importUrl({ href }: URL): Promise<object> {
   // Even a module that is here waits for a task, as it does natively.
   if (module) await nextTask()
   else {
-    const shipment = await fetchShipment(url)
-    if (!shipment) return import(href)
-    module = receive(shipment, url)
+    const response = await fetchResponse(url)
+    if (!response) return import(href)
+    module = receive(response, url)
   }
   if (module instanceof SourceModule) await linkAndEvaluate(evaluate, module)
   return namespaceOf(module)
 }
 
-async function fetchShipment(url: string): Promise<Shipment | null> {
-  const query = new URLSearchParams({ url, have: shipments.map(({ id }) => id).join('.') })
+async function fetchResponse(url: string): Promise<PackPayload | null> {
+  const query = new URLSearchParams({ url, have: responses.map(({ id }) => id).join('.') })
   const loader = new URL(`${LOAD_NAME}?${query}`, import.meta.url).href
   try {
-    return ((await import(loader)) as { default: Shipment | null }).default
+    return ((await import(loader)) as { default: PackPayload | null }).default
   } catch (error) {
     // Apps read the URL out of "Failed to fetch dynamically imported module: …".
     if (error instanceof TypeError)

@@ -2,18 +2,18 @@
  * Makes `error.stack` name a packed module by its own URL and line, as it would without packs.
  * Engines write that text when it is first read, so a page that reads none pays nothing.
  */
-import type { Pack } from '../../shared/pack-protocol.ts'
+import type { PackRecords } from '../../shared/pack-protocol.ts'
 
 /** A pack or a loader, with the modules that it holds. */
 export interface Script {
-  pack: Pack
+  pack: PackRecords
   /** The current URL for each name that is not its own URL. */
   urls: ReadonlyMap<string, string>
   /** Where each module's function starts, and then the line after the last. */
   starts?: number[]
 }
 
-type Prepare = (error: Error, sites: unknown[]) => unknown
+type PrepareStackTrace = (error: Error, sites: unknown[]) => unknown
 
 const FRAME = /^(\s+at (?:.*?[ (])?|[^@]*@)(\w+:\/\/\S+):(\d+)(:\d+\)?)$/
 /** What V8 calls the function of a module, and the engine's own frame that runs it. */
@@ -65,10 +65,10 @@ export function rewriteStackTraces(scripts: ReadonlyMap<string, Script>, origin:
 
 /** React and others put their own function, or none, in this place while they read a stack. */
 function interceptV8(rewrite: (stack: unknown) => unknown): void {
-  const wrappers = new WeakSet<Prepare>()
-  function wrap(inner: Prepare | undefined): Prepare {
+  const wrappers = new WeakSet<PrepareStackTrace>()
+  function wrap(inner: PrepareStackTrace | undefined): PrepareStackTrace {
     if (inner && wrappers.has(inner)) return inner
-    const wrapper: Prepare = (error, sites) =>
+    const wrapper: PrepareStackTrace = (error, sites) =>
       rewrite(
         typeof inner === 'function'
           ? inner(error, sites)
@@ -79,20 +79,20 @@ function interceptV8(rewrite: (stack: unknown) => unknown): void {
   }
   // Another server's runtime may be there already.
   const earlier = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace')
-  const through = (given: Prepare | undefined): Prepare | undefined =>
+  const through = (given: PrepareStackTrace | undefined): PrepareStackTrace | undefined =>
     earlier?.set && !(given && wrappers.has(given)) ? (earlier.set(given), earlier.get!()) : given
-  let current = wrap(Reflect.get(Error, 'prepareStackTrace') as Prepare | undefined)
+  let current = wrap(Reflect.get(Error, 'prepareStackTrace') as PrepareStackTrace | undefined)
   Reflect.defineProperty(Error, 'prepareStackTrace', {
     configurable: true,
     get: () => current,
-    set(given: Prepare | undefined) {
+    set(given: PrepareStackTrace | undefined) {
       current = wrap(through(given))
     },
   })
 }
 
 /** A script's first line holds no module, and each module starts on a new line. */
-function startsOf(pack: Pack): number[] {
+function startsOf(pack: PackRecords): number[] {
   const starts = [2]
   for (const [, record] of pack)
     starts.push(starts.at(-1)! + String(record[3]).split(/\r\n?|[\n\u2028\u2029]/).length)

@@ -4,20 +4,20 @@
  */
 export interface Memo {
   /** The JSON that was last kept for this slot and these inputs. */
-  recall<T>(slot: Slot, inputs: () => string): T | undefined
+  get<T>(slot: Slot, inputs: () => string): T | undefined
   /** Both functions run only when the result is written. Undefined keeps nothing. */
-  keep(slot: Slot, inputs: () => string, result: () => unknown): void
-  recallBytes(slot: Slot, inputs: () => string): Buffer | undefined
-  keepBytes(slot: Slot, inputs: () => string, result: () => Buffer | string | undefined): void
+  put(slot: Slot, inputs: () => string, result: () => unknown): void
+  getBytes(slot: Slot, inputs: () => string): Buffer | undefined
+  putBytes(slot: Slot, inputs: () => string, result: () => Buffer | string | undefined): void
 }
 
 export type Slot = `${string}\t${string}`
 
 export const NO_MEMO: Memo = {
-  recall: () => undefined,
-  keep() {},
-  recallBytes: () => undefined,
-  keepBytes() {},
+  get: () => undefined,
+  put() {},
+  getBytes: () => undefined,
+  putBytes() {},
 }
 
 export function memoize<T>(
@@ -26,9 +26,9 @@ export function memoize<T>(
   inputs: () => string,
   compute: () => T,
 ): T | Awaited<T> {
-  const known = memo.recall<Awaited<T>>(slot, inputs)
+  const known = memo.get<Awaited<T>>(slot, inputs)
   if (known !== undefined) return known
-  const keep = <Value>(value: Value): Value => (memo.keep(slot, inputs, () => value), value)
+  const keep = <Value>(value: Value): Value => (memo.put(slot, inputs, () => value), value)
   const result = compute()
   return result instanceof Promise ? (result.then(keep) as T) : keep(result)
 }

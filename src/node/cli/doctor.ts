@@ -4,14 +4,14 @@ import colors from 'picocolors'
 import { ProjectError } from '../base/diagnostics.ts'
 import { appsOf, type App } from '../switch/check/apps.ts'
 import { checkApp, checkBuild } from '../switch/check/check.ts'
-import type { Findings } from '../switch/check/protocol.ts'
+import type { CheckResult } from '../switch/check/protocol.ts'
 import { describeCheck } from '../switch/check/report.ts'
 import { outdatedTools, toolsOf } from '../switch/tools.ts'
 import { installedVite, workspaceAround } from '../switch/workspace.ts'
 import type { Flags } from './flags.ts'
 
 /** The builds on Vite, by each app's manifest. */
-export type EarlierBuilds = Map<string, { name: string; build: Findings }>
+export type EarlierBuilds = Map<string, { name: string; build: CheckResult }>
 
 const nameOf = ({ manifest, folder }: App): string =>
   manifest.includes('/') ? path.dirname(manifest) : path.basename(folder)

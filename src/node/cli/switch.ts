@@ -1,6 +1,6 @@
 import path from 'node:path'
 import colors from 'picocolors'
-import type { Change } from '../switch/changes.ts'
+import type { SettingChange } from '../switch/changes.ts'
 import { switchProject, undoSwitch } from '../switch/switch-project.ts'
 import { buildOnVite, checkOnSubito, type EarlierBuilds } from './doctor.ts'
 import type { Flags } from './flags.ts'
@@ -47,7 +47,7 @@ export async function switchFromCommandLine(flags: Flags): Promise<void> {
   process.exitCode = 1
 }
 
-function describe({ path: keys, value, before, reason }: Change, isUndone: boolean): string {
+function describe({ path: keys, value, before, reason }: SettingChange, isUndone: boolean): string {
   const name = keys.join('.')
   const earlier = before?.replace(/^(["'])(.*)\1$/, '$2').replace(/\s+/g, ' ')
   if (isUndone) return earlier === undefined ? `${name} is removed` : `${name}: ${earlier}`

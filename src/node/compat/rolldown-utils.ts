@@ -19,13 +19,13 @@ interface MinifyResult {
   errors: Problem[]
 }
 
-type Tool<Result> = (filename: string, code: string, options?: Options) => Result
+type OxcFunction<Result> = (filename: string, code: string, options?: Options) => Result
 
 interface Utils {
-  parse: Tool<Promise<ParseResult>>
-  parseSync: Tool<ParseResult>
-  minify: Tool<Promise<MinifyResult>>
-  minifySync: Tool<MinifyResult>
+  parse: OxcFunction<Promise<ParseResult>>
+  parseSync: OxcFunction<ParseResult>
+  minify: OxcFunction<Promise<MinifyResult>>
+  minifySync: OxcFunction<MinifyResult>
   Visitor: new (visitors: Visitors) => { visit(node: Node): void }
 }
 

@@ -4,7 +4,7 @@ import { transformSync } from '../base/esbuild.ts'
 import { oxcFault } from '../syntax/compiler-errors.ts'
 import { callParserSync } from '../syntax/native/calls.ts'
 
-export interface CompiledModule {
+export interface CompiledConfigModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
   code: string
   /** The specifiers of its static imports, in order. */
@@ -21,7 +21,11 @@ const NEEDS_LOWERING = /^[ \t]*(?:export\s+)?@\w|\busing\s+\w+\s*=/m
  * Compiles a config file or a file that it imports. It is synchronous, because a CommonJS config
  * may `require` TypeScript. Maps are made only to place an error.
  */
-export function compileModule(source: string, file: string, sourcemap = false): CompiledModule {
+export function compileModule(
+  source: string,
+  file: string,
+  sourcemap = false,
+): CompiledConfigModule {
   const isJavaScript = /\.[cm]?js$/.test(file)
   if (isJavaScript && !/\b(?:import|export)\b/.test(source) && compiles(source)) {
     return { code: withoutShebang(source), imports: [], hasExports: false, maps: [] }

@@ -5,7 +5,7 @@ import { requireAt } from '../base/require.ts'
 import { runScript } from '../base/run-script.ts'
 import { readText } from '../base/text.ts'
 import { parseJson } from '../syntax/json.ts'
-import { compileModule, type CompiledModule } from './compile-module.ts'
+import { compileModule, type CompiledConfigModule } from './compile-module.ts'
 import { COMPILED_MARK, importError, missingExportError } from './config-errors.ts'
 import {
   importPackage,
@@ -106,7 +106,7 @@ export function createConfigRunner(): ConfigRunner {
   }
 
   function run(
-    compiled: CompiledModule,
+    compiled: CompiledConfigModule,
     file: string,
     module: LoadedModule,
     isAsync: boolean,
@@ -180,7 +180,7 @@ export function createConfigRunner(): ConfigRunner {
 
 /** The code gets a scope of its own, so that it may declare `__dirname` or `require` itself. */
 function functionOf(
-  { code, imports, hasExports }: CompiledModule,
+  { code, imports, hasExports }: CompiledConfigModule,
   file: string,
   isAsync: boolean,
   parameters: string[],

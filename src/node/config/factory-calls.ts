@@ -12,7 +12,7 @@ export interface FactoryCall {
   args: unknown[]
 }
 
-export interface PackageImport {
+export interface FactoryImport {
   specifier: string
   importer: string
   namespace: Namespace
@@ -34,7 +34,7 @@ export class FactoryCalls {
   readonly sources = new Map<string, string>()
   /** The same, as it was run. */
   readonly scripts: string[] = []
-  readonly imports: PackageImport[] = []
+  readonly imports: FactoryImport[] = []
   readonly #makers = new WeakMap<Callable, FactoryCall>()
 
   /** What is no function stays as it is, so that calling it fails as it would have. */
@@ -49,7 +49,7 @@ export class FactoryCalls {
   }
 
   /** The import that gave the config this function, and its name there. */
-  exportOf(value: Callable): (PackageImport & { name: string }) | undefined {
+  exportOf(value: Callable): (FactoryImport & { name: string }) | undefined {
     for (const each of this.imports)
       for (const [name, exported] of Object.entries(each.namespace))
         if (exported === value) return { ...each, name }

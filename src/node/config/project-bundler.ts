@@ -3,7 +3,7 @@ import { ProjectError } from '../base/diagnostics.ts'
 import { foldersUpFrom, isFile, resolvePath } from '../base/paths.ts'
 import { readText } from '../base/text.ts'
 
-interface Manifest {
+interface BundlerField {
   subito?: { bundler?: unknown }
   dependencies?: { vite?: string }
   devDependencies?: { vite?: string }
@@ -29,7 +29,7 @@ export function projectBundler(root: string): BuildOptions['bundler'] {
 }
 
 /** A broken manifest is reported by whoever needs it. */
-function manifestAt(file: string): Manifest {
+function manifestAt(file: string): BundlerField {
   try {
     return (isFile(file) && JSON.parse(readText(file))) || {}
   } catch {

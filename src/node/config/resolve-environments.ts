@@ -18,16 +18,16 @@ import { aliasList, copyOptions, mergeConfig, withDefaults } from './merge.ts'
 import { resolveBuildOptions } from './resolve-build.ts'
 
 /** By name. `client` and `ssr` are always there, and come first. */
-export type Environments<Options> = Record<string, Options>
+export type ByEnvironment<Options> = Record<string, Options>
 
 /** What an environment starts from: its share of the top-level options, then its own. */
-export function environmentOptionsOf(config: UserConfig): Environments<EnvironmentOptions> {
+export function environmentOptionsOf(config: UserConfig): ByEnvironment<EnvironmentOptions> {
   const { define, keepProcessEnv, build = {}, resolve = {}, optimizeDeps = {}, ssr = {} } = config
   // Conditions and main fields at the top level are the browser's.
   const { conditions, mainFields, ...sharedResolve } = resolve
   const { warmup, ...dev } = config.dev ?? {}
   const shared = { define, keepProcessEnv, build, dev, resolve: sharedResolve, optimizeDeps: {} }
-  const layers: Environments<EnvironmentOptions> = {
+  const layers: ByEnvironment<EnvironmentOptions> = {
     client: {
       input: config.input,
       optimizeDeps,
@@ -39,7 +39,7 @@ export function environmentOptionsOf(config: UserConfig): Environments<Environme
       resolve: { ...ssr.resolve, external: ssr.external, noExternal: ssr.noExternal },
     },
   }
-  const environments: Environments<EnvironmentOptions> = {}
+  const environments: ByEnvironment<EnvironmentOptions> = {}
   for (const name of Object.keys({ ...layers, ...config.environments })) {
     // It becomes part of paths.
     if (!/^[\w$]+$/.test(name) || name in Object.prototype) {
@@ -61,15 +61,15 @@ export function declaredEnvironments({ environments = {}, build }: UserConfig): 
 }
 
 export function resolveEnvironments(
-  given: Environments<EnvironmentOptions>,
+  given: ByEnvironment<EnvironmentOptions>,
   { ssr, server }: UserConfig,
   env: ConfigEnv,
-): Environments<ResolvedEnvironmentOptions> {
+): ByEnvironment<ResolvedEnvironmentOptions> {
   // One list, so that an alias which a plugin adds to the resolved config holds everywhere.
   const alias = aliasList(given.client.resolve?.alias)
   const isSameAlias = ({ find, replacement }: Alias, index: number): boolean =>
     find === alias[index].find && replacement === alias[index].replacement
-  const environments: Environments<ResolvedEnvironmentOptions> = {}
+  const environments: ByEnvironment<ResolvedEnvironmentOptions> = {}
   for (const [name, options] of Object.entries(given)) {
     const own = aliasList(options.resolve?.alias)
     const sharesAliases = own.length === alias.length && own.every(isSameAlias)

@@ -18,7 +18,7 @@ import { readEnvVariables, resolveEnvPrefix, type EnvVariables } from './env.ts'
 import type { LoadedConfig } from './load-file.ts'
 import { withDefaults } from './merge.ts'
 import { resolveBase } from './resolve-base.ts'
-import { resolveEnvironments, type Environments } from './resolve-environments.ts'
+import { resolveEnvironments, type ByEnvironment } from './resolve-environments.ts'
 import { resolvePreviewOptions, resolveServerOptions } from './resolve-server.ts'
 import { packageRootOf } from './workspace-root.ts'
 
@@ -27,7 +27,7 @@ interface ConfigSources {
   loaded: LoadedConfig | null
   /** The file's and the inline options, after the plugins' `config` hooks. */
   config: UserConfig
-  environments: Environments<EnvironmentOptions>
+  environments: ByEnvironment<EnvironmentOptions>
   env: ConfigEnv
   logger: Logger
   /** NODE_ENV was there before Subito gave it a default, so no env file may change it. */

@@ -6,8 +6,8 @@ import type { RollupLog } from 'rollup'
 
 const ORIGIN = Symbol('origin')
 
-type Origin = Pick<RollupLog, 'code' | 'plugin' | 'hook' | 'id'>
-type Pinned = RollupLog & { [ORIGIN]?: Origin }
+type ErrorOrigin = Pick<RollupLog, 'code' | 'plugin' | 'hook' | 'id'>
+type Pinned = RollupLog & { [ORIGIN]?: ErrorOrigin }
 
 /** A rejection handler for `this.load`. */
 export function pinOrigin(error: Pinned): never {

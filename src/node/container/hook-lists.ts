@@ -12,7 +12,7 @@ type FilteredHook<Name extends ModuleHookName> = PluginHook<Name> & {
 }
 
 /** `stored` is the handler behind the store. */
-type StorableHook<Name extends ModuleHookName> = FilteredHook<Name> & {
+type HookWithStore<Name extends ModuleHookName> = FilteredHook<Name> & {
   stored: PluginHook<Name>['handler']
 }
 
@@ -68,7 +68,7 @@ export class HookLists {
     }))
   }
 
-  #storableHooks<Name extends 'load' | 'transform'>(name: Name): StorableHook<Name>[] {
+  #storableHooks<Name extends 'load' | 'transform'>(name: Name): HookWithStore<Name>[] {
     const environment = this.#environment
     const loadedTextOf = (context: unknown): string | undefined =>
       DevPluginContext.runOf(context)?.original

@@ -3,7 +3,7 @@ import type { Logger } from '../base/logger.ts'
 
 const PATIENCE_MS = 10_000
 
-interface Call {
+interface RunningHook {
   plugin: string
   hook: string
   subject?: string
@@ -19,7 +19,7 @@ export type StallWatch = <Result>(
 ) => Result
 
 export function createStallWatch(logger: Logger): StallWatch {
-  const pending = new Set<Call>()
+  const pending = new Set<RunningHook>()
   // One timer serves every call. It holds the process while one is pending: before a port is open
   // nothing else does, and the process would end without a word.
   let timer: NodeJS.Timeout | undefined

@@ -9,13 +9,13 @@ import { mergeConfig } from '../config/merge.ts'
 import { createPartialEnvironment, pluginsFor } from '../container/environment.ts'
 import { Graph } from '../graph/module-graph.ts'
 import { isSocket, normalizeHotChannel } from './hot-channel.ts'
-import type { EnvironmentHost, Workings } from './workings.ts'
+import type { EnvironmentHost, Internals } from './internals.ts'
 
 export type InitOptions = Parameters<Api.DevEnvironment['init']>[0] & { host?: EnvironmentHost }
 
 /**
  * One place where code runs, with its own config, plugins, graph, bundles and hot channel.
- * Every config file loads this class, so the work is done in `Workings`, which `init` loads.
+ * Every config file loads this class, so the work is done in `Internals`, which `init` loads.
  */
 export class DevEnvironment implements Api.DevEnvironment {
   readonly mode = 'dev'
@@ -30,7 +30,7 @@ export class DevEnvironment implements Api.DevEnvironment {
   readonly bundledDev = undefined
   readonly #topLevelConfig: Api.ResolvedConfig
   readonly #context: Api.DevEnvironmentContext
-  #workings: Workings | undefined
+  #internals: Internals | undefined
 
   constructor(name: string, config: Api.ResolvedConfig, context: Api.DevEnvironmentContext) {
     const own = config.environments[name]
@@ -59,13 +59,13 @@ export class DevEnvironment implements Api.DevEnvironment {
   }
 
   /** For Subito's own use. */
-  get workings(): Workings {
-    if (this.#workings) return this.#workings
+  get internals(): Internals {
+    if (this.#internals) return this.#internals
     throw new Error(`The environment "${this.name}" is not ready. Call its init() first.`)
   }
 
   get pluginContainer(): Api.PluginContainer {
-    return this.workings.container
+    return this.internals.container
   }
 
   getTopLevelConfig(): Api.ResolvedConfig {
@@ -73,11 +73,11 @@ export class DevEnvironment implements Api.DevEnvironment {
   }
 
   async init(options: InitOptions = {}): Promise<void> {
-    if (this.#workings) return
-    const { Workings } = await import('./workings.ts')
+    if (this.#internals) return
+    const { Internals } = await import('./internals.ts')
     this.plugins = await pluginsFor(this)
-    this.#workings = new Workings(this, this.moduleGraph, this.#context.hot, options.host)
-    this.depsOptimizer = this.#workings.depsOptimizer
+    this.#internals = new Internals(this, this.moduleGraph, this.#context.hot, options.host)
+    this.depsOptimizer = this.#internals.depsOptimizer
   }
 
   async listen(_server: Api.ViteDevServer): Promise<void> {
@@ -93,33 +93,33 @@ export class DevEnvironment implements Api.DevEnvironment {
   }
 
   async transformRequest(url: string): Promise<TransformResult | null> {
-    return this.workings.transformRequest(url)
+    return this.internals.transformRequest(url)
   }
 
   async warmupRequest(url: string): Promise<void> {
-    return this.workings.warmupRequest(url)
+    return this.internals.warmupRequest(url)
   }
 
   async reloadModule(node: ModuleName): Promise<void> {
-    this.workings.reloadModule(node)
+    this.internals.reloadModule(node)
   }
 
   addSafeModule(id: string): void {
-    this.workings.addSafeModule(id)
+    this.internals.addSafeModule(id)
   }
 
   waitForRequestsIdle(ignoredId?: string): Promise<void> {
-    return this.workings.pipeline.activity.idle(ignoredId)
+    return this.internals.pipeline.activity.idle(ignoredId)
   }
 
   /** The pages' socket is the server's to close. */
   async close(): Promise<void> {
-    await Promise.all([this.#workings?.close(), isSocket(this.hot) || this.hot.close()])
+    await Promise.all([this.#internals?.close(), isSocket(this.hot) || this.hot.close()])
   }
 }
 
-export function workingsOf(environment: Api.DevEnvironment): Workings {
-  return (environment as DevEnvironment).workings
+export function internalsOf(environment: Api.DevEnvironment): Internals {
+  return (environment as DevEnvironment).internals
 }
 
 /** A module's code for a runner, or word that the runtime is to load it. */
@@ -129,5 +129,5 @@ export async function fetchModule(
   importer?: string,
   options: FetchFunctionOptions = {},
 ): Promise<FetchResult> {
-  return workingsOf(environment).fetchModule(url, importer ?? undefined, options)
+  return internalsOf(environment).fetchModule(url, importer ?? undefined, options)
 }

@@ -4,7 +4,7 @@ import type { ModuleRunner, ModuleRunnerOptions } from '../../shared/runner/runn
 import type * as Api from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { ServerModuleRunner } from '../ssr/server-runner.ts'
-import { DevEnvironment, workingsOf } from './dev-environment.ts'
+import { DevEnvironment, internalsOf } from './dev-environment.ts'
 import { createServerHotChannel, createServerModuleRunnerTransport } from './hot-channel.ts'
 
 export interface ServerModuleRunnerOptions extends Omit<ModuleRunnerOptions, 'transport'> {
@@ -37,7 +37,7 @@ export function createServerModuleRunner(
   }
   return new ServerModuleRunner(
     environment,
-    (name, importer) => workingsOf(environment).fetcher().locate(name, importer),
+    (name, importer) => internalsOf(environment).fetcher().locate(name, importer),
     { ...options, transport, hmr: isHot ? { logger, ...(hmr as object) } : false },
     evaluator,
   )

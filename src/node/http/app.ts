@@ -6,7 +6,7 @@ import type { Logger } from '../base/logger.ts'
 import { sendStatus } from './send.ts'
 
 type Layer = Connect.ServerStackItem
-type Handler = (...args: unknown[]) => unknown
+type AnyMiddleware = (...args: unknown[]) => unknown
 
 const SLOW_MIDDLEWARE_SECONDS = 10
 
@@ -65,7 +65,7 @@ export async function creditMiddlewares<Result>(
 }
 
 function catching(layer: Layer, logger: Logger | undefined): Connect.HandleFunction {
-  const handle = layer.handle as Handler
+  const handle = layer.handle as AnyMiddleware
 
   function run(next: Connect.NextFunction, ...args: unknown[]): void {
     const fail = (thrown: unknown): void => {

@@ -19,7 +19,7 @@ export interface Proxy {
   close(): void
 }
 
-interface Route {
+interface ProxyRoute {
   matches(url: string): boolean
   options: ProxyOptions
   proxy(): Promise<ProxyServer>
@@ -34,8 +34,8 @@ export function createProxy(
   const routes = Object.entries(config[kind].proxy ?? {})
     .filter(([, given]) => given)
     .map(([key, given]) => createRoute(key, given, config.logger))
-  const routeFor = (url = ''): Route | undefined => routes.find((route) => route.matches(url))
-  const socketRouteFor = (url = ''): Route | undefined =>
+  const routeFor = (url = ''): ProxyRoute | undefined => routes.find((route) => route.matches(url))
+  const socketRouteFor = (url = ''): ProxyRoute | undefined =>
     routes.find((route) => carriesSockets(route.options) && route.matches(url))
 
   const clients = new Set<ServerResponse | Duplex>()
@@ -45,7 +45,7 @@ export function createProxy(
   }
 
   async function forward(
-    route: Route,
+    route: ProxyRoute,
     req: IncomingMessage,
     res: ServerResponse,
     next: Connect.NextFunction,
@@ -100,7 +100,7 @@ export function createProxy(
   }
 }
 
-function createRoute(key: string, given: string | ProxyOptions, logger: Logger): Route {
+function createRoute(key: string, given: string | ProxyOptions, logger: Logger): ProxyRoute {
   const options = typeof given === 'string' ? { target: given, changeOrigin: true } : { ...given }
   if (typeof options.target === 'string' && !/^(?:http|ws)s?:\/\/./i.test(options.target)) {
     logger.warn(
@@ -110,7 +110,7 @@ function createRoute(key: string, given: string | ProxyOptions, logger: Logger):
   return { matches: matcherFor(key), options, proxy: lazy(() => createRouteProxy(options, logger)) }
 }
 
-function matcherFor(key: string): Route['matches'] {
+function matcherFor(key: string): ProxyRoute['matches'] {
   if (key[0] !== '^') return (url) => url.startsWith(key)
   try {
     const pattern = new RegExp(key)

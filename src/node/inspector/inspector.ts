@@ -38,7 +38,7 @@ const HEADERS = {
   'Referrer-Policy': 'same-origin',
 }
 
-type Answer = (req: IncomingMessage, res: ServerResponse) => Promise<void>
+type RequestHandler = (req: IncomingMessage, res: ServerResponse) => Promise<void>
 
 type DataSource = (name: string, query: URLSearchParams) => Promise<object | undefined>
 
@@ -67,7 +67,7 @@ function createDataSource(parts: InspectorParts): DataSource {
 }
 
 /** Answers every request below `/__subito`. The first environment is the default. */
-export function createInspector(environments: InspectorParts[]): Answer {
+export function createInspector(environments: InspectorParts[]): RequestHandler {
   const [parts] = environments
   const sources = new Map(environments.map((each) => [each.environment, createDataSource(each)]))
 

@@ -5,7 +5,7 @@ import type { Resolver } from '../resolver/resolver.ts'
 import type { Bundle } from './bundle.ts'
 import { findChange } from './cache/stamps.ts'
 import { createBundleStore } from './cache/store.ts'
-import type { Dependencies, Dependency } from './dependencies.ts'
+import type { DependencyRegistry, Dependency } from './dependencies.ts'
 
 export interface BundleSetEvents {
   added(bundle: Bundle): void
@@ -20,7 +20,7 @@ export interface BundleSetEvents {
 export class BundleSet {
   readonly #config: ResolvedConfig
   readonly #resolver: Resolver
-  readonly #dependencies: Dependencies
+  readonly #dependencies: DependencyRegistry
   readonly #events: BundleSetEvents
   readonly #store
   /** By hash, each after those that it uses. */
@@ -37,7 +37,7 @@ export class BundleSet {
 
   constructor(
     { config, resolver, force }: { config: ResolvedConfig; resolver: Resolver; force: boolean },
-    dependencies: Dependencies,
+    dependencies: DependencyRegistry,
     events: BundleSetEvents,
   ) {
     this.#config = config

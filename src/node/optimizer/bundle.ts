@@ -1,5 +1,5 @@
 import type { ResolvedConfig } from '../api/plugin-api.ts'
-import type { Dependency, ResolvedImport } from './dependencies.ts'
+import type { Dependency, DependencyImport } from './dependencies.ts'
 
 /** An import of one package by another, and the file it led to. Null when it led nowhere. */
 export type Link = [specifier: string, importer: string, isRequire: boolean, file: string | null]
@@ -46,7 +46,7 @@ export interface BundleRecord {
   /** By name, the code of the modules that run its files with a top-level await in their turn. */
   asyncModules: Record<string, string>
   /** The files that its code loads with `import()`. They are bundled when that happens. */
-  lazyImports: ResolvedImport[]
+  lazyImports: DependencyImport[]
   /** The files that were read, and the `package.json` of each. */
   inputs: Record<string, Stamp>
   links: Link[]

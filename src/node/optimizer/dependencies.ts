@@ -5,7 +5,7 @@ import type { Resolver } from '../resolver/resolver.ts'
 import { entryFormatOf, type EntryFormat } from './entry-format.ts'
 
 /** An import that has been resolved to a file. */
-export interface ResolvedImport {
+export interface DependencyImport {
   /** As the importer spells it. */
   written: string
   /** With any alias applied. */
@@ -19,17 +19,17 @@ export interface ResolvedImport {
 }
 
 /** What one module in the `deps` folder stands for. It outlives its `file`, which an upgrade can move. */
-export interface Dependency extends ResolvedImport {
+export interface Dependency extends DependencyImport {
   /** Its file name, without `.js`. Compiled modules hold it, so it never changes. */
   name: string
   format?: EntryFormat
 }
 
 /** Every dependency that this server has met. There is one for each file, however it is spelled. */
-export interface Dependencies {
+export interface DependencyRegistry {
   named(name: string): Dependency | undefined
   at(file: string, member?: string): Dependency | undefined
-  add(found: ResolvedImport & Partial<Dependency>): Dependency
+  add(found: DependencyImport & Partial<Dependency>): Dependency
   /** Resolves it again. False when it is no longer installed. */
   relocate(dependency: Dependency): boolean
   /** Unless it is `module`, the default export of its module is a `module.exports`. */
@@ -44,7 +44,7 @@ const keyOf = ({
   file,
   member = '',
   isLazyImport,
-}: Pick<ResolvedImport, 'file' | 'member' | 'isLazyImport'>): string =>
+}: Pick<DependencyImport, 'file' | 'member' | 'isLazyImport'>): string =>
   member || isLazyImport ? `${file}\0${member}` : file
 
 export const toFileName = (text: string): string =>
@@ -60,13 +60,13 @@ export function createDependencies(
   config: ResolvedConfig,
   resolver: Resolver,
   onFormatChange: () => void,
-): Dependencies {
+): DependencyRegistry {
   const byName = new Map<string, Dependency>()
   const byKey = new Map<string, Dependency>()
   const verdicts = new Map<Dependency, Promise<EntryFormat>>()
   const doubted = new Set<Dependency>()
 
-  function freeName(found: ResolvedImport): string {
+  function freeName(found: DependencyImport): string {
     const { written, file, member, isLazyImport } = found
     if (isLazyImport && !member) return lazyImportName(file, config.root)
     const source = /^[\w@]/.test(written) ? written : path.posix.basename(file)

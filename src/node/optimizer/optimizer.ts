@@ -11,7 +11,7 @@ import { createBundleIds } from './bundle-ids.ts'
 import { BundleSet } from './bundle-set.ts'
 import { depsFolderOf, type Bundle } from './bundle.ts'
 import { createChangeWatch } from './cache/change-watch.ts'
-import { createDependencies, type Dependency, type ResolvedImport } from './dependencies.ts'
+import { createDependencies, type Dependency, type DependencyImport } from './dependencies.ts'
 import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
 import { createBundleQueue } from './queue.ts'
 import { resolveIncludes } from './scan/includes.ts'
@@ -32,11 +32,11 @@ export interface Optimizer {
   /** Resolves once `include` is known. Bundling what no page has asked for goes on behind it. */
   start(host: OptimizerHost): Promise<void>
   /** The id that a resolved import gets in the browser: a dependency's, with no version, or its file. */
-  idFor(found: ResolvedImport): string | Promise<string>
+  idFor(found: DependencyImport): string | Promise<string>
   /** Whether the id names a dependency's module or a chunk, with or without a version. */
   isDependency(id: string): boolean
   /** Makes a file a dependency, whatever the options select. Gives its id. */
-  add(found: ResolvedImport): string
+  add(found: DependencyImport): string
   isChunk(id: string): boolean
   /** The ids of the chunk at a URL, and of those that it takes files from. None if it is out of date. */
   chunksFrom(url: string): string[]
@@ -191,7 +191,7 @@ export function createOptimizer(
   })
 
   /** A served file of a package, such as a component, shares the package's scripts with its chunk. */
-  const isHeldElsewhere = ({ importer, file }: ResolvedImport): boolean =>
+  const isHeldElsewhere = ({ importer, file }: DependencyImport): boolean =>
     importer !== undefined &&
     resolver.isInstalled(importer) &&
     isBundleable(file, config.optimizeDeps) &&

@@ -7,7 +7,7 @@ import type { BundleFile, BundleIds } from './bundle-ids.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
 import type { Holding } from './bundling/module-code.ts'
-import type { Dependencies, Dependency } from './dependencies.ts'
+import type { DependencyRegistry, Dependency } from './dependencies.ts'
 import { findExportNames } from './star-exports.ts'
 
 /** Before a dependency's name: a module that exports by name what its `module.exports` holds. */
@@ -15,11 +15,11 @@ export const STAR_EXPORTS_PREFIX = '\0commonjs-names:'
 /** Before a dependency's name: a module whose export `namespace` is that of the dependency. */
 export const NAMESPACE_PREFIX = '\0dependency:'
 
-interface Parts {
+interface OptimizerPluginParts {
   config: ResolvedConfig
   resolver: Resolver
   ids: BundleIds
-  dependencies: Dependencies
+  dependencies: DependencyRegistry
   bundles(): BundleSet
   handOut(dependency: Dependency): Bundle | Promise<Bundle>
   /** Those that have been asked for. */
@@ -31,7 +31,7 @@ const BUNDLE_FILE = /\/deps\/[\w@-]+\.js(?:$|\?)/
 const SIBLING = /^\.\/[\w@-]+\.js(?:$|\?chunk=)/
 
 /** Resolves and loads the files of the `deps` folder. */
-export function bundlePlugin(parts: Parts): Plugin {
+export function bundlePlugin(parts: OptimizerPluginParts): Plugin {
   const { config, resolver, ids, dependencies, bundles } = parts
 
   function loadChunk(hash: string): LoadResult {

@@ -10,9 +10,9 @@ import type { Resolver } from '../resolver/resolver.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
 import type { Assembled } from './bundling/assemble.ts'
-import type { Bundler } from './bundling/bundler.ts'
+import type { PreBundler } from './bundling/bundler.ts'
 import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
-import type { Dependencies, Dependency } from './dependencies.ts'
+import type { DependencyRegistry, Dependency } from './dependencies.ts'
 import { groupByPackage } from './package-groups.ts'
 
 /** Has bundles made, one batch at a time, since each must know what the others hold. */
@@ -35,7 +35,7 @@ export interface BundleQueue {
 export interface QueueParts {
   config: ResolvedConfig
   resolver: Resolver
-  dependencies: Dependencies
+  dependencies: DependencyRegistry
   bundles(): BundleSet
   served: ReadonlySet<string>
   onFailure(error: Error): void
@@ -44,7 +44,7 @@ export interface QueueParts {
 }
 
 interface Session {
-  bundler: Promise<Bundler>
+  bundler: Promise<PreBundler>
   /** The hashes of the bundles whose files it knows. */
   known: Set<string>
 }
@@ -109,7 +109,7 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   async function bundlerThatKnows(
     earlier: Bundle[],
     { bundler, known }: Session,
-  ): Promise<Bundler> {
+  ): Promise<PreBundler> {
     const news = earlier.filter(({ hash }) => !known.has(hash))
     for (const { hash } of news) known.add(hash)
     const ready = await bundler

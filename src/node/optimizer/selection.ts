@@ -10,7 +10,7 @@ import { readText } from '../base/text.ts'
 import type { Package } from '../resolver/packages.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { shapeOf } from '../syntax/commonjs-detection.ts'
-import type { ResolvedImport } from './dependencies.ts'
+import type { DependencyImport } from './dependencies.ts'
 import { entryFormatOf, SCRIPT_FILE } from './entry-format.ts'
 
 /** Whether esbuild can take the file. Any other is served through the plugins. */
@@ -36,7 +36,7 @@ export function createSelection(
   config: ResolvedConfig,
   resolver: Resolver,
   { served, isHeld }: { served: Set<string>; isHeld(file: string): boolean },
-): (found: ResolvedImport) => boolean | Promise<boolean> {
+): (found: DependencyImport) => boolean | Promise<boolean> {
   const formats = new Map<string, { stamp: string; isCommonJs: Promise<boolean> }>()
 
   function isCommonJs(file: string): Promise<boolean> {
@@ -59,7 +59,7 @@ export function createSelection(
    * Frameworks exclude a package so that their plugins see its code, and all that it imports. What
    * the app may import too is bundled, or it would have two instances.
    */
-  function staysWithImporter({ written, importer, file }: ResolvedImport): boolean {
+  function staysWithImporter({ written, importer, file }: DependencyImport): boolean {
     const { optimizeDeps, root } = config
     if (!optimizeDeps.exclude?.length) return false
     const owner = packageOf(file)

@@ -5,7 +5,7 @@ import { andThen } from '../base/promises.ts'
 import type { Handler } from '../container/hooks.ts'
 import { wrapHooks } from '../container/rollup-adapter.ts'
 
-type Result = Partial<SourceDescription>
+type TransformOutput = Partial<SourceDescription>
 export type Relocate = (log: RollupLog) => void
 
 /**
@@ -18,12 +18,12 @@ export function deferSourceMaps(
   cachesModules: boolean,
 ): { plugins: Plugin[]; relocate: Relocate } {
   // By module id. A module's history starts anew whenever it is transformed again.
-  const histories = new Map<string, { source: string; results: Result[] }>()
+  const histories = new Map<string, { source: string; results: TransformOutput[] }>()
 
   function withoutMap(result: unknown, source: string, id: string): unknown {
     if (typeof result !== 'object' || result === null || !('map' in result)) return result
     if (!histories.has(id)) histories.set(id, { source, results: [] })
-    histories.get(id)!.results.push(result as Result)
+    histories.get(id)!.results.push(result as TransformOutput)
     const kept: Record<string, unknown> = { map: null }
     for (const key in result) if (key !== 'map') kept[key] = result[key as keyof object]
     return kept

@@ -6,16 +6,16 @@ import type { Logger } from '../base/logger.ts'
 import { entriesIn, FOLDER } from './folder-entries.ts'
 import {
   changesOf,
-  createShelf,
+  createBackup,
   isInUse,
   logOf,
   move,
-  moveShelf,
-  removeShelf,
+  moveBackup,
+  removeBackup,
   restore,
-  shelvesOf,
-  type Change,
-} from './shelves.ts'
+  backupsOf,
+  type OutputChange,
+} from './backups.ts'
 
 /** Changes to the output folders that can be taken back. */
 export interface Journal {
@@ -34,21 +34,21 @@ export interface Journal {
 type Settings = { cacheDir: string; logger: Pick<Logger, 'warn'> }
 
 export function createJournal({ cacheDir, logger }: Settings): Journal {
-  const changes: Change[] = []
+  const changes: OutputChange[] = []
   const replaced = new Set<string>()
-  let shelf: string | undefined
+  let backup: string | undefined
   let descriptor: number | undefined
 
-  function append(change: Change): void {
+  function append(change: OutputChange): void {
     if (descriptor === undefined) {
-      descriptor = fs.openSync(logOf(shelf!), 'a')
+      descriptor = fs.openSync(logOf(backup!), 'a')
       append(['opened', process.pid, descriptor])
     }
     fs.appendFileSync(descriptor, `\n${JSON.stringify(change)}`)
     changes.push(change)
   }
 
-  /** Runs a write to the shelf, which goes to the temp folder when the cache is full. */
+  /** Runs a write to the backup, which goes to the temp folder when the cache is full. */
   function withRoom(write: () => void): void {
     try {
       write()
@@ -56,19 +56,19 @@ export function createJournal({ cacheDir, logger }: Settings): Journal {
       if (!isDiskFull(cause)) throw cause
       if (descriptor !== undefined) fs.closeSync(descriptor)
       descriptor = undefined
-      const moved = attempt(() => moveShelf(shelf!, cacheDir))
+      const moved = attempt(() => moveBackup(backup!, cacheDir))
       if (!moved) {
         const message = `The build has no room to keep the previous output, in ${cacheDir} or in the temp folder. Free some space on either disk.`
         throw new ProjectError('DISK_FULL', message, { cause })
       }
-      shelf = moved
+      backup = moved
       withRoom(write)
     }
   }
 
-  function record(change: Change): void {
-    if (!shelf) {
-      shelf = createShelf(cacheDir)
+  function record(change: OutputChange): void {
+    if (!backup) {
+      backup = createBackup(cacheDir)
       // A plugin may end the process in the middle of a build.
       process.on('exit', undo)
     }
@@ -78,38 +78,38 @@ export function createJournal({ cacheDir, logger }: Settings): Journal {
   function shelve(file: string): void {
     const name = String(changes.length)
     record(['shelved', file, name])
-    explainRefusal(file, () => withRoom(() => move(file, `${shelf}/${name}`)))
+    explainRefusal(file, () => withRoom(() => move(file, `${backup}/${name}`)))
   }
 
   /** `tidy` must not fail a build whose output is whole. */
-  function end(tidy: (shelf: string) => void): void {
+  function end(tidy: (backup: string) => void): void {
     process.off('exit', undo)
     try {
       if (descriptor !== undefined) fs.closeSync(descriptor)
-      if (shelf) tidy(shelf)
+      if (backup) tidy(backup)
     } catch {
       // The next command tidies up.
     }
-    shelf = descriptor = undefined
+    backup = descriptor = undefined
     changes.length = 0
     replaced.clear()
   }
 
   function undo(): void {
-    const isRestored = !shelf || tryToRestore(shelf, changes, logger)
-    end(isRestored ? removeShelf : () => {})
+    const isRestored = !backup || tryToRestore(backup, changes, logger)
+    end(isRestored ? removeBackup : () => {})
   }
 
   return {
     undo,
     commit() {
-      if (!shelf) return
+      if (!backup) return
       record(['done'])
       const folders = new Set(emptiedIn(changes))
       end((own) => {
-        removeShelf(own)
+        removeBackup(own)
         // Its process may seem to live on. Restored later, it would replace this newer output.
-        for (const other of shelvesOf(cacheDir))
+        for (const other of backupsOf(cacheDir))
           if (emptiedIn(changesOf(other)).some((folder) => folders.has(folder)))
             fs.appendFileSync(logOf(other), '\n["done"]')
       })
@@ -136,25 +136,29 @@ export function createJournal({ cacheDir, logger }: Settings): Journal {
 
 /** Puts back what builds have left half done, and deletes what they could not. */
 export function recoverOutput({ cacheDir, logger }: Settings): void {
-  for (const shelf of attempt(() => shelvesOf(cacheDir)) ?? []) {
-    const changes = attempt(() => changesOf(shelf))
-    if (!changes || isInUse(shelf, changes)) continue
+  for (const backup of attempt(() => backupsOf(cacheDir)) ?? []) {
+    const changes = attempt(() => changesOf(backup))
+    if (!changes || isInUse(backup, changes)) continue
     const isHalfDone =
       changes.some(([kind]) => kind !== 'opened') && !changes.some(([kind]) => kind === 'done')
-    if (isHalfDone && !tryToRestore(shelf, changes, logger)) continue
+    if (isHalfDone && !tryToRestore(backup, changes, logger)) continue
     if (isHalfDone)
       logger.warn('A build did not finish, so the output from before it is back in place.')
-    attempt(() => removeShelf(shelf))
+    attempt(() => removeBackup(backup))
   }
 }
 
-function tryToRestore(shelf: string, changes: Change[], logger: Settings['logger']): boolean {
+function tryToRestore(
+  backup: string,
+  changes: OutputChange[],
+  logger: Settings['logger'],
+): boolean {
   try {
-    restore(shelf, changes)
+    restore(backup, changes)
     return true
   } catch (error) {
     logger.warn(
-      `The previous output is not all back in place (${toDiagnostic(error).message}). It is kept in ${shelf}, and the next command tries again.`,
+      `The previous output is not all back in place (${toDiagnostic(error).message}). It is kept in ${backup}, and the next command tries again.`,
     )
     return false
   }
@@ -164,7 +168,7 @@ function isDiskFull(error: unknown): boolean {
   return /^(?:ENOSPC|EDQUOT)$/.test((error as NodeJS.ErrnoException).code ?? '')
 }
 
-function emptiedIn(changes: Change[]): string[] {
+function emptiedIn(changes: OutputChange[]): string[] {
   return changes.flatMap((change) => (change[0] === 'emptied' ? change[1] : []))
 }
 

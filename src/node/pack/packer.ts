@@ -1,6 +1,6 @@
 /**
  * Packed delivery, with a folder for each step: `choose` a delivery, mark a `page`, `collect` the
- * modules below a root, `split` them into packs, `ship` and keep those, and `serve` them.
+ * modules below a root, `split` them into packs, keep those as `responses`, and `serve` them.
  * docs/packed-delivery.md has the design.
  */
 import type { ServerResponse } from 'node:http'
@@ -18,7 +18,7 @@ import { preparePage } from './page/prepare-page.ts'
 import { serveFolder } from './serve/folder.ts'
 import { ModuleUrls } from './serve/module-urls.ts'
 import { createNativeClaim } from './serve/native-claim.ts'
-import { createEntries } from './ship/entries.ts'
+import { createEntries } from './responses/entries.ts'
 
 export interface Packer {
   /** Answers the URLs that only packed delivery has. `req.url` is without the base, and still escaped. */

@@ -1,7 +1,7 @@
 import type { Awaitable } from '../base/promises.ts'
 
 /** One export of a dependency, as a module. `position` is its turn among the others. */
-interface Member {
+interface BarrelMember {
   id: string
   position: number
 }
@@ -16,7 +16,7 @@ export interface Dependencies {
   /** Whether a test runner may put an ES module of its own in a dependency's place. */
   mayBeMocked(): boolean
   /** The module to import one name from, if that is better than the dependency's own. */
-  memberOf(id: string, name: string): Awaitable<Member | undefined>
+  memberOf(id: string, name: string): Awaitable<BarrelMember | undefined>
   /** A module with the named exports of a CommonJS dependency, for `export *`. */
   starExportsId(id: string): string
   /** A module whose export `namespace` is the dependency's, for `import()`. */

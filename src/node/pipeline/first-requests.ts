@@ -11,7 +11,7 @@ export class FirstRequests {
   readonly #memo: Memo
   readonly #slot: Slot
   readonly #ids = new Set<string>()
-  readonly #lastRun = lazy(() => new Set(this.#memo.recall<string[]>(this.#slot, () => '')))
+  readonly #lastRun = lazy(() => new Set(this.#memo.get<string[]>(this.#slot, () => '')))
   #lastAt: number | undefined
   #isOver = false
 
@@ -33,7 +33,7 @@ export class FirstRequests {
     if (this.#isOver) return
     this.#lastAt = now
     this.#ids.add(node.id!)
-    this.#memo.keep(
+    this.#memo.put(
       this.#slot,
       () => '',
       () => [...this.#ids],

@@ -1,6 +1,6 @@
 /**
- * Linking follows from a module's code and from the answers to some questions: where each import
- * leads, and what a dependency exports. A later run asks the same questions, and need not read the code.
+ * Linking follows from a module's code and from the answers to some lookups: where each import
+ * leads, and what a dependency exports. A later run asks the same lookups, and need not read the code.
  */
 import type { ModuleNode } from '../api/module-graph.ts'
 import { shortHash } from '../base/hash.ts'
@@ -11,7 +11,7 @@ import type { ModuleRun } from '../container/module-run.ts'
 import { applyEdits, type TextEdit } from '../syntax/text-edits.ts'
 import type { HashedLinks } from './compile.ts'
 import { link, type LinkContext, type Linked } from './link.ts'
-import { hasSameAnswers, QuestionLog, type Question } from './questions.ts'
+import { hasSameAnswers, LookupLog, type Lookup } from './lookups.ts'
 
 /** A number stands for a module that the answers have led to. */
 type StoredSite = [target: number | string, isDynamic: boolean, start: number, end: number]
@@ -19,8 +19,8 @@ type StoredSite = [target: number | string, isDynamic: boolean, start: number, e
 type StoredLinks = [
   /** All else that shaped them, but for the code. */
   settings: string,
-  questions: Question[],
-  /** JSON within JSON: a module whose pack is archived never needs them. */
+  lookups: Lookup[],
+  /** JSON within JSON: a module whose pack is stored never needs them. */
   edits: string,
   sites: StoredSite[],
   hot: [isUsed: boolean, acceptsSelf: boolean, modules: number[], exports: string[] | null],
@@ -39,10 +39,10 @@ export async function linkWithMemo(
   const { code, id } = run
   const slot: Slot = `links\t${id}`
   const inputs = (): string => context.settings() + code
-  const stored = memo.recall<StoredLinks>(slot, inputs)
+  const stored = memo.get<StoredLinks>(slot, inputs)
   const restored = stored && (await restoreLinks(stored, node, context))
   if (restored) return Object.assign(restored, { toStored: () => stored })
-  const log = new QuestionLog(node)
+  const log = new LookupLog(node)
   const found = await link(run, node, log.noting(context))
   const linked: HashedLinks = Object.assign(found, {
     readEdits: editsReader(found.edits),
@@ -53,7 +53,7 @@ export async function linkWithMemo(
   )
   if (isPlain && !linked.bindings && !linked.hasImportPhase && !linked.consulted) {
     linked.toStored = () => toStored(context.settings() + node.url, linked, log)
-    memo.keep(slot, inputs, linked.toStored)
+    memo.put(slot, inputs, linked.toStored)
   }
   return linked
 }
@@ -87,11 +87,11 @@ function storedEditsReader(json: string): () => TextEdit[] {
 function toStored(
   settings: string,
   { readEdits, imports, hot, exportNames, hash }: HashedLinks,
-  log: QuestionLog,
+  log: LookupLog,
 ): StoredLinks {
   return [
     settings,
-    log.questions,
+    log.lookups,
     JSON.stringify(readEdits().map(({ start, end, text }): StoredEdit => [start, end, text])),
     imports.map(({ node, specifier, isDynamic, start, end }) => [
       node ? log.numberOf(node.id!) : specifier,

@@ -48,7 +48,7 @@ export class StoredModules {
     signature: string,
   ): Awaitable<[LinkedModule, HashedLinks] | undefined> {
     const id = node.id!
-    const stored = this.#memo.recall<Stored>(slotOf(id), () => inputs)
+    const stored = this.#memo.get<Stored>(slotOf(id), () => inputs)
     if (!stored) return undefined
     const [code, mappedBy, links] = stored
     const traced = (): ModuleRun | undefined => {
@@ -81,7 +81,7 @@ export class StoredModules {
     // A write in the same tick of the disk's clock would leave the signature as it is.
     if (!this.#clock.isOlderThan(Number.parseFloat(signature), performance.now() - startedAt))
       return
-    this.#memo.keep(
+    this.#memo.put(
       slotOf(run.id),
       () => inputs,
       (): Stored => [run.code, mappedBy, toStored()],

@@ -9,7 +9,7 @@ import { looksLikeCommonJs } from '../syntax/commonjs-detection.ts'
 import type { Resolver } from './resolver.ts'
 import type { ResolveSettings } from './settings.ts'
 
-type Environment = Pick<PartialEnvironment, 'name' | 'config'>
+type NamedEnvironment = Pick<PartialEnvironment, 'name' | 'config'>
 
 /** A module that the server's runtime provides, be it Node, Deno or Bun. */
 export function isRuntimeModule(specifier: string): boolean {
@@ -18,7 +18,7 @@ export function isRuntimeModule(specifier: string): boolean {
 
 /** A module that this environment's runtime provides. */
 export function isBuiltinOf(
-  { config }: { config: Pick<Environment['config'], 'resolve'> },
+  { config }: { config: Pick<NamedEnvironment['config'], 'resolve'> },
   specifier: string,
 ): boolean {
   return config.resolve.builtins.some((builtin) =>
@@ -29,7 +29,7 @@ export function isBuiltinOf(
 /** Whether a server environment leaves an import to its runtime, instead of running it through the plugins. */
 export function isSsrExternal(
   resolver: Resolver,
-  environment: Environment,
+  environment: NamedEnvironment,
   specifier: string,
   importer: string | undefined,
 ): boolean {
@@ -66,7 +66,7 @@ export function isSsrExternal(
 /** The file that Node should load for an external import. */
 export function resolveSsrExternal(
   resolver: Resolver,
-  environment: Environment,
+  environment: NamedEnvironment,
   specifier: string,
   importer: string | undefined,
 ): string | undefined {
@@ -76,7 +76,7 @@ export function resolveSsrExternal(
 /** An external import as a build must spell it: Node's loader adds no extension and no index. */
 export function spellForNode(
   resolver: Resolver,
-  environment: Environment,
+  environment: NamedEnvironment,
   specifier: string,
 ): string {
   const [name, subpath] = splitPackageName(specifier)
@@ -90,7 +90,7 @@ export function spellForNode(
   return file?.startsWith(found.folder) ? name + file.slice(found.folder.length) : specifier
 }
 
-function nodeSettings({ config }: Environment): ResolveSettings {
+function nodeSettings({ config }: NamedEnvironment): ResolveSettings {
   const { externalConditions: conditions, dedupe, preserveSymlinks } = config.resolve
   return {
     conditions,

@@ -16,7 +16,7 @@ export interface Tsconfigs {
   clear(): void
 }
 
-interface Project {
+interface TsProject {
   tsconfig: Tsconfig
   lists(file: string): boolean
 }
@@ -27,7 +27,7 @@ const JAVASCRIPT = /\.(?:[cm]?js|jsx)$/
 export function createTsconfigs(named?: string, onRead?: (file: string) => void): Tsconfigs {
   const nearestByFolder = new Map<string, string | undefined>()
   /** By tsconfig file. Undefined for a reference to a file that is not there. */
-  const projects = new Map<string, Project | undefined>()
+  const projects = new Map<string, TsProject | undefined>()
   const sources = new Set<string>()
 
   function nearestTo(folder: string): string | undefined {
@@ -43,12 +43,12 @@ export function createTsconfigs(named?: string, onRead?: (file: string) => void)
     return nearest
   }
 
-  function projectAt(file: string): Project | undefined {
+  function projectAt(file: string): TsProject | undefined {
     if (!projects.has(file)) projects.set(file, isFile(file) ? readProject(file) : undefined)
     return projects.get(file)
   }
 
-  function readProject(file: string): Project {
+  function readProject(file: string): TsProject {
     const tsconfig = readTsconfig(file, (source) => {
       sources.add(source)
       onRead?.(source)
@@ -57,7 +57,7 @@ export function createTsconfigs(named?: string, onRead?: (file: string) => void)
   }
 
   /** The nearest comes first. A package's own is for its authors, and may extend what it does not ship. */
-  function* projectsAbove(file: string): Generator<Project> {
+  function* projectsAbove(file: string): Generator<TsProject> {
     if (!isAbsolutePath(file) || isInNodeModules(file)) return
     for (let found = named ?? nearestTo(path.posix.dirname(file)); found;) {
       const project = projectAt(found)

@@ -1,14 +1,14 @@
 import { ProjectError } from '../base/diagnostics.ts'
 import { nearestName } from '../base/nearest-name.ts'
 
-type Packages = Record<string, string>
+type VersionRanges = Record<string, string>
 
 /** What a framework needs besides its files in templates/. */
 interface Framework {
-  dependencies?: Packages
-  devDependencies?: Packages
+  dependencies?: VersionRanges
+  devDependencies?: VersionRanges
   /** The rest is for the TypeScript variant. */
-  typePackages?: Packages
+  typePackages?: VersionRanges
   typeCheck?: string
   compilerOptions?: Record<string, unknown>
 }

@@ -3,8 +3,8 @@ import { isCSSRequest } from '../base/file-kinds.ts'
 import { moduleUrlOf } from '../base/module-url.ts'
 import { isAbsolutePath } from '../base/paths.ts'
 import { PluginHost } from '../container/plugin-host.ts'
-import { workingsOf } from '../environment/dev-environment.ts'
-import type { EnvironmentHost, Workings } from '../environment/workings.ts'
+import { internalsOf } from '../environment/dev-environment.ts'
+import type { EnvironmentHost, Internals } from '../environment/internals.ts'
 import { createPageWait } from '../hmr/busy-pages.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
 import { listenToPages } from '../hmr/page-errors.ts'
@@ -19,7 +19,7 @@ import { createWatching, type Watching } from './watcher.ts'
 export interface Core {
   environments: Environments
   /** Those of the environment that serves pages. */
-  client: Workings
+  client: Internals
   plugins: PluginHost
   ws: HmrSocket
   watching: Watching
@@ -40,7 +40,7 @@ export async function createCore(
 ): Promise<Core> {
   const ws = createHmrSocket(config, httpServer)
   const errors = createErrorReporter(ws, config.logger)
-  const all: Workings[] = []
+  const all: Internals[] = []
   const watching = createWatching(config, {
     changedFiles: () => new Set(all.flatMap(({ pipeline }) => [...pipeline.changedFiles()])),
     isModule: (file) => all.some(({ graph }) => graph.fileToModulesMap.has(file)),
@@ -62,8 +62,8 @@ export async function createCore(
       throw error
     },
   )
-  all.push(...Object.values(environments).map(workingsOf))
-  const client = workingsOf(environments.client)
+  all.push(...Object.values(environments).map(internalsOf))
+  const client = internalsOf(environments.client)
   // It must hear of every page that connects.
   client.updater()
   listenToPages(ws, client.graph, errors, config)

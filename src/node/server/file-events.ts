@@ -1,6 +1,6 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
 import { resolvePath } from '../base/paths.ts'
-import { workingsOf } from '../environment/dev-environment.ts'
+import { internalsOf } from '../environment/dev-environment.ts'
 import type { FileEvent } from '../hmr/affected-modules.ts'
 import { FileChanges } from '../hmr/file-changes.ts'
 import { runHotUpdateHooks } from '../hmr/hot-update-hooks.ts'
@@ -26,7 +26,7 @@ export function routeFileEvents(
     extensions: config.resolve.extensions,
     isHmrOn: config.server.hmr !== false,
     targets: Object.values(environments).map((environment) => {
-      const { graph, updater, pipeline: own } = workingsOf(environment)
+      const { graph, updater, pipeline: own } = internalsOf(environment)
       return {
         name: environment.name,
         graph,

@@ -6,7 +6,7 @@ import { createApp } from '../http/app.ts'
 import { createHttpServer } from '../http/http-server.ts'
 import { listen } from '../http/listen.ts'
 import { openBrowser } from '../http/open-browser.ts'
-import { workingsOf } from '../environment/dev-environment.ts'
+import { internalsOf } from '../environment/dev-environment.ts'
 import { printServerUrls, resolveServerUrls } from '../http/server-urls.ts'
 import { runCloseHooks, runServerHooks } from '../setup/server-hooks.ts'
 import type { SetUp } from '../setup/set-up.ts'
@@ -174,7 +174,7 @@ export async function createInstance(
       }),
       inspector: inspectorMiddleware(() =>
         Object.entries(environments).map(([name, environment]) => {
-          const { graph, pipeline, hooks, optimizer, updater } = workingsOf(environment)
+          const { graph, pipeline, hooks, optimizer, updater } = internalsOf(environment)
           return {
             environment: name,
             config,

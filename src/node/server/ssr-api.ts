@@ -1,6 +1,6 @@
 import type { DevEnvironment, ViteDevServer } from '../api/plugin-api.ts'
 import { lazy } from '../base/lazy.ts'
-import { workingsOf } from '../environment/dev-environment.ts'
+import { internalsOf } from '../environment/dev-environment.ts'
 import type { SsrLoader } from '../ssr/load-module.ts'
 import { moduleRunnerTransform } from '../ssr/transform.ts'
 
@@ -14,7 +14,7 @@ export function createSsrApi(environment: DevEnvironment): SsrApi {
   let loaded: SsrLoader | undefined
   const loader = lazy(async () => {
     const { SsrLoader } = await import('../ssr/load-module.ts')
-    return (loaded = new SsrLoader(environment, workingsOf(environment).fetcher()))
+    return (loaded = new SsrLoader(environment, internalsOf(environment).fetcher()))
   })
   return {
     ssrTransform: moduleRunnerTransform,

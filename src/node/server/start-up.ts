@@ -1,7 +1,7 @@
 import type { ViteDevServer } from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
-import { workingsOf } from '../environment/dev-environment.ts'
+import { internalsOf } from '../environment/dev-environment.ts'
 import { crawl } from '../pipeline/crawl.ts'
 import type { SetUp } from '../setup/set-up.ts'
 import type { Core } from './core.ts'
@@ -47,9 +47,9 @@ export function createStartUp(
       (node) => client.firstRequests.had(node),
     )
     for (const environment of Object.values(environments).slice(1)) {
-      const workings = workingsOf(environment)
+      const internals = internalsOf(environment)
       const compile = async (url: string): Promise<unknown> =>
-        workings.prepare().then(() => workings.pipeline.compileUrl(url))
+        internals.prepare().then(() => internals.pipeline.compileUrl(url))
       void Promise.allSettled((await warmUpUrls(environment)).map(compile))
     }
   }

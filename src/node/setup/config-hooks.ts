@@ -7,24 +7,24 @@ import type {
   UserConfig,
 } from '../api/plugin-api.ts'
 import { addRolldownAliases, keepOneSpelling } from '../compat/spellings.ts'
-import type { Intake } from '../config/intake.ts'
+import type { NormalizeConfig } from '../config/normalize.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
-import { environmentOptionsOf, type Environments } from '../config/resolve-environments.ts'
+import { environmentOptionsOf, type ByEnvironment } from '../config/resolve-environments.ts'
 import { runParallel, sortedHooks } from '../container/hooks.ts'
 import { callHook } from '../container/plugin-error.ts'
 import type { StallWatch } from '../container/stall-watch.ts'
 
-export interface HookRun {
+export interface ConfigHookRun {
   plugins: readonly Plugin[]
   context: ConfigPluginContext
   env: ConfigEnv
-  intake: Intake
+  normalize: NormalizeConfig
   watchStall: StallWatch
 }
 
 /** Each hook may change the config in place, return options to merge into it, or both. */
-export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise<UserConfig> {
-  const { plugins, context, env, intake } = run
+export async function runConfigHooks(initial: UserConfig, run: ConfigHookRun): Promise<UserConfig> {
+  const { plugins, context, env, normalize } = run
   let config = initial
   for (const { plugin, handler } of sortedHooks(plugins, 'config')) {
     const result = await callHook(run.watchStall, plugin.name, 'config', () =>
@@ -33,16 +33,16 @@ export async function runConfigHooks(initial: UserConfig, run: HookRun): Promise
     // A plugin may return the same object on every restart, so later hooks get a copy to change.
     if (result && result !== config)
       config = mergeConfig(config, keepOneSpelling(copyOptions(result), config))
-    config = intake(config, plugin.name)
+    config = normalize(config, plugin.name)
   }
   return config
 }
 
 export async function runEnvironmentHooks(
   config: UserConfig,
-  run: HookRun,
-): Promise<Environments<EnvironmentOptions>> {
-  const { plugins, context, env, intake } = run
+  run: ConfigHookRun,
+): Promise<ByEnvironment<EnvironmentOptions>> {
+  const { plugins, context, env, normalize } = run
   const environments = environmentOptionsOf(config)
   Object.values(environments).forEach(addRolldownAliases)
   for (const { plugin, handler } of sortedHooks(plugins, 'configEnvironment')) {
@@ -53,7 +53,7 @@ export async function runEnvironmentHooks(
         handler.call(context, name, options, { ...env, isSsrTargetWebworker }),
       )
       const isNew = result && result !== options
-      environments[name] = intake(
+      environments[name] = normalize(
         isNew ? mergeConfig(options, keepOneSpelling(copyOptions(result), options)) : options,
         plugin.name,
       )
@@ -63,7 +63,10 @@ export async function runEnvironmentHooks(
 }
 
 /** The hooks start in order, and run side by side. */
-export async function runConfigResolvedHooks(config: ResolvedConfig, run: HookRun): Promise<void> {
+export async function runConfigResolvedHooks(
+  config: ResolvedConfig,
+  run: ConfigHookRun,
+): Promise<void> {
   const { build, define, optimizeDeps, resolve } = config
   await runParallel(sortedHooks(config.plugins, 'configResolved'), ({ plugin, handler }) =>
     callHook(run.watchStall, plugin.name, 'configResolved', () =>

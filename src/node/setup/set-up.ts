@@ -10,7 +10,7 @@ import { createDebug } from '../base/debug.ts'
 import { createLogger, type Logger } from '../base/logger.ts'
 import { assertValidOptions, mistypedOptions } from '../config/check-options.ts'
 import { FactoryCalls } from '../config/factory-calls.ts'
-import { createIntake } from '../config/intake.ts'
+import { createNormalizer } from '../config/normalize.ts'
 import { loadConfig } from '../config/load-file.ts'
 import { copyOptions, mergeConfig } from '../config/merge.ts'
 import { projectBundler } from '../config/project-bundler.ts'
@@ -27,7 +27,7 @@ import {
   runConfigHooks,
   runConfigResolvedHooks,
   runEnvironmentHooks,
-  type HookRun,
+  type ConfigHookRun,
 } from './config-hooks.ts'
 import {
   groupPlugins,
@@ -92,15 +92,15 @@ export async function setUp(
   // The first config of a build has given these warnings.
   const warn = (message: string): void => void (part || logger.warn(message, { timestamp: true }))
   for (const message of [...(loaded?.warnings ?? []), ...mistypedOptions(given)]) warn(message)
-  const intake = createIntake(warn, isBuild)
-  const initial = intake(given)
+  const normalize = createNormalizer(warn, isBuild)
+  const initial = normalize(given)
   const env = envOf(initial)
   const groups = await groupPlugins(initial.plugins, initial, env)
   for (const name of await unmatchedPurePlugins(initial))
     warn(`\`purePlugins\` names "${name}", and no plugin has that name.`)
   const plugins = inOrder(groups)
   const context = createConfigContext(logger, isBuild ? Boolean(initial.build?.watch) : !isPreview)
-  const run = { plugins, context, env, intake, watchStall: createStallWatch(logger) }
+  const run = { plugins, context, env, normalize, watchStall: createStallWatch(logger) }
 
   const config = await runConfigHooks(initial, run)
   assertValidOptions(config, env)
@@ -144,7 +144,7 @@ function loggerFor({ logLevel, clearScreen, customLogger }: UserConfig): Logger 
 async function complete(
   options: ResolvedOptions,
   groups: PluginGroups,
-  run: HookRun,
+  run: ConfigHookRun,
   declared: string[],
   factories: FactoryCalls,
 ): Promise<SetUp> {
@@ -174,7 +174,7 @@ async function complete(
 /** Each worker is a bundle of its own, so it gets new plugins, which keep state per bundle. */
 async function setUpWorker(
   main: ResolvedConfig,
-  mainRun: HookRun,
+  mainRun: ConfigHookRun,
   factories: FactoryCalls,
 ): Promise<ResolvedConfig> {
   const env = { ...mainRun.env, command: 'build' as const, isSsrBuild: false }

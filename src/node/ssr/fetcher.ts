@@ -18,7 +18,7 @@ import { isBuiltinOf, isSsrExternal, resolveSsrExternal } from '../resolver/exte
 import type { Resolver } from '../resolver/resolver.ts'
 import { lexModuleSync } from '../syntax/imports.ts'
 
-interface Compiler {
+interface ModuleSource {
   resolveId: DevEnvironment['pluginContainer']['resolveId']
   compile(url: string): Promise<CompiledModule | null>
   cached(node: ModuleNode): CompiledModule | undefined
@@ -31,13 +31,13 @@ interface Compiler {
 export class ModuleFetcher {
   readonly #environment: DevEnvironment
   readonly #resolver: Resolver
-  readonly #compiler: Compiler
+  readonly #compiler: ModuleSource
   /** What was last handed out, for runners that do not say which revision they have. */
   readonly #revisions = new WeakMap<ModuleNode, number>()
   /** Like Node, it reads an external once. */
   readonly #formats = new Map<string, ExternalFetchResult['type']>()
 
-  constructor(environment: DevEnvironment, resolver: Resolver, compiler: Compiler) {
+  constructor(environment: DevEnvironment, resolver: Resolver, compiler: ModuleSource) {
     this.#environment = environment
     this.#resolver = resolver
     this.#compiler = compiler

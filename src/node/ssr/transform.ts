@@ -4,14 +4,14 @@ import { ProjectError } from '../base/diagnostics.ts'
 import { lazy, withLazyFields } from '../base/lazy.ts'
 import { memoize, type Memo } from '../base/memo.ts'
 import type { CompiledModule } from '../pipeline/types.ts'
-import { leadToOrigin, type Origin } from '../syntax/function-form/map.ts'
+import { leadToOrigin, type OriginalCode } from '../syntax/function-form/map.ts'
 import { callParser, callParserSync } from '../syntax/native/calls.ts'
 import type { RunnerForm } from '../syntax/runner-form.ts'
 
 /** `inMap` leads from `code` to the original. */
 export async function moduleRunnerTransform(
   code: string,
-  inMap: Origin['map'],
+  inMap: OriginalCode['map'],
   url: string,
   _originalCode?: string,
 ): Promise<TransformResult> {
@@ -23,7 +23,7 @@ export async function moduleRunnerTransform(
   )
 }
 
-interface Entry {
+interface RunnerEntry {
   result: TransformResult
   form?: RunnerForm
   converting?: RunnerForm | Promise<RunnerForm>
@@ -31,7 +31,7 @@ interface Entry {
 
 /** One result for each compiled module, since tools keep their own keys on it. */
 export class RunnerResults {
-  readonly #entries = new WeakMap<CompiledModule, Entry>()
+  readonly #entries = new WeakMap<CompiledModule, RunnerEntry>()
 
   readonly #memo: Memo
 
@@ -58,7 +58,7 @@ export class RunnerResults {
     return entry.result
   }
 
-  #entryOf(compiled: CompiledModule): Entry {
+  #entryOf(compiled: CompiledModule): RunnerEntry {
     const known = this.#entries.get(compiled)
     if (known) return known
     const file = compiled.node.id!
@@ -68,7 +68,7 @@ export class RunnerResults {
         compiled.imports.flatMap((site) => (site.isDynamic === isDynamic ? site.specifier : [])),
       ),
     ]
-    const entry: Entry = {
+    const entry: RunnerEntry = {
       result: withLazyFields(
         { ssr: true, deps: specifiers(false), dynamicDeps: specifiers(true) },
         {
@@ -94,6 +94,10 @@ async function convert(source: string, file: string, wantsMap: boolean): Promise
   }
 }
 
-function mapOf({ mappings }: RunnerForm, origin: Origin, file: string): TransformResult['map'] {
+function mapOf(
+  { mappings }: RunnerForm,
+  origin: OriginalCode,
+  file: string,
+): TransformResult['map'] {
   return leadToOrigin({ names: [], mappings }, origin, file)
 }

@@ -14,13 +14,13 @@ import type { Installed } from './installed.ts'
 import type { Usage } from './usage.ts'
 
 /** Something that a call read or did, as JSON. */
-export type Step = [kind: string, path: string, ...data: unknown[]]
+export type FileOperation = [kind: string, path: string, ...data: unknown[]]
 
-export interface Trace {
+export interface CallRecorder {
   /** Reads an input through the call's `read`, and notes the answer. */
-  read<Answer>(...step: Step): Answer
+  read<Answer>(...step: FileOperation): Answer
   /** Notes what the call has done, so that a hit does it again. */
-  did(...step: Step): void
+  did(...step: FileOperation): void
   /** What this prints has been noted with `did`. */
   printing(print: () => void): void
   /** Keeps the result out of the store. */
@@ -28,9 +28,9 @@ export interface Trace {
 }
 
 /** JSON, but for a source map, which needs only to turn into it. */
-export type Result = { code?: string; map?: unknown }
+export type CallResult = { code?: string; map?: unknown }
 
-export interface Call<Value extends Result> {
+export interface StoredCall<Value extends CallResult> {
   plugin: string
   /** The module's file, which the result may name. */
   file: string
@@ -42,18 +42,18 @@ export interface Call<Value extends Result> {
   /** It reports all that it prints, so the console need not be watched. */
   isSilent?: boolean
   /** Gives text, a truth value or nothing, or a promise of that. */
-  read?(...step: Step): unknown
-  redo?(...step: Step): void
-  run(trace: Trace): Awaitable<Value>
+  read?(...step: FileOperation): unknown
+  redo?(...step: FileOperation): void
+  run(trace: CallRecorder): Awaitable<Value>
 }
 
-type Input = [digest: string, ...step: Step]
+type RecordedInput = [digest: string, ...step: FileOperation]
 /** An entry is this line, the result without its map, and the map. */
-type Head = [cost: number, inputs: Input[], effects: Step[], hasMap: boolean]
+type Head = [cost: number, inputs: RecordedInput[], effects: FileOperation[], hasMap: boolean]
 
 interface Recording {
-  reads: [answer: unknown, step: Step][]
-  effects: Step[]
+  reads: [answer: unknown, step: FileOperation][]
+  effects: FileOperation[]
   cost: number
   reason?: string
 }
@@ -75,23 +75,22 @@ export class StoredCalls {
   }
 
   /** A hit whose inputs can be read at once costs no promise. */
-  run<Value extends Result>(call: Call<Value>): Awaitable<Value> {
+  run<Value extends CallResult>(call: StoredCall<Value>): Awaitable<Value> {
     const { checkout } = this.#parts
     const { file, source } = call
     const isMovable = call.isMovable && checkout.mayMove(file) && !checkout.isNamedIn(source)
     const shared = keyOf(`${call.key}\0${source}`)
     const keys = { own: keyOf(shared + checkout.folder), shared: isMovable ? shared : undefined }
     return andThen(
-      this.#recall(keys.own, call),
+      this.#get(keys.own, call),
       (own) =>
-        own ??
-        andThen(this.#recall(keys.shared, call), (moved) => moved ?? this.#compute(call, keys)),
+        own ?? andThen(this.#get(keys.shared, call), (moved) => moved ?? this.#compute(call, keys)),
     )
   }
 
-  #recall<Value extends Result>(
+  #get<Value extends CallResult>(
     key: string | undefined,
-    call: Call<Value>,
+    call: StoredCall<Value>,
   ): Awaitable<Value | undefined> {
     const { disk, checkout, usage, debug } = this.#parts
     const bytes = key && disk.get(key)
@@ -114,7 +113,7 @@ export class StoredCalls {
     return this.#areSame(inputs, call).then((areSame) => (areSame ? finish() : undefined))
   }
 
-  async #areSame(inputs: Input[], call: Call<Result>): Promise<boolean> {
+  async #areSame(inputs: RecordedInput[], call: StoredCall<CallResult>): Promise<boolean> {
     try {
       for (const [digest, ...step] of inputs)
         if (this.#digestOf(await call.read!(...step)) !== digest) return false
@@ -131,13 +130,13 @@ export class StoredCalls {
     )
   }
 
-  #compute<Value extends Result>(
-    call: Call<Value>,
+  #compute<Value extends CallResult>(
+    call: StoredCall<Value>,
     keys: { own: string; shared: string | undefined },
   ): Awaitable<Value> {
     const recording: Recording = { reads: [], effects: [], cost: 0 }
-    const trace: Trace = {
-      read<Answer>(...step: Step): Answer {
+    const trace: CallRecorder = {
+      read<Answer>(...step: FileOperation): Answer {
         const fail = (error: unknown): never => {
           trace.discard('one of its inputs could not be read')
           throw error
@@ -193,14 +192,14 @@ export class StoredCalls {
 
   /** Gives a reason if it cannot. Others go on to change the result, so only its costly map is left until the write. */
   #keep(
-    { file }: Call<Result>,
-    { map, ...rest }: Result,
+    { file }: StoredCall<CallResult>,
+    { map, ...rest }: CallResult,
     { reads, effects, cost }: Recording,
     keys: { own: string; shared: string | undefined },
   ): string | undefined {
     const { disk, checkout, installed } = this.#parts
     if (reads.some(([answer]) => answer instanceof Promise)) return 'it left a request unfinished'
-    const inputs = reads.map(([answer, step]): Input => [this.#digestOf(answer), ...step])
+    const inputs = reads.map(([answer, step]): RecordedInput => [this.#digestOf(answer), ...step])
     if (!isJson([rest, inputs, effects])) return 'its result is not plain data'
     const head = JSON.stringify([cost, inputs, effects, Boolean(map)] satisfies Head)
     const value = JSON.stringify(map ? rest : { ...rest, map })

@@ -11,7 +11,14 @@ import { lazy } from '../base/lazy.ts'
 import { borrowBlockingParser } from '../syntax/native/calls.ts'
 import { tidy } from './eviction.ts'
 import { makePrivate } from './location.ts'
-import { createEntry, KEY_LENGTH, prefixOf, Segment, writeSegment, type Entry } from './segment.ts'
+import {
+  createEntry,
+  KEY_LENGTH,
+  prefixOf,
+  Segment,
+  writeSegment,
+  type SegmentEntry,
+} from './segment.ts'
 
 /** Longer than a page takes between getting its entry and asking for its first route. */
 const WRITE_DELAY_MS = 1000
@@ -44,7 +51,7 @@ export class DiskStore {
   #segments: Segment[] = []
   #isOpen = false
   readonly #waiting: MakeEntry[] = []
-  readonly #unwritten = new Map<string, Entry>()
+  readonly #unwritten = new Map<string, SegmentEntry>()
   #timer: NodeJS.Timeout | undefined
   #lastPut = -Infinity
 

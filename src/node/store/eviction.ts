@@ -5,7 +5,7 @@ import { attempt } from '../base/attempt.ts'
 import { STORE_EXTENSION } from '../base/cache-folder.ts'
 import { tryToRemove } from '../base/disk-changes.ts'
 import { statOf } from '../base/paths.ts'
-import { Segment, writeSegment, type Entry } from './segment.ts'
+import { Segment, writeSegment, type SegmentEntry } from './segment.ts'
 
 /** A lookup searches every segment. */
 const MAX_SEGMENTS = 32
@@ -21,7 +21,7 @@ export interface StoreFile {
 interface Use {
   usedAt: number
   size: number
-  item?: Entry
+  item?: SegmentEntry
 }
 
 /** Of every version, with the drafts that a kill has left. */
@@ -77,7 +77,12 @@ function evict(
 }
 
 /** Writes these entries of the segments anew, the latest for each key. On a full disk they are lost. */
-function replace(segments: Segment[], entries: Entry[], folder: string, version: string): void {
+function replace(
+  segments: Segment[],
+  entries: SegmentEntry[],
+  folder: string,
+  version: string,
+): void {
   const inOrder = entries.toSorted((a, b) => a.writtenAt - b.writtenAt)
   const latest = new Map(inOrder.map((entry) => [entry.prefix, entry]))
   if (latest.size > 0) attempt(() => writeSegment(folder, version, [...latest.values()]))

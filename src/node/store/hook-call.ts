@@ -9,7 +9,7 @@ import { andThen, type Awaitable } from '../base/promises.ts'
 import { escapeRegExp } from '../base/text.ts'
 import { toLog, type PluginLog } from '../container/context.ts'
 import { watchedPathOf } from '../container/watched-path.ts'
-import type { Call, Result, StoredCalls, Trace } from './calls.ts'
+import type { StoredCall, CallResult, StoredCalls, CallRecorder } from './calls.ts'
 import { keyOf } from './disk-store.ts'
 
 /** They tell a hook nothing that its key lacks. A call of `error` throws, and is not stored. */
@@ -19,25 +19,28 @@ const LOGS = ['warn', 'info', 'debug'] as const
 type Log = (log: PluginLog, place?: unknown) => void
 type Resolving = Parameters<PluginContext['resolve']>
 
-export interface HookCall extends Pick<Call<Result>, 'plugin' | 'key' | 'isMovable'> {
+export interface StoredHookCall extends Pick<
+  StoredCall<CallResult>,
+  'plugin' | 'key' | 'isMovable'
+> {
   id: string
   /** Absent for `load`, whose module's file is an input instead. */
   code: string | undefined
   context: PluginContext
-  invoke(context: PluginContext, trace: Trace): unknown
+  invoke(context: PluginContext, trace: CallRecorder): unknown
 }
 
 /** A hook may also answer with text, or with nothing. */
-type HookResult = Result & { meta?: unknown; bare?: { answer?: string | null } }
+type StoredHookResult = CallResult & { meta?: unknown; bare?: { answer?: string | null } }
 
 export function callStored(
-  { id, code, context, invoke, ...call }: HookCall,
+  { id, code, context, invoke, ...call }: StoredHookCall,
   calls: StoredCalls,
   clock: DiskClock,
 ): Awaitable<unknown> {
   const file = withoutQuery(id)
   const references = new Map<string, string>()
-  const result = calls.run<HookResult>({
+  const result = calls.run<StoredHookResult>({
     ...call,
     file,
     source: code ?? '',
@@ -55,7 +58,7 @@ export function callStored(
       const answer = invoke(tracing(context, id, trace, readFile), trace)
       const isPending = typeof (answer as PromiseLike<unknown> | null)?.then === 'function'
       return andThen(isPending ? Promise.resolve(answer) : answer, (given) =>
-        Object(given) === given ? (given as Result) : { bare: { answer: given as string } },
+        Object(given) === given ? (given as CallResult) : { bare: { answer: given as string } },
       )
     },
   })
@@ -65,7 +68,7 @@ export function callStored(
 }
 
 /** The hook read the file at some time since it began. So the file must be older than that. */
-function fileReader(trace: Trace, clock: DiskClock): (file: string) => void {
+function fileReader(trace: CallRecorder, clock: DiskClock): (file: string) => void {
   const start = performance.now()
   return (file) => {
     if (!isAbsolutePath(file) || statOf(file)?.isFile() === false || /[*{]/.test(file))
@@ -97,7 +100,7 @@ async function resolveAsText(
 function tracing(
   context: PluginContext,
   id: string,
-  trace: Trace,
+  trace: CallRecorder,
   readFile: (file: string) => void,
 ): PluginContext {
   const traced: Record<PropertyKey, unknown> = {

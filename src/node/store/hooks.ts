@@ -7,7 +7,7 @@ import { lazy } from '../base/lazy.ts'
 import { andThen } from '../base/promises.ts'
 import type { StorableHook, WrapHook } from '../container/hook-store.ts'
 import type { Handler } from '../container/hooks.ts'
-import type { StoredCalls, Trace } from './calls.ts'
+import type { StoredCalls, CallRecorder } from './calls.ts'
 import { keyOfDeclared } from './declared.ts'
 import { keyOf } from './disk-store.ts'
 import { callStored } from './hook-call.ts'
@@ -70,7 +70,7 @@ export class StoredHooks {
         { moduleType?: string }?,
       ]
       let isSkipped = true
-      const invoke = (context: PluginContext, trace?: Trace): unknown => {
+      const invoke = (context: PluginContext, trace?: CallRecorder): unknown => {
         isSkipped = false
         return vue ? vue.call(hook, context, args, trace) : handler.apply(context, args)
       }

@@ -22,7 +22,7 @@ const NOT_IN_KEYS = /^(?:vite|@types\/.*)$/
 /** No module can have read a file this soon after the process began. */
 const BOOT_MS = 40
 
-export interface Package {
+export interface InstalledPackage {
   name: string
   version: string
   /** Its real path. */
@@ -34,10 +34,10 @@ export class Installed {
   readonly #memo: Memo
   readonly #clock: DiskClock
   readonly #seen = new SignatureList()
-  readonly #packages = new Map<string, Package>()
-  readonly #digests = new Map<Package, string>()
+  readonly #packages = new Map<string, InstalledPackage>()
+  readonly #digests = new Map<InstalledPackage, string>()
   readonly #trees = new Map<string, string | NotPure>()
-  readonly #found = new Map<string, Package | undefined>()
+  readonly #found = new Map<string, InstalledPackage | undefined>()
   readonly #configs = new Map<string, string | undefined>()
   #holds: boolean | undefined
 
@@ -47,7 +47,7 @@ export class Installed {
   }
 
   /** The package that Node would load from this folder. */
-  find(name: string, start: string): Package | undefined {
+  find(name: string, start: string): InstalledPackage | undefined {
     const search = `${name}\0${start}`
     if (!this.#found.has(search)) {
       const places = [...foldersUpFrom(start)].map((folder) => `${folder}/node_modules/${name}`)
@@ -58,7 +58,7 @@ export class Installed {
   }
 
   /** Of the content of these packages and of all that they depend on, so a patch counts too. */
-  digestOf(packages: (Package | undefined)[]): string {
+  digestOf(packages: (InstalledPackage | undefined)[]): string {
     const all = new Set(packages.filter((each) => each !== undefined))
     const name = [...all].map(({ folder }) => folder).join('\0')
     if (!this.#trees.has(name))
@@ -71,7 +71,7 @@ export class Installed {
     return digest
   }
 
-  #digestOfTree(all: Set<Package>): string {
+  #digestOfTree(all: Set<InstalledPackage>): string {
     const edges = [...all].map((each) => this.#contentOf(each))
     for (const each of all) {
       for (const needed of each.needs.flatMap((name) => this.find(name, each.folder) ?? [])) {
@@ -83,7 +83,7 @@ export class Installed {
   }
 
   /** Whether the package's own scripts hold this function. */
-  defines(owner: Package, code: Callable): boolean {
+  defines(owner: InstalledPackage, code: Callable): boolean {
     const text = String(code)
     const holdsText = (file: string): boolean =>
       SCRIPT.test(file) && fs.readFileSync(`${owner.folder}/${file}`).includes(text)
@@ -118,7 +118,7 @@ export class Installed {
     return stats
   }
 
-  #packageIn(folder: string): Package {
+  #packageIn(folder: string): InstalledPackage {
     if (!this.#packages.has(folder)) {
       const manifest = JSON.parse(readText(`${folder}/package.json`))
       const { name, version, dependencies, optionalDependencies, peerDependencies } = manifest
@@ -130,7 +130,7 @@ export class Installed {
   }
 
   /** The files are read once for each install. */
-  #contentOf(owner: Package): string {
+  #contentOf(owner: InstalledPackage): string {
     if (!this.#digests.has(owner)) {
       const { folder } = owner
       const files = filesOf(owner)
@@ -151,7 +151,7 @@ export class Installed {
 }
 
 /** Relative to its folder. */
-function filesOf({ name, folder }: Package): string[] {
+function filesOf({ name, folder }: InstalledPackage): string[] {
   const files: string[] = []
   const folders = ['']
   for (const inner of folders) {

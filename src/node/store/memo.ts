@@ -3,20 +3,19 @@ import { keyOf, type DiskStore } from './disk-store.ts'
 
 /** While there is no store, nothing is kept. */
 export function memoIn(store: () => DiskStore | undefined): Memo {
-  const recallBytes: Memo['recallBytes'] = (slot, inputs) =>
-    store()?.get(keyOf(`${slot}\0${inputs()}`))
-  const keepBytes: Memo['keepBytes'] = (slot, inputs, result) =>
+  const getBytes: Memo['getBytes'] = (slot, inputs) => store()?.get(keyOf(`${slot}\0${inputs()}`))
+  const putBytes: Memo['putBytes'] = (slot, inputs, result) =>
     store()?.put(() => {
       const value = result()
       return value === undefined ? undefined : [keyOf(`${slot}\0${inputs()}`), value]
     })
   return {
-    recallBytes,
-    keepBytes,
-    recall(slot, inputs) {
-      const bytes = recallBytes(slot, inputs)
+    getBytes,
+    putBytes,
+    get(slot, inputs) {
+      const bytes = getBytes(slot, inputs)
       return bytes && JSON.parse(bytes.toString())
     },
-    keep: (slot, inputs, result) => keepBytes(slot, inputs, () => JSON.stringify(result())),
+    put: (slot, inputs, result) => putBytes(slot, inputs, () => JSON.stringify(result())),
   }
 }

@@ -12,7 +12,7 @@ import type { Callable, FactoryCalls } from '../config/factory-calls.ts'
 import type { Checkout } from './checkout.ts'
 import { describe } from './describe.ts'
 import { keyOf } from './disk-store.ts'
-import type { Installed, Package } from './installed.ts'
+import type { Installed, InstalledPackage } from './installed.ts'
 import { NotPure } from './not-pure.ts'
 
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*['"`]([^'"`\s]+)['"`]/g
@@ -53,13 +53,13 @@ export interface OptionsKey {
 export function exporterOf(
   value: Callable,
   { factories, installed }: KeyParts,
-): Package | undefined {
+): InstalledPackage | undefined {
   const found = factories.exportOf(value)
   return found && packageOf(found.specifier, found.importer, installed)
 }
 
 /** For a plugin that a framework may have made, and that shows its options in `api`. */
-export function definerOf(code: Callable, name: string, parts: KeyParts): Package {
+export function definerOf(code: Callable, name: string, parts: KeyParts): InstalledPackage {
   const { factories, installed, config } = parts
   const call = factories.makerOf(code)
   const maker = call && exporterOf(call.factory, parts)
@@ -68,7 +68,11 @@ export function definerOf(code: Callable, name: string, parts: KeyParts): Packag
   throw new NotPure(`its code is not that of the project's ${name}`)
 }
 
-function packageOf(specifier: string, importer: string, installed: Installed): Package | undefined {
+function packageOf(
+  specifier: string,
+  importer: string,
+  installed: Installed,
+): InstalledPackage | undefined {
   const [name] = splitPackageName(specifier)
   return isBareSpecifier(specifier) && name !== 'vite'
     ? installed.find(name, path.posix.dirname(importer))

@@ -12,7 +12,7 @@ import { seal, unseal } from './checksum.ts'
 
 export const KEY_LENGTH = 32
 
-export interface Entry {
+export interface SegmentEntry {
   /** The start of the key, as a number. */
   prefix: number
   writtenAt: number
@@ -31,14 +31,14 @@ export function prefixOf(key: string): number {
   return Number.parseInt(key.slice(0, 12), 16)
 }
 
-export function createEntry(key: string, value: string | Buffer, time: number): Entry {
+export function createEntry(key: string, value: string | Buffer, time: number): SegmentEntry {
   const bytes = seal([Buffer.from(key), typeof value === 'string' ? Buffer.from(value) : value])
   const { length } = bytes
   return { prefix: prefixOf(key), writtenAt: time, usedAt: time, length, read: () => bytes }
 }
 
 /** Names sort by the time of writing. */
-export function writeSegment(folder: string, version: string, given: Entry[]): void {
+export function writeSegment(folder: string, version: string, given: SegmentEntry[]): void {
   const entries = given.toSorted((a, b) => a.prefix - b.prefix)
   const head = new Float64Array(1 + entries.length * FIELDS)
   head[0] = entries.length
@@ -106,9 +106,9 @@ export class Segment {
   }
 
   /** Those whose place in the index is plausible. */
-  entries(): Entry[] {
+  entries(): SegmentEntry[] {
     const [index, now] = [this.#index, Date.now()]
-    const entries: Entry[] = []
+    const entries: SegmentEntry[] = []
     for (let at = 0; at < index.length; at += FIELDS) {
       const [prefix, offset, length, writtenAt, usedAt] = index.subarray(at, at + FIELDS)
       if (this.#holds(offset, length) && usedAt <= now)

@@ -11,7 +11,7 @@ export interface Setting {
   reason?: string
 }
 
-export interface Change extends Setting {
+export interface SettingChange extends Setting {
   /** The earlier value, as it was written. */
   before?: string
   /** How many keys of the path were there before, or -1 if the file was not. */
@@ -19,7 +19,7 @@ export interface Change extends Setting {
 }
 
 /** Gives nothing if the file already says so. */
-export function applySetting(draft: Draft, setting: Setting): Change | undefined {
+export function applySetting(draft: Draft, setting: Setting): SettingChange | undefined {
   const { file, path, value } = setting
   if (draft.valueAt(file, path) === value) return undefined
   const text = draft.text(file)
@@ -34,7 +34,7 @@ export function applySetting(draft: Draft, setting: Setting): Change | undefined
 }
 
 /** Leaves a value that has been edited since, and then returns false. */
-export function revertChange(draft: Draft, change: Change): boolean {
+export function revertChange(draft: Draft, change: SettingChange): boolean {
   if (!holds(draft, change)) return false
   const { file, path, before, depth } = change
   if (before !== undefined) {
@@ -51,8 +51,8 @@ export function revertChange(draft: Draft, change: Change): boolean {
 }
 
 /** Adds a later switch's changes to the first one's, whose earlier values still count. */
-export function mergeChanges(first: Change[], later: Change[]): Change[] {
-  const placeOf = ({ file, path }: Change): string => JSON.stringify([file, path])
+export function mergeChanges(first: SettingChange[], later: SettingChange[]): SettingChange[] {
+  const placeOf = ({ file, path }: SettingChange): string => JSON.stringify([file, path])
   const merged = new Map(first.map((change) => [placeOf(change), change]))
   for (const change of later) {
     const place = placeOf(change)

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { ProjectError } from '../base/diagnostics.ts'
-import type { Change } from './changes.ts'
+import type { SettingChange } from './changes.ts'
 import type { Draft } from './draft.ts'
 
 export const RECORD_FILE = 'vendor/subito-undo.json'
@@ -12,7 +12,7 @@ const VERSION = 1
 export interface SwitchRecord {
   manager: string
   tarball: string
-  changes: Change[]
+  changes: SettingChange[]
   /**
    * Of the lockfile as the switch left it. While that holds, the copy from before is still right.
    * A switch that has not finished has none: whatever the lockfile holds is then the install's doing. */

@@ -4,7 +4,7 @@ import { ProjectError } from '../base/diagnostics.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { isFile } from '../base/paths.ts'
 import { packOwnTarball } from '../scaffold/own-tarball.ts'
-import { applySetting, mergeChanges, revertChange, type Change } from './changes.ts'
+import { applySetting, mergeChanges, revertChange, type SettingChange } from './changes.ts'
 import { createDraft } from './draft.ts'
 import { install } from './install.ts'
 import { managerOf } from './managers.ts'
@@ -32,16 +32,16 @@ export interface SwitchOptions {
   beforeChanges(): Promise<void>
 }
 
-export interface Outcome {
+export interface SwitchResult {
   root: string
   manager: string
   tarball: string
-  changes: Change[]
+  changes: SettingChange[]
   notes: string[]
 }
 
 /** Installs this Subito as the `vite` of the workspace around `folder`, or changes no file. */
-export async function switchProject(folder: string, options: SwitchOptions): Promise<Outcome> {
+export async function switchProject(folder: string, options: SwitchOptions): Promise<SwitchResult> {
   const { project, record } = open(folder, options)
   const { root, draft, manager } = project
   const users = viteUsersOf(project)
@@ -94,7 +94,7 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
 }
 
 /** Takes back what `switchProject` did, and keeps the edits made since. */
-export async function undoSwitch(folder: string, options: SwitchOptions): Promise<Outcome> {
+export async function undoSwitch(folder: string, options: SwitchOptions): Promise<SwitchResult> {
   const { project, record } = open(folder, options)
   const { root, draft, manager } = project
   if (!record) {

@@ -15,13 +15,13 @@ const LOWEST_VERSIONS: Record<string, string> = {
   terser: '5.16.0',
 }
 
-export interface Tool {
+export interface ViteTool {
   name: string
   version: string
 }
 
 /** Those that the `vite` of this package can load. */
-export function toolsOf(root: string, manifest: string): Tool[] {
+export function toolsOf(root: string, manifest: string): ViteTool[] {
   const folder = resolvePath(root, path.dirname(manifest))
   const tops = [root, realPathOf(root)!]
   const find = (name: string, from: string): string | undefined =>
@@ -46,7 +46,7 @@ export function toolsOf(root: string, manifest: string): Tool[] {
 }
 
 /** A sentence for each tool that is older than Subito can run. */
-export function outdatedTools(tools: Tool[]): string[] {
+export function outdatedTools(tools: ViteTool[]): string[] {
   return tools.flatMap(({ name, version }) => {
     const lowest = LOWEST_VERSIONS[name]
     if (!lowest || version.localeCompare(lowest, 'en', { numeric: true }) >= 0) return []

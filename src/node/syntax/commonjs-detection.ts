@@ -1,6 +1,6 @@
 import { lexModule } from './imports.ts'
 
-export interface ModuleShape {
+export interface DetectedFormat {
   /** A `script` has neither module syntax nor any sign of CommonJS. */
   format: 'module' | 'commonjs' | 'script'
   /** The specifiers of its `export * from` statements. */
@@ -24,7 +24,7 @@ export function looksLikeCommonJs(code: string): boolean {
 }
 
 /** Tells a file's format by its content, whatever its name and its package say. */
-export async function shapeOf(code: string): Promise<ModuleShape> {
+export async function shapeOf(code: string): Promise<DetectedFormat> {
   const lexed = await lexModule(code, '').catch(() => undefined)
   const starExports = (lexed?.exports ?? []).flatMap((item) =>
     item.type === 'reexport-all' ? item.from : [],

@@ -3,7 +3,7 @@ import { isMap, isNode, isScalar, parseDocument, type Pair, type YAMLMap } from 
 import { ProjectError } from '../base/diagnostics.ts'
 
 export type DataFormat = 'json' | 'yaml'
-type Span = [start: number, end: number]
+type Range = [start: number, end: number]
 
 export function parseYaml(text: string, file: string): unknown {
   const document = parseDocument(text, { prettyErrors: false })
@@ -121,7 +121,7 @@ function keyStart({ key }: Pair): number {
 }
 
 /** A block's range runs on over the line break and the comments after it, which this leaves out. */
-function valueSpan(text: string, { key, value }: Pair): Span {
+function valueSpan(text: string, { key, value }: Pair): Range {
   const [start, end] = (isNode(value) ? value : (key as YAMLMap)).range!
   const last = isMap(value) && !value.flow ? value.items.at(-1) : undefined
   if (last) return [start, valueSpan(text, last)[1]]
@@ -136,6 +136,6 @@ function lineEnd(text: string, offset: number): number {
   return offset + text.slice(offset).search(/\r?\n|$/)
 }
 
-function splice(text: string, [start, end]: Span, inserted: string): string {
+function splice(text: string, [start, end]: Range, inserted: string): string {
   return text.slice(0, start) + inserted + text.slice(end)
 }

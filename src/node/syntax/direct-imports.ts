@@ -1,6 +1,6 @@
 import { readClauses } from './import-clauses.ts'
 
-type Trace = { file: string; name: string; position: number } | undefined
+type TracedExport = { file: string; name: string; position: number } | undefined
 
 /**
  * The statements, on one line, that take each name of an import or re-export from its own module.
@@ -8,7 +8,7 @@ type Trace = { file: string; name: string; position: number } | undefined
  */
 export async function directImports(
   statement: string,
-  trace: (name: string) => Trace | Promise<Trace>,
+  trace: (name: string) => TracedExport | Promise<TracedExport>,
 ): Promise<string | undefined> {
   const { keyword, clauses } = readClauses(statement)
   const statements: { position: number; text: string }[] = []

@@ -16,7 +16,7 @@ interface CallSite {
   getLineNumber(): number | null
   getColumnNumber(): number | null
 }
-type Prepare = (error: Error, sites: CallSite[]) => unknown
+type PrepareStackTrace = (error: Error, sites: CallSite[]) => unknown
 
 interface NodeProcess {
   sourceMapsEnabled?: boolean
@@ -46,7 +46,7 @@ function enableNodeMaps(): () => void {
 
 /** Whoever formatted stacks before still does. Only the places in its text are replaced. */
 function rewriteFrames(modules: EvaluatedModules, options: InterceptorOptions): () => void {
-  const host = Error as unknown as { prepareStackTrace?: Prepare }
+  const host = Error as unknown as { prepareStackTrace?: PrepareStackTrace }
   const previous = host.prepareStackTrace
   const traced = new WeakMap<object, TraceMap>()
   let isActive = true
@@ -71,7 +71,7 @@ function rewriteFrames(modules: EvaluatedModules, options: InterceptorOptions): 
     return `${found.resolvedSources[segment[1]]}:${segment[2] + 1}:${segment[3] + 1}`
   }
 
-  const prepare: Prepare = (error, sites) => {
+  const prepare: PrepareStackTrace = (error, sites) => {
     const stack = previous
       ? previous(error, sites)
       : [Error.prototype.toString.call(error), ...sites].join('\n    at ')

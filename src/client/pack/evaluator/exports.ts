@@ -1,5 +1,5 @@
 import { ForeignModule, type Module, type SourceModule } from './module.ts'
-import { Namespace } from './namespace.ts'
+import { NamespaceHandler } from './namespace.ts'
 import type { Getter } from '../../../shared/module-record.ts'
 
 export const AMBIGUOUS = 'ambiguous'
@@ -79,7 +79,7 @@ export function namespaceOf(module: Module): Record<string, unknown> {
 
 /** For a module that imports itself, as every React component does. It stays empty until used. */
 export function ownNamespaceOf(module: SourceModule): Record<string, unknown> {
-  return (module.namespace ??= new Namespace(module, exportsOf)).object
+  return (module.namespace ??= new NamespaceHandler(module, exportsOf)).object
 }
 
 function exportsOf(module: SourceModule): Map<string, Getter> | undefined {

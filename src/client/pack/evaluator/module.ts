@@ -1,4 +1,4 @@
-import type { Namespace } from './namespace.ts'
+import type { NamespaceHandler } from './namespace.ts'
 import type { Getter, ModuleBody, ModuleRecord } from '../../../shared/module-record.ts'
 
 /** What the page does for the modules that it holds. */
@@ -57,7 +57,7 @@ export class SourceModule extends BaseModule {
   /** What its body reads its imports from. */
   slots: Parameters<ModuleBody>[3] = NONE
   steps: ReturnType<ModuleBody> | undefined
-  namespace: Namespace<SourceModule> | undefined
+  namespace: NamespaceHandler<SourceModule> | undefined
   /** Another module holds the namespace, and may show it in a console. */
   isNamespaceShared = false
 

@@ -7,7 +7,7 @@ type Target = Record<string | symbol, unknown>
  * change. Only a Proxy can do both, and this is its handler. Its keys are fixed at its first use
  * after linking.
  */
-export class Namespace<Source> implements ProxyHandler<Target> {
+export class NamespaceHandler<Source> implements ProxyHandler<Target> {
   /** It loses its prototype at that first use. An object that starts without one is far larger. */
   readonly #target: Target = {}
   readonly object: Record<string, unknown> = new Proxy(this.#target, this)

@@ -1,10 +1,10 @@
 import type { RollupWatcher } from 'rollup'
 
-type Listener = (...values: never[]) => unknown
+type WatchListener = (...values: never[]) => unknown
 
 /** The object that `build` gives for `build.watch`, with the interface of Rollup's watcher. */
 export function createEmitter(close: () => Promise<void>): RollupWatcher {
-  let listeners: { event: string; listener: Listener; isForOneRun: boolean }[] = []
+  let listeners: { event: string; listener: WatchListener; isForOneRun: boolean }[] = []
   const set = (next: typeof listeners): RollupWatcher => {
     listeners = next
     return emitter

@@ -7,13 +7,13 @@ import { CLOCK_PROBE } from '../../base/disk-clock.ts'
 import { toArray } from '../../base/values.ts'
 import type { Pace } from './next-changes.ts'
 
-type Options = WatcherOptions & { watcher?: { usePolling?: boolean; pollInterval?: number } }
+type WatchOptions = WatcherOptions & { watcher?: { usePolling?: boolean; pollInterval?: number } }
 
 const QUIET_MS = 25
 const POLL_MS = 100
 
 export function paceOf({ build, logger }: ResolvedConfig, closed: AbortSignal): Pace {
-  const { buildDelay = QUIET_MS, chokidar = {}, watcher = {} } = build.watch as Options
+  const { buildDelay = QUIET_MS, chokidar = {}, watcher = {} } = build.watch as WatchOptions
   const { CHOKIDAR_USEPOLLING: forced, CHOKIDAR_INTERVAL: interval } = process.env
   const polls = forced
     ? !/^(?:false|0)$/i.test(forced)
@@ -37,7 +37,7 @@ export function createIgnoreTest(
   { build, cacheDir }: ResolvedConfig,
   outputs: OutputOptions[],
 ): (file: string) => boolean {
-  const { include, exclude, chokidar } = build.watch as Options
+  const { include, exclude, chokidar } = build.watch as WatchOptions
   const ignored: unknown[] = toArray(chokidar?.ignored)
   const tests = ignored.filter((each) => typeof each === 'function')
   const patterns = ignored.filter((each) => typeof each === 'string' || each instanceof RegExp)

@@ -15,7 +15,7 @@ import { keyOfInput, type Sources } from './sources.ts'
 import type { BundlerSettings } from './settings.ts'
 import { leaveAwaitsToLoader } from './top-level-await.ts'
 
-export interface Run {
+export interface BundleRun {
   entries: Dependency[]
   sources: Sources
   links: Link[]
@@ -41,7 +41,7 @@ const DRAFT_HASH = '__subito_hash__'
 const NAMED_BY_PATH = new RegExp(`(?:subito(?:-held)?:|${EXTERNALS}\\[).*`, 'g')
 
 export async function assemble(
-  { entries, sources, links, output, metafile, findHeld, broken, bannerFor }: Run,
+  { entries, sources, links, output, metafile, findHeld, broken, bannerFor }: BundleRun,
   settings: BundlerSettings,
   resolver: Resolver,
 ): Promise<Assembled> {

@@ -1,17 +1,17 @@
 import { startHelperThread } from '../../base/helper-thread.ts'
 import { connectThreads } from '../../base/thread-calls.ts'
-import type { Bundler, BundlerEvents } from './bundler.ts'
+import type { PreBundler, BundlerEvents } from './bundler.ts'
 import type { BundlerSettings } from './settings.ts'
 
 /** What the thread offers. `configure` comes before all but `stop`. */
-export interface ThreadedBundler extends Bundler {
+export interface ThreadedBundler extends PreBundler {
   configure(settings: BundlerSettings): Promise<void>
 }
 
 export async function startBundlerThread(
   settings: BundlerSettings,
   events: BundlerEvents,
-): Promise<Bundler> {
+): Promise<PreBundler> {
   // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
   const worker = startHelperThread('bundler-thread', { env: { GOGC: '400' } })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())

@@ -7,7 +7,7 @@ import { createResolver } from '../../resolver/resolver.ts'
 import { createDiskBarrels } from '../barrels.ts'
 import type { BundleRecord, HeldFiles } from '../bundle.ts'
 import type { Dependency } from '../dependencies.ts'
-import { assemble, type Assembled, type Run } from './assemble.ts'
+import { assemble, type Assembled, type BundleRun } from './assemble.ts'
 import { bannerOf } from './banner.ts'
 import type { EsbuildService } from './esbuild-service.ts'
 import { faultsOf, fileOf, type Fault } from './failures.ts'
@@ -26,7 +26,7 @@ export interface BundlerEvents {
   onBundled(result: Assembled): void
 }
 
-export interface Bundler {
+export interface PreBundler {
   /** Tells it what these bundles hold. It knows that of its own already. */
   learn(tables: [holder: Holder, files: HeldFiles][]): Promise<void>
   /**
@@ -53,7 +53,7 @@ export function createBundler(
   settings: BundlerSettings,
   events: BundlerEvents,
   esbuild: EsbuildService,
-): Bundler {
+): PreBundler {
   const { root } = settings
   const resolver = createResolver(settings, () => true)
   const barrels = createDiskBarrels(settings, resolver)
@@ -72,7 +72,7 @@ export function createBundler(
   /** A run gives undefined when an earlier bundle has meanwhile taken a file that it read. */
   function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
     return (
-      input: Pick<Run, 'entries' | 'findHeld' | 'broken'> & Pick<SourcesInput, 'turn'>,
+      input: Pick<BundleRun, 'entries' | 'findHeld' | 'broken'> & Pick<SourcesInput, 'turn'>,
     ): Promise<(Assembled & { map?: string }) | undefined> =>
       esbuild.use(async (build) => {
         const imports = createPackageImports(settings, resolver, served)
@@ -115,7 +115,7 @@ export function createBundler(
   }
 
   /** Notes the files that esbuild's errors name. False when another attempt would go the same way. */
-  function learnFrom(faults: Fault[], broken: Run['broken']): boolean {
+  function learnFrom(faults: Fault[], broken: BundleRun['broken']): boolean {
     const countBefore = broken.size
     for (const fault of faults) {
       const file = fileOf(fault, root)

@@ -18,7 +18,7 @@ import type { BundlerSettings } from './settings.ts'
 /** Before an id, a specifier for a module that the server serves. */
 const SERVED_PREFIX = 'subito:served:'
 
-interface Parts {
+interface ResolutionParts {
   resolver: Resolver
   imports: PackageImports
   isAsset(id: string): boolean | Promise<boolean>
@@ -31,7 +31,7 @@ interface Parts {
  */
 export function resolutionPlugin(
   settings: BundlerSettings,
-  { resolver, imports, isAsset, filter }: Parts,
+  { resolver, imports, isAsset, filter }: ResolutionParts,
 ): Plugin {
   async function leaveToServer(id: string, args: OnResolveArgs): Promise<OnResolveResult> {
     if (args.kind !== 'require-call') return externalModule(id, args.with)

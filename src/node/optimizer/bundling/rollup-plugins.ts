@@ -13,7 +13,7 @@ import { sortedHooks } from '../../container/hooks.ts'
 import { chainSourceMaps } from '../../syntax/source-maps.ts'
 
 type Source = Partial<SourceDescription> & { moduleType?: string }
-type Call = (...args: unknown[]) => Promise<unknown>
+type HookCaller = (...args: unknown[]) => Promise<unknown>
 
 const VIRTUAL = 'rollup-plugin'
 const LOADERS = /^(?:[jt]sx?|json|text|base64|dataurl|binary|empty)$/
@@ -40,10 +40,10 @@ export function asEsbuildPlugin(given: PluginOption[], logger: Logger): EsbuildP
       }
       const hooksOf = (
         name: keyof Plugin,
-      ): { accepts(id: string, code?: string): boolean; call: Call }[] =>
+      ): { accepts(id: string, code?: string): boolean; call: HookCaller }[] =>
         sortedHooks(plugins, name).map(({ handler, filter }) => ({
           accepts: compileHookFilter(filter) ?? (() => true),
-          call: async (...args) => (handler as Call).apply(context, args),
+          call: async (...args) => (handler as HookCaller).apply(context, args),
         }))
 
       // A plugin may give itself its other hooks in this one, so they are read afterwards.

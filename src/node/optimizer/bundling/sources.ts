@@ -18,7 +18,7 @@ import { applyEdits } from '../../syntax/text-edits.ts'
 import type { DiskBarrels } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
-import { lazyImportName, type Dependency, type ResolvedImport } from '../dependencies.ts'
+import { lazyImportName, type Dependency, type DependencyImport } from '../dependencies.ts'
 import { installFolderOf } from '../package-groups.ts'
 import { isBundleable } from '../selection.ts'
 import { generated, GENERATED, type Generated } from './generated.ts'
@@ -55,7 +55,7 @@ export interface Sources {
   stubbed: Map<string, Holder>
   /** For each key that stands for a module of the server, what follows `from` in its import. */
   externals: Map<string, string>
-  lazyImports: Map<string, ResolvedImport>
+  lazyImports: Map<string, DependencyImport>
   /** By key, the scripts that declare a class. */
   texts: Map<string, string>
   /** Of every file that was read. */

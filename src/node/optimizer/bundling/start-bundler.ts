@@ -1,6 +1,6 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { startBundlerThread } from './bundler-thread.ts'
-import type { Bundler, BundlerEvents } from './bundler.ts'
+import type { PreBundler, BundlerEvents } from './bundler.ts'
 import { startEsbuild } from './esbuild-service.ts'
 import { bundlerSettingsOf } from './settings.ts'
 
@@ -11,7 +11,7 @@ import { bundlerSettingsOf } from './settings.ts'
 export async function startBundler(
   config: ResolvedConfig,
   events: BundlerEvents,
-): Promise<Bundler> {
+): Promise<PreBundler> {
   const settings = bundlerSettingsOf(config)
   if (isPlainData(settings)) return startBundlerThread(settings, events)
   return (await import('./bundler.ts')).createBundler(settings, events, startEsbuild())

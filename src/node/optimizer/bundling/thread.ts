@@ -2,7 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { parentPort } from 'node:worker_threads'
 import { connectThreads } from '../../base/thread-calls.ts'
-import { createBundler, type Bundler, type BundlerEvents } from './bundler.ts'
+import { createBundler, type PreBundler, type BundlerEvents } from './bundler.ts'
 import { startEsbuild } from './esbuild-service.ts'
 import type { BundlerSettings } from './settings.ts'
 
@@ -10,7 +10,7 @@ import type { BundlerSettings } from './settings.ts'
 const ESBUILD_EXIT_MS = 100
 
 const esbuild = startEsbuild()
-let bundler: Bundler | undefined
+let bundler: PreBundler | undefined
 const offered = (): object => ({ ...bundler, configure, stop })
 const { remote } = connectThreads<BundlerEvents>(parentPort!, offered)
 

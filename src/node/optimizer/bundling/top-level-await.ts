@@ -19,7 +19,7 @@ const DYNAMIC_CALL =
 const ASYNC_FUNCTION =
   /^(var (\S+) = __esm\d*\(\{\n {2})async (".*"\(\) \{\n([^]*?)^ {2}\}\n\}\);)$/gm
 
-interface Input {
+interface AwaitingFiles {
   /** By the name of its function in this chunk, the key of each such file. It may be a stub there. */
   keys: Map<string, string>
   /** What a file imports statically, in order. */
@@ -32,7 +32,7 @@ interface Input {
 /** Gives the chunk with every line in its place, and the modules by name. */
 export function leaveAwaitsToLoader(
   chunk: string,
-  { keys, importsOf, find, holder, banner }: Input,
+  { keys, importsOf, find, holder, banner }: AwaitingFiles,
 ): { code: string; modules: Record<string, string> } {
   if (keys.size === 0) return { code: chunk, modules: {} }
   const isOwn = (run: string): boolean => keys.has(run) && find(keys.get(run)!)?.holder === holder

@@ -45,16 +45,15 @@ export function createBundleStore(config: ResolvedConfig, manifest: unknown): Bu
   const [own, shared] = [(): string => key + config.root, (): string => key]
   const sharedIndex = (): string => key + JSON.stringify(manifest)
 
-  function recall<T>(slot: Slot): T | undefined {
-    const json = (memo.recallBytes(slot, own) ?? memo.recallBytes(slot, shared))?.toString()
+  function get<T>(slot: Slot): T | undefined {
+    const json = (memo.getBytes(slot, own) ?? memo.getBytes(slot, shared))?.toString()
     return json && JSON.parse(json.replaceAll(CHECKOUT, () => `${checkout}/`))
   }
 
   const keepShared = (slot: Slot, value: unknown): void =>
-    memo.keepBytes(slot, shared, () => JSON.stringify(value).replace(pathStart, CHECKOUT))
+    memo.putBytes(slot, shared, () => JSON.stringify(value).replace(pathStart, CHECKOUT))
 
-  const saveRecord = (bundle: Bundle): void =>
-    memo.keep(`bundle\t${bundle.hash}`, own, () => bundle)
+  const saveRecord = (bundle: Bundle): void => memo.put(`bundle\t${bundle.hash}`, own, () => bundle)
 
   /** Another checkout would mean other files by a path that leaves this one, or that the chunk spells out. */
   const mayMove = ({ inputs, chunk }: Bundle): boolean =>
@@ -65,15 +64,15 @@ export function createBundleStore(config: ResolvedConfig, manifest: unknown): Bu
     readIndex() {
       const listed = attempt(() => JSON.parse(fs.readFileSync(indexFile, 'utf8')))
       if (listed?.key === key && listed.root === config.root) return listed as CacheIndex
-      return hasBundlerPlugins(config) ? undefined : memo.recall('bundles\tin use', sharedIndex)
+      return hasBundlerPlugins(config) ? undefined : memo.get('bundles\tin use', sharedIndex)
     },
     open(hash) {
-      const record = recall<BundleRecord>(`bundle\t${hash}`)
-      const chunk = lazy(() => memo.recallBytes(`chunk\t${hash}`, shared)?.toString())
-      return record && { ...record, chunk, files: lazy(() => recall<HeldFiles>(`files\t${hash}`)) }
+      const record = get<BundleRecord>(`bundle\t${hash}`)
+      const chunk = lazy(() => memo.getBytes(`chunk\t${hash}`, shared)?.toString())
+      return record && { ...record, chunk, files: lazy(() => get<HeldFiles>(`files\t${hash}`)) }
     },
     saveIndex({ scanned, bundles }) {
-      memo.keep('bundles\tin use', sharedIndex, () => ({ bundles }))
+      memo.put('bundles\tin use', sharedIndex, () => ({ bundles }))
       try {
         replaceFile(indexFile, JSON.stringify({ key, root: config.root, scanned, bundles }))
       } catch (error) {
@@ -82,9 +81,9 @@ export function createBundleStore(config: ResolvedConfig, manifest: unknown): Bu
     },
     saveBundle(bundle) {
       const { hash } = bundle
-      memo.keepBytes(`chunk\t${hash}`, shared, bundle.chunk)
+      memo.putBytes(`chunk\t${hash}`, shared, bundle.chunk)
       saveRecord(bundle)
-      if (!mayMove(bundle)) return memo.keep(`files\t${hash}`, own, bundle.files)
+      if (!mayMove(bundle)) return memo.put(`files\t${hash}`, own, bundle.files)
       keepShared(`files\t${hash}`, bundle.files())
       keepShared(`bundle\t${hash}`, bundle)
     },

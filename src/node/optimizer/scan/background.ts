@@ -7,7 +7,7 @@ import { groupByPackage } from '../package-groups.ts'
 import type { BundleQueue } from '../queue.ts'
 import { findEntries, scan, type ScanHost } from './scan.ts'
 
-interface Parts {
+interface ScanParts {
   config: ResolvedConfig
   resolver: Resolver
   bundles: Pick<BundleSet, 'isComplete' | 'markComplete'>
@@ -22,7 +22,7 @@ interface Parts {
 export async function bundleTheRest(
   included: Dependency[],
   host: ScanHost,
-  { config, resolver, bundles, queue, dependencyOf, memberOf, waitForLull }: Parts,
+  { config, resolver, bundles, queue, dependencyOf, memberOf, waitForLull }: ScanParts,
 ): Promise<void> {
   const isComplete = bundles.isComplete()
   const found = new Set(included)

@@ -7,15 +7,15 @@ import { matchAlias } from '../../resolver/aliases.ts'
 import type { Package } from '../../resolver/packages.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { bestPattern } from '../../resolver/subpath-map.ts'
-import type { ResolvedImport } from '../dependencies.ts'
+import type { DependencyImport } from '../dependencies.ts'
 import { isBundleable } from '../selection.ts'
 
 /** What `optimizeDeps.include` names: `name`, `outer > inner`, or a glob such as `name/icons/*`. */
 export async function resolveIncludes(
   config: ResolvedConfig,
   resolver: Resolver,
-): Promise<ResolvedImport[]> {
-  const found: ResolvedImport[] = []
+): Promise<DependencyImport[]> {
+  const found: DependencyImport[] = []
   // Plugins know a file that is imported by its path by that path. An import by name bundles it.
   const isLeftToImports = (item: string): boolean =>
     isAbsolutePath(item) &&

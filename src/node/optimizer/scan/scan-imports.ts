@@ -13,7 +13,7 @@ export interface ScannedImports {
   globs: string[][]
 }
 
-type Language = 'js' | 'jsx' | 'ts' | 'tsx'
+type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx'
 
 export const SCANNABLE = /\.(?:[cm]?[jt]s|[jt]sx|html?|vue|svelte|astro)$/
 const COMPONENT = /\.(?:vue|svelte|astro)$/
@@ -28,7 +28,7 @@ export async function scanImports(text: string, file: string): Promise<ScannedIm
 
   async function scanScript(
     source: string,
-    language: Language,
+    language: ScriptLanguage,
     keepsUnused: boolean,
   ): Promise<void> {
     const code = language === 'js' ? source : await stripSyntax(source, language, keepsUnused)
@@ -59,17 +59,21 @@ export async function scanImports(text: string, file: string): Promise<ScannedIm
       if (attributes === undefined || /\btype=["']?[\w/+]*json/.test(attributes)) continue
       const src = /\bsrc=["']([^"']+)/.exec(attributes)?.[1]
       if (src) found.imports.push({ specifier: src })
-      const language = /\blang=["']?([jt]sx?)\b/.exec(attributes)?.[1] as Language | undefined
+      const language = /\blang=["']?([jt]sx?)\b/.exec(attributes)?.[1] as ScriptLanguage | undefined
       // The template may be all that uses an import.
       await scanScript(content, language ?? 'js', true)
     }
   } else {
-    await scanScript(text, /\.[cm]?([jt]sx?)$/.exec(file)![1] as Language, false)
+    await scanScript(text, /\.[cm]?([jt]sx?)$/.exec(file)![1] as ScriptLanguage, false)
   }
   return found
 }
 
-async function stripSyntax(code: string, lang: Language, keepsUnused: boolean): Promise<string> {
+async function stripSyntax(
+  code: string,
+  lang: ScriptLanguage,
+  keepsUnused: boolean,
+): Promise<string> {
   const stripped = await callParser(undefined, 'transform', `scan.${lang}`, code, {
     lang,
     sourceType: 'module',

@@ -7,7 +7,7 @@ import { createDebug } from '../../base/debug.ts'
 import { isTestRun } from '../../compat/test-runs.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
 import type { PackContext } from '../context.ts'
-import { findLargeInput, PACK_THRESHOLD, survey, type Findings } from './survey.ts'
+import { findLargeInput, PACK_THRESHOLD, survey, type PageTraits } from './survey.ts'
 
 export class Delivery {
   /** `open` serves native modules, until something large is asked for. */
@@ -41,7 +41,7 @@ export class Delivery {
   }
 
   /** Takes in what was found below a page or an entry. An obstacle counts only where packs would be. */
-  consider(url: string, { isLarge, obstacle }: Findings): void {
+  consider(url: string, { isLarge, obstacle }: PageTraits): void {
     if (this.phase === 'open' && isLarge) {
       this.phase = 'packed'
       this.#largeUrl = url

@@ -13,13 +13,13 @@ import { compileRoot, type PackContext } from '../context.ts'
 /** With `server.pack: 'auto'`, a page of this many modules is packed. */
 export const PACK_THRESHOLD = 100
 
-export interface Findings {
+export interface PageTraits {
   /** It can load `PACK_THRESHOLD` modules or more. */
   isLarge?: boolean
   obstacle?: string
 }
 
-export interface Survey extends Findings {
+export interface Survey extends PageTraits {
   /** The roots that something other than the pipeline serves. */
   foreignRoots: Set<string>
 }

@@ -8,7 +8,7 @@ import type { PackedModule, PackModule } from './packed-module.ts'
 
 /** What lies outside packs: a chunk, a module whose exports never change, or one that we cannot see. */
 export type Outside = { chunk: ModuleNode; specifier: string } | 'constant' | 'unknown'
-export type Origin = [source: Vertex | Outside, name: string]
+export type BindingSource = [source: Vertex | Outside, name: string]
 
 export class Vertex {
   readonly module: PackedModule
@@ -19,7 +19,7 @@ export class Vertex {
   cycle = -1
   readonly #resolve: (specifier: string) => Vertex | Outside
   #sources: (Vertex | Outside)[] | undefined
-  #exports: Map<string, Origin | undefined> | undefined
+  #exports: Map<string, BindingSource | undefined> | undefined
   #starSources: Map<string, Vertex> | undefined
   #foreignStar: Outside | undefined
 
@@ -39,7 +39,7 @@ export class Vertex {
   }
 
   /** The next step from an export towards its variable. Undefined when it is declared here. */
-  forward(name: string): Origin | undefined {
+  forward(name: string): BindingSource | undefined {
     const exports = this.module.shape[1]
     // Most modules export one thing, which needs no table.
     if (exports.length === 1 && exports[0].length === 2 && exports[0][0] === name) return undefined
@@ -72,12 +72,12 @@ export class Vertex {
   }
 }
 
-/** In an `Origin`, the name of a whole namespace. No export can have it: it is not well-formed text. */
+/** In a `BindingSource`, the name of a whole namespace. No export can have it: it is not well-formed text. */
 export const NAMESPACE = '\ud800'
 
-export function originOf(source: Vertex | Outside, name: string): Origin {
-  let origin: Origin = [source, name]
-  let seen: Set<Origin> | undefined
+export function originOf(source: Vertex | Outside, name: string): BindingSource {
+  let origin: BindingSource = [source, name]
+  let seen: Set<BindingSource> | undefined
   while (origin[0] instanceof Vertex && origin[1] !== NAMESPACE) {
     const next = origin[0].forward(origin[1])
     if (!next) break

@@ -7,12 +7,12 @@ import { foreignObstacle } from '../choose/obstacles.ts'
 import { bindingGraph } from './binding-graph.ts'
 import type { MayChange } from './chunk-exports.ts'
 import { findLiveImports } from './live-imports.ts'
-import type { Collection, Member } from './collection.ts'
+import type { Collection, PackMember } from './collection.ts'
 import type { PackModule } from './packed-module.ts'
 import { facadeExports } from './facade-exports.ts'
 import { withoutTimestamp, type PackContext } from '../context.ts'
 
-type Edge = [importer: Member, site: ImportSite]
+type Edge = [importer: PackMember, site: ImportSite]
 
 /** The walk stops at a module that the page has, because the page then has all below it too. */
 export async function collect(
@@ -49,7 +49,7 @@ export async function collect(
     if (!isGone) found.obstacle ??= foreignObstacle(importer.name, site, config.base)
   }
 
-  function admit(member: Member, add: (edge: Edge) => void): void {
+  function admit(member: PackMember, add: (edge: Edge) => void): void {
     found.members.set(member.url, member)
     found.obstacle ??= member.module.obstacle
     for (const site of member.module.nativeSites) {
@@ -133,7 +133,7 @@ export function isUnchanged(
 }
 
 /** A stamp or a fragment of the page's own choosing makes a new instance, as it does natively. */
-function nameRoot(requested: string, current: string): Pick<Member, 'name' | 'url'> {
+function nameRoot(requested: string, current: string): Pick<PackMember, 'name' | 'url'> {
   const stampOf = (url: string): string | undefined => /[&?](t=\d+)/.exec(url)?.[1]
   const stamp = stampOf(requested)
   const isOwnInstance = requested.includes('#') || (stamp && stamp !== stampOf(current))
@@ -143,7 +143,7 @@ function nameRoot(requested: string, current: string): Pick<Member, 'name' | 'ur
 }
 
 /** The import moves into a loader, which has another URL than its importer. */
-function resolveAgainst(specifier: string, importer: Member): string {
+function resolveAgainst(specifier: string, importer: PackMember): string {
   if (!/^\.\.?\//.test(specifier)) return specifier
   const { pathname, search } = new URL(specifier, `http://host${importer.url}`)
   return pathname + search

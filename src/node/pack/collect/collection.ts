@@ -2,7 +2,7 @@ import type { ModuleNode } from '../../api/module-graph.ts'
 import type { ImportTarget } from '../../pipeline/types.ts'
 import type { PackedModule } from './packed-module.ts'
 
-export interface Member {
+export interface PackMember {
   /** Its name in a pack, which stays the same when the module's URL gets a new stamp. */
   name: string
   /** Its key in the page. */
@@ -19,9 +19,9 @@ export interface FacadeExports {
 
 /** A root with the modules below it that the page lacks. */
 export interface Collection {
-  root: Member
+  root: PackMember
   /** By key, the root included. */
-  members: Map<string, Member>
+  members: Map<string, PackMember>
   /** The current URL for each name or specifier that is not its own URL. */
   urls: Map<string, string>
   /** For each key that the browser must load itself, the text that follows `from`. */

@@ -27,7 +27,7 @@ export interface PackedModule extends Form {
 }
 
 /** The forms in the packs that are kept on disk. The memo keeps the others. */
-export interface FormArchive {
+export interface StoredForms {
   /** The function form of the compiled code with this hash, if an entry that was read has it. */
   formOf(hash: string): Form | undefined
   holds(form: Form): boolean
@@ -40,8 +40,8 @@ export type PackModule = (
 ) => PackedModule | Promise<PackedModule>
 
 /** Converts each compiled module once, and again when more imports must be live. An entry goes when the pipeline drops its key. */
-export function createModulePacker(base: string, archive: FormArchive, memo: Memo): PackModule {
-  const parts = { archive, memo }
+export function createModulePacker(base: string, storedForms: StoredForms, memo: Memo): PackModule {
+  const parts = { storedForms, memo }
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
 
   function keep(compiled: CompiledModule, form: Form | Promise<Form>): ReturnType<PackModule> {
@@ -57,7 +57,7 @@ export function createModulePacker(base: string, archive: FormArchive, memo: Mem
   return (compiled, live) => {
     const packed =
       cache.get(compiled) ??
-      keep(compiled, archive.formOf(compiled.hash) ?? convert(compiled, parts))
+      keep(compiled, storedForms.formOf(compiled.hash) ?? convert(compiled, parts))
     if (!live) return packed
     return andThen(packed, (module) => {
       const all = new Set([...module.bindings.live, ...live])
@@ -69,20 +69,20 @@ export function createModulePacker(base: string, archive: FormArchive, memo: Mem
 
 function convert(
   compiled: CompiledModule,
-  { archive, memo }: { archive: FormArchive; memo: Memo },
+  { storedForms, memo }: { storedForms: StoredForms; memo: Memo },
   live?: number[],
 ): Form | Promise<Form> {
   const id = compiled.node.id ?? compiled.node.url
   const slot: Slot = `${live ? 'live form' : 'form'}\t${id}`
   const inputs = (): string => compiled.hash + String(live)
-  const stored = memo.recall<[summary: string, text: string, digest: string]>(slot, inputs)
+  const stored = memo.get<[summary: string, text: string, digest: string]>(slot, inputs)
   if (stored)
     return toForm({ summary: stored[0], record: Buffer.from(stored[1]), digest: stored[2] })
   return toFunctionForm(compiled.code, id, live).then((converted) => {
     const made = toRecord(converted)
     const form = toForm(made)
-    memo.keep(slot, inputs, () =>
-      archive.holds(form) ? undefined : [made.summary, made.record.toString(), made.digest],
+    memo.put(slot, inputs, () =>
+      storedForms.holds(form) ? undefined : [made.summary, made.record.toString(), made.digest],
     )
     return form
   })

@@ -1,7 +1,7 @@
 import type { Slot } from '../../base/memo.ts'
 import type { PackContext } from '../context.ts'
 import { isChunkUrl } from '../markers.ts'
-import type { Shipment } from '../ship/store.ts'
+import type { PackResponse } from '../responses/cache.ts'
 
 /** Browser URLs of what a page loaded beyond its entries' packs. */
 export interface PageLoad {
@@ -12,7 +12,7 @@ export interface PageLoad {
   size?: number
 }
 
-/** A request that comes later than this after the last shipment follows from the user, not the page. */
+/** A request that comes later than this after the last response follows from the user, not the page. */
 const LULL_MS = 1500
 const MAX_PAGES = 200
 
@@ -23,7 +23,7 @@ const MAX_PAGES = 200
 export class PageLoads {
   readonly #context: Pick<PackContext, 'config' | 'memo' | 'chunksFrom'>
   readonly #known = new Map<string, PageLoad>()
-  #current: { url: string; load: PageLoad; counted: Set<string>; shippedAt?: number } | undefined
+  #current: { url: string; load: PageLoad; counted: Set<string>; respondedAt?: number } | undefined
 
   constructor(context: Pick<PackContext, 'config' | 'memo' | 'chunksFrom'>) {
     this.#context = context
@@ -45,13 +45,13 @@ export class PageLoads {
   }
 
   isLoading(): boolean {
-    return performance.now() - (this.#current?.shippedAt ?? -Infinity) < LULL_MS
+    return performance.now() - (this.#current?.respondedAt ?? -Infinity) < LULL_MS
   }
 
-  note({ id, collection }: Shipment, route?: string): void {
+  note({ id, collection }: PackResponse, route?: string): void {
     if (!this.#current) return
     const { url, load, counted } = this.#current
-    this.#current.shippedAt = performance.now()
+    this.#current.respondedAt = performance.now()
     if (!counted.has(id)) load.size = (load.size ?? 0) + collection.members.size
     counted.add(id)
     if (route && !load.routes.includes(route)) load.routes.push(route)
@@ -59,7 +59,7 @@ export class PageLoads {
       ...new Set([...load.chunks, ...[...collection.natives.keys()].filter(isChunkUrl)]),
     ]
     this.#known.set(url, load)
-    this.#context.memo.keep(
+    this.#context.memo.put(
       slotOf(url),
       () => this.#context.config.root,
       () => load,
@@ -69,7 +69,7 @@ export class PageLoads {
   #lastOf(url: string): PageLoad | undefined {
     const last =
       this.#known.get(url) ??
-      this.#context.memo.recall<PageLoad>(slotOf(url), () => this.#context.config.root)
+      this.#context.memo.get<PageLoad>(slotOf(url), () => this.#context.config.root)
     if (last) this.#known.set(url, last)
     return last
   }

@@ -3,16 +3,16 @@ import { isLocalReference } from '../../base/url-reference.ts'
 import { editHtml, quoteAttribute } from '../../syntax/html/edits.ts'
 import { findModuleScripts, type ModuleScript } from '../../syntax/html/scripts.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import { headStartEdits } from './head-start.ts'
+import { preloadTagEdits } from './preload-tags.ts'
 import { PACK_QUERY } from '../markers.ts'
 import { importMapObstacle } from '../choose/obstacles.ts'
 import type { PackContext } from '../context.ts'
 import type { Delivery } from '../choose/delivery.ts'
 import { PACK_THRESHOLD, survey } from '../choose/survey.ts'
-import type { Entries } from '../ship/entries.ts'
+import type { Entries } from '../responses/entries.ts'
 
 /** A script's `src`, or a static import of an inline script. */
-interface Entry {
+interface PageEntry {
   url: string
   start: number
   end: number
@@ -49,7 +49,7 @@ export async function preparePage(
     html + JSON.stringify(context.config.server.headers),
   )
   const lastLoad = entries.pageLoads.begin(url)
-  if (!hasPolicy) edits.push(...headStartEdits(entries, { scripts, entries: marked, ...lastLoad }))
+  if (!hasPolicy) edits.push(...preloadTagEdits(entries, { scripts, entries: marked, ...lastLoad }))
   return editHtml(html, edits)
 }
 
@@ -57,7 +57,7 @@ async function findEntries(
   { config }: PackContext,
   { url: pageUrl, html }: { url: string; html: string },
   scripts: ModuleScript[],
-): Promise<Entry[]> {
+): Promise<PageEntry[]> {
   const page = `http://host${toBrowserUrl(pageUrl, config.base)}`
   const resolve = (reference: string): string =>
     new URL(reference, page).href.slice('http://host'.length)
@@ -67,7 +67,7 @@ async function findEntries(
   // A policy may allow an inline script by the hash of its text.
   const mayEditInline = !/'sha\d+-/.test(html + JSON.stringify(config.server.headers))
 
-  const entries: Entry[] = []
+  const entries: PageEntry[] = []
   for (const { src, srcStart, srcEnd, content, contentStart } of scripts) {
     if (src && isPlain(src)) {
       const marked = quoteAttribute(mark(src))

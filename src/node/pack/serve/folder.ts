@@ -5,8 +5,8 @@ import { splitQuery } from '../../../shared/urls.ts'
 import type { Connect } from '../../api/connect.ts'
 import { IMMUTABLE, send, sendStatus } from '../../http/send.ts'
 import type { PackContext } from '../context.ts'
-import type { Entries } from '../ship/entries.ts'
-import { shipmentCode } from './loaders.ts'
+import type { Entries } from '../responses/entries.ts'
+import { responseCode } from './loaders.ts'
 import { sendLoader } from './send-loader.ts'
 
 /** It answers in any delivery, so a page that is packed goes on working after the server has turned. */
@@ -22,13 +22,13 @@ export async function serveFolder(
   if (name === LOAD_NAME) {
     return sendLoader(context, req, res, async () => {
       const have = parameters.get('have')?.split('.')
-      const shipment = await entries.shipMore(parameters.get('url') ?? '', have)
+      const response = await entries.respondToImport(parameters.get('url') ?? '', have)
       // The runtime then has the browser ask for the module, which turns the server native.
-      if (!shipment || shipment.collection.obstacle) return 'export default null'
-      return shipmentCode(shipment)
+      if (!response || response.collection.obstacle) return 'export default null'
+      return responseCode(response)
     })
   }
-  const file = await entries.shipper.read(name, askedIn)
+  const file = await entries.responder.read(name, askedIn)
   const { headers } = context.config.server
   const options = { cacheControl: IMMUTABLE, etag: `"${name}"`, headers }
   if (!file) sendStatus(res, 404, 'This server has no such pack. Reload the page.')

@@ -7,13 +7,13 @@ import { HAS_TOP_LEVEL_AWAIT } from '../../../shared/module-record.ts'
 import type { Collection } from '../collect/collection.ts'
 import { PACK_QUERY } from '../markers.ts'
 import { packCode } from '../split/packs.ts'
-import type { Shipment } from '../ship/store.ts'
+import type { PackResponse } from '../responses/cache.ts'
 
 const quote = (text: string): string => JSON.stringify(text)
 
 /** For the runtime's own requests: dynamic imports and hot updates. */
-export function shipmentCode(shipment: Shipment): Buffer {
-  return loaderCode(shipment, ['export default __subito_shipment__;'])
+export function responseCode(response: PackResponse): Buffer {
+  return loaderCode(response, ['export default __subito_response__;'])
 }
 
 /**
@@ -21,23 +21,23 @@ export function shipmentCode(shipment: Shipment): Buffer {
  * registry, and exports its values.
  */
 export function facadeCode(
-  shipment: Shipment,
+  response: PackResponse,
   { url, runtimeUrl }: { url: string; runtimeUrl: string },
 ): Buffer {
-  const { members } = shipment.collection
+  const { members } = response.collection
   const isAsync = [...members.values()].some(({ module }) => module.shape[2] & HAS_TOP_LEVEL_AWAIT)
   const run = isAsync ? 'await __subito__.runAsync' : '__subito__.run'
-  const { own: names, forwarded } = shipment.collection.exports
+  const { own: names, forwarded } = response.collection.exports
   const lines = [
     `import * as __subito__ from ${quote(runtimeUrl)};`,
-    `const __subito_live__ = (${run}(__subito_shipment__, ${quote(url)})).namespace;`,
+    `const __subito_live__ = (${run}(__subito_response__, ${quote(url)})).namespace;`,
     ...forwarded,
     ...names.map(
       (name, index) => `let __subito_${index}__; export { __subito_${index}__ as ${quote(name)} };`,
     ),
     `__subito__.keepLive(() => { ${names.map((name, index) => `__subito_${index}__ = __subito_live__[${quote(name)}];`).join(' ')} });`,
   ]
-  return loaderCode(shipment, lines)
+  return loaderCode(response, lines)
 }
 
 /** Sent in place of a loader when the module at `url` is the browser's to load. */
@@ -56,7 +56,10 @@ export function sourceComment(code: string): string {
   return `\n/* The code above runs this module from a pack. Ask with "Accept: text/javascript" for it alone.\n${text}\n*/\n`
 }
 
-function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: string[]): Buffer {
+function loaderCode(
+  { id, collection, files, inline, folder }: PackResponse,
+  rest: string[],
+): Buffer {
   const root = collection.root.url
   const natives = [...collection.natives.keys()]
   const urls = files.map((pack) => quote(`${folder}${pack.id}.js`))
@@ -70,7 +73,7 @@ function loaderCode({ id, collection, files, inline, folder }: Shipment, rest: s
   const lines = [
     ...natives.map((key, index) => nativeImport(collection, key, index)),
     ...urls.map((url, index) => `import ${packName(index)} from ${url};`),
-    `const __subito_shipment__ = { ${fields.join(', ')} };`,
+    `const __subito_response__ = { ${fields.join(', ')} };`,
     ...rest,
     `//# sourceMappingURL=./${inline.id}.map?${PACK_QUERY}`,
   ]
@@ -85,7 +88,7 @@ function nativeImport({ natives }: Collection, key: string, index: number): stri
   return `import * as __subito_native_${index}__ from ${natives.get(key)};`
 }
 
-/** The fields of a shipment that say where imports lead. */
+/** The fields of a response that say where imports lead. */
 function linkFields({ urls }: Collection, natives: string[]): string {
   const namespaces = natives.map((key, index) => `[${quote(key)}, __subito_native_${index}__]`)
   return `urls: ${JSON.stringify([...urls])}, natives: [${namespaces}]`

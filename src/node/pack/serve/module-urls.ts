@@ -8,7 +8,7 @@ import type { Delivery } from '../choose/delivery.ts'
 import type { PageLog } from '../choose/page-log.ts'
 import { compileRoot, type PackContext } from '../context.ts'
 import { staysNative } from '../markers.ts'
-import type { Entries } from '../ship/entries.ts'
+import type { Entries } from '../responses/entries.ts'
 import { facadeCode, forwardingCode, sourceComment } from './loaders.ts'
 import { hasModuleSyntax, mayBeFetch, mayLoadModule } from './module-loads.ts'
 import type { NativeClaim } from './native-claim.ts'
@@ -46,13 +46,13 @@ export class ModuleUrls {
   serveMarked(req: Request, res: ServerResponse, url: string): Promise<boolean> {
     const { context, delivery, entries } = this.#parts
     return sendLoader(context, req, res, async () => {
-      const shipment = delivery.phase === 'packed' && (await entries.shipper.ship(url))
-      if (shipment && shipment.collection.obstacle) delivery.consider(url, shipment.collection)
-      if (shipment && delivery.phase === 'packed') {
-        entries.keep(url, shipment)
+      const response = delivery.phase === 'packed' && (await entries.responder.respond(url))
+      if (response && response.collection.obstacle) delivery.consider(url, response.collection)
+      if (response && delivery.phase === 'packed') {
+        entries.keep(url, response)
         this.#noteFacade()
         const runtimeUrl = entries.runtimeUrl()
-        return facadeCode(shipment, { url, runtimeUrl })
+        return facadeCode(response, { url, runtimeUrl })
       }
       // The page is from before a turn, or from a cache. Its module must still run under its own URL.
       const compiled = await compileRoot(context, url)
@@ -93,12 +93,12 @@ export class ModuleUrls {
   ): Promise<boolean> {
     const { context, delivery, entries, pages } = this.#parts
     return sendLoader(context, req, res, async () => {
-      const shipment = await entries.shipper.ship(url)
-      if (shipment && shipment.collection.obstacle) delivery.consider(url, shipment.collection)
-      if (!shipment || delivery.phase !== 'packed') return undefined
+      const response = await entries.responder.respond(url)
+      if (response && response.collection.obstacle) delivery.consider(url, response.collection)
+      if (!response || delivery.phase !== 'packed') return undefined
       if (!this.hasSeenPage && compiled.node.importers.size === 0) pages.record(url)
       this.#noteFacade()
-      const facade = facadeCode(shipment, { url, runtimeUrl: entries.runtimeUrl() })
+      const facade = facadeCode(response, { url, runtimeUrl: entries.runtimeUrl() })
       return mayBeFetch(req.headers)
         ? Buffer.concat([facade, Buffer.from(sourceComment(compiled.code))])
         : facade

@@ -1,4 +1,4 @@
-/** The script by which native modules claim their realm: see `client/pack/realm.ts`. */
+/** The script by which native modules claim their realm: see `client/pack/claims.ts`. */
 import fs from 'node:fs'
 import type { ServerResponse } from 'node:http'
 import { NATIVE_CLAIM_URL } from '../../../shared/pack-protocol.ts'

@@ -8,7 +8,7 @@ import { isFile, isInside } from '../../base/paths.ts'
 import { mapForBrowser } from '../../http/browser-map.ts'
 import { functionFormMap } from '../../syntax/function-form/map.ts'
 import { toFunctionForm } from '../../syntax/function-form/convert.ts'
-import type { Member } from '../collect/collection.ts'
+import type { PackMember } from '../collect/collection.ts'
 import type { Pack } from '../split/packs.ts'
 
 /**
@@ -34,7 +34,7 @@ export async function packSourceMap(
 
 async function memberMap(
   config: ResolvedConfig,
-  { name, module }: Member,
+  { name, module }: PackMember,
   folder: string,
 ): Promise<object> {
   const { compiled } = module

@@ -1,10 +1,10 @@
 import { shortHash } from '../../base/hash.ts'
-import type { Member } from '../collect/collection.ts'
+import type { PackMember } from '../collect/collection.ts'
 
 /** The id follows from the members' names and code, so a browser may keep a pack for ever. */
 export interface Pack {
   id: string
-  members: Member[]
+  members: PackMember[]
 }
 
 /** What it takes to write a pack's code. */
@@ -28,10 +28,10 @@ const MAX_SOURCE_PACKS = 16
  * A member's pack follows from its URL, so after an edit the browser keeps the other packs, and the
  * code that it compiled from them.
  */
-export function splitIntoPacks(sources: Member[]): Split {
+export function splitIntoPacks(sources: PackMember[]): Split {
   let count = 1
   while (count < MAX_SOURCE_PACKS && count * MODULES_PER_PACK < sources.length) count *= 2
-  const buckets = Array.from({ length: count }, (): Member[] => [])
+  const buckets = Array.from({ length: count }, (): PackMember[] => [])
   for (const member of sources) buckets[member.module.bucket % count].push(member)
 
   const large = buckets.filter((group) => sizeOf(group) >= INLINE_LIMIT)
@@ -39,11 +39,11 @@ export function splitIntoPacks(sources: Member[]): Split {
   return { files: large.map(toPack), inline: toPack(small.flat()) }
 }
 
-export function sizeOf(members: Member[]): number {
+export function sizeOf(members: PackMember[]): number {
   return members.reduce((size, { module }) => size + module.record.length, 0)
 }
 
-function toPack(members: Member[]): Pack {
+function toPack(members: PackMember[]): Pack {
   // A walk's order depends on which compiles finish first.
   members.sort((a, b) => (a.name < b.name ? -1 : 1))
   const id = shortHash(members.map(({ name, module }) => name + module.digest).join('\n'))

@@ -13,7 +13,7 @@ import { preloadRuntimePlugin } from './preload-runtime.ts'
 import { preloadPlugin } from './preload.ts'
 import { reportPlugins } from './report.ts'
 import { barrelsPlugin } from './rollup/barrels.ts'
-import { crowdedNamesPlugin } from './rollup/crowded-names.ts'
+import { nameCollisionsPlugin } from './rollup/name-collisions.ts'
 import { namespaceCallsPlugin } from './rollup/namespace-calls.ts'
 import { repeatedExportsPlugin } from './rollup/repeated-exports.ts'
 import { ssrManifestPlugin } from './ssr-manifest.ts'
@@ -51,7 +51,7 @@ export function buildPlugins(
       preloadPlugin(),
       forRollup(barrelsPlugin(resolver)),
       externalInteropPlugin(resolver),
-      forRollup(crowdedNamesPlugin()),
+      forRollup(nameCollisionsPlugin()),
       forRollup(repeatedExportsPlugin()),
       targetPlugin(),
       terserPlugin(),

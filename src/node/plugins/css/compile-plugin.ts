@@ -23,7 +23,7 @@ import {
 } from './requests.ts'
 import { urlReplacer } from './url-replacer.ts'
 
-interface Parts {
+interface CompilePluginParts {
   assets: Assets
   guard: FileGuard
   exportsById: Map<string, ModuleExports>
@@ -32,7 +32,7 @@ interface Parts {
 
 export function compilePlugin(
   config: ResolvedConfig,
-  { assets, guard, exportsById, mappedById }: Parts,
+  { assets, guard, exportsById, mappedById }: CompilePluginParts,
 ): Plugin {
   const postcssConfig = createPostcssConfig(config)
   const compiler = createStyleCompiler(config, guard, postcssConfig)

@@ -1,7 +1,7 @@
 import { hasQuery, removeQuery, withoutQuery } from '../../../shared/urls.ts'
 import { STYLE_EXTENSION } from '../../base/file-kinds.ts'
 
-export type Language = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'stylus'
+export type StyleLanguage = 'css' | 'sss' | 'scss' | 'sass' | 'less' | 'styl' | 'stylus'
 
 /** Marks the module behind a built `?url` import: it is compiled, but applies to no page. */
 export const FILE_ONLY = 'transform-only'
@@ -19,9 +19,9 @@ export const STYLE_URL_FILTER = new RegExp(`${STYLE_EXTENSION.source}(?:.*[&?])?
 
 const CSS_MODULE = new RegExp(`\\.module${STYLE_EXTENSION.source}`, 'i')
 
-export function languageOf(id: string): Language {
+export function languageOf(id: string): StyleLanguage {
   const extension = STYLE_EXTENSION.exec(id)?.[1].toLowerCase() ?? 'css'
-  return extension === 'pcss' || extension === 'postcss' ? 'css' : (extension as Language)
+  return extension === 'pcss' || extension === 'postcss' ? 'css' : (extension as StyleLanguage)
 }
 
 export function isCssModule(id: string): boolean {

@@ -5,7 +5,7 @@ import { escapeCssString } from '../../syntax/css-sheets.ts'
 /** Gives the URL to write in place of `url`, or undefined to keep it. */
 export type UrlReplacer = (url: string, declaration: Declaration) => Promise<string | undefined>
 
-interface Reference {
+interface UrlMatch {
   url: string
   replace(quoted: string): void
 }
@@ -37,8 +37,8 @@ async function rewriteDeclaration(declaration: Declaration, replacer: UrlReplace
   if (isChanged) declaration.value = parseValue.stringify(value.nodes)
 }
 
-function referencesIn(nodes: Node[], parent = ''): Reference[] {
-  return nodes.flatMap((node): Reference[] => {
+function referencesIn(nodes: Node[], parent = ''): UrlMatch[] {
+  return nodes.flatMap((node): UrlMatch[] => {
     if (node.type === 'function') return referencesIn(node.nodes, node.value.toLowerCase())
     const isUrl =
       parent === 'url'

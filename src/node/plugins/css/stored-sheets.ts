@@ -5,7 +5,7 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import { normalizePath } from '../../base/paths.ts'
 import type { Awaitable } from '../../base/promises.ts'
-import type { Result, Trace } from '../../store/calls.ts'
+import type { CallResult, CallRecorder } from '../../store/calls.ts'
 import { NotPure, orReason } from '../../store/not-pure.ts'
 import type { KeyParts } from '../../store/plugin-keys.ts'
 import { storeOf } from '../../store/project-store.ts'
@@ -27,7 +27,7 @@ export interface SheetCall<Value> {
   run(files: SheetFiles, replaceUrl: SheetHost['replaceUrl']): Promise<Value>
 }
 
-export function compileOnce<Value extends Result & object>(
+export function compileOnce<Value extends CallResult & object>(
   config: ResolvedConfig,
   call: SheetCall<Value>,
 ): Awaitable<Value> {
@@ -72,7 +72,11 @@ export function compileOnce<Value extends Result & object>(
   })
 }
 
-function tracing(files: SheetFiles, trace: Trace, checked: (text: string) => string): SheetFiles {
+function tracing(
+  files: SheetFiles,
+  trace: CallRecorder,
+  checked: (text: string) => string,
+): SheetFiles {
   const log = (kind: 'warn' | 'print') => (text: string) => {
     trace.did(kind, '', text)
     files[kind](text)

@@ -10,7 +10,7 @@ import { pluginError } from '../../container/plugin-error.ts'
 import { createStallWatch } from '../../container/stall-watch.ts'
 import { injectTags } from './tags.ts'
 
-export interface HookRun {
+export interface HtmlHookRun {
   config: Pick<ResolvedConfig, 'plugins' | 'logger'>
   /** The hooks' `this`. */
   context: ConfigPluginContext
@@ -18,19 +18,19 @@ export interface HookRun {
 }
 
 /** The hooks that see the page as it was written. What they add is processed with it. */
-export function runPreHooks(html: string, run: HookRun): Promise<string> {
+export function runPreHooks(html: string, run: HtmlHookRun): Promise<string> {
   return runRound('pre', html, run)
 }
 
 /** The hooks that see the processed page. What they add is left as it is. */
-export async function runLaterHooks(html: string, run: HookRun): Promise<string> {
+export async function runLaterHooks(html: string, run: HtmlHookRun): Promise<string> {
   return runRound('post', await runRound(undefined, html, run), run)
 }
 
 async function runRound(
   round: HtmlHookParts['order'],
   html: string,
-  { config, context, page }: HookRun,
+  { config, context, page }: HtmlHookRun,
 ): Promise<string> {
   const watch = createStallWatch(config.logger)
   for (const { name, transformIndexHtml } of config.plugins) {

@@ -7,7 +7,7 @@ import type { CompilerOptions, Tsconfig } from '../../resolver/tsconfig-file.ts'
 import { parseJsonWithComments } from '../../syntax/json.ts'
 import type { ProjectTsconfigs } from './project-tsconfigs.ts'
 import { languageOf, settingsFor } from './settings.ts'
-import type { Language, ScriptSettings } from './settings.ts'
+import type { OxcLanguage, ScriptSettings } from './settings.ts'
 
 export interface Selected {
   settings: ScriptSettings
@@ -73,8 +73,8 @@ export function createSelector(config: ResolvedConfig, tsconfigs: ProjectTsconfi
   }
 }
 
-function languageOfLoader(loader: ESBuildOptions['loader']): Language | undefined {
-  return /^[jt]sx?$/.test(loader ?? '') ? (loader as Language) : undefined
+function languageOfLoader(loader: ESBuildOptions['loader']): OxcLanguage | undefined {
+  return /^[jt]sx?$/.test(loader ?? '') ? (loader as OxcLanguage) : undefined
 }
 
 function rawCompilerOptions(raw: ESBuildOptions['tsconfigRaw']): CompilerOptions {

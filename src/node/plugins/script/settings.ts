@@ -6,7 +6,7 @@ import { withoutUndefined } from '../../base/values.ts'
 import { esbuildOnlyOptions, jsxOfEsbuild } from '../../compat/esbuild-options.ts'
 import type { CompilerOptions } from '../../resolver/tsconfig-file.ts'
 
-export type Language = NonNullable<TransformOptions['lang']>
+export type OxcLanguage = NonNullable<TransformOptions['lang']>
 
 export interface ScriptSettings {
   oxc: TransformOptions
@@ -15,7 +15,7 @@ export interface ScriptSettings {
 }
 
 export interface SettingsInput {
-  lang: Language
+  lang: OxcLanguage
   oxc: OxcOptions
   esbuild?: ESBuildOptions
   /** Undefined for a file that no tsconfig governs. Its class fields are the language's own. */
@@ -28,9 +28,9 @@ export interface SettingsInput {
 const EXTENSION = /\.[cm]?([jt]sx?)$/
 
 /** A query's ending counts first, as in `App.vue?lang.ts`. */
-export function languageOf(id: string): Language {
+export function languageOf(id: string): OxcLanguage {
   const [file, query] = splitQuery(id)
-  return ((EXTENSION.exec(query) ?? EXTENSION.exec(file))?.[1] ?? 'js') as Language
+  return ((EXTENSION.exec(query) ?? EXTENSION.exec(file))?.[1] ?? 'js') as OxcLanguage
 }
 
 export function isTypeScript(lang: string): boolean {

@@ -2,7 +2,7 @@
 import { isAbsolutePath, normalizePath, resolvePath } from '../../base/paths.ts'
 import { splitPackageName } from '../../base/specifiers.ts'
 import { isPlainObject, toArray } from '../../base/values.ts'
-import type { Package } from '../installed.ts'
+import type { InstalledPackage } from '../installed.ts'
 import { NotPure } from '../not-pure.ts'
 import { browserslistOf } from './browserslist.ts'
 import type { HookFacts } from './known-hook.ts'
@@ -41,11 +41,11 @@ export function babelInputsOf(_file: string, code: string): void {
     throw new NotPure('Babel reads the source map that it names')
 }
 
-function packagesNamedIn(options: unknown, facts: HookFacts): Package[] {
+function packagesNamedIn(options: unknown, facts: HookFacts): InstalledPackage[] {
   if (!isPlainObject(options)) return []
   const loading = LOADING_OPTIONS.find((name) => options[name])
   if (loading) throw new NotPure(`Babel's option \`${loading}\` has it read files of its own`)
-  const ofItem = (item: unknown, kind: string): Package[] => {
+  const ofItem = (item: unknown, kind: string): InstalledPackage[] => {
     const [given] = toArray(isPlainObject(item) && 'rolldown' in item ? item.preset : item)
     return typeof given === 'string'
       ? [packageNamed(given, kind, facts)]
@@ -61,7 +61,11 @@ function packagesNamedIn(options: unknown, facts: HookFacts): Package[] {
 }
 
 /** By Babel's rules for short names, from the working folder. */
-function packageNamed(given: string, kind: string, { installed, trust }: HookFacts): Package {
+function packageNamed(
+  given: string,
+  kind: string,
+  { installed, trust }: HookFacts,
+): InstalledPackage {
   const [, folder, specifier] = /^(.*)\/node_modules\/(.*)$/.exec(normalizePath(given)) ?? []
   const name = given
     .replace(new RegExp(`^(?!@|module:|babel-${kind}-|.*/)`), `babel-${kind}-`)

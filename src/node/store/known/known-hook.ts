@@ -1,6 +1,6 @@
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { StorableHook } from '../../container/hook-store.ts'
-import type { Package } from '../installed.ts'
+import type { InstalledPackage } from '../installed.ts'
 import { NotPure } from '../not-pure.ts'
 import {
   exporterOf,
@@ -68,7 +68,7 @@ export function keysOfKnown(
   }
 }
 
-export function assertTested({ name, version }: Package, [first, last]: Versions): void {
+export function assertTested({ name, version }: InstalledPackage, [first, last]: Versions): void {
   const rankOf = (text: string): number => {
     const [major, minor] = text.split('.').map(Number)
     return major * 1000 + minor

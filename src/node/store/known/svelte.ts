@@ -18,9 +18,9 @@ export const SVELTE_MODULES = 'vite-plugin-svelte:compile-module'
 /** The compiler calls these with the file's name alone, so their answers can stand for them. */
 const BY_FILE_NAME = ['runes', 'css', 'customElement']
 
-type Parts = KeyParts & { calls: StoredCalls }
+type SvelteParts = KeyParts & { calls: StoredCalls }
 
-interface Request {
+interface SvelteRequest {
   filename: string
   cssId: string
   ssr: boolean
@@ -31,7 +31,7 @@ interface Warning {
   code: string
 }
 
-interface Options {
+interface SvelteOptions {
   compilerOptions: Record<string, unknown> & { warningFilter?(warning: Warning): boolean }
   emitCss?: boolean
   dynamicCompileOptions?: unknown
@@ -47,16 +47,16 @@ interface CompileData {
 
 /** The last argument is the source map so far. */
 type Compile = (
-  request: Request,
+  request: SvelteRequest,
   code: string,
-  options: Options,
+  options: SvelteOptions,
   ...rest: unknown[]
 ) => Promise<CompileData>
 
 /** The plugin sets the function in one `configResolved` hook, and reads it in the next. */
 export function storeSvelteCompiler(
   plugins: readonly Plugin[],
-  parts: () => Parts | undefined,
+  parts: () => SvelteParts | undefined,
 ): void {
   const api = apiIn(plugins)
   if (!api) return
@@ -74,7 +74,7 @@ export function storeSvelteCompiler(
 /** The hook for `.svelte.js` modules has no state. A warning of its own keeps a result out of the store. */
 export function keysOfSvelteModules(handler: Callable, parts: KeyParts): HookKeys {
   const { checkout, config } = parts
-  const { compilerOptions, dynamicCompileOptions, onwarn, experimental }: Options = apiIn(
+  const { compilerOptions, dynamicCompileOptions, onwarn, experimental }: SvelteOptions = apiIn(
     config.plugins,
   ).options
   if (experimental?.sendWarningsToBrowser) throw new NotPure('it sends its warnings to the browser')
@@ -99,7 +99,7 @@ function digestOfPlugin(code: Callable, parts: KeyParts): string {
   return parts.installed.digestOf([owner])
 }
 
-function withStore(compile: Compile, partsNow: () => Parts | undefined): Compile {
+function withStore(compile: Compile, partsNow: () => SvelteParts | undefined): Compile {
   const packages = lazy(() => orReason(() => digestOfPlugin(compile, partsNow()!)))
 
   return async (request, source, options, ...rest) => {
@@ -161,8 +161,8 @@ function withStore(compile: Compile, partsNow: () => Parts | undefined): Compile
 }
 
 function keyOfCall(
-  { filename, cssId, ssr }: Request,
-  options: Options,
+  { filename, cssId, ssr }: SvelteRequest,
+  options: SvelteOptions,
   map: unknown,
   { checkout, config }: KeyParts,
 ): string {

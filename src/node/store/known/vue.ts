@@ -10,7 +10,7 @@ import { statOf } from '../../base/paths.ts'
 import { andThen } from '../../base/promises.ts'
 import { requireAt } from '../../base/require.ts'
 import type { StorableHook } from '../../container/hook-store.ts'
-import type { Trace } from '../calls.ts'
+import type { CallRecorder } from '../calls.ts'
 import { keyOf } from '../disk-store.ts'
 import { NotPure } from '../not-pure.ts'
 import {
@@ -31,7 +31,7 @@ const READS_FILES =
 const WARNED_ONCE =
   /::v-deep(?!\()|>>>|\/deep\/|\bimport\s*\{[^}]*\b(?:define(?:Props|Emits|Expose|Options|Slots|Model)|withDefaults)\b/
 
-interface Compiler {
+interface VueCompiler {
   parse(source: string, options: object): unknown
   compileScript(descriptor: { filename: string; source: string }, options: object): unknown
 }
@@ -50,7 +50,7 @@ export class VueHooks {
   readonly #components = new Map<string, Component>()
   /** By file, the last text whose script was seen to compile without any other file. */
   readonly #selfContained = new Map<string, string>()
-  #compiler: Compiler | undefined
+  #compiler: VueCompiler | undefined
   /** While a skipped call is made: what the plugin is to parse in place of the texts that it finds. */
   #texts: string[] = []
 
@@ -95,7 +95,7 @@ export class VueHooks {
     { name, handler }: StorableHook,
     context: PluginContext,
     args: unknown[],
-    trace?: Trace,
+    trace?: CallRecorder,
   ): unknown {
     const id = args[name === 'load' ? 0 : 1] as string
     const file = withoutQuery(id)
@@ -181,7 +181,7 @@ export class VueHooks {
     }
   }
 
-  #observe(compiler: Compiler): Compiler {
+  #observe(compiler: VueCompiler): VueCompiler {
     return {
       ...compiler,
       parse: (source, options) => compiler.parse(this.#texts.shift() ?? source, options),

@@ -8,16 +8,16 @@ import { tryToRemove } from '../../base/disk-changes.ts'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { PACKAGE_ROOT } from '../../base/package-info.ts'
 import type { App } from './apps.ts'
-import { noFindings, type Findings, type Job } from './protocol.ts'
+import { noFindings, type CheckResult, type CheckJob } from './protocol.ts'
 
 const LIMIT_MINUTES = 10
 
 export interface Check {
-  build: Findings
-  dev: Findings
+  build: CheckResult
+  dev: CheckResult
 }
 
-export async function checkBuild(app: App): Promise<Findings> {
+export async function checkBuild(app: App): Promise<CheckResult> {
   const outDir = fs.mkdtempSync(path.join(os.tmpdir(), 'subito-check-'))
   try {
     return await runJob(app, { kind: 'build', outDir, ...app.command })
@@ -27,7 +27,7 @@ export async function checkBuild(app: App): Promise<Findings> {
 }
 
 /** `before` is the build on Vite, whose pages must all be there. */
-export async function checkApp(app: App, before?: Findings): Promise<Check> {
+export async function checkApp(app: App, before?: CheckResult): Promise<Check> {
   const build = await checkBuild(app)
   if (build.errors.length === 0) {
     const lost = before?.pages.filter((page) => !build.pages.includes(page)) ?? []
@@ -41,7 +41,7 @@ export async function checkApp(app: App, before?: Findings): Promise<Check> {
   return { build, dev: await runJob(app, { kind: 'dev', urls, ...app.command, mode: undefined }) }
 }
 
-async function runJob({ folder, env }: App, job: Job): Promise<Findings> {
+async function runJob({ folder, env }: App, job: CheckJob): Promise<CheckResult> {
   const child = fork(`${PACKAGE_ROOT}/dist/node/check-process.cjs`, [JSON.stringify(job)], {
     cwd: folder,
     env: { ...process.env, ...(job.kind === 'build' && env), BROWSER: 'none' },
@@ -50,12 +50,12 @@ async function runJob({ folder, env }: App, job: Job): Promise<Findings> {
     timeout: LIMIT_MINUTES * 60_000,
     killSignal: 'SIGKILL',
   })
-  let findings: Findings | undefined
+  let findings: CheckResult | undefined
   let printed = ''
   child
     .stderr!.setEncoding('utf8')
     .on('data', (chunk: string) => (printed = (printed + chunk).slice(-2000)))
-  child.once('message', (message: Findings) => (findings = message))
+  child.once('message', (message: CheckResult) => (findings = message))
   await Promise.all([once(child, 'exit'), once(child, 'disconnect')])
   child.stderr!.destroy()
   const cause = child.killed

@@ -10,7 +10,7 @@ import type { Logger } from '../../base/logger.ts'
 import { isInside, relativePath } from '../../base/paths.ts'
 import { toArray } from '../../base/values.ts'
 import { requestAll } from './crawl.ts'
-import { noFindings, type Findings, type Job } from './protocol.ts'
+import { noFindings, type CheckResult, type CheckJob } from './protocol.ts'
 
 interface Vite {
   build(config: InlineConfig): Promise<Rollup.RollupOutput | Rollup.RollupOutput[]>
@@ -18,7 +18,11 @@ interface Vite {
   createLogger(level: 'silent'): Logger
 }
 
-async function build(vite: Vite, config: InlineConfig, outDir: string): Promise<Partial<Findings>> {
+async function build(
+  vite: Vite,
+  config: InlineConfig,
+  outDir: string,
+): Promise<Partial<CheckResult>> {
   let root = ''
   const harmless: Plugin = {
     name: 'subito:check',
@@ -55,7 +59,11 @@ async function build(vite: Vite, config: InlineConfig, outDir: string): Promise<
   }
 }
 
-async function serve(vite: Vite, config: InlineConfig, urls: string[]): Promise<Partial<Findings>> {
+async function serve(
+  vite: Vite,
+  config: InlineConfig,
+  urls: string[],
+): Promise<Partial<CheckResult>> {
   const onLoopback: Plugin = {
     name: 'subito:check',
     enforce: 'post',
@@ -79,7 +87,7 @@ async function serve(vite: Vite, config: InlineConfig, urls: string[]): Promise<
   }
 }
 
-async function run(job: Job): Promise<Findings> {
+async function run(job: CheckJob): Promise<CheckResult> {
   const start = performance.now()
   const logged = new Set<string>()
   const unsupported = new Set<string>()
@@ -89,7 +97,7 @@ async function run(job: Job): Promise<Findings> {
       .trim()
   const warn = (message: string): void =>
     void (message.includes('unsupported') && unsupported.add(plain(message)))
-  let found: Partial<Findings>
+  let found: Partial<CheckResult>
   try {
     const loaded = await import(resolve('vite', pathToFileURL(`${process.cwd()}/`).href))
     const vite: Vite = loaded.build ? loaded : loaded.default
@@ -115,7 +123,7 @@ async function run(job: Job): Promise<Findings> {
 }
 
 // A plugin may have left something running.
-void run(JSON.parse(process.argv[2]) as Job).then((findings) =>
+void run(JSON.parse(process.argv[2]) as CheckJob).then((findings) =>
   process.send!(findings, () => process.exit()),
 )
 process.on('disconnect', () => process.exit(1))

@@ -5,13 +5,13 @@ import { text } from 'node:stream/consumers'
 import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { findModuleScripts } from '../../syntax/html/scripts.ts'
 import { lexModule } from '../../syntax/imports.ts'
-import type { Findings } from './protocol.ts'
+import type { CheckResult } from './protocol.ts'
 
 const CONNECTIONS = 6
 
 export async function requestAll(
   starts: URL[],
-): Promise<Pick<Findings, 'errors' | 'files' | 'bytes'>> {
+): Promise<Pick<CheckResult, 'errors' | 'files' | 'bytes'>> {
   const found = { errors: [] as string[], files: 0, bytes: 0 }
   const seen = new Set<string>()
   const library = starts[0]?.protocol === 'https:' ? https : http

@@ -6,11 +6,11 @@ export interface BuildCommand {
 }
 
 /** `urls` are the pages or entries, from the root. */
-export type Job =
+export type CheckJob =
   | ({ kind: 'build'; outDir: string } & BuildCommand)
   | ({ kind: 'dev'; urls: string[] } & BuildCommand)
 
-export interface Findings {
+export interface CheckResult {
   errors: string[]
   /** Warnings about what Subito does not support. */
   unsupported: string[]
@@ -23,7 +23,7 @@ export interface Findings {
   bytes: number
 }
 
-export function noFindings(): Findings {
+export function noFindings(): CheckResult {
   return {
     errors: [],
     unsupported: [],

@@ -1,16 +1,16 @@
 import colors from 'picocolors'
 import type { Check } from './check.ts'
-import type { Findings } from './protocol.ts'
+import type { CheckResult } from './protocol.ts'
 
 const MAX_ERRORS = 10
 
 /** The builds side by side, then dev, then each error and each unsupported option. */
 export function describeCheck(
   { build, dev }: Check,
-  before?: { name: string; build: Findings },
+  before?: { name: string; build: CheckResult },
 ): string[] {
   const columns = [...(before ? [before] : []), { name: 'Subito', build }]
-  const row = (title: string, cell: (findings: Findings) => string | number): string[] => [
+  const row = (title: string, cell: (findings: CheckResult) => string | number): string[] => [
     title,
     ...columns.map((each) => (each.build.files > 0 ? String(cell(each.build)) : '-')),
   ]
@@ -38,8 +38,8 @@ export function describeCheck(
   ]
 }
 
-const verdictOf = ({ errors }: Findings): string => (errors.length > 0 ? 'fails' : 'passes')
-const secondsOf = ({ milliseconds }: Findings): string => `${(milliseconds / 1000).toFixed(1)} s`
+const verdictOf = ({ errors }: CheckResult): string => (errors.length > 0 ? 'fails' : 'passes')
+const secondsOf = ({ milliseconds }: CheckResult): string => `${(milliseconds / 1000).toFixed(1)} s`
 
 function errorLines(title: string, errors: string[]): string[] {
   const more = errors.length > MAX_ERRORS ? [`\n  And ${errors.length - MAX_ERRORS} more.`] : []

@@ -18,19 +18,19 @@ export async function findPlaces(html: string): Promise<HtmlPlaces> {
   const doctype = tree.childNodes.find((node) => node.nodeName === '#documentType')
   const [rootTags, headTags, bodyTags] = [root, head, body].map((node) => node?.sourceCodeLocation)
 
-  const headStart =
+  const preloadUrls =
     headTags?.startTag?.endOffset ??
     rootTags?.startTag?.endOffset ??
     doctype?.sourceCodeLocation?.endOffset ??
     Number(html.startsWith('\uFEFF'))
-  const lastInHead = head.childNodes.at(-1)?.sourceCodeLocation?.endOffset ?? headStart
+  const lastInHead = head.childNodes.at(-1)?.sourceCodeLocation?.endOffset ?? preloadUrls
   // A script between </head> and <body> belongs to the head too.
   const headEnd = Math.max(headTags?.endTag?.startOffset ?? 0, lastInHead)
   const afterHead = Math.max(headTags?.endTag?.endOffset ?? 0, lastInHead)
   const bodyStart = bodyTags?.startTag?.endOffset ?? afterHead
   const bodyEnd = (bodyTags?.endTag ?? rootTags?.endTag)?.startOffset ?? html.length
   return {
-    'head-prepend': headStart,
+    'head-prepend': preloadUrls,
     head: headEnd,
     'body-prepend': bodyStart,
     body: Math.max(bodyStart, bodyEnd),

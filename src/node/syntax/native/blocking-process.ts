@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads'
 import { createBlockingPorts, waitForAnswer, type BlockingPort } from '../../base/blocking-port.ts'
 import { startHelperThread } from '../../base/helper-thread.ts'
-import type { Call, Outcome } from './protocol.ts'
+import type { ParserCall, ParserOutcome } from './protocol.ts'
 
 type Relay = BlockingPort & { worker: Worker }
 
@@ -22,7 +22,7 @@ export class BlockingProcess {
     }
   }
 
-  run(call: Call): Outcome {
+  run(call: ParserCall): ParserOutcome {
     let relay: Relay
     try {
       relay = this.#relay ??= this.#startRelay()
@@ -35,7 +35,7 @@ export class BlockingProcess {
       // Users' options may hold a function, which no parser reads.
       relay.port.postMessage(JSON.parse(JSON.stringify(call)), [])
     }
-    const outcome = waitForAnswer(relay, PATIENCE_MS) as Outcome | undefined
+    const outcome = waitForAnswer(relay, PATIENCE_MS) as ParserOutcome | undefined
     if (outcome) return outcome
     void relay.worker.terminate()
     this.#relay = undefined

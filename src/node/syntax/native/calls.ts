@@ -9,7 +9,7 @@ import { lazy } from '../../base/lazy.ts'
 import { BlockingProcess } from './blocking-process.ts'
 import { ParserProcess } from './parser-process.ts'
 import { parsers, rollupParser, transformInPool, type ParseOptions } from './parsers.ts'
-import type { Outcome } from './protocol.ts'
+import type { ParserOutcome } from './protocol.ts'
 
 type Parsers = typeof parsers
 type Name = keyof Parsers
@@ -90,7 +90,7 @@ function runHere<N extends Name>(name: N, args: unknown[]): ReturnType<Parsers[N
 }
 
 function resultOf<N extends Name>(
-  outcome: Outcome,
+  outcome: ParserOutcome,
   file: string | undefined,
   name: N,
   args: unknown[],

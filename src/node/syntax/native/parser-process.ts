@@ -1,11 +1,11 @@
 import { fork, type ChildProcess } from 'node:child_process'
 import { helperEnv } from '../../base/helper-thread.ts'
 import { PACKAGE_ROOT } from '../../base/package-info.ts'
-import type { Call, Outcome } from './protocol.ts'
+import type { ParserCall, ParserOutcome } from './protocol.ts'
 
-interface Job {
-  call: Call
-  settle(outcome: Outcome): void
+interface PendingCall {
+  call: ParserCall
+  settle(outcome: ParserOutcome): void
 }
 
 /** Large enough to share the cost of a message, and small enough that both processes have work. */
@@ -18,17 +18,17 @@ const IDLE_MS = 1500
 export class ParserProcess {
   #child: ChildProcess | undefined
   #isUnavailable = false
-  #waiting: Job[] = []
+  #waiting: PendingCall[] = []
   /** In the order in which they will be answered. */
-  #sent: Job[] = []
+  #sent: PendingCall[] = []
   /** They were under way at a crash. Each runs alone, so that the next crash names its cause. */
-  #suspects: Job[] = []
+  #suspects: PendingCall[] = []
   #isTrial = false
   #timer: NodeJS.Immediate | undefined
   #callCount = 0
   #renewal: NodeJS.Timeout | undefined
 
-  run(call: Call): Promise<Outcome> {
+  run(call: ParserCall): Promise<ParserOutcome> {
     return new Promise((settle) => {
       this.#waiting.push({ call, settle })
       if (this.#waiting.length >= BATCH_SIZE) this.#flush()
@@ -59,7 +59,7 @@ export class ParserProcess {
     if (jobs.length > 0) this.#send(jobs)
   }
 
-  #send(jobs: Job[]): void {
+  #send(jobs: PendingCall[]): void {
     clearTimeout(this.#renewal)
     this.#callCount += jobs.length
     this.#sent.push(...jobs)
@@ -72,7 +72,7 @@ export class ParserProcess {
       child.send(calls, () => {})
     } catch {
       // Users' options may hold a function, which no parser reads.
-      child.send(JSON.parse(JSON.stringify(calls)) as Call[], () => {})
+      child.send(JSON.parse(JSON.stringify(calls)) as ParserCall[], () => {})
     }
   }
 
@@ -93,7 +93,7 @@ export class ParserProcess {
       return undefined
     }
     let hasStarted = false
-    child.on('message', (outcomes: Outcome[]) => {
+    child.on('message', (outcomes: ParserOutcome[]) => {
       hasStarted = true
       if (outcomes.length > 0 && child === this.#child) this.#receive(outcomes)
     })
@@ -106,7 +106,7 @@ export class ParserProcess {
     return child.connected ? child : undefined
   }
 
-  #receive(outcomes: Outcome[]): void {
+  #receive(outcomes: ParserOutcome[]): void {
     this.#sent.splice(0, outcomes.length).forEach((job, at) => job.settle(outcomes[at]))
     if (this.#sent.length === 0) this.#rest()
     if (!this.#isTrial) return

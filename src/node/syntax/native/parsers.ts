@@ -9,7 +9,7 @@ import { analyze, withoutAwait, type Analysis } from '../function-form/analysis.
 import { toRunnerForm, type RunnerForm } from '../runner-form.ts'
 
 export type ParseOptions = Parameters<typeof RollupParser.parseAst>[1]
-type Transformed = Pick<Oxc.TransformResult, 'code' | 'map' | 'errors' | 'helpersUsed'>
+type OxcResult = Pick<Oxc.TransformResult, 'code' | 'map' | 'errors' | 'helpersUsed'>
 
 const oxc = lazy(() => requireDependency<typeof Oxc>('oxc-transform'))
 export const rollupParser = lazy(() => requireDependency<typeof RollupParser>('rollup/parseAst'))
@@ -18,7 +18,7 @@ export const parsers = {
   /** Loads oxc ahead of its first use. */
   load: (): void => void oxc(),
 
-  transform(file: string, source: string, options: Oxc.TransformOptions): Transformed {
+  transform(file: string, source: string, options: Oxc.TransformOptions): OxcResult {
     const { code, map, errors, helpersUsed } = oxc().transformSync(file, source, options)
     return { code, map, errors, helpersUsed }
   },
@@ -58,8 +58,6 @@ export const parsers = {
 }
 
 /** The same as `parsers.transform`, on the thread pool. */
-export function transformInPool(
-  ...args: Parameters<typeof parsers.transform>
-): Promise<Transformed> {
+export function transformInPool(...args: Parameters<typeof parsers.transform>): Promise<OxcResult> {
   return oxc().transform(...args)
 }

@@ -2,12 +2,12 @@
 import { workerData } from 'node:worker_threads'
 import { sendAnswer, type BlockingPort } from '../../base/blocking-port.ts'
 import { ParserProcess } from './parser-process.ts'
-import type { Call } from './protocol.ts'
+import type { ParserCall } from './protocol.ts'
 
 const caller = workerData as BlockingPort
 const parserProcess = new ParserProcess()
 
-caller.port.on('message', async (call: Call | 'stop') => {
+caller.port.on('message', async (call: ParserCall | 'stop') => {
   if (call === 'stop') {
     // The thread ends by itself, once it has collected its process.
     caller.port.close()

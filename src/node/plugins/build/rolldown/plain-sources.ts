@@ -15,10 +15,10 @@ import { wrapHooks } from '../../../container/rollup-adapter.ts'
 import { LOAD_FALLBACK_NAME } from '../load-fallback.ts'
 import { SCRIPT_PLUGIN_NAME } from '../../script/project-tsconfigs.ts'
 import type { Selected, Selector } from '../../script/selection.ts'
-import { languageOf, type Language } from '../../script/settings.ts'
+import { languageOf, type OxcLanguage } from '../../script/settings.ts'
 import { callParserSync } from '../../../syntax/native/calls.ts'
 
-type Options = Pick<TransformOptions, 'jsx' | 'typescript'>
+type OxcSettings = Pick<TransformOptions, 'jsx' | 'typescript'>
 type Config = BuildEnvironment['config']
 
 const SOURCE_FILE = /^[^?#]*\.(tsx?|jsx)$/
@@ -47,7 +47,7 @@ export function leavePlainSources(
   plugins: Rollup.Plugin[],
   config: Config,
   sources: Map<string, string>,
-): { plugins: Rollup.Plugin[]; options: Options } | undefined {
+): { plugins: Rollup.Plugin[]; options: OxcSettings } | undefined {
   const select = plugins.find(({ name }) => name === SCRIPT_PLUGIN_NAME)?.api?.select as Selector
   const { oxc, esbuild, root } = config
   if (!select || [oxc, esbuild].some((own) => own && own.include)) return undefined
@@ -60,8 +60,8 @@ export function leavePlainSources(
   const matchesOptions = createOptionsTest(options)
   let isSeenByHook = (_id: string, _code: string): boolean => true
 
-  function plainTypeOf(id: string, code: string): Language | undefined {
-    const type = SOURCE_FILE.exec(id)?.[1] as Language | undefined
+  function plainTypeOf(id: string, code: string): OxcLanguage | undefined {
+    const type = SOURCE_FILE.exec(id)?.[1] as OxcLanguage | undefined
     if (!type || isInNodeModules(id) || notPlain.test(code) || isSeenByHook(id, code))
       return undefined
     // A broken tsconfig is reported by the hook that compiles the file.
@@ -105,7 +105,7 @@ export function leavePlainSources(
 function withCompiledCode(
   plugin: Rollup.Plugin,
   sources: ReadonlyMap<string, string>,
-  options: Options,
+  options: OxcSettings,
 ): Rollup.Plugin {
   function mend<Info extends Rollup.ModuleInfo | null>(info: Info): Info {
     if (!info || !sources.has(info.id)) return info
@@ -139,7 +139,7 @@ function createHookTest(plugins: Plugin[]): (id: string, code: string) => boolea
   return (id, code) => tests.some((test) => test(id, code))
 }
 
-function createOptionsTest(common: Options): (selected: Selected, code: string) => boolean {
+function createOptionsTest(common: OxcSettings): (selected: Selected, code: string) => boolean {
   const verdicts = new WeakMap<Selected, boolean>()
   function isCommon(selected: Selected): boolean {
     const own = optionsOf(selected)
@@ -157,7 +157,7 @@ function createOptionsTest(common: Options): (selected: Selected, code: string) 
 }
 
 /** Undefined when the settings hold more than Rolldown may apply to every module. */
-function optionsOf(selected: Selected | undefined): Options | undefined {
+function optionsOf(selected: Selected | undefined): OxcSettings | undefined {
   if (!selected || selected.jsxInject || selected.settings.esbuild) return undefined
   const { jsx, typescript, target, define, inject, plugins, helpers } = selected.settings.oxc
   if (target ?? define ?? inject ?? plugins ?? helpers) return undefined

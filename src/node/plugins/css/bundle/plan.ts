@@ -1,25 +1,25 @@
 import type { RenderedChunk } from 'rollup'
 import { displayPath } from '../../../base/paths.ts'
-import { findRoots, type Graph, type Root } from './roots.ts'
+import { findRoots, type ModuleInfos, type Root } from './roots.ts'
 import { cutIntoRuns, findReversal, mergeOrders } from './sequences.ts'
 
 const MAX_WARNINGS = 5
 
 /** Sheets of one chunk that go into one file. */
-export type Run = string[]
+export type SheetSequence = string[]
 
 /** Where each stylesheet of one output goes. Chunks are known by their preliminary file names. */
 export interface StylePlan {
   roots: Root[]
-  runsByChunk: Map<string, Run[]>
+  runsByChunk: Map<string, SheetSequence[]>
   /** What an entry or dynamic chunk loads, in order. */
-  runsByRoot: Map<string, Run[]>
+  runsByRoot: Map<string, SheetSequence[]>
   /** The sheets that the plan accounts for: those in runs, and those of unused components. */
   settled: Set<string>
 }
 
 export function planStyles(
-  graph: Graph,
+  graph: ModuleInfos,
   chunks: Record<string, RenderedChunk>,
   hasCss: (id: string) => boolean,
 ): StylePlan {
@@ -38,7 +38,7 @@ export function planStyles(
     (first, second) => chunkOf.get(first) === chunkOf.get(second),
   )
   const runOf = new Map(runs.flatMap((run) => run.map((id) => [id, run] as const)))
-  const runsByChunk = new Map<string, Run[]>()
+  const runsByChunk = new Map<string, SheetSequence[]>()
   for (const run of runs) {
     const { fileName } = chunkOf.get(run[0])!
     runsByChunk.set(fileName, [...(runsByChunk.get(fileName) ?? []), run])
@@ -56,7 +56,7 @@ export function planStyles(
 /** Vue and Svelte say which export a scoped style block belongs to. */
 function belongsToUnusedExport(
   id: string,
-  graph: Graph,
+  graph: ModuleInfos,
   chunkOf: ReadonlyMap<string, RenderedChunk>,
 ): boolean {
   const scope = graph.getModuleInfo(id)?.meta.vite?.cssScopeTo as [string, string?] | undefined

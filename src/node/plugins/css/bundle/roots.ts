@@ -11,11 +11,11 @@ export interface Root {
   added: string[]
 }
 
-export type Graph = Pick<PluginContext, 'getModuleInfo'>
+export type ModuleInfos = Pick<PluginContext, 'getModuleInfo'>
 
 /** Entries come first. `isSheet` picks the modules whose CSS is part of the output. */
 export function findRoots(
-  graph: Graph,
+  graph: ModuleInfos,
   chunks: Record<string, RenderedChunk>,
   chunkOf: ReadonlyMap<string, RenderedChunk>,
   isSheet: (id: string) => boolean,
@@ -48,7 +48,7 @@ interface Links {
 }
 
 /** The bundler builds these lists anew on every access. */
-function createLinks(graph: Graph): (id: string) => Links {
+function createLinks(graph: ModuleInfos): (id: string) => Links {
   const known = new Map<string, Links>()
   return (id) => {
     let links = known.get(id)

@@ -22,7 +22,7 @@ import {
   oppositeOrderWarnings,
   planStyles,
   singleFileOrder,
-  type Run,
+  type SheetSequence,
   type StylePlan,
 } from './plan.ts'
 import {
@@ -66,9 +66,9 @@ export function createStyleOutput(
   const { cssCodeSplit, emitAssets } = config.build
   const isClient = config.consumer === 'client'
   const hasCss = (id: string): boolean => sheets.has(id)
-  const fileOfRun = new Map<Run, string>()
+  const fileOfRun = new Map<SheetSequence, string>()
   const cssOnlyChunks = new Set<string>()
-  const unplannedByChunk = new Map<string, Run>()
+  const unplannedByChunk = new Map<string, SheetSequence>()
   /** By reference id. */
   const maps = new Map<string, SourceMap>()
   let plan: StylePlan | undefined
@@ -81,11 +81,11 @@ export function createStyleOutput(
     return made
   }
 
-  const cssOf = (ids: Run): string => joinSheets(ids.map((id) => sheets.get(id) ?? ''))
-  const isEmpty = (ids: Run): boolean => ids.every((id) => !cssOf([id]))
+  const cssOf = (ids: SheetSequence): string => joinSheets(ids.map((id) => sheets.get(id) ?? ''))
+  const isEmpty = (ids: SheetSequence): boolean => ids.every((id) => !cssOf([id]))
 
   async function fileOf(
-    ids: Run,
+    ids: SheetSequence,
     name: StyleName,
     { context, options, chunk }: Rendering,
   ): Promise<{ source: string; map?: SourceMap }> {
@@ -113,7 +113,7 @@ export function createStyleOutput(
   }
 
   /** Gives the reference id. Files are emitted in turn, as clashing names are numbered by arrival. */
-  function emit(ids: Run, name: StyleName, rendering: Rendering): Promise<string> {
+  function emit(ids: SheetSequence, name: StyleName, rendering: Rendering): Promise<string> {
     const emitted = Promise.all([fileOf(ids, name, rendering), lastEmit]).then(([file]) => {
       const id = rendering.context.emitFile({ type: 'asset', ...name, source: file.source })
       if (file.map) maps.set(id, file.map)
@@ -131,7 +131,7 @@ export function createStyleOutput(
       if (bundle[name]?.type === 'asset') attachMap(context, bundle[name], map, options)
   }
 
-  async function emitRuns(runs: Run[], rendering: Required<Rendering>): Promise<void> {
+  async function emitRuns(runs: SheetSequence[], rendering: Required<Rendering>): Promise<void> {
     const { context, chunk } = rendering
     const name = nameOfChunkStyles(chunk, config.root)
     const emitted = runs.map(async (run) => {
@@ -143,7 +143,7 @@ export function createStyleOutput(
     for (const file of filesOf(runs)) chunk.viteMetadata!.importedCss.add(file)
   }
 
-  function filesOf(runs: Run[] = []): string[] {
+  function filesOf(runs: SheetSequence[] = []): string[] {
     return runs.flatMap((run) => fileOfRun.get(run) ?? [])
   }
 

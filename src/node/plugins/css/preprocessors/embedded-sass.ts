@@ -2,13 +2,13 @@
 import type { ChildProcess } from 'node:child_process'
 import type { SassCompiler, SassResult } from './sass-api.ts'
 
-type Compiler = SassCompiler & { process?: ChildProcess }
+type EmbeddedCompiler = SassCompiler & { process?: ChildProcess }
 
-export function restartingSass(start: () => Promise<Compiler>): SassCompiler {
-  let running: Promise<Compiler> | undefined
+export function restartingSass(start: () => Promise<EmbeddedCompiler>): SassCompiler {
+  let running: Promise<EmbeddedCompiler> | undefined
   const onExit = new Set<() => void>()
 
-  async function startWatched(): Promise<Compiler> {
+  async function startWatched(): Promise<EmbeddedCompiler> {
     const compiler = await start()
     compiler.process?.stdin?.on('error', () => {})
     compiler.process?.once('exit', () => {

@@ -12,7 +12,7 @@ const SAMPLE_EVERY = 64
  * time when each of thousands of components has a `_sfc_main`. It first tries the name that a module
  * had in the last build, so that is where a free one is offered.
  */
-export function crowdedNamesPlugin(): Plugin {
+export function nameCollisionsPlugin(): Plugin {
   return {
     name: 'subito:crowded-names',
     renderStart() {

@@ -1,13 +1,13 @@
 /**
  * What linking a module asks, with the answers. Each module that an answer leads to gets the next
- * number, by which later questions name it. The importer has 0.
+ * number, by which later lookups name it. The importer has 0.
  */
 import type { ModuleNode } from '../api/module-graph.ts'
 import { andThen, type Awaitable } from '../base/promises.ts'
 import type { Dependencies } from './dependencies.ts'
 import type { LinkContext } from './link.ts'
 
-export type Question =
+export type Lookup =
   /** A URL is all of a module that compiled code holds. */
   | [kind: 'import', specifier: string, url: string]
   | [kind: 'external', specifier: string, answer: string | null]
@@ -17,8 +17,8 @@ export type Question =
   | [kind: 'interop', of: number, answer: boolean]
   | [kind: 'expect', of: number]
 
-export class QuestionLog {
-  readonly questions: Question[] = []
+export class LookupLog {
+  readonly lookups: Lookup[] = []
   readonly #numbers = new Map<string, number>()
   #count = 1
 
@@ -38,18 +38,18 @@ export class QuestionLog {
       memberOf: (id, name) =>
         andThen(dependencies.memberOf(id, name), (member) => {
           const answer = member ? ([member.id, member.position] as [string, number]) : null
-          const question: Question = ['member', this.numberOf(id), name, answer]
-          if (member) this.#lead(question, member.id)
-          else this.questions.push(question)
+          const lookup: Lookup = ['member', this.numberOf(id), name, answer]
+          if (member) this.#lead(lookup, member.id)
+          else this.lookups.push(lookup)
           return member
         }),
       needsInterop: (id) =>
         andThen(dependencies.needsInterop(id), (answer) => {
-          this.questions.push(['interop', this.numberOf(id), answer])
+          this.lookups.push(['interop', this.numberOf(id), answer])
           return answer
         }),
       expect: (id) => {
-        this.questions.push(['expect', this.numberOf(id)])
+        this.lookups.push(['expect', this.numberOf(id)])
         dependencies.expect(id)
       },
     }
@@ -58,16 +58,15 @@ export class QuestionLog {
       dependencies: { ...dependencies, ...noted },
       resolveImport: (specifier, importer) =>
         andThen(resolveImport(specifier, importer), (target) => {
-          if (typeof target !== 'object')
-            this.questions.push(['external', specifier, target ?? null])
+          if (typeof target !== 'object') this.lookups.push(['external', specifier, target ?? null])
           else if (specifier !== importer) this.#lead(['import', specifier, target.url], target.id!)
           return target
         }),
     }
   }
 
-  #lead(question: Question, id: string): void {
-    this.questions.push(question)
+  #lead(lookup: Lookup, id: string): void {
+    this.lookups.push(lookup)
     if (!this.#numbers.has(id)) this.#numbers.set(id, this.#count)
     this.#count++
   }
@@ -75,19 +74,19 @@ export class QuestionLog {
 
 /** `nodes` starts with the importer, and gets the modules that the answers lead to. */
 export function hasSameAnswers(
-  questions: Question[],
+  lookups: Lookup[],
   nodes: ModuleNode[],
   context: LinkContext,
   first = 0,
 ): Awaitable<boolean> {
   // Linking meets an error again, and gives it a place.
   try {
-    for (let at = first; at < questions.length; at++) {
-      const isSame = hasSameAnswer(questions[at], nodes, context)
+    for (let at = first; at < lookups.length; at++) {
+      const isSame = hasSameAnswer(lookups[at], nodes, context)
       if (isSame === false) return false
       if (isSame === true) continue
       return isSame.then(
-        (holds) => holds && hasSameAnswers(questions, nodes, context, at + 1),
+        (holds) => holds && hasSameAnswers(lookups, nodes, context, at + 1),
         () => false,
       )
     }
@@ -98,38 +97,38 @@ export function hasSameAnswers(
 }
 
 function hasSameAnswer(
-  question: Question,
+  lookup: Lookup,
   nodes: ModuleNode[],
   { resolveImport, dependencies, graph }: LinkContext,
 ): Awaitable<boolean> {
-  switch (question[0]) {
+  switch (lookup[0]) {
     case 'import':
-      return andThen(resolveImport(question[1], nodes[0].id!), (target) => {
+      return andThen(resolveImport(lookup[1], nodes[0].id!), (target) => {
         if (typeof target !== 'object') return false
         nodes.push(target)
-        return target.url === question[2]
+        return target.url === lookup[2]
       })
     case 'external':
       return andThen(
-        resolveImport(question[1], nodes[0].id!),
-        (target) => (target ?? null) === question[2],
+        resolveImport(lookup[1], nodes[0].id!),
+        (target) => (target ?? null) === lookup[2],
       )
     case 'node':
-      nodes.push(graph.ensureNode(question[1]))
+      nodes.push(graph.ensureNode(lookup[1]))
       return true
     case 'member':
-      return andThen(dependencies.memberOf(nodes[question[1]].id!, question[2]), (member) => {
-        if (member?.id !== question[3]?.[0] || member?.position !== question[3]?.[1]) return false
+      return andThen(dependencies.memberOf(nodes[lookup[1]].id!, lookup[2]), (member) => {
+        if (member?.id !== lookup[3]?.[0] || member?.position !== lookup[3]?.[1]) return false
         if (member) nodes.push(graph.ensureNode(member.id))
         return true
       })
     case 'interop':
       return andThen(
-        dependencies.needsInterop(nodes[question[1]].id!),
-        (answer) => answer === question[2],
+        dependencies.needsInterop(nodes[lookup[1]].id!),
+        (answer) => answer === lookup[2],
       )
     case 'expect':
-      dependencies.expect(nodes[question[1]].id!)
+      dependencies.expect(nodes[lookup[1]].id!)
       return true
   }
 }

@@ -13,7 +13,7 @@ type Code = { bytes: Buffer | [position: number, length: number] }
 
 const MAX_BYTES_IN_MEMORY = 32 * 1024 * 1024
 
-export class PromisedScripts {
+export class PackFiles {
   readonly #packs = new Map<string, { names: string[]; codes: Code[] }>()
   /** By content hash. */
   readonly #codes = new Map<string, Code>()

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { NO_MEMO } from '../../src/node/base/memo.ts'
 import { PlainScripts } from '../../src/node/pack/collect/plain-scripts.ts'
-import { createShipper } from '../../src/node/pack/ship/shipper.ts'
+import { createResponder } from '../../src/node/pack/responses/responder.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 
 vi.mock('../../src/node/syntax/function-form/convert.ts', { spy: true })
@@ -31,7 +31,7 @@ function treeOf(size, padding = '') {
   }
   return {
     pipeline,
-    shipper: createShipper(
+    responder: createResponder(
       { config: { base: '/' }, pipeline, plainScripts: new PlainScripts(), memo: NO_MEMO },
       { formOf() {}, findPack() {} },
     ),
@@ -47,10 +47,10 @@ function treeOf(size, padding = '') {
 test.each([100, 5000])(
   'a hot update in %i modules looks at the edited one and its imports',
   async (size) => {
-    const { shipper, pipeline, edit } = treeOf(size)
-    const page = await shipper.ship('/0.js')
+    const { responder, pipeline, edit } = treeOf(size)
+    const page = await responder.respond('/0.js')
     expect(page.collection.members.size).toBe(size)
-    const update = await shipper.ship(edit(1), [page.id])
+    const update = await responder.respond(edit(1), [page.id])
     expect([...update.collection.members.keys()]).toEqual(['/1.js?t=1'])
     expect(update.files).toEqual([])
     const asked = new Set(pipeline.targetOf.mock.calls.map(([{ at }]) => at))
@@ -60,41 +60,47 @@ test.each([100, 5000])(
 )
 
 test('a reload converts only what was edited', async () => {
-  const { shipper, edit } = treeOf(1000)
-  const first = await shipper.ship('/0.js')
-  expect(await shipper.ship('/0.js')).toBe(first)
+  const { responder, edit } = treeOf(1000)
+  const first = await responder.respond('/0.js')
+  expect(await responder.respond('/0.js')).toBe(first)
   const edited = edit(500)
-  const { members } = (await shipper.ship('/0.js')).collection
+  const { members } = (await responder.respond('/0.js')).collection
   expect([members.size, members.has(edited)]).toEqual([1000, true])
   expect(toFunctionForm).toHaveBeenCalledTimes(1)
 })
 
 test('over 1,100 edits, old updates are dropped and the page’s own packs are kept', async () => {
-  const { shipper, edit } = treeOf(2000)
-  const page = await shipper.ship('/0.js')
-  const first = await shipper.ship(edit(1), [page.id])
+  const { responder, edit } = treeOf(2000)
+  const page = await responder.respond('/0.js')
+  const first = await responder.respond(edit(1), [page.id])
   let last
-  for (let round = 0; round < 1100; round++) last = await shipper.ship(edit(1), [page.id])
+  for (let round = 0; round < 1100; round++) last = await responder.respond(edit(1), [page.id])
   expect(last.collection.members.size).toBe(1)
-  expect(await shipper.read(`${first.inline.id}.map`)).toBeUndefined()
-  expect(await shipper.read(`${page.files[0].id}.js`)).toMatchObject({ script: expect.any(Buffer) })
+  expect(await responder.read(`${first.inline.id}.map`)).toBeUndefined()
+  expect(await responder.read(`${page.files[0].id}.js`)).toMatchObject({
+    script: expect.any(Buffer),
+  })
   // A page that names a delivery which is gone just gets more than it needs.
-  expect((await shipper.ship('/1.js', [first.id])).collection.members.size).toBeGreaterThan(300)
+  expect((await responder.respond('/1.js', [first.id])).collection.members.size).toBeGreaterThan(
+    300,
+  )
 })
 
 test('each pack of 1,200 updates and 120 MB can be read at the end', async () => {
-  const { shipper, edit } = treeOf(1, `;'${'x'.repeat(100_000)}'`)
-  onTestFinished(shipper.close)
+  const { responder, edit } = treeOf(1, `;'${'x'.repeat(100_000)}'`)
+  onTestFinished(responder.close)
   const ids = []
-  for (let round = 0; round < 1200; round++) ids.push((await shipper.ship(edit(0), [])).files[0].id)
+  for (let round = 0; round < 1200; round++)
+    ids.push((await responder.respond(edit(0), [])).files[0].id)
   for (const [round, id] of ids.entries()) {
-    const { script } = await shipper.read(`${id}.js`)
+    const { script } = await responder.read(`${id}.js`)
     expect([script.includes(` ${round + 1};'x`), script.length > 100_000]).toEqual([true, true])
   }
 })
 
 test('every run gets the same packs, and an edit changes one', async () => {
-  const idsOf = async ({ shipper }) => (await shipper.ship('/0.js')).files.map(({ id }) => id)
+  const idsOf = async ({ responder }) =>
+    (await responder.respond('/0.js')).files.map(({ id }) => id)
   const [first, tree] = [await idsOf(treeOf(2000)), treeOf(2000)]
   expect([first.length, await idsOf(tree)]).toEqual([4, first])
   tree.edit(700)

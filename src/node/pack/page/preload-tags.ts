@@ -6,15 +6,15 @@ import type { TextEdit } from '../../syntax/text-edits.ts'
 import { PACK_QUERY } from '../markers.ts'
 
 /** All are browser URLs. */
-export interface HeadStart {
+export interface PreloadUrls {
   runtimeUrl(): string
   /** The packs that the entry had last time. */
   likelyPacksOf(entry: string): string[]
 }
 
 /** `entries` are those that the page asks for with the pack marker. */
-export function headStartEdits(
-  { runtimeUrl, likelyPacksOf }: HeadStart,
+export function preloadTagEdits(
+  { runtimeUrl, likelyPacksOf }: PreloadUrls,
   page: {
     scripts: ModuleScript[]
     entries: { url: string; isInline?: boolean }[]

@@ -5,40 +5,40 @@ import { shortHash } from '../../base/hash.ts'
 import { lazy } from '../../base/lazy.ts'
 import { CLIENT_FOLDER } from '../../base/package-info.ts'
 import type { CompiledModule } from '../../pipeline/types.ts'
-import type { Archive } from './archive.ts'
+import type { StoredPacks } from './stored-packs.ts'
 import { createChunkExports } from '../collect/chunk-exports.ts'
 import { collect, isUnchanged } from '../collect/collect.ts'
 import { createModulePacker } from '../collect/packed-module.ts'
 import { packCode, splitIntoPacks } from '../split/packs.ts'
 import { compileRoot, type PackContext } from '../context.ts'
-import { PromisedScripts } from './promised.ts'
-import { createShipmentStore, type Shipment } from './store.ts'
+import { PackFiles } from './pack-files.ts'
+import { createResponseCache, type PackResponse } from './cache.ts'
 
 /** A script's name holds a hash of its content, so it never changes. A map may. */
 type PackFile = { script: Buffer } | { map: string }
 
-export interface Shipper {
+export interface Responder {
   runtimeUrl(): string
   /** Undefined when no pack has this id. A URL that was given works until the server closes. */
   packUrl(id: string): string | undefined
-  /** Null when the pipeline does not serve this browser URL. `have` holds ids of shipments. */
-  ship(url: string, have?: string[]): Promise<Shipment | null>
+  /** Null when the pipeline does not serve this browser URL. `have` holds ids of responses. */
+  respond(url: string, have?: string[]): Promise<PackResponse | null>
   /** The runtime, a pack or a pack's source map, by its name in the pack folder. A map is for a script in the folder `askedIn`. */
   read(name: string, askedIn?: string): Promise<PackFile | undefined>
   close(): void
 }
 
-export function createShipper(
+export function createResponder(
   context: PackContext,
-  archive: Pick<Archive, 'formOf' | 'holds' | 'findPack'>,
-): Shipper {
+  stored: Pick<StoredPacks, 'formOf' | 'holds' | 'findPack'>,
+): Responder {
   const { config, pipeline } = context
   const folder = toBrowserUrl(PACK_PREFIX, config.base)
-  const packModule = createModulePacker(config.base, archive, context.memo)
+  const packModule = createModulePacker(config.base, stored, context.memo)
   const forms = { packModule, mayChange: createChunkExports(pipeline, context.memo) }
-  const store = createShipmentStore()
-  const promised = new PromisedScripts()
-  /** The last shipment of a root's whole graph, which a reload with no edit gets again. */
+  const store = createResponseCache()
+  const packFiles = new PackFiles()
+  /** The last response of a root's whole graph, which a reload with no edit gets again. */
   const lastWhole = new WeakMap<CompiledModule, { url: string; id: string }>()
   const underWay = new Set<Promise<unknown>>()
   const runtime = lazy(() => {
@@ -48,7 +48,7 @@ export function createShipper(
 
   const runtimeUrl = (): string => folder + runtime().name
 
-  async function ship(url: string, have?: string[]): Promise<Shipment | null> {
+  async function respond(url: string, have?: string[]): Promise<PackResponse | null> {
     const compiled = await compileRoot(context, url)
     if (!compiled || context.plainScripts.has(compiled)) return null
     context.plainScripts.noteModule(compiled.node)
@@ -62,24 +62,24 @@ export function createShipper(
     const packIds = [...split.files, split.inline].map((pack) => pack.id)
     const id = shortHash([...packIds, ...[...collection.urls.values()].sort()].join(), 10)
     if (!have) lastWhole.set(compiled, { url, id })
-    for (const pack of split.files) promised.addPack(pack)
+    for (const pack of split.files) packFiles.addPack(pack)
     return store.add({ ...split, id, collection, folder })
   }
 
   return {
     runtimeUrl,
-    close: () => promised.close(),
+    close: () => packFiles.close(),
 
     packUrl: (id) =>
-      promised.hasPack(id) || archive.findPack(id) ? `${folder}${id}.js` : undefined,
+      packFiles.hasPack(id) || stored.findPack(id) ? `${folder}${id}.js` : undefined,
 
-    async ship(url, have) {
-      const shipping = ship(url, have)
-      underWay.add(shipping)
+    async respond(url, have) {
+      const responding = respond(url, have)
+      underWay.add(responding)
       try {
-        return await shipping
+        return await responding
       } finally {
-        underWay.delete(shipping)
+        underWay.delete(responding)
       }
     },
 
@@ -87,7 +87,7 @@ export function createShipper(
       const [, id, extension] = /^(\w+)\.(js|map)$/.exec(name) ?? []
       if (!id && name === runtime().name) return { script: runtime().content }
       if (extension === 'js') {
-        const found = promised.findPack(id) ?? archive.findPack(id)
+        const found = packFiles.findPack(id) ?? stored.findPack(id)
         return (
           found && { script: packCode('export default ', found, `//# sourceMappingURL=${id}.map`) }
         )

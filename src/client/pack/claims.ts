@@ -5,7 +5,7 @@
 import { NATIVE_CLAIM_URL } from '../../shared/pack-protocol.ts'
 import { reasonOfLastReload, reloadPage } from '../reload.ts'
 
-type Delivery = 'packs' | 'native modules'
+type DeliveryName = 'packs' | 'native modules'
 
 export interface PackedModules {
   (url: string): Promise<object>
@@ -71,7 +71,7 @@ function tableOf<Name extends keyof Claims>(name: Name): NonNullable<Claims[Name
  * Reloads, unless a turn has just brought this page here. Something then keeps old modules, such as
  * a service worker's cache, and the page would reload for ever. Returns whether it reloads.
  */
-function reloadForTurn(server: string, delivery: Delivery): boolean {
+function reloadForTurn(server: string, delivery: DeliveryName): boolean {
   const reason = `${server} has turned to ${delivery}`
   const last = reasonOfLastReload()
   const followsTurn = last?.startsWith(`${server} has turned to `)
@@ -82,7 +82,7 @@ function reloadForTurn(server: string, delivery: Delivery): boolean {
 }
 
 /** The error keeps every module that imports the claim from running. */
-function refuse(server: string, delivery: Delivery): never {
+function refuse(server: string, delivery: DeliveryName): never {
   throw new Error(
     reloadForTurn(server, delivery)
       ? `The page has to reload, because ${server} has turned to ${delivery}.`

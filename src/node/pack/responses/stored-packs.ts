@@ -1,15 +1,15 @@
 /**
  * The packs of each entry's last load, kept in the store. A module whose compiled code is the same
  * needs no conversion, and the browser can compile the packs while plugins are still at work.
- * Everything in it is named by its content, so an outdated archive is unused, never wrong.
+ * Everything in it is named by its content, so an outdated entry is unused, never wrong.
  */
 import type { ModuleShape } from '../../../shared/module-record.ts'
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
 import type { Memo } from '../../base/memo.ts'
-import type { Form, FormArchive } from '../collect/packed-module.ts'
+import type { Form, StoredForms } from '../collect/packed-module.ts'
 import type { Pack, PackContent } from '../split/packs.ts'
 
-export interface Archive extends FormArchive {
+export interface StoredPacks extends StoredForms {
   /** The ids of the packs that this entry had last time. The first call reads them from the store. */
   lastPacksOf(entry: string): string[]
   findPack(id: string): PackContent | undefined
@@ -26,7 +26,7 @@ type MemberEntry = [
   bindings: Form['bindings'],
 ]
 
-export function createArchive({ root, server }: ResolvedConfig, memo: Memo): Archive {
+export function createStoredPacks({ root, server }: ResolvedConfig, memo: Memo): StoredPacks {
   const packIds = new Map<string, string[]>()
   // What was read stays for the server's life. Modules that did not change share its bytes.
   const forms = new Map<string, Form>()
@@ -37,7 +37,7 @@ export function createArchive({ root, server }: ResolvedConfig, memo: Memo): Arc
   const owner = (): string => JSON.stringify([root, server.fs])
 
   function read(id: string): boolean {
-    const bytes = memo.recallBytes(`pack\t${id}`, owner)
+    const bytes = memo.getBytes(`pack\t${id}`, owner)
     if (!bytes) return false
     let offset = bytes.indexOf('\n') + 1
     const entries = JSON.parse(bytes.toString('utf8', 0, offset)) as MemberEntry[]
@@ -53,7 +53,7 @@ export function createArchive({ root, server }: ResolvedConfig, memo: Memo): Arc
 
   function lastPacksOf(entry: string): string[] {
     if (!packIds.has(entry))
-      packIds.set(entry, memo.recall<string[]>(`packs\t${entry}`, owner)?.filter(read) ?? [])
+      packIds.set(entry, memo.get<string[]>(`packs\t${entry}`, owner)?.filter(read) ?? [])
     return packIds.get(entry)!
   }
 
@@ -66,11 +66,11 @@ export function createArchive({ root, server }: ResolvedConfig, memo: Memo): Arc
       const ids = kept.map(({ id }) => id)
       if (ids.join() === (packIds.get(entry) ?? []).join()) return
       packIds.set(entry, ids)
-      memo.keep(`packs\t${entry}`, owner, () => ids)
+      memo.put(`packs\t${entry}`, owner, () => ids)
       for (const pack of kept.filter(({ id }) => !stored.has(id))) {
         for (const { module } of pack.members) held.add(module.record)
         stored.add(pack.id)
-        memo.keepBytes(`pack\t${pack.id}`, owner, () => bytesOf(pack))
+        memo.putBytes(`pack\t${pack.id}`, owner, () => bytesOf(pack))
       }
     },
   }

@@ -36,7 +36,7 @@ export interface EnvironmentHost {
 }
 
 /** The parts inside a dev environment. Those that few projects need are made on first use. */
-export class Workings {
+export class Internals {
   readonly graph: Graph
   readonly hooks: ModuleHooks
   readonly container: PluginContainer

@@ -1,5 +1,5 @@
 /**
- * A shelf is a folder with the files that a build has replaced, and a log of each change, written
+ * A backup is a folder with the files that a build has replaced, and a log of each change, written
  * before the change is made. The log is all it takes to put them back, also after a kill.
  */
 import { randomUUID } from 'node:crypto'
@@ -11,7 +11,7 @@ import { shortHash } from '../base/hash.ts'
 import { isDirectory } from '../base/paths.ts'
 import { entriesIn } from './folder-entries.ts'
 
-export type Change =
+export type OutputChange =
   | [kind: 'opened', pid: number, descriptor: number]
   | [kind: 'shelved', file: string, name: string]
   | [kind: 'written', file: string]
@@ -22,10 +22,10 @@ export type Change =
 
 const PREFIX = 'replaced-output-v1-'
 
-export const logOf = (shelf: string): string => `${shelf}/log`
+export const logOf = (backup: string): string => `${backup}/log`
 
 /** The cache is most likely on the output's disk, where a move copies nothing. */
-export function createShelf(cacheDir: string): string {
+export function createBackup(cacheDir: string): string {
   const name = `${PREFIX}${process.pid}-${randomUUID()}`
   try {
     if (!isDirectory(cacheDir)) fs.mkdirSync(cacheDir)
@@ -37,39 +37,39 @@ export function createShelf(cacheDir: string): string {
   }
 }
 
-/** For a cache that is full. Undefined when the shelf has left it already. */
-export function moveShelf(shelf: string, cacheDir: string): string | undefined {
-  if (path.dirname(shelf) !== cacheDir) return undefined
+/** For a cache that is full. Undefined when the backup has left it already. */
+export function moveBackup(backup: string, cacheDir: string): string | undefined {
+  if (path.dirname(backup) !== cacheDir) return undefined
   const spare = openSpareFolder(cacheDir)
-  const name = path.basename(shelf)
-  move(shelf, `${spare}/${name}`, `${spare}/draft-${name}`)
+  const name = path.basename(backup)
+  move(backup, `${spare}/${name}`, `${spare}/draft-${name}`)
   return `${spare}/${name}`
 }
 
-export function removeShelf(shelf: string): void {
-  // The log goes first: half a shelf must not look like one to restore from.
-  remove(logOf(shelf))
-  tryToRemove(shelf)
-  if (!path.basename(path.dirname(shelf)).startsWith('subito-output-')) return
-  fs.rmdir(path.dirname(shelf), () => {})
+export function removeBackup(backup: string): void {
+  // The log goes first: half a backup must not look like one to restore from.
+  remove(logOf(backup))
+  tryToRemove(backup)
+  if (!path.basename(path.dirname(backup)).startsWith('subito-output-')) return
+  fs.rmdir(path.dirname(backup), () => {})
 }
 
-export function shelvesOf(cacheDir: string): string[] {
+export function backupsOf(cacheDir: string): string[] {
   return [cacheDir, ...[spareFolderOf(cacheDir)].filter(isOurs)]
     .filter(isDirectory)
     .flatMap((folder) => fs.readdirSync(folder).map((name) => `${folder}/${name}`))
-    .filter((shelf) => path.basename(shelf).startsWith(PREFIX))
+    .filter((backup) => path.basename(backup).startsWith(PREFIX))
 }
 
 /** A line that a kill has cut short stands for a change that was never made. */
-export function changesOf(shelf: string): Change[] {
-  if (!fs.lstatSync(logOf(shelf), { throwIfNoEntry: false })) return []
+export function changesOf(backup: string): OutputChange[] {
+  if (!fs.lstatSync(logOf(backup), { throwIfNoEntry: false })) return []
   return fs
-    .readFileSync(logOf(shelf), 'utf8')
+    .readFileSync(logOf(backup), 'utf8')
     .split('\n')
     .flatMap((line) => {
       try {
-        return [JSON.parse(line) as Change]
+        return [JSON.parse(line) as OutputChange]
       } catch {
         return []
       }
@@ -77,21 +77,21 @@ export function changesOf(shelf: string): Change[] {
 }
 
 /** In this process, whose number a killed one may have had, a build at work holds its log open. */
-export function isInUse(shelf: string, changes: Change[]): boolean {
+export function isInUse(backup: string, changes: OutputChange[]): boolean {
   const opened = changes.findLast((change) => change[0] === 'opened')
-  const pid = Number.parseInt(path.basename(shelf).slice(PREFIX.length))
+  const pid = Number.parseInt(path.basename(backup).slice(PREFIX.length))
   try {
     if (pid !== process.pid) return process.kill(pid, 0)
-    return opened !== undefined && fs.fstatSync(opened[2]).ino === fs.statSync(logOf(shelf)).ino
+    return opened !== undefined && fs.fstatSync(opened[2]).ino === fs.statSync(logOf(backup)).ino
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM'
   }
 }
 
 /** It may be repeated after a failure at any point. It does all that it can before it throws. */
-export function restore(shelf: string, changes: Change[]): void {
-  const ofKind = <Kind extends Change[0]>(kind: Kind): Extract<Change, { 0: Kind }>[] =>
-    changes.filter((change) => change[0] === kind) as Extract<Change, { 0: Kind }>[]
+export function restore(backup: string, changes: OutputChange[]): void {
+  const ofKind = <Kind extends OutputChange[0]>(kind: Kind): Extract<OutputChange, { 0: Kind }>[] =>
+    changes.filter((change) => change[0] === kind) as Extract<OutputChange, { 0: Kind }>[]
   const failures: unknown[] = []
   const attempt = (step: () => void): void => {
     try {
@@ -123,7 +123,7 @@ export function restore(shelf: string, changes: Change[]): void {
     attempt(() => fs.mkdirSync(folder, { recursive: true }))
   for (const [file, name] of shelved) {
     attempt(() => {
-      const copy = `${shelf}/${name}`
+      const copy = `${backup}/${name}`
       if (isNew(file) || !fs.lstatSync(copy, { throwIfNoEntry: false })) return
       if (fs.lstatSync(file, { throwIfNoEntry: false })?.isDirectory()) remove(file)
       fs.mkdirSync(path.dirname(file), { recursive: true })

@@ -51,7 +51,7 @@ test('an edit between two runs is seen', async () => {
   expect(await visit()).toEqual({ text: 'other', preloads: 1, packs: 2 })
 })
 
-test('an archive that is cut short or altered is ignored, and written again', async () => {
+test('a stored pack that is cut short or altered is ignored, and written again', async () => {
   for (const damage of [
     (text) => text.slice(0, 100),
     (text) => text.replaceAll('other', 'wrong'),
@@ -63,7 +63,7 @@ test('an archive that is cut short or altered is ignored, and written again', as
   expect((await visit()).preloads).toBe(1)
 })
 
-test('a file that is denied now is not served from the archive', async () => {
+test('a file that is denied now is not served from a stored pack', async () => {
   const seen = await visit({ fs: { deny: ['part.js'] } }, async (url) => {
     expect((await fetch(url + segments()[0], { headers: { accept: '*/*' } })).status).toBe(403)
   })

@@ -4,13 +4,16 @@ import { unsupportedOptionsIn } from '../compat/unsupported.ts'
 import { mergeConfig } from './merge.ts'
 
 /** Gives the options in our own spellings. `plugin` names the hook that last changed them. */
-export type Intake = (config: UserConfig, plugin?: string) => UserConfig
+export type NormalizeConfig = (config: UserConfig, plugin?: string) => UserConfig
 
 /**
  * The boundary that options cross, once from the user and again after each hook. So the next hook
  * sees one spelling, and what we cannot serve is reported once, with the name of who asked for it.
  */
-export function createIntake(warn: (message: string) => void, isBuild: boolean): Intake {
+export function createNormalizer(
+  warn: (message: string) => void,
+  isBuild: boolean,
+): NormalizeConfig {
   const reported = new Set<string>()
   return (given, plugin) => {
     function report(option: string, instead = ''): void {
