@@ -253,7 +253,7 @@ describeApp('dependencies that change', { files: changing, modes: DEV_MODES }, (
 
   test('so does one that shares code with what is loaded, and old URLs stay valid', async () => {
     const main = await (await fetch(new URL('main.js', app.url))).text()
-    const urls = [...main.matchAll(/"([^"]+\?v=\w+)"/g)].map(([, url]) => new URL(url, app.url))
+    const urls = [...main.matchAll(/"([^"]+\?v=[\w-]+)"/g)].map(([, url]) => new URL(url, app.url))
     const read = () =>
       Promise.all(
         urls.map((url) =>

@@ -135,6 +135,17 @@ test.each([{ include: ['old'] }, { noDiscovery: false }])(
   },
 )
 
+test("another checkout's bundle is not listed where its package is missing", async () => {
+  const manifest = { 'package.json': JSON.stringify({ name: `twins-${Math.random()}` }) }
+  const first = await serve({ ...COMMONJS, ...manifest })
+  await first.client.transformRequest('/main.js')
+  expect(Object.keys(first.client.depsOptimizer.metadata.optimized)).toEqual(['old'])
+  await first.server.close()
+  const second = await serve({ 'main.js': '', ...manifest })
+  await second.client.transformRequest('/main.js')
+  expect(second.client.depsOptimizer.metadata.optimized).toEqual({})
+})
+
 test("a pre-bundled package requires Node's built-ins", async () => {
   const app = await serve(
     {

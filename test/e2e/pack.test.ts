@@ -255,7 +255,7 @@ describeApp(
         return app.requests.filter((url) => /@pack\/\w+\.js$/.test(url))
       }
       const before = await packs()
-      expect([await title(), before.length]).toEqual(['10000', 15])
+      expect([await title(), before.length]).toEqual(['10000', 16])
       await app.page.goto('about:blank')
       app.edit('deep/5000.js', '+ 1', '+ 2')
       const after = await packs()

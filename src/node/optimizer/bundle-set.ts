@@ -103,11 +103,13 @@ export class BundleSet {
   }
 
   homes(): [Dependency, Bundle][] {
-    return [...this.#homes]
+    return [...this.#homes].filter(([, bundle]) => this.#isCurrent(bundle))
   }
 
   hasRead(file: string): boolean {
-    return [...this.#inUse.values()].some(({ inputs }) => file in inputs)
+    return [...this.#inUse.values()].some(
+      (bundle) => file in bundle.inputs && this.#isCurrent(bundle),
+    )
   }
 
   /**
