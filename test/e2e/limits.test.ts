@@ -24,7 +24,7 @@ const PAST_A_LIMIT = [
   ['huge.png?inline', 'a module may have 128 MiB'],
   ['imports-huge.css', 'a module may have 128 MiB'],
   ['deep/0.css', 'nest more than 100 deep'],
-  ['extends/a.ts', 'limit of 100 files'],
+  ['extends/a.ts', 'more files than the limit of 100'],
 ]
 
 function projectPastLimits() {
