@@ -1,11 +1,11 @@
 import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { ProjectError } from '../../src/node/base/diagnostics.ts'
+import { definitionsIn } from '../../src/node/config/env.ts'
 import { scanImports } from '../../src/node/optimizer/scan/scan-imports.ts'
 import { looksLikeCommonJs, shapeOf } from '../../src/node/syntax/commonjs-detection.ts'
 import { interopImport } from '../../src/node/syntax/commonjs-interop.ts'
 import { joinSheets } from '../../src/node/syntax/css-sheets.ts'
-import { parseEnvFile } from '../../src/node/syntax/env-file.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
 import { readHotAccept } from '../../src/node/syntax/hot-accept.ts'
 import { firstFaultIn } from '../../src/node/syntax/html/faults.ts'
@@ -69,7 +69,10 @@ const READERS = {
   ],
   JSON: [JSONS, (text) => parseJson(text, '/a.json')],
   'JSON with comments': [JSONS, (text) => parseJsonWithComments(text, '/a.json')],
-  'env files': [['export A="b\\n${C}" # d', "E='f\ng'", 'H: i'], parseEnvFile],
+  'env files': [
+    ['export A="b\\n${C}" # d', "E='f\ng'", 'H: i'],
+    (text) => definitionsIn(text, '/.env'),
+  ],
   stylesheets: [
     ['@charset "a"; @layer b; @import url(c.css);', 'a { b: url("}") /* c */ }'],
     (text) => joinSheets([text, text]),
