@@ -129,9 +129,7 @@ describeApp('scripts', options, (app) => {
     async () => {
       const working = app.read('tsconfig.base.json')
       app.write('tsconfig.base.json', working.replace('"target"', 'target'))
-      await expect
-        .poll(app.overlay)
-        .toMatch(/a name in double quotes[^]*tsconfig\.base\.json/)
+      await expect.poll(app.overlay).toMatch(/a name in double quotes[^]*tsconfig\.base\.json/)
       app.write('tsconfig.base.json', working.replace('es2022', 'es2020'))
       await shown('typescript').toMatchObject({ fields: [] })
       expect(await app.overlay()).toBe(null)

@@ -24,6 +24,9 @@ interface CacheEntry {
   inputs: Map<string, string>
 }
 
+/** A plugin may invalidate a module each time that it fails on it. */
+const MAX_RETRIES = 3
+
 /** Takes an environment's module from URL to code: resolve, load, transform, link. It owns the cache. */
 export class ModulePipeline implements Pipeline {
   readonly activity = new Activity()
@@ -209,7 +212,11 @@ export class ModulePipeline implements Pipeline {
     )
   }
 
-  #start(node: ModuleNode, after?: Promise<void>): Promise<CompiledModule | null> {
+  #start(
+    node: ModuleNode,
+    after?: Promise<void>,
+    retries = MAX_RETRIES,
+  ): Promise<CompiledModule | null> {
     const cache = this.#cache
     // A runner's instances go with the result that they were made from, whatever has dropped that.
     const last = cache.get(node)
@@ -223,7 +230,7 @@ export class ModulePipeline implements Pipeline {
     const isLatest = (): boolean =>
       cache.get(node) === entry && entry.invalidation === node.lastInvalidationTimestamp
     const isNew = node.isSelfAccepting === undefined
-    const work = Promise.resolve(after)
+    const work: Promise<CompiledModule | null> = Promise.resolve(after)
       .then(() => this.#compiler.compile(node, inputs, isLatest))
       .then(
         (compiled) => {
@@ -236,7 +243,10 @@ export class ModulePipeline implements Pipeline {
         },
         (error: unknown) => {
           if (cache.get(node) === entry) cache.delete(node)
-          throw error
+          if (entry.invalidation === node.lastInvalidationTimestamp || retries === 0) throw error
+          // The update for the newer code may have left already, so nothing would close this error's overlay.
+          this.failed.delete(node)
+          return this.#entryOf(node)?.work ?? this.#start(node, undefined, retries - 1)
         },
       )
     const entry: CacheEntry = {

@@ -3,7 +3,7 @@ import type { Plugin } from '../../../api/plugin-api.ts'
 /** Below this, no name has enough rivals to matter. */
 const MANY_MODULES = 1000
 /** Rollup counts in base 64, so two digits say that a name has had 64 rivals in its chunk. */
-const CROWDED_SUFFIX = '$10'.length
+const LONG_SUFFIX = '$10'.length
 /** Rollup still names one variable in so many, which shows when the next chunk has begun. */
 const SAMPLE_EVERY = 64
 
@@ -14,7 +14,7 @@ const SAMPLE_EVERY = 64
  */
 export function nameCollisionsPlugin(): Plugin {
   return {
-    name: 'subito:crowded-names',
+    name: 'subito:name-collisions',
     renderStart() {
       const ids = [...this.getModuleIds()]
       if (ids.length < MANY_MODULES) return
@@ -41,7 +41,7 @@ function createOffers(): Record<string, string> {
         return { value: `${name}$$${count.toString(36)}`, configurable: true }
       },
       set(_, name: string, chosen: string) {
-        if (chosen.length >= name.length + CROWDED_SUFFIX) crowded.add(name)
+        if (chosen.length >= name.length + LONG_SUFFIX) crowded.add(name)
         else crowded.delete(name)
         return true
       },
