@@ -106,6 +106,8 @@ export function describeInstalledApp(title, options, body) {
       const complaints = printed
         .split('\n')
         .filter((line) => /error|warn|fail|unsupported|not (?:supported|found)|cannot/i.test(line))
+        // A slow machine brings the hint about the store, which is no complaint.
+        .filter((line) => !line.includes('`purePlugins`'))
       expect(complaints, printed).toEqual([])
       expect(app.errors).toEqual([])
       expect(failedRequests).toEqual([])
