@@ -63,8 +63,8 @@ const FRAMEWORKS = {
 
 const IN_CI = ['sveltekit-2', 'react-router-7', 'astro-6']
 const WORD = 'src/shared/word.server.ts'
-/** Built files and their sizes, and React Router's notes on its next version. */
-const HARMLESS = / k?B\b|Future Flag|favicon|chunkSizeWarningLimit/
+/** Built files and their sizes, React Router's notes on its next version, and a slow machine's hint. */
+const HARMLESS = / k?B\b|Future Flag|favicon|chunkSizeWarningLimit|purePlugins/
 /** Storybook has headings of its own. */
 const WORD_TAG = 'h1:not([class], [id])'
 const GREEN = 'rgb(0, 128, 0)'
