@@ -5,7 +5,7 @@ import path from 'node:path'
 import { ensureFirefox } from '../../scripts/firefox.js'
 import { ensureInstalled } from '../../scripts/install.js'
 
-const CI_FILES = ['pack-set-ups', 'pack-semantics', 'language']
+const CI_FILES = ['pack-set-ups', 'pack-semantics', 'pack-stacks', 'language']
 const given = process.argv.slice(2).flatMap((each) => (each === '--ci' ? CI_FILES : each))
 
 await import('../../scripts/set-up.js')

@@ -200,6 +200,8 @@ function testFramework(install) {
       expect(lines.filter((line) => complaint.test(line) && !HARMLESS.test(line))).toEqual([])
       expect(tab.errors).toEqual([])
       expect(failedRequests).toEqual([])
+      // SvelteKit tells its own calls from the app's by the text of a stack.
+      expect(tab.logs.filter((line) => line.includes('history.pushState'))).toEqual([])
     })
 
     const editsServer = isDev && framework.hasServerCode
