@@ -9,6 +9,17 @@ const WIDE = numbers.map((n) => `export { default as pad${n} } from './pad${n}.j
 const PADS = Object.fromEntries(numbers.map((n) => [`pad${n}.js`, `export default ${n}`]))
 const note = (name) => `(globalThis.ran ??= []).push('${name}');`
 
+const FUNCTIONS = `function parse() {}
+  async function* load() {}
+  const arrow = async ({ a }) => a
+  const plain = function () {}
+  const Button = ((render) => render)(function Button() { return Button })
+  function sha1() {}
+  const given = () => {}
+  Object.defineProperty(given, 'name', { value: 'own' })
+  const count = function () { return 3 }()
+  const names = [parse, load, arrow, plain, Button(), sha1, given].map(({ name }) => name).concat(count)`
+
 /** Each is a package, whose name replaces `PKG`, and a module of the app that uses it. */
 const CASES = {
   'the barrel’s order decides how a cycle of its members runs': {
@@ -74,6 +85,18 @@ const CASES = {
       'old.cjs': 'class Money { copy() { return new Money() } }; module.exports = Money',
     },
     result: ['Money', 'Money', 'Money', 'Base64', 'function'],
+  },
+  'a function keeps its name when it shares it': {
+    isForDev: true,
+    files: {
+      'index.js': `import { names as one } from './one.js'; import { names as two } from './two.js'
+        import old from './old.cjs'
+        export default [one, two, old]`,
+      'one.js': `${FUNCTIONS}; export { names }`,
+      'two.js': `${FUNCTIONS}; export { names }`,
+      'old.cjs': `'use strict'; ${FUNCTIONS}; module.exports = names`,
+    },
+    result: Array(3).fill(['parse', 'load', 'arrow', 'plain', 'Button', 'sha1', 'own', 3]),
   },
   'a list in `exports` or `imports` goes on past a target that is not valid': {
     manifest: {

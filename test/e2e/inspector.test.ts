@@ -83,8 +83,10 @@ describeApp('inspector', { modes: DEV_MODES, files }, (app) => {
 
   test('times nothing before it is open, and measures without disturbing the page', async () => {
     const before = [app.loads, app.requests.length, app.logs.length]
-    await press('3')
+    // The server may still resolve imports in the background, but this module was compiled earlier.
+    await choose('word', 'src/word.ts')
     await expect.poll(() => tab.text('main')).toContain('Nothing is timed')
+    await press('3')
     await press('m')
     await expect.poll(() => tab.text('summary .name')).toBe(`slow ${MARKUP}`)
     await tab.page.locator('summary').first().press('Enter')

@@ -1,10 +1,8 @@
 import { build } from 'esbuild'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createBundleIds } from '../../src/node/optimizer/bundle-ids.ts'
-import {
-  applyInteropRule,
-  restoreClassNames,
-} from '../../src/node/optimizer/bundling/output-edits.ts'
+import { restoreNames } from '../../src/node/optimizer/bundling/original-names.ts'
+import { applyInteropRule } from '../../src/node/optimizer/bundling/output-edits.ts'
 import {
   markerCode,
   readChunk,
@@ -64,7 +62,7 @@ describe("esbuild's output", () => {
   test('gets our rule for default imports, and the names of its classes', async () => {
     const { output, inputs } = await bundle(files)
     expect(applyInteropRule(output, inputs)).not.toContain('isNodeMode ||')
-    expect(restoreClassNames(output, inputs, () => files.main)).toContain('{ value: "Money" }')
+    expect(restoreNames(output, inputs, () => files.main)).toContain('{ value: "Money" }')
   })
 
   test('is refused where it has another form', async () => {

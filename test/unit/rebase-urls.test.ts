@@ -1,5 +1,6 @@
 import { afterAll, expect, test } from 'vitest'
-import { rebaseUrls } from '../../src/node/plugins/css/preprocessors/rebase.ts'
+import { isDirectory, isFile } from '../../src/node/base/paths.ts'
+import { rebaseUrls, tagSassUrls } from '../../src/node/plugins/css/preprocessors/rebase.ts'
 import { createProject } from '../support/project.ts'
 
 const project = createProject({
@@ -20,7 +21,12 @@ test.each([
 ])('%s: %s', (language, marked) => {
   const source = marked.replace(/[~^]/g, '')
   const paths = [project.pathOf('my parts/partial'), project.pathOf('main')]
-  expect(rebaseUrls(source, ...paths, language)).toBe(
+  expect(rebaseUrls(source, ...paths, language, { exists: isFile, hasFolder: isDirectory })).toBe(
     marked.replaceAll('^', './my%20parts/').replaceAll('~', './my parts/'),
   )
 })
+
+test.each([
+  `@function url($path) {} @mixin url($path) {} a { @include url($b); c: kit.url($d) font-url($e) }`,
+  `a { content: "url($b)" 'url(#{$c})' } /* url($d) */`,
+])('Sass gets no tag in %s', (source) => expect(tagSassUrls(source, 0)).toBe(source))

@@ -9,7 +9,8 @@ import { readStamped } from '../cache/stamps.ts'
 import { toFileName, type Dependency } from '../dependencies.ts'
 import type { Fault } from './failures.ts'
 import { entryCode, EXTERNALS, type FindHolding } from './module-code.ts'
-import { applyInteropRule, restoreClassNames, restoreModuleUrls } from './output-edits.ts'
+import { restoreNames } from './original-names.ts'
+import { applyInteropRule, restoreModuleUrls } from './output-edits.ts'
 import { readChunk } from './read-chunk.ts'
 import { keyOfInput, type Sources } from './sources.ts'
 import type { BundlerSettings } from './settings.ts'
@@ -94,7 +95,7 @@ export async function assemble(
     banner: bannerFor(entries[0].file),
   })
   const inputs = Object.keys(metafile.inputs)
-  const named = restoreClassNames(applyInteropRule(unedited, inputs), inputs, (input) =>
+  const named = restoreNames(applyInteropRule(unedited, inputs), inputs, (input) =>
     sources.texts.get(keyOfInput(input, settings.root)),
   )
   const edited = (await restoreModuleUrls(named, inputs, settings)).replace(

@@ -26,46 +26,6 @@ export function applyInteropRule(code: string, inputs: string[]): string {
   return code.replace(DEFAULT_TEST, () => OUR_DEFAULT_TEST)
 }
 
-/** A line on which a class's body starts, with its variable and its own name. */
-const CLASS_OPENING =
-  /^ *(?:(?:var |let )?([\w$]+) = )?class(?: (?!extends )([\w$]+))?(?: extends (?!.*\b(?:function|class)\b)[^{}\n]*[\w$)\]])? \{$/gm
-
-/**
- * esbuild calls a class `_Money` when it names itself, and `Money2` when the name is taken. Its
- * `keepNames` would slow every function down, and break one that is sent to a worker as text.
- */
-export function restoreClassNames(
-  code: string,
-  inputs: string[],
-  sourceOf: (input: string) => string | undefined,
-): string {
-  const sections = sectionsOf(code, inputs)
-  const declared = new Map<string, Set<string>>()
-  function classesIn(input: string): Set<string> {
-    if (!declared.has(input)) {
-      const matches = (sourceOf(input) ?? '').matchAll(/\bclass\s+([\w$]+)/g)
-      declared.set(input, new Set([...matches].map(([, name]) => name)))
-    }
-    return declared.get(input)!
-  }
-
-  return code.replace(CLASS_OPENING, (line, variable?: string, own?: string, at = 0) => {
-    const name = own ?? variable ?? ''
-    const input = /^_|\d$/.test(name) && sections.findLast(({ start }) => start < at)?.input
-    if (!input || classesIn(input).has(name)) return line
-    const original = [name, name.replace(/^_/, '')]
-      .flatMap((each) => [each, ...withoutLastDigits(each)])
-      .find((each) => classesIn(input).has(each))
-    // A static member may have taken the place of the name.
-    const isUnnamed = `Object.getOwnPropertyDescriptor(this, "name").value === "${name}"`
-    const rename = `Object.defineProperty(this, "name", { value: "${original}" })`
-    return original ? `${line} static { if (${isUnnamed}) ${rename}; }` : line
-  })
-}
-
-const withoutLastDigits = (name: string): string[] =>
-  /\d$/.test(name) ? [name.slice(0, -1), ...withoutLastDigits(name.slice(0, -1))] : []
-
 /** The first argument of a `new URL(…, import.meta.url)` whose second argument follows. */
 const URL_ARGUMENT = /\bnew URL\(\s*(["`])((?:(?!\1)[^\n])*)\1(,\s*)$/
 const LONGEST_ARGUMENT = 500
@@ -108,7 +68,7 @@ export async function restoreModuleUrls(
 }
 
 /** esbuild starts the code of each input with a comment that names it. */
-function sectionsOf(code: string, inputs: string[]): { start: number; input: string }[] {
+export function sectionsOf(code: string, inputs: string[]): { start: number; input: string }[] {
   const known = new Set(inputs)
   const sections = [...code.matchAll(/^\/\/ (.+)$/gm)]
     .filter(([, input]) => known.has(input))

@@ -56,7 +56,7 @@ export interface Sources {
   /** For each key that stands for a module of the server, what follows `from` in its import. */
   externals: Map<string, string>
   lazyImports: Map<string, DependencyImport>
-  /** By key, the scripts that declare a class. */
+  /** By key, the text of each script. */
   texts: Map<string, string>
   /** Of every file that was read. */
   stamps: Map<string, Stamp>
@@ -228,7 +228,7 @@ export function createSources(input: SourcesInput): Sources {
     const text = typeof contents === 'string' ? contents : decodeText(asBuffer(contents!))
     if (loader === 'json')
       return { ...loaded, contents: mark(`module.exports = ${text}`, key, args), loader: 'js' }
-    if (text.includes('class')) sources.texts.set(key, text)
+    sources.texts.set(key, text)
     const expanded = /^jsx?$/.test(loader!) ? await withGlobs(text, key, settings.root) : text
     const code = await rewriteImports(expanded, shortcutsFor(args))
     return { ...loaded, contents: mark(code, key, args), loader }

@@ -4,7 +4,7 @@ import { ProjectError } from '../../base/diagnostics.ts'
 import { isCSSRequest } from '../../base/file-kinds.ts'
 import { lazy } from '../../base/lazy.ts'
 import type { Logger } from '../../base/logger.ts'
-import { isFile, normalizePath, realPathOf } from '../../base/paths.ts'
+import { isDirectory, isFile, normalizePath, realPathOf } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
 import { withoutQuery } from '../../../shared/urls.ts'
 import type { FileGuard } from '../../http/file-guard.ts'
@@ -23,6 +23,7 @@ export interface SheetFiles {
   enter(file: string, importer?: string): void
   read(file: string): string
   exists(file: string): boolean
+  hasFolder(folder: string): boolean
   depend(file: string): void
   dependOnGlob(folder: string, glob: string): void
   warn(message: string): void
@@ -79,6 +80,7 @@ export function createSheetFiles(
     depend,
     dependOnGlob,
     exists: isFile,
+    hasFolder: isDirectory,
     warn: (message) => logger.warnOnce(message),
     print: (text) => void process.stderr.write(text),
     untraced() {},

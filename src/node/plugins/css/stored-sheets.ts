@@ -49,7 +49,7 @@ export function compileOnce<Value extends CallResult & object>(
       const [first, second] = data as [string, string]
       if (kind === 'url') return replaceUrl!(first, path, files)
       if (kind === 'resolve') return files.resolve(first as ReferenceKind, second, path)
-      return files[kind as 'read' | 'exists'](path)
+      return files[kind as 'read' | 'exists' | 'hasFolder'](path)
     },
     redo(kind, path, text) {
       if (kind === 'enter') files.enter(path, (text as string | null) ?? undefined)
@@ -84,6 +84,7 @@ function tracing(
   return {
     read: (file) => checked(trace.read('read', normalizePath(file))),
     exists: (file) => trace.read('exists', normalizePath(file)),
+    hasFolder: (folder) => trace.read('hasFolder', normalizePath(folder)),
     resolve: (kind, specifier, importer) => trace.read('resolve', importer, kind, specifier),
     enter(file, importer) {
       trace.did('enter', normalizePath(file), importer && normalizePath(importer))

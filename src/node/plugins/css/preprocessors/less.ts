@@ -50,7 +50,7 @@ export async function compileLess(job: PreprocessJob): Promise<Preprocessed> {
   const plugin = {
     install(_: Less, plugins: PluginManager) {
       plugins.addFileManager(manager)
-      if (!isRebasedByLess(options)) plugins.addVisitor(createUrlVisitor(less, file))
+      if (!isRebasedByLess(options)) plugins.addVisitor(createUrlVisitor(less, job))
     },
   }
   try {
@@ -78,7 +78,7 @@ function isRebasedByLess(options: PreprocessJob['options']): boolean {
 }
 
 /** Once variables have their values, each `url()` still knows the file that it was written in. */
-function createUrlVisitor(less: Less, main: string): object {
+function createUrlVisitor(less: Less, { file: main, files }: PreprocessJob): object {
   const visitor = new less.visitors.Visitor({
     visitUrl(node: UrlNode) {
       const { value } = node.value
@@ -87,7 +87,7 @@ function createUrlVisitor(less: Less, main: string): object {
       // A variable's node may serve several URLs.
       const copy = Object.create(node.value) as object
       node.value = Object.assign(copy, {
-        value: rebaseComputedUrl(value, resolvePath(filename), main),
+        value: rebaseComputedUrl(value, resolvePath(filename), main, files),
       })
     },
   })
@@ -134,7 +134,7 @@ function createFileManager(less: Less, { file: main, files, options }: Preproces
       const text = files.read(filename)
       return {
         filename,
-        contents: isRebasedByLess(options) ? text : rebaseUrls(text, filename, main, 'less'),
+        contents: isRebasedByLess(options) ? text : rebaseUrls(text, filename, main, 'less', files),
       }
     },
     /** Serves `data-uri()` and its kin. */

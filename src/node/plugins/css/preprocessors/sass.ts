@@ -7,7 +7,7 @@ import { findPeer, importPeer } from '../../../base/peer.ts'
 import { toArray } from '../../../base/values.ts'
 import { restartingSass } from './embedded-sass.ts'
 import type { Preprocessed, PreprocessJob } from './preprocessor.ts'
-import { rebaseUrls } from './rebase.ts'
+import { rebaseTaggedUrls, rebaseUrls, tagSassUrls } from './rebase.ts'
 import type { SassCompiler, SassError, SassImporter } from './sass-api.ts'
 import { createThreadedSass } from './threaded-sass.ts'
 
@@ -66,7 +66,8 @@ export async function compileSass(
   isIndented: boolean,
 ): Promise<Preprocessed> {
   const { source, file, options, wantsMap, files } = job
-  const importer = createImporter(job)
+  const partials: string[] = []
+  const importer = createImporter(job, partials)
   if (process.env.SASS_PATH) files.untraced('Sass searches SASS_PATH by itself')
   try {
     const { css, sourceMap, loadedUrls } = await compiler.compileStringAsync(
@@ -89,7 +90,8 @@ export async function compileSass(
     const sources = sourceMap?.sources.map((url) =>
       url.startsWith('file:') ? pathOfFileUrl(url) : url,
     )
-    return { css, map: sourceMap && { ...sourceMap, sources: sources! } }
+    const map = sourceMap && { ...sourceMap, sources: sources! }
+    return { css: rebaseTaggedUrls(css, partials, file, files), map }
   } catch (error) {
     const { sassMessage, span } = error as SassError
     if (!sassMessage || !span) throw error
@@ -99,7 +101,11 @@ export async function compileSass(
   }
 }
 
-function createImporter({ file: main, options, files }: PreprocessJob): SassImporter {
+/** `partials` gets each file that it loads. */
+function createImporter(
+  { file: main, options, files }: PreprocessJob,
+  partials: string[],
+): SassImporter {
   // `includePaths` is the name in Sass's legacy API.
   const folders = [options.loadPaths, options.includePaths].flatMap(toArray) as string[]
 
@@ -127,8 +133,9 @@ function createImporter({ file: main, options, files }: PreprocessJob): SassImpo
       const file = pathOfFileUrl(url)
       files.enter(file)
       const syntax = file.endsWith('.sass') ? 'indented' : file.endsWith('.css') ? 'css' : 'scss'
+      const text = rebaseUrls(files.read(file), file, main, 'sass', files)
       return {
-        contents: rebaseUrls(files.read(file), file, main, 'sass'),
+        contents: syntax === 'css' ? text : tagSassUrls(text, partials.push(file) - 1),
         syntax,
         sourceMapUrl: url,
       }
