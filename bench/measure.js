@@ -155,16 +155,17 @@ export async function measureDev(tool, folder, leaf) {
     },
   ).finally(() => fs.writeFileSync(leaf, source))
   const { startTime: warm, mainTime: warmMain } = await timeStart(tool, folder)
-  // Another checkout has the store, and none of the project's own caches.
-  const second = `${folder}-second`
-  const filter = (file) =>
-    path.basename(file) !== 'node_modules' || !file.startsWith(folder + path.sep)
+  const secondCheckout = tool.isDevPeer ? cold.cold : await timeSecondCheckout(tool, folder)
+  return { ...cold, warm, warmMain, secondCheckout }
+}
+
+/** It has the store, and none of the project's own caches. See `checkOutAgain`. */
+export async function timeSecondCheckout(tool, folder) {
+  const second = path.join(`${path.dirname(folder)}-second`, path.basename(folder))
+  const filter = (file) => file !== path.join(folder, 'node_modules')
   fs.rmSync(second, { recursive: true, force: true })
   fs.cpSync(folder, second, { recursive: true, filter })
-  const secondCheckout = tool.isDevPeer
-    ? cold.cold
-    : (await timeStart({ ...tool, storeOf: folder }, second)).startTime
-  return { ...cold, warm, warmMain, secondCheckout }
+  return (await timeStart({ ...tool, storeOf: folder }, second)).startTime
 }
 
 export const timeStart = (tool, folder) => withRenderedPage(tool, folder, (start) => start)

@@ -9,7 +9,7 @@ import { chart } from './chart.js'
 import { SERVER_FRAMEWORKS } from './frameworks.js'
 import { measureBuild, measureDev, measureEndurance, measureOnOneCore } from './measure.js'
 import { table } from './report.js'
-import { install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
+import { checkOutAgain, install, installedVersion, TOOLS, WORK_FOLDER } from './tools.js'
 
 const { values: options } = parseArgs({
   options: {
@@ -32,6 +32,7 @@ if (unknown)
   throw new Error(`There is no tool "${unknown}". Choose from ${Object.keys(TOOLS).join(', ')}.`)
 const chosen = options.tools.split(',').filter((key) => options.only !== 'dev' || TOOLS[key].serves)
 for (const name of new Set(chosen.map((key) => TOOLS[key].install))) install(name)
+if (options.only !== 'build' && chosen.some((key) => TOOLS[key].install === 'subito')) checkOutAgain('subito')
 
 const browser = await openBrowser()
 await browser.close()

@@ -1,5 +1,5 @@
 // The tools under test. Each is installed outside the checkout, as a user would install it.
-import { execSync } from 'node:child_process'
+import { execFileSync, execSync } from 'node:child_process'
 import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
@@ -128,6 +128,17 @@ export function install(name) {
     cwd: folder,
     stdio: ['ignore', 'ignore', 'inherit'],
   })
+  // The apps share these packages as the members of a workspace do.
+  fs.writeFileSync(path.join(folder, 'pnpm-workspace.yaml'), '')
+}
+
+/** Another checkout of an install's workspace, with packages of its own and no apps yet. */
+export function checkOutAgain(name) {
+  const [first, second] = [name, `${name}-second`].map((each) => path.join(WORK_FOLDER, each))
+  fs.rmSync(second, { recursive: true, force: true })
+  fs.mkdirSync(second)
+  const names = ['node_modules', 'package.json', 'pnpm-workspace.yaml']
+  execFileSync('cp', ['-RPl', ...names, second], { cwd: first })
 }
 
 export function installedVersion({ install: name, bin }) {

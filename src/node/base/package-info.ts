@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
+import { lazy } from './lazy.ts'
 import { pathOfFileUrl } from './paths.ts'
 
 // Tests load this file from src/node/base; users load it from the bundle in dist/node.
@@ -20,10 +21,12 @@ export function buildDigest(): string {
   return fs.readFileSync(`${PACKAGE_ROOT}/dist/node/build-digest.txt`, 'utf8')
 }
 
+const versionOf = (name: string): (() => string) =>
+  lazy(() => versionIn(createRequire(import.meta.url).resolve(`${name}/package.json`)))
+const VERSIONS = { rollup: versionOf('rollup'), esbuild: versionOf('esbuild') }
+
 /** Reads a dependency's version without the cost of loading it. */
-export function dependencyVersion(name: 'rollup' | 'esbuild'): string {
-  return versionIn(createRequire(import.meta.url).resolve(`${name}/package.json`))
-}
+export const dependencyVersion = (name: keyof typeof VERSIONS): string => VERSIONS[name]()
 
 function versionIn(manifest: string): string {
   return (JSON.parse(fs.readFileSync(manifest, 'utf8')) as { version: string }).version

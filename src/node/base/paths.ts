@@ -86,6 +86,17 @@ export function isDirectory(file: string): boolean {
   return statOf(file)?.isDirectory() ?? false
 }
 
+/** For a file that is no link. Only Linux counts: elsewhere a file has more names than one, in another case or shortened. */
+export function plainFileStats(file: string): fs.Stats | undefined {
+  if (process.platform !== 'linux' || file[0] !== '/') return undefined
+  try {
+    const stats = fs.lstatSync(file, { throwIfNoEntry: false })
+    return stats?.isFile() ? stats : undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** The normalized path with links resolved, or undefined when nothing is there. */
 export function realPathOf(file: string): string | undefined {
   try {

@@ -202,7 +202,9 @@ export class ModuleHooks implements ContextHost {
       const isMapped = result instanceof LazilyMapped
       if (!pureBuiltInOf(plugin) || (isMapped && !result.isRemappable)) run.mappedBy = undefined
       else if (isMapped) run.mappedBy?.push(plugin.name)
-      if (result != null) this.#takeResult(run, result)
+      if (result == null) continue
+      run.lastPlugin = plugin.name
+      this.#takeResult(run, result)
     }
   }
 

@@ -18,8 +18,10 @@ export function publicPlaceholder(fileName: string, postfix: string): string {
   return `__VITE_PUBLIC_ASSET__${toHex(`${fileName}\0${postfix}`)}__`
 }
 
+export const PLACEHOLDER_START = /__VITE_(?:PUBLIC_)?ASSET__/
+
 export function hasPlaceholder(text: string): boolean {
-  return /__VITE_(?:PUBLIC_)?ASSET__/.test(text)
+  return PLACEHOLDER_START.test(text)
 }
 
 export function findPlaceholders(text: string): Placeholder[] {

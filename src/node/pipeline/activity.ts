@@ -15,7 +15,12 @@ export class Activity {
     work.then(end, end)
   }
 
-  /** The milliseconds since the last module was compiled. */
+  /** For a module that is asked for and is ready. */
+  touch(): void {
+    this.#lastEnd = performance.now()
+  }
+
+  /** The milliseconds since the last module was compiled or asked for. */
   idleTime(): number {
     return this.#running.size > 0 ? 0 : performance.now() - this.#lastEnd
   }

@@ -46,6 +46,7 @@ export class LinkedModule implements CompiledModule {
   readonly node: ModuleNode
   readonly hash: string
   readonly imports: readonly ImportSite[]
+  readonly hasExports: boolean
   readonly hasImportPhase: boolean
   readonly isDependency: boolean
   readonly #transformed: Transformed
@@ -60,6 +61,7 @@ export class LinkedModule implements CompiledModule {
   ) {
     this.node = node
     this.imports = linked.imports
+    this.hasExports = linked.exportNames.length > 0
     this.hasImportPhase = linked.hasImportPhase
     this.isDependency = isDependency
     this.#transformed = transformed

@@ -1,6 +1,5 @@
-import fs from 'node:fs'
 import { fileSignature, signatureOfStats } from '../base/file-signature.ts'
-import { realPathOf } from '../base/paths.ts'
+import { plainFileStats, realPathOf } from '../base/paths.ts'
 
 /** The guard relies on a folder's real path, so that is kept no longer than a load takes anyway. */
 const REAL_FOLDER_MS = 5
@@ -42,16 +41,5 @@ export class DiskView {
     if (this.#lastFolder?.path !== path || now - this.#lastFolder.seenAt > REAL_FOLDER_MS)
       this.#lastFolder = { path, isReal: realPathOf(path) === path, seenAt: now }
     return this.#lastFolder.isReal
-  }
-}
-
-/** Only Linux counts: elsewhere a file has more names than one, in another case or shortened. */
-function plainFileStats(file: string): fs.Stats | undefined {
-  if (process.platform !== 'linux' || file[0] !== '/') return undefined
-  try {
-    const stats = fs.lstatSync(file, { throwIfNoEntry: false })
-    return stats?.isFile() ? stats : undefined
-  } catch {
-    return undefined
   }
 }

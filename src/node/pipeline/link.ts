@@ -68,7 +68,11 @@ export async function link(
   context: LinkContext,
 ): Promise<Linked> {
   const { code, id } = run
-  const { imports, exports } = await lexModule(code, id)
+  // Data imports nothing, and may be very long.
+  const { imports, exports } = await lexModule(
+    run.lastPlugin === 'vite:json' ? 'export default 0' : code,
+    id,
+  )
   rejectQuotedVariables(exports, code, id)
   const { usesEnv, hot, edits: acceptEdits } = await readImportMeta(run, imports, context)
   const edits: LinkEdit[] = acceptEdits

@@ -58,6 +58,7 @@ export class ModulePipeline implements Pipeline {
     this.#disk.lookAgain()
     const node = await graph.ensureEntryFromUrl(url)
     this.#parts.onRequest?.(node)
+    this.activity.touch()
     return this.compile(node)
   }
 

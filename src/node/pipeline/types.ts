@@ -33,6 +33,7 @@ export interface CompiledModule {
   hash: string
   /** In source order. */
   imports: readonly ImportSite[]
+  hasExports: boolean
   /** It has an `import defer` or `import source`. */
   hasImportPhase: boolean
   /** A file of a dependency bundle, whose URL holds its version. */

@@ -29,7 +29,7 @@ export function jsonPlugin(config: ResolvedConfig): Plugin {
         // In dev its white space does no harm, so the text need not be written anew.
         const code =
           isOneLongValue && config.command === 'serve'
-            ? `export default JSON.parse(\`${stripBom(text).replace(/[\\`$]/g, '\\$&')}\`);\n`
+            ? `export default JSON.parse(${JSON.stringify(stripBom(text))});\n`
             : jsonToModule(data, config.json)
         return { code, map: { mappings: '' } }
       },

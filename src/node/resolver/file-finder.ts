@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import type { DiskClock } from '../base/disk-clock.ts'
-import { isFile, realPathOf, statOf } from '../base/paths.ts'
+import { isFile, plainFileStats, realPathOf, statOf } from '../base/paths.ts'
 import type { ResolveSettings } from './settings.ts'
 
 export interface FileFinder {
@@ -29,7 +29,7 @@ const CLOCK_STEP_MS = 2000
 const TRUST_MS = 20
 const STEADY_TRUST_MS = 1000
 /** Listing a folder of this size costs about as much as one search without a listing. */
-const BYTES_PER_SEARCH = 4096
+const BYTES_PER_SEARCH = 512
 
 /**
  * Finds a file among many candidates with one `stat`, that of its folder. A listing is used only
@@ -43,6 +43,14 @@ export function createFileFinder(
   const listings = new Map<string, Listing>()
   const trusted = new Map<string, { listing: Listing; until: number }>()
   const searches = new Map<string, number>()
+  const realFolders = new Map<string, { state: string; real: string | undefined }>()
+
+  function realFolderOf(folder: string, { ino, ctimeMs }: fs.Stats): string | undefined {
+    const state = `${ino} ${ctimeMs}`
+    if (realFolders.get(folder)?.state !== state)
+      realFolders.set(folder, { state, real: realPathOf(folder)?.replace(/\/?$/, '/') })
+    return realFolders.get(folder)!.real
+  }
 
   function listingOf(folder: string, stats: fs.Stats): Listing | undefined {
     const known = listings.get(folder)
@@ -51,7 +59,7 @@ export function createFileFinder(
     // An icon package has tens of thousands of files, of which an app wants a few.
     searches.set(folder, (searches.get(folder) ?? 0) + 1)
     if (searches.get(folder)! * BYTES_PER_SEARCH < stats.size) return undefined
-    const listing = readListing(folder, stats)
+    const listing = readListing(folder, realFolderOf(folder, stats), stats)
     if (listing) listings.set(folder, listing)
     return listing
   }
@@ -78,6 +86,9 @@ export function createFileFinder(
       if (listing && trust > 0) trusted.set(prefix, { listing, until: performance.now() + trust })
       const listed = inListing(listing)
       if (listed) return listed
+      const realFolder =
+        !keepLinks && plainFileStats(prefix + names[0]) && realFolderOf(prefix, stats)
+      if (realFolder) return realFolder + names[0]
       const found = names.find((name) => isFile(prefix + name))
       if (found === undefined) return undefined
       return keepLinks ? prefix + found : realPathOf(prefix + found)
@@ -86,13 +97,17 @@ export function createFileFinder(
     clear() {
       listings.clear()
       searches.clear()
+      realFolders.clear()
       trusted.clear()
     },
   }
 }
 
-function readListing(folder: string, stats: fs.Stats): Listing | undefined {
-  const realFolder = realPathOf(folder)?.replace(/\/?$/, '/')
+function readListing(
+  folder: string,
+  realFolder: string | undefined,
+  stats: fs.Stats,
+): Listing | undefined {
   if (!realFolder) return undefined
   const entries = new Map<string, boolean>()
   try {

@@ -49,7 +49,12 @@ export async function createInstance(
   isolateParsers()
   const { config, guard, store } = parts
   const idle = createIdle(
-    () => core.client.pipeline.activity.idleTime(),
+    () =>
+      Math.min(
+        ...Object.values(core.environments).map((each) =>
+          internalsOf(each).pipeline.activity.idleTime(),
+        ),
+      ),
     () => core.pagesIdle(),
   )
   const app = createApp(config.logger, idle.follow)

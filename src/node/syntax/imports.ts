@@ -11,11 +11,11 @@ export interface LexedModule {
 }
 
 /** The lexer takes these for letters, so one would hide a statement. A space keeps the offsets. */
-const ODD_SPACE = /[\uFEFF\u2028\u2029]/g
+const ODD_SPACES = ['\uFEFF', '\u2028', '\u2029']
 
-const SLASH_AT_LINE_START = /\n[ \t]*\/(?![/*>])/
-const GAP_BEFORE_SLASH =
-  /(?<=["'}])(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/)){0,2000}\*\/)+(?=\/(?![/*>]))/g
+const SLASH_AT_LINE_START = /\/(?![/*>])(?<=\n[ \t]*\/)/g
+const GAP_AT_END = /(?<=["'}])(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)+$/
+const LONGEST_GAP = 2000
 const EXPORT_LIST_AT_END = /\bexport\s*\{[^{}]*\}$/
 
 /** JavaScript that a browser would refuse with a SyntaxError, had it been sent as it is. */
@@ -35,7 +35,7 @@ export async function lexModule(code: string, file: string): Promise<LexedModule
 export function lexModuleSync(code: string, file: string): LexedModule {
   try {
     const [imports, exports, onlyForwards, hasModuleSyntax] = parse(
-      endStatements(code.replace(ODD_SPACE, ' ')),
+      endStatements(ODD_SPACES.reduce((text, space) => text.replaceAll(space, ' '), code)),
     )
     return { imports, exports, hasModuleSyntax, onlyForwards }
   } catch (error) {
@@ -52,12 +52,14 @@ export function lexModuleSync(code: string, file: string): LexedModule {
  * for a division, and reads its text as code. A semicolon takes the place of the gap between them.
  */
 function endStatements(code: string): string {
-  if (!SLASH_AT_LINE_START.test(code)) return code
-  for (const { 0: gap, index } of code.matchAll(GAP_BEFORE_SLASH)) {
+  for (const { index: slash } of code.matchAll(SLASH_AT_LINE_START)) {
+    const [gap] = GAP_AT_END.exec(code.slice(Math.max(slash - LONGEST_GAP, 0), slash)) ?? []
+    if (!gap) continue
+    const index = slash - gap.length
     const before = code.slice(0, index)
     // It throws inside a block, a string or a comment.
-    const imports = gap.includes('\n') && attempt(() => parse(before)[0])
-    const last = imports ? imports.at(-1) : undefined
+    const imports = attempt(() => parse(before)[0])
+    const last = imports?.at(-1)
     const endsImport = last?.importEnd === index && last.type !== 'dynamic'
     if (endsImport || (imports && EXPORT_LIST_AT_END.test(before)))
       code = before + ';'.padEnd(gap.length) + code.slice(index + gap.length)

@@ -32,36 +32,50 @@ export async function nextChanges(
 ): Promise<{ changes: Changes; states: Snapshot['states'] }> {
   let seen = known
   let giveUpAt = Infinity
+  let wasQuiet = false
   for (;;) {
     // Watching comes before looking, so that no change falls between the two.
     const watch = watchFolders(seen.folders, pace)
     try {
       const current = takeSnapshot(inputs)
       const changes = changesBetween(known.states, current.states)
-      const isStill = changesBetween(seen.states, current.states).size === 0
+      const isCovered = [...current.folders].every((folder) => seen.folders.has(folder))
+      const isStill =
+        (wasQuiet && isCovered) || changesBetween(seen.states, current.states).size === 0
       if (changes.size > 0 && (isStill || performance.now() > giveUpAt))
         return { changes, states: current.states }
       giveUpAt =
         changes.size > 0 ? Math.min(giveUpAt, performance.now() + LONGEST_WAIT_MS) : Infinity
-      const isCovered = [...current.folders].every((folder) => seen.folders.has(folder))
       seen = current
       if (changes.size === 0 && isCovered) await watch.event
+      const rest = (time: number): Promise<void> => delay(time, undefined, { signal: pace.closed })
+      await rest(pace.quietMs)
+      // One save is several events.
+      if (watch.quietFor() < pace.quietMs && watch.hears)
+        await rest(pace.quietMs - watch.quietFor())
+      wasQuiet = isCovered && watch.hears && watch.quietFor() >= pace.quietMs - 1
     } finally {
       watch.close()
     }
-    await delay(pace.quietMs, undefined, { signal: pace.closed })
   }
 }
 
-function watchFolders(
-  folders: Set<string>,
-  { pollMs, onWatchFailure, closed }: Pace,
-): { event: Promise<void>; close(): void } {
+interface FolderWatch {
+  event: Promise<void>
+  /** False when it polls. */
+  hears: boolean
+  quietFor(): number
+  close(): void
+}
+
+function watchFolders(folders: Set<string>, { pollMs, onWatchFailure, closed }: Pace): FolderWatch {
   const { given, give } = signal()
+  let lastEventAt = 0
+  const hear = (): void => ((lastEventAt = performance.now()), give())
   const watchers: fs.FSWatcher[] = []
   try {
     for (const folder of pollMs === undefined ? folders : [])
-      watchers.push(fs.watch(folder, give).on('error', give))
+      watchers.push(fs.watch(folder, hear).on('error', give))
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') give()
     else onWatchFailure(error as Error)
@@ -72,6 +86,8 @@ function watchFolders(
   if (closed.aborted) give()
   return {
     event: given,
+    hears: pollMs === undefined,
+    quietFor: () => performance.now() - lastEventAt,
     close() {
       clearTimeout(timer)
       closed.removeEventListener('abort', give)

@@ -9,7 +9,7 @@ import type { Pace } from './next-changes.ts'
 
 type WatchOptions = WatcherOptions & { watcher?: { usePolling?: boolean; pollInterval?: number } }
 
-const QUIET_MS = 25
+const QUIET_MS = 10
 const POLL_MS = 100
 
 export function paceOf({ build, logger }: ResolvedConfig, closed: AbortSignal): Pace {

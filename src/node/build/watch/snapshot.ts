@@ -8,6 +8,7 @@ import {
   foldersUpFrom,
   isDirectory,
   isInNodeModules,
+  plainFileStats,
   realPathOf,
   statOf,
 } from '../../base/paths.ts'
@@ -45,10 +46,12 @@ export function takeSnapshot({ paths, searched, isIgnored }: Inputs): Snapshot {
 
   function add(file: string, hasContent: boolean, ancestors: string[] = []): void {
     if (isIgnored(file)) return
-    const stats = statOf(file)
+    const plain = plainFileStats(file)
+    const stats = plain ?? statOf(file)
     const isFile = stats?.isFile()
     if (hasContent || !states.has(file))
       states.set(file, !stats ? MISSING : hasContent && isFile ? signatureOfStats(stats) : PRESENT)
+    if (plain) return void folders.add(path.posix.dirname(file))
     if (!stats?.isDirectory()) return void folders.add(folderOf(file, stats))
     const real = realPathOf(file) ?? file
     if (ancestors.includes(real)) return

@@ -124,9 +124,9 @@ type CachedModule = RollupCache['modules'][number]
 const dependenciesOf = ({ transformDependencies }: CachedModule): string[] => transformDependencies
 
 function filesOf(ids: string[]): string[] {
-  return ids
+  return [...new Set(ids)]
     .filter((id) => !id.includes('\0') && (isAbsolutePath(id) || fs.existsSync(id)))
-    .map((id) => resolvePath(fs.existsSync(id) ? id : withoutQuery(id)))
+    .map((id) => resolvePath(id === withoutQuery(id) || fs.existsSync(id) ? id : withoutQuery(id)))
 }
 
 /** Rollup's cache also holds where each import led, which any new or deleted file may change. */

@@ -3,91 +3,98 @@
  * Its `keepNames` would slow every function down, and break one that is sent to a worker as text.
  * These edits keep every line in its place.
  */
-import { escapeRegExp } from '../../base/text.ts'
+import { applyEdits, byPlace, type TextEdit } from '../../syntax/text-edits.ts'
 import { sectionsOf } from './output-edits.ts'
 
-type SourceOf = (input: string) => string | undefined
+/** The source of the module whose code has this position. */
+type SourceAt = (position: number) => string
 
-/** A line on which a class's body starts, with its variable and its own name. */
-const CLASS_OPENING =
-  /^ *(?:(?:var |let )?([\w$]+) = )?class(?: (?!extends )([\w$]+))?(?: extends (?!.*\b(?:function|class)\b)[^{}\n]*[\w$)\]])? \{$/gm
-
-function restoreClassNames(code: string, inputs: string[], sourceOf: SourceOf): string {
+export function restoreNames(
+  code: string,
+  inputs: string[],
+  sourceOf: (input: string) => string | undefined,
+): string {
   const sections = sectionsOf(code, inputs)
-  const declared = new Map<string, Set<string>>()
-  function classesIn(input: string): Set<string> {
-    if (!declared.has(input)) {
-      const matches = (sourceOf(input) ?? '').matchAll(/\bclass\s+([\w$]+)/g)
-      declared.set(input, new Set([...matches].map(([, name]) => name)))
-    }
-    return declared.get(input)!
+  const sourceAt: SourceAt = (position) => {
+    const section = sections.findLast(({ start }) => start < position)
+    return (section && sourceOf(section.input)) ?? ''
   }
-
-  return code.replace(CLASS_OPENING, (line, variable?: string, own?: string, at = 0) => {
-    const name = own ?? variable ?? ''
-    const input = /^_|\d$/.test(name) && sections.findLast(({ start }) => start < at)?.input
-    if (!input || classesIn(input).has(name)) return line
-    const original = [name, name.replace(/^_/, '')]
-      .flatMap((each) => [each, ...withoutLastDigits(each)])
-      .find((each) => classesIn(input).has(each))
-    // A static member may have taken the place of the name.
-    const isUnnamed = `Object.getOwnPropertyDescriptor(this, "name").value === "${name}"`
-    const rename = `Object.defineProperty(this, "name", { value: "${original}" })`
-    return original ? `${line} static { if (${isUnnamed}) ${rename}; }` : line
-  })
+  const edits = [...classEdits(code, sourceAt), ...functionEdits(code, sourceAt)]
+  return applyEdits(code, edits.sort(byPlace))
 }
+
+const insertAt = (start: number, text: string): TextEdit => ({ start, end: start, text })
 
 const withoutLastDigits = (name: string): string[] =>
   /\d$/.test(name) ? [name.slice(0, -1), ...withoutLastDigits(name.slice(0, -1))] : []
+
+/** A line on which a class's body starts, with its variable and its own name. */
+const CLASS_OPENING =
+  /class(?<=\n *(?:(?:var |let )?([\w$]+) = )?class)(?: (?!extends )([\w$]+))?(?: extends (?!.*\b(?:function|class)\b)[^{}\n]*[\w$)\]])? \{(?=\n)/g
+
+function* classEdits(code: string, sourceAt: SourceAt): Generator<TextEdit> {
+  const declared = new Map<string, Set<string>>()
+  for (const { 0: opening, 1: variable, 2: own, index } of code.matchAll(CLASS_OPENING)) {
+    const name = own ?? variable ?? ''
+    if (!/^_|\d$/.test(name)) continue
+    const source = sourceAt(index)
+    if (!declared.has(source))
+      declared.set(
+        source,
+        new Set([...source.matchAll(/class\s+([\w$]+)/g)].map(([, found]) => found)),
+      )
+    const original = [name, name.replace(/^_/, '')]
+      .flatMap((each) => [each, ...withoutLastDigits(each)])
+      .find((each) => declared.get(source)!.has(each))
+    if (!original || original === name) continue
+    // A static member may have taken the place of the name.
+    const isUnnamed = `Object.getOwnPropertyDescriptor(this, "name").value === "${name}"`
+    const rename = `Object.defineProperty(this, "name", { value: "${original}" })`
+    yield insertAt(index + opening.length, ` static { if (${isUnnamed}) ${rename}; }`)
+  }
+}
 
 /** Assigning to `to` names a function, so an edit needs only the place where that function starts. */
 const RENAME = '__subito_rename__'
 const RENAME_CODE = `function ${RENAME}(given, value) { return { set to(f) { if (typeof f === "function" && Object.getOwnPropertyDescriptor(f, "name")?.value === given) Object.defineProperty(f, "name", { value }); } }; }`
 
-const KEYWORD = String.raw`(?:async )?function\*? ?`
-/** A line outside of any function, or one of a module's own statements that starts a numbered function. */
-const FUNCTION_OPENING = new RegExp(
-  [
-    String.raw`^(?<wrapper>var [\w$]+ = __(?:esm|commonJS)\d*\(\{$)`,
-    String.raw`^(?: {4})?(?=${KEYWORD}(?<declared>[\w$]+\d)\()`,
-    String.raw`^ {4}(?:var )?(?<assigned>[\w$]+\d) = (?=${KEYWORD}\(|(?:async )?\((?!\()[^\n]{0,200}\) => )`,
-    String.raw`^ {4}[\w$(][^\n"'\`]{0,200}?(?:\(|[=,] )(?=${KEYWORD}(?<own>[\w$]+\d)\()`,
-    String.raw`^(?<end>\}\);$)`,
-  ].join('|'),
-  'gm',
-)
+/** A function with a numbered name or variable, or a line that opens or closes a module's wrapper. */
+const FUNCTION_OPENING =
+  /function\*? (?<own>[\w$]+\d)\(|\n(?: {4}(?:var )?(?<variable>[\w$]+\d) = (?=(?:async )?(?:function\*? ?\(|\((?!\()[^\n]{0,200}\) => ))|(?<wrapper>var [\w$]+ = __(?:esm|commonJS))|\}\);)/g
+/** What may stand before a function on a line of a module's own statements. */
+const BEFORE_EXPRESSION = /^ {4}[\w$(][^"'`]*(?:\(|[=,] )$/
 
 /** Only a module's top level is mended: deeper down, it would cost time at each call. */
-function restoreFunctionNames(code: string, inputs: string[], sourceOf: SourceOf): string {
-  const sections = sectionsOf(code, inputs)
-  const hoisted: string[] = []
-  let section = 0
+function* functionEdits(code: string, sourceAt: SourceAt): Generator<TextEdit> {
+  const ending = [RENAME_CODE]
   let isInModule = false
-  let copied = 0
-  let edited = ''
+  let isUsed = false
   for (const { 0: opening, index, groups } of code.matchAll(FUNCTION_OPENING)) {
-    const { wrapper, end, declared, assigned, own } = groups!
-    if (wrapper ?? end) isInModule = Boolean(wrapper)
-    const name = declared ?? assigned ?? own
-    if (!name || (opening && !isInModule) || index < sections[0].start) continue
-    while (sections[section + 1]?.start < index) section++
-    const source = sourceOf(sections[section].input) ?? ''
+    const { own, variable, wrapper } = groups!
+    const name = own ?? variable
+    if (!name) {
+      isInModule = Boolean(wrapper)
+      continue
+    }
+    const keyword = code.endsWith('async ', index) ? index - 'async '.length : index
+    const start = own ? keyword : index + opening.length
+    const before = code.slice(code.lastIndexOf('\n', start) + 1, start)
+    const isDeclaration = before === '    '
+    if (before && !(isInModule && (isDeclaration || BEFORE_EXPRESSION.test(before)))) continue
+    const source = sourceAt(start)
     const original = [name, ...withoutLastDigits(name)].find((each) => hasWord(source, each))
     if (!original || original === name) continue
-    const rename = `${RENAME}("${assigned ? '' : name}", "${original}").to = `
-    if (!opening) hoisted.push(`${rename}${name};`)
-    else {
-      const at = index + opening.length
-      edited += code.slice(copied, at) + rename + (declared ? `${name}; ` : '')
-      copied = at
-    }
+    const rename = `${RENAME}("${own ?? ''}", "${original}").to = `
+    isUsed = true
+    // A declaration outside the wrapper is hoisted, and gets its name before any module runs.
+    if (before) yield insertAt(start, isDeclaration ? `${rename}${name}; ` : rename)
+    else ending.push(`${rename}${name};`)
   }
-  if (!edited && hoisted.length === 0) return code
-  return `${edited}${code.slice(copied)}${RENAME_CODE}\n${hoisted.join(' ')}\n`
+  if (isUsed) yield insertAt(code.length, `${ending.join(' ')}\n`)
 }
 
-const hasWord = (text: string, word: string): boolean =>
-  text.includes(word) && new RegExp(`(?<![\\w$])${escapeRegExp(word)}(?![\\w$])`).test(text)
-
-export const restoreNames = (code: string, inputs: string[], sourceOf: SourceOf): string =>
-  restoreFunctionNames(restoreClassNames(code, inputs, sourceOf), inputs, sourceOf)
+function hasWord(text: string, word: string): boolean {
+  for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1))
+    if (!/[\w$]/.test(text.charAt(at - 1) + text.charAt(at + word.length))) return true
+  return false
+}

@@ -19,6 +19,7 @@ const OUR_DEFAULT_TEST = '!mod || !mod.__esModule || !{}.hasOwnProperty.call(mod
  * its own rule depends on the importer's extension, and can give an undefined default.
  */
 export function applyInteropRule(code: string, inputs: string[]): string {
+  if (!code.includes('var __toESM')) return code
   // A copy of the helper that a package brought along stands inside that package's section.
   const helpers = code.slice(0, sectionsOf(code, inputs)[0]?.start)
   if (!/^var __toESM\d* =/m.test(helpers)) return code
@@ -70,7 +71,7 @@ export async function restoreModuleUrls(
 /** esbuild starts the code of each input with a comment that names it. */
 export function sectionsOf(code: string, inputs: string[]): { start: number; input: string }[] {
   const known = new Set(inputs)
-  const sections = [...code.matchAll(/^\/\/ (.+)$/gm)]
+  const sections = [...code.matchAll(/\/\/ (?<=(?:^|\n)...)(.+)/g)]
     .filter(([, input]) => known.has(input))
     .map((match) => ({ start: match.index, input: match[1] }))
   if (sections.length === 0) throw unexpectedOutput('the comments that name its inputs')

@@ -21,7 +21,7 @@ export function mayBeFetch({ 'sec-fetch-dest': destination }: IncomingHttpHeader
 
 /** A file with no `import`, `export` or `import.meta` may be meant as a classic script. */
 export async function hasModuleSyntax(compiled: CompiledModule): Promise<boolean> {
-  if (compiled.imports.some((site) => !site.isDynamic)) return true
-  const { imports, exports } = await lexModule(compiled.code, compiled.node.url)
-  return exports.length > 0 || imports.some(({ type }) => type !== 'dynamic')
+  if (compiled.hasExports || compiled.imports.some((site) => !site.isDynamic)) return true
+  const { imports } = await lexModule(compiled.code, compiled.node.url)
+  return imports.some(({ type }) => type !== 'dynamic')
 }

@@ -7,8 +7,8 @@ import { isAbsolutePath, isFile } from '../../base/paths.ts'
 import { asPureBuiltIn } from '../../container/hook-store.ts'
 import type { Assets } from '../../output/assets.ts'
 import { dropEmptyChunk } from '../../output/empty-chunk.ts'
-import { hasPlaceholder } from '../../output/placeholders.ts'
-import { filteredOnRolldown } from '../build/bundler.ts'
+import { hasPlaceholder, PLACEHOLDER_START } from '../../output/placeholders.ts'
+import { filteredOnRolldown, forChunksWith } from '../build/bundler.ts'
 
 const ASSET_META = 'vite:asset'
 const ASKS_FOR_ASSET = /[&?](?:raw|url)(?:$|[#&?])/
@@ -70,9 +70,9 @@ export function assetPlugin(config: ResolvedConfig, assets: Assets): Plugin {
     },
     // Rollup numbers files of the same name as they come, so a cached reference may name another.
     shouldTransformCachedModule: ({ code }) => hasPlaceholder(code ?? '') || null,
-    renderChunk(code, chunk, output) {
+    renderChunk: forChunksWith(PLACEHOLDER_START, function (code, chunk, output) {
       return assets.renderInScript(this, code, chunk, output)
-    },
+    }),
     generateBundle(_options, bundle) {
       dropAssetEntryChunks(this, bundle)
       if (!this.environment.config.build.emitAssets) dropAssets(bundle)

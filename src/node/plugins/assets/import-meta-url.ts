@@ -1,8 +1,10 @@
 import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { lazy } from '../../base/lazy.ts'
 import type { Assets } from '../../output/assets.ts'
+import { PLACEHOLDER_START } from '../../output/placeholders.ts'
 import { createReferenceFinder } from '../../output/references.ts'
 import { editChunk } from '../../syntax/text-edits.ts'
+import { forChunksWith } from '../build/bundler.ts'
 
 /** Rollup leaves out the parameters of a SystemJS wrapper that its own code does not use. */
 const SYSTEM_WRAPPER = /System\.register\([^]*?\],\s*\(?function\s*\(([^)]*)\)/
@@ -33,20 +35,20 @@ export function assetUrlPlugin(config: ResolvedConfig, assets: Assets): Plugin[]
   // Stylesheets enter a chunk after `vite:asset` has rendered it, with placeholders of their own.
   const lateUrls: Plugin = {
     name: 'vite:asset-late-urls',
-    renderChunk(code, chunk, output) {
+    renderChunk: forChunksWith(PLACEHOLDER_START, function (code, chunk, output) {
       return assets.renderInScript(this, code, chunk, output)
-    },
+    }),
   }
   const systemWrapper: Plugin = {
     name: 'vite:complete-system-wrap',
-    renderChunk(code, chunk, { format, sourcemap }) {
+    renderChunk: forChunksWith('module.meta.url', (code, chunk, { format, sourcemap }) => {
       const match =
         format === 'system' && code.includes('module.meta.url') && SYSTEM_WRAPPER.exec(code)
       if (!match || match[1].includes(',')) return null
       const end = match.index + match[0].length - 1
       const edits = [{ start: end, end, text: match[1] ? ', module' : 'exports, module' }]
       return editChunk(code, edits, chunk.fileName, { sourcemap })
-    },
+    }),
   }
   return [importMetaUrl, lateUrls, systemWrapper]
 }

@@ -48,6 +48,15 @@ export function filteredOnRolldown(
   }
 }
 
+type RenderChunk = Extract<Plugin['renderChunk'], { handler: unknown }>
+
+/** Rolldown then spares other chunks the copy into JavaScript. Rollup calls the handler for all. */
+export const forChunksWith = (
+  code: string | RegExp,
+  handler: RenderChunk['handler'],
+  order?: 'pre',
+): RenderChunk => ({ handler, order, filter: { code } }) as RenderChunk
+
 /** Whether Rolldown lowers and minifies the chunks itself, with no pass through esbuild. */
 export function finishesNatively(config: ResolvedConfig): boolean {
   const asksForEsbuild = Object.entries(config.esbuild || {}).some(

@@ -6,6 +6,7 @@ import { isFile } from '../../base/paths.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { editChunk, type TextEdit } from '../../syntax/text-edits.ts'
 import { editScript, toHookResult } from '../script/output.ts'
+import { forChunksWith } from './bundler.ts'
 
 const SHEET = '\0subito:sheet:'
 const SERVED = '\0subito:served:'
@@ -38,7 +39,7 @@ export default sheet`
     },
     transform: {
       filter: {
-        code: /["']\s*with\s*(?:\{\s*["']?type\b|\/[/*])|\bimport\s*\((?:[^(),]|\([^()]*\)){1,500},\s*[^\s)]/,
+        code: /["']\s*with\s*(?:\{\s*["']?type\b|\/[/*])|\bimport\s*\((?:[^(),]|\([^()]*\))+,\s*[^\s)]/,
       },
       async handler(code, id) {
         const edits: TextEdit[] = []
@@ -62,7 +63,7 @@ export default sheet`
         return edits.length > 0 ? toHookResult(editScript(code, edits, id)) : null
       },
     },
-    renderChunk(code, chunk, output) {
+    renderChunk: forChunksWith(OPAQUE_IMPORT, (code, chunk, output) => {
       if (!code.includes(OPAQUE_IMPORT)) return null
       const edits = [...code.matchAll(new RegExp(OPAQUE_IMPORT, 'g'))].map(({ index: start }) => ({
         start,
@@ -70,7 +71,7 @@ export default sheet`
         text: 'import',
       }))
       return editChunk(code, edits, chunk.fileName, output)
-    },
+    }),
   }
 }
 

@@ -22,6 +22,7 @@ import {
 } from '../../output/import-map.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { expectedFileName } from '../css/bundle/style-files.ts'
+import { forChunksWith } from './bundler.ts'
 import { HELPER_ID } from './preload-runtime.ts'
 
 const MARKER = '__vite__keepPreload'
@@ -56,9 +57,9 @@ export function preloadPlugin(): Plugin {
       lastingNames.clear()
     },
 
-    renderChunk: {
-      order: 'pre',
-      async handler(code, chunk, { format, sourcemap }, { chunks }) {
+    renderChunk: forChunksWith(
+      MARKER,
+      async function (code, chunk, { format, sourcemap }, { chunks }) {
         if (!code.includes(MARKER)) return null
         const edits = new MagicString(code)
         let helper = ''
@@ -91,7 +92,8 @@ export function preloadPlugin(): Plugin {
         const map = sourcemap ? edits.generateMap({ hires: 'boundary' }).toString() : null
         return { code: edits.toString(), map }
       },
-    },
+      'pre',
+    ),
 
     augmentChunkHash: ({ fileName }) => hashInputs.get(fileName),
 

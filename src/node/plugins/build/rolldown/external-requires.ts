@@ -1,5 +1,6 @@
 import type { NormalizedOutputOptions, Plugin } from 'rollup'
 import { editChunk, type TextEdit } from '../../../syntax/text-edits.ts'
+import { forChunksWith } from '../bundler.ts'
 
 /** In an ES module, Rolldown calls a helper of its own, and only for what is external. */
 const HELPER_CALL = /(?<![\w$.])__require(?:\$\d+)?\(("[^"\\\n]+")\)/g
@@ -15,7 +16,7 @@ export function externalRequiresPlugin(): Plugin {
     name: 'subito:external-requires',
     buildStart: (options) =>
       void (isForNode = 'platform' in options && options.platform === 'node'),
-    async renderChunk(code, chunk, options) {
+    renderChunk: forChunksWith(/require(?:\$\d+)?\("/, async (code, chunk, options) => {
       const calls = [...code.matchAll(options.format === 'es' ? HELPER_CALL : PLAIN_CALL)]
       if (isForNode || options.format === 'cjs' || calls.length === 0) return null
       const { stripLiteral } = await import('strip-literal')
@@ -37,7 +38,7 @@ export function externalRequiresPlugin(): Plugin {
       const imports = [...bindings].map(([source, name]) => `\nimport * as ${name} from ${source};`)
       edits.push({ start: code.length, end: code.length, text: imports.join('') })
       return editChunk(code, edits, chunk.fileName, options)
-    },
+    }),
   }
 }
 

@@ -78,13 +78,15 @@ export function leavePlainSources(
     if (plugin.name !== LOAD_FALLBACK_NAME) return withCompiledCode(plugin, sources, options!)
     return wrapHooks(plugin, (_, load) => {
       return function (...args) {
-        const [id, code] = [args[0] as string, load.apply(this, args) as string]
+        const id = args[0] as string
+        // Rolldown loads every module again for each output.
+        if (sources.has(id)) return { code: sources.get(id), moduleType: languageOf(id) }
+        const code = load.apply(this, args) as string
         const moduleType = plainTypeOf(id, code)
         if (!moduleType) return code
         sources.set(id, code)
-        if (config.build.watch)
-          for (const file of select(id, code, false)!.tsconfig?.sources ?? [])
-            this.addWatchFile(file)
+        const tsconfig = config.build.watch && select(id, code, false)!.tsconfig
+        for (const file of tsconfig ? tsconfig.sources : []) this.addWatchFile(file)
         return { code, moduleType }
       }
     })
