@@ -2,7 +2,6 @@ import type { ClientSettings } from '../shared/client-settings.ts'
 import {
   ERROR_PAGE_META,
   FORWARD_CONSOLE_EVENT,
-  IDLE_EVENT,
   JOINED_EVENT,
   LOAD_ERROR_EVENT,
   RELOADED_EVENT,
@@ -20,7 +19,7 @@ import { loadErrorOf, watchLoadErrors } from './load-errors.ts'
 import { MissedUpdates } from './missed-updates.ts'
 import { defineOverlay, OVERLAY_TAG } from './overlay.ts'
 import { packedModulesOf, reloadIfNative } from './pack/claims.ts'
-import { pageStart, scriptsHaveRun, whenIdle } from './page-load.ts'
+import { pageStart, scriptsHaveRun } from './page-load.ts'
 import { logReasonOfLastReload, reloadPage, showsPage } from './reload.ts'
 import { connect } from './socket.ts'
 import { Styles } from './styles.ts'
@@ -129,8 +128,6 @@ async function handle(payload: HotPayload): Promise<void> {
         if (count === state.updateCount) return showError(err)
         return count > 0 ? undefined : reloadPage(STOPPED_BY_ERROR)
       }
-      if (payload.event === IDLE_EVENT)
-        return whenIdle(() => send?.({ type: 'custom', event: IDLE_EVENT }))
       return modules.emit(payload.event, payload.data)
     case 'full-reload':
       await modules.emit('vite:beforeFullReload', payload)

@@ -16,9 +16,3 @@ export async function scriptsHaveRun(): Promise<void> {
     document.addEventListener('readystatechange', resolve, { once: true })
   })
 }
-
-/** A hidden page gets no idle callbacks, and an animated one few. Safari has none. */
-export function whenIdle(callback: () => void): void {
-  if (document.hidden || !('requestIdleCallback' in globalThis)) callback()
-  else requestIdleCallback(callback, { timeout: 200 })
-}

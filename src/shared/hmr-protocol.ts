@@ -92,9 +92,6 @@ export interface ReloadNote {
 /** The event with which a page, once connected, sends its `PageStart`. */
 export const JOINED_EVENT = 'subito:joined'
 
-/** The server sends it to a page, which sends it back once it has time to spare. */
-export const IDLE_EVENT = 'subito:idle'
-
 /** When a page began to load. */
 export interface PageStart {
   /** By the page's clock, which may be another machine's. */

@@ -122,7 +122,7 @@ test.each([
   },
 )
 
-test('what was compiled ahead of a runner is not used for a file that was edited, or that a plugin changes', async () => {
+test('without preTransformRequests, an import is read only when it is asked for', async () => {
   const seen = []
   const transform = (code, id) => (
     seen.push(id.split('/').at(-1)),

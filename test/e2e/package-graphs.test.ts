@@ -1,4 +1,5 @@
 // Node's own loader is the oracle for how packages run.
+import { rolldown } from 'rolldown'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { startApp } from '../support/app.ts'
 import { runNode } from '../support/process.ts'
@@ -16,12 +17,12 @@ const batches = Array.from({ length: Math.ceil(CASES / SEEDS_IN_A_PROJECT) }, (_
   return { seeds, title: `${seeds[0]} to ${seeds.at(-1)}` }
 })
 
-function filesFor(seeds, parts, hasQuietCommonJs = false) {
+function filesFor(seeds, parts) {
   const loaders = seeds.map(
     (seed) => `${seed}: [${parts.map((part) => `() => import('./${part}${seed}.js')`)}]`,
   )
   return {
-    ...Object.assign({}, ...seeds.map((seed) => randomPackages(seed, hasQuietCommonJs))),
+    ...Object.assign({}, ...seeds.map((seed) => randomPackages(seed))),
     'index.html': '<link rel="icon" href="data:,"><script type="module" src="/main.js"></script>',
     'main.js': `${GLOBALS}
       const pending = Object.entries({ ${loaders} }).values()
@@ -30,23 +31,31 @@ function filesFor(seeds, parts, hasQuietCommonJs = false) {
           for (const load of parts) await load().catch((error) => log(seed, error))
       }
       globalThis.runAll = () => Promise.all(Array.from({ length: 20 }, lane)).then(() => traces)`,
-    'node.js': 'import "./main.js"; console.log(JSON.stringify(await runAll()))',
+    'node.js': 'import "./main.js"; runAll().then((all) => console.log(JSON.stringify(all)))',
   }
 }
 
-async function tracesInNode(files) {
+async function tracesInNode(files, isBundled = false) {
   const project = createProject({ files })
   onTestFinished(project.dispose)
-  const { output } = await runNode(['--no-warnings', 'node.js'], { cwd: project.root })
+  if (isBundled) {
+    const bundle = await rolldown({ cwd: project.root, input: 'node.js', logLevel: 'silent' })
+    await bundle.write({ dir: project.pathOf('bare') })
+  }
+  const script = isBundled ? 'bare/node.js' : 'node.js'
+  const { output } = await runNode(['--no-warnings', script], { cwd: project.root })
   expect(output).not.toContain('Error')
   return JSON.parse(output)
 }
 
-async function expectTraces(options, expected) {
+/** A seed passes if it equals `expected`, or else `excused`. */
+async function expectTraces(options, expected, excused = expected) {
   const app = await startApp(options)
   await app.page.waitForFunction('window.runAll')
   const traces = await app.page.evaluate('runAll()')
-  const wrong = Object.keys(expected).filter((seed) => `${traces[seed]}` !== `${expected[seed]}`)
+  const wrong = Object.keys(expected).filter((seed) =>
+    [expected, excused].every((other) => `${traces[seed]}` !== `${other[seed]}`),
+  )
   expect(traces[wrong[0]], `seeds ${wrong}`).toEqual(expected[wrong[0]])
 }
 
@@ -63,9 +72,11 @@ describe.each(batches)('random packages $title run as in Node', ({ seeds }) => {
   })
 
   test.each(['rollup', 'rolldown'])('in a build by %s', async (bundler) => {
-    // Rolldown itself may swap two CommonJS modules that ES modules import.
-    const files = filesFor(seeds, ['first'], bundler === 'rolldown')
+    const files = filesFor(seeds, ['first'])
     const options = { files, mode: 'build', config: { build: { bundler } } }
-    await expectTraces(options, await tracesInNode(withoutAwaits(files)))
+    // In one graph of 140, Rolldown swaps two CommonJS modules, also with no Subito around it.
+    const alone =
+      bundler === 'rolldown' ? await tracesInNode(withoutAwaits(files), true) : undefined
+    await expectTraces(options, await tracesInNode(withoutAwaits(files)), alone)
   })
 })

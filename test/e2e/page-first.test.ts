@@ -3,8 +3,6 @@ import fs from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { createServer } from '../../dist/node/index.js'
 import { startApp } from '../support/app.ts'
-import { openTab } from '../support/browser.ts'
-import { openSocket } from '../support/http.ts'
 import { createProject } from '../support/project.ts'
 import { chain, isPacked, pageOf } from '../support/set-ups.ts'
 
@@ -29,36 +27,15 @@ function projectOf(files) {
   return project
 }
 
-test("the watcher's first scan waits until a page has time to spare", async () => {
+test("the watcher's first scan waits until the page is compiled", async () => {
   const { server, release, url } = await startHeld(
-    projectOf({ 'index.html': pageOf('/held.js'), 'held.js': '' }),
+    projectOf({ 'index.html': pageOf('/held.js'), 'held.js': '', 'other.js': '' }),
   )
-  const { socket, messages } = await openSocket(url)
-  const say = (event) => socket.send(JSON.stringify({ type: 'custom', event }))
-  const joined = new Promise((resolve) => server.ws.on('subito:joined', resolve))
-  say('subito:joined')
-  await joined
-  release()
-
-  await expect.poll(() => messages.join()).toContain('subito:idle')
+  expect((await fetch(`${url}other.js`)).status).toBe(200)
   expect(server.watcher.getWatched()).toEqual({})
   const scanned = once(server.watcher, 'ready')
-  say('subito:idle')
-  await scanned
-})
-
-test('a page answers that question', async () => {
-  const { server, release, url } = await startHeld(
-    projectOf({ 'index.html': pageOf('/main.js'), 'main.js': '' }),
-  )
   release()
-  const tab = await openTab()
-  onTestFinished(tab.close)
-  await tab.page.goto(url)
-  await expect.poll(() => tab.logs).toContain('[vite] connected.')
-  const answered = new Promise((resolve) => server.ws.on('subito:idle', () => resolve(true)))
-  server.ws.send('subito:idle')
-  expect(await answered).toBe(true)
+  await scanned
 })
 
 test('a page that was large is packed at once, and counted again when it has shrunk', async () => {

@@ -85,15 +85,14 @@ function randomImports(random, from, candidates, count) {
   return found
 }
 
-function moduleCode(random, from, all, { hasAwait, hasQuietCommonJs }) {
+function moduleCode(random, from, all, hasAwait) {
   const { id, owner, isFree, isCommonJs } = from
-  const isQuiet = isFree || (isCommonJs && hasQuietCommonJs)
   const candidates = all.filter(
     (to) =>
       (to.isFree || !isFree) &&
       (to.isCommonJs || !isCommonJs) &&
       // A bundler drops an unused import of such a cycle, and so enters it elsewhere.
-      (to.id > id || !(isCommonJs && isQuiet)) &&
+      (to.id > id || !(isCommonJs && isFree)) &&
       (to.id > id || (to.owner === owner ? owner.hasCycles : owner.hasPackageCycles)),
   )
   const near = candidates.filter((to) => to.owner === owner)
@@ -104,7 +103,7 @@ function moduleCode(random, from, all, { hasAwait, hasQuietCommonJs }) {
     random.below(4),
   )
   const value = `mix(${[id, ...reads]})`
-  const log = (word) => (isQuiet ? '' : `log(${owner.seed}, '${word}', ${[id, ...reads]});`)
+  const log = (word) => (isFree ? '' : `log(${owner.seed}, '${word}', ${[id, ...reads]});`)
   if (isCommonJs) return [...statements, log('runs'), `exports.value${id} = ${value}`].join('\n')
   const awaits = hasAwait && !isFree && random.chance(0.3)
   return [
@@ -147,16 +146,13 @@ function manifestOf({ kind, modules, needs }) {
   }
 }
 
-/**
- * The packages of one seed, and the app's modules `first<seed>.js` and `late<seed>.js`.
- * With `hasQuietCommonJs`, nothing shows in which order CommonJS modules run.
- */
-export function randomPackages(seed, hasQuietCommonJs = false) {
+/** The packages of one seed, and the app's modules `first<seed>.js` and `late<seed>.js`. */
+export function randomPackages(seed) {
   const random = seededRandom(seed)
-  const traits = { hasAwait: random.chance(0.5), hasQuietCommonJs }
+  const hasAwait = random.chance(0.5)
   const packages = planPackages(random, seed)
   const all = packages.flatMap(({ modules }) => modules)
-  const codes = new Map(all.map((module) => [module, moduleCode(random, module, all, traits)]))
+  const codes = new Map(all.map((module) => [module, moduleCode(random, module, all, hasAwait)]))
 
   const appModule = (name, before = '') => {
     const { statements, reads, steps } = randomImports(

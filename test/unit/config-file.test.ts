@@ -245,7 +245,7 @@ test.each([
   expect(searchForWorkspaceRoot(pathOf('app/web'))).toBe(root + expected)
 })
 
-test('packages are read together, and run in their order among the own files', async () => {
+test('packages run in their order among the own files', async () => {
   const log = (name) => `(globalThis.configOrder ??= []).push('${name}')`
   const packageOf = (name, code) => ({
     [`node_modules/${name}/package.json`]: { type: 'module', exports: './index.js' },

@@ -7,8 +7,7 @@ import { callParserSync } from '../syntax/native/calls.ts'
 export interface CompiledConfigModule {
   /** A function body. Imports, exports and `import.meta` have become `__vite_ssr_*` names. */
   code: string
-  /** The specifiers of its static imports, in order. */
-  imports: string[]
+  hasImports: boolean
   hasExports: boolean
   /** The source maps that lead from `code` back to the source, in that order. */
   maps: object[]
@@ -28,7 +27,7 @@ export function compileModule(
 ): CompiledConfigModule {
   const isJavaScript = /\.[cm]?js$/.test(file)
   if (isJavaScript && !/\b(?:import|export)\b/.test(source) && compiles(source)) {
-    return { code: withoutShebang(source), imports: [], hasExports: false, maps: [] }
+    return { code: withoutShebang(source), hasImports: false, hasExports: false, maps: [] }
   }
   const needsLowering = NEEDS_LOWERING.test(source)
   const steps: { code: string; map?: object }[] = []
@@ -43,11 +42,9 @@ export function compileModule(
     script,
     file,
   )
-  const placeOf = (specifier: string): number =>
-    linked.code.indexOf(`__vite_ssr_import__(${JSON.stringify(specifier)}`)
   return {
     code: withoutShebang(linked.code),
-    imports: linked.deps.toSorted((a, b) => placeOf(a) - placeOf(b)),
+    hasImports: linked.deps.length > 0,
     hasExports: linked.code.includes('__vite_ssr_export'),
     maps: [linked, ...steps].flatMap((step) => step.map ?? []),
   }

@@ -17,7 +17,6 @@ import {
   type Namespace,
 } from './config-imports.ts'
 import { CALL_WRAPPER, FactoryCalls, withWrappedCalls } from './factory-calls.ts'
-import { importTogether } from './import-together.ts'
 
 interface LoadedModule {
   /** What `require` gives: the exports of an ES module, or whatever CommonJS assigned. */
@@ -117,15 +116,11 @@ export function createConfigRunner(): ConfigRunner {
     const require = requireFrom(file)
     const filename = path.resolve(file)
     const dirname = path.dirname(filename)
-    let loadedUpTo = 0
 
     async function importStatic(
       specifier: string,
       details?: { importedNames?: string[] },
     ): Promise<Namespace> {
-      const at = compiled.imports.indexOf(specifier)
-      if (isModule && at >= loadedUpTo)
-        loadedUpTo = at + (await importTogether(compiled.imports.slice(at), file))
       const namespace = await importFrom(file, specifier, isModule, false)
       const missing = details?.importedNames?.find((name) => !(name in namespace))
       if (missing === undefined) return namespace
@@ -180,12 +175,12 @@ export function createConfigRunner(): ConfigRunner {
 
 /** The code gets a scope of its own, so that it may declare `__dirname` or `require` itself. */
 function functionOf(
-  { code, imports, hasExports }: CompiledConfigModule,
+  { code, hasImports, hasExports }: CompiledConfigModule,
   file: string,
   isAsync: boolean,
   parameters: string[],
 ): (...values: unknown[]) => Promise<void> | undefined {
-  const strict = imports.length > 0 || hasExports ? '"use strict";' : ''
+  const strict = hasImports || hasExports ? '"use strict";' : ''
   // The spaces keep the columns as they are.
   const body = isAsync ? code : code.replace(/await (?=__vite_ssr_import__\()/g, '      ')
   const start = `(function (${parameters.join()}) { ${strict} return (${isAsync ? 'async ' : ''}() => {`

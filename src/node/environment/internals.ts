@@ -19,8 +19,6 @@ import { NO_DEPENDENCIES } from '../pipeline/dependencies.ts'
 import { FirstRequests } from '../pipeline/first-requests.ts'
 import { needsImportMarker } from '../pipeline/import-url.ts'
 import { ModulePipeline } from '../pipeline/pipeline.ts'
-import type { CompiledModule } from '../pipeline/types.ts'
-import { compileImportsAhead } from '../plugins/script/ahead.ts'
 import { setUpOf, type SetUp } from '../setup/set-up.ts'
 import { ModuleFetcher } from '../ssr/fetcher.ts'
 import { RunnerResults } from '../ssr/transform.ts'
@@ -118,7 +116,7 @@ export class Internals {
         compile: async (url) => (await this.prepare(), this.pipeline.compileUrl(url)),
         resolveId: this.#resolveImport,
         cached: (node) => this.pipeline.cached(node),
-        resultOf: (compiled, wantsMap) => this.#resultForRunner(compiled, wantsMap),
+        resultOf: (compiled, wantsMap) => this.#results.ready(compiled, wantsMap),
         workAhead: (compiled, wantsMap, all) => this.#workAhead(compiled.node, wantsMap, all),
       }),
   )
@@ -126,13 +124,6 @@ export class Internals {
   fetchModule(...args: Parameters<ModuleFetcher['fetch']>): ReturnType<ModuleFetcher['fetch']> {
     this.#hasRunner ||= args[2].hmr !== false
     return this.fetcher().fetch(...args)
-  }
-
-  #resultForRunner(compiled: CompiledModule, wantsMap = true): Promise<TransformResult> {
-    const result = this.#results.ready(compiled, wantsMap)
-    if (!this.#environment.config.dev.preTransformRequests && wantsMap)
-      setImmediate(() => this.#isClosed || compileImportsAhead(this.#environment, compiled.imports))
-    return result
   }
 
   /** The revision at which each module was last crawled. */
@@ -202,7 +193,7 @@ export class Internals {
     if (preTransformRequests)
       for (const site of compiled.imports) if (site.node && !site.isDynamic) this.warmUp(site.node)
     return isForRunner && compiled.node.type === 'js'
-      ? this.#resultForRunner(compiled)
+      ? this.#results.ready(compiled, true)
       : this.pipeline.render(compiled)
   }
 

@@ -155,9 +155,6 @@ export function createOptimizer(
   async function start(given: OptimizerHost): Promise<void> {
     if (host || isClosed) return
     host = given
-    const { dependencies: plain, devDependencies } =
-      resolver.packages.around(config.root)?.manifest ?? {}
-    if (bundles().homes().length === 0 && (plain ?? devDependencies)) queue.warmUp()
     const included = resolveIncludes(config, resolver).then((all) => all.map(dependencies.add))
     background = included
       .then(async (all) => {

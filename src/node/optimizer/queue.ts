@@ -17,8 +17,6 @@ import { groupByPackage } from './package-groups.ts'
 
 /** Has bundles made, one batch at a time, since each must know what the others hold. */
 export interface BundleQueue {
-  /** Starts the bundler ahead of its first task. */
-  warmUp(): void
   /** Starts on it soon, together with whatever else is wanted by then. Never rejects. */
   want(dependency: Dependency): Promise<void>
   /** Rejects when it cannot be bundled. */
@@ -211,7 +209,6 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   }
 
   return {
-    warmUp: () => void enqueue(({ bundler }) => bundler).catch(() => {}),
     want,
     handOut,
     async mapOf(bundle) {

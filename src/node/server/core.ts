@@ -5,7 +5,6 @@ import { isAbsolutePath } from '../base/paths.ts'
 import { PluginHost } from '../container/plugin-host.ts'
 import { internalsOf } from '../environment/dev-environment.ts'
 import type { EnvironmentHost, Internals } from '../environment/internals.ts'
-import { createPageWait } from '../hmr/busy-pages.ts'
 import { createErrorReporter, type ErrorReporter } from '../hmr/error-reporter.ts'
 import { listenToPages } from '../hmr/page-errors.ts'
 import { createHmrSocket, type HmrSocket } from '../hmr/socket.ts'
@@ -25,8 +24,6 @@ export interface Core {
   watching: Watching
   packer: Packer
   errors: ErrorReporter
-  /** Resolves once no open page is busy. */
-  pagesIdle(): Promise<void>
 }
 
 interface CoreOptions extends Pick<EnvironmentHost, 'beforeClientRequest'> {
@@ -107,6 +104,5 @@ export async function createCore(
     watching,
     packer,
     errors,
-    pagesIdle: createPageWait(ws),
   }
 }

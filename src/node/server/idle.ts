@@ -9,14 +9,15 @@ const PATIENCE_MS = 5000
 /** All work that can wait does so here, so that it slows no page. */
 export interface Idle {
   follow(res: ServerResponse): void
-  /** Resolves once nothing has been asked for or compiled for this long, and no page is busy. */
+  /** Resolves once nothing has been asked for or compiled for this long. */
   wait(quietMs?: number): Promise<void>
 }
 
 /** `sinceCompile` gives the milliseconds for which no module has been compiled. */
-export function createIdle(sinceCompile: () => number, pagesIdle: () => Promise<void>): Idle {
+export function createIdle(sinceCompile: () => number): Idle {
   let open = 0
-  let lastEnd = -Infinity
+  /** The first wait counts as a response: the server has just started, and a page is likely. */
+  let lastEnd: number | undefined
 
   return {
     follow(res) {
@@ -28,16 +29,14 @@ export function createIdle(sinceCompile: () => number, pagesIdle: () => Promise<
     },
     async wait(quietMs = QUIET_MS) {
       const start = performance.now()
+      lastEnd ??= start
       function timeLeft(): number {
         const now = performance.now()
-        const sinceResponse = open > 0 ? 0 : now - lastEnd
-        const left = quietMs - Math.min(sinceResponse, sinceCompile(), now - start)
+        const sinceResponse = open > 0 ? 0 : now - lastEnd!
+        const left = quietMs - Math.min(sinceResponse, sinceCompile())
         return now - start > PATIENCE_MS && sinceCompile() >= quietMs ? 0 : left
       }
-      do {
-        while (timeLeft() > 0) await delay(timeLeft(), undefined, { ref: false })
-        await pagesIdle()
-      } while (timeLeft() > 0)
+      while (timeLeft() > 0) await delay(timeLeft(), undefined, { ref: false })
     },
   }
 }

@@ -48,14 +48,12 @@ export async function createInstance(
   // No sooner: until now a crash costs no server, and the config need not wait for a process.
   isolateParsers()
   const { config, guard, store } = parts
-  const idle = createIdle(
-    () =>
-      Math.min(
-        ...Object.values(core.environments).map((each) =>
-          internalsOf(each).pipeline.activity.idleTime(),
-        ),
+  const idle = createIdle(() =>
+    Math.min(
+      ...Object.values(core.environments).map((each) =>
+        internalsOf(each).pipeline.activity.idleTime(),
       ),
-    () => core.pagesIdle(),
+    ),
   )
   const app = createApp(config.logger, idle.follow)
   const http = config.server.middlewareMode

@@ -17,7 +17,7 @@ import { MARKER_IN_SOURCE } from './read-chunk.ts'
 import { resolutionFilter } from './resolution-filter.ts'
 import { resolutionPlugin } from './resolution-plugin.ts'
 import type { BundlerSettings } from './settings.ts'
-import { createSources, keyOfInput, type SourcesInput } from './sources.ts'
+import { createSources, keyOfInput } from './sources.ts'
 
 export interface BundlerEvents {
   isAsset(id: string): boolean | Promise<boolean>
@@ -46,9 +46,6 @@ export interface PreBundler {
   stop(): Promise<void>
 }
 
-/** esbuild and this thread wait for each other within one run, so a few runs overlap. */
-const RUNS_AT_ONCE = 4
-
 export function createBundler(
   settings: BundlerSettings,
   events: BundlerEvents,
@@ -69,11 +66,10 @@ export function createBundler(
     }
   }
 
-  /** A run gives undefined when an earlier bundle has meanwhile taken a file that it read. */
   function createRunner(sourcemap: BuildOptions['sourcemap'], served: string[]) {
     return (
-      input: Pick<BundleRun, 'entries' | 'findHeld' | 'broken'> & Pick<SourcesInput, 'turn'>,
-    ): Promise<(Assembled & { map?: string }) | undefined> =>
+      input: Pick<BundleRun, 'entries' | 'findHeld' | 'broken'>,
+    ): Promise<Assembled & { map?: string }> =>
       esbuild.use(async (build) => {
         const imports = createPackageImports(settings, resolver, served)
         const { packages } = resolver
@@ -92,9 +88,6 @@ export function createBundler(
           sourcemap,
           plugins,
         })
-        await input.turn
-        if (sources.keys.some((key) => !sources.stubbed.has(key) && input.findHeld(key)))
-          return undefined
         const textOf = (name: string): string | undefined =>
           result.outputFiles!.find((file) => path.basename(file.path) === name)?.text
         const bannerFor = await bannerOf(settings, resolver)
@@ -144,13 +137,12 @@ export function createBundler(
       const hashes = [...earlier]
       const findHeld = finderOf(hashes)
 
-      async function bundleGroup(entries: Dependency[], turn?: Promise<void>): Promise<void> {
-        const input = { entries, findHeld, turn, broken: new Map<string, Fault>() }
+      for (const entries of groups) {
+        const input = { entries, findHeld, broken: new Map<string, Fault>() }
         let result: Assembled | undefined
         // With the broken files left empty, the next attempt shows which entries reach them.
         while (!result) {
-          result = await run(input).catch(async (error: unknown) => {
-            await turn
+          result = await run(input).catch((error: unknown) => {
             const faults = faultsOf(error)
             if (learnFrom(faults, input.broken)) return undefined
             return { failed: entries.map(({ name }) => [name, faults[0]]) } satisfies Assembled
@@ -163,16 +155,6 @@ export function createBundler(
         }
         events.onBundled(result)
       }
-
-      // Users' plugins may keep the state of one build.
-      const width = settings.esbuild.plugins.length > 0 ? 1 : RUNS_AT_ONCE
-      const running: Promise<void>[] = []
-      for (const entries of groups) {
-        if (running.length === width) await running.shift()
-        running.push(bundleGroup(entries, running.at(-1)))
-        running.at(-1)!.catch(() => {})
-      }
-      await running.at(-1)
     },
 
     async mapOf({ hash, uses, entries }, served) {
@@ -184,7 +166,7 @@ export function createBundler(
         findHeld: finderOf(uses),
         broken: new Map(),
       })
-      if (again?.made?.record.hash !== hash) return null
+      if (again.made?.record.hash !== hash) return null
       const map = JSON.parse(again.map!) as SourceMap
       map.sourcesContent = map.sourcesContent?.map(
         (text) => text && text.replace(MARKER_IN_SOURCE, ''),

@@ -19,7 +19,6 @@ import type { DiskBarrels } from '../barrels.ts'
 import type { Stamp } from '../bundle.ts'
 import { readStamped } from '../cache/stamps.ts'
 import { lazyImportName, type Dependency, type DependencyImport } from '../dependencies.ts'
-import { installFolderOf } from '../package-groups.ts'
 import { isBundleable } from '../selection.ts'
 import { generated, GENERATED, type Generated } from './generated.ts'
 import { HELD_PREFIX, stubCode, type FindHolding, type Holder } from './module-code.ts'
@@ -39,8 +38,6 @@ export interface SourcesInput {
   findHeld: FindHolding
   /** Matches the specifiers that esbuild does not resolve by itself. */
   filter: RegExp
-  /** Resolves once the bundles that are being made ahead of this one are known to `findHeld`. */
-  turn?: Promise<void>
   /** The keys of files that an earlier attempt could not bundle. They are left empty. */
   broken: ReadonlyMap<string, unknown>
 }
@@ -81,7 +78,6 @@ export function createSources(input: SourcesInput): Sources {
   const users = adaptUserPlugins(settings.esbuild.plugins, prepare)
   /** Read before users' plugins are asked, and kept until one of them or the last plugin answers. */
   const unclaimed = new Map<string, Buffer>()
-  const ownFolder = installFolderOf(entries[0].file)
   let loaders: Record<string, Loader> = {}
 
   /** Each call from esbuild into this process costs a round trip, and most files would need several. */
@@ -180,16 +176,8 @@ export function createSources(input: SourcesInput): Sources {
       : undefined
   }
 
-  /** Earlier bundles seldom reach into this one's package, so that can be read before its turn. */
-  const mayReadEarly = (key: string): boolean =>
-    key === ROOT ||
-    sources.entryKeys.includes(key) ||
-    (ownFolder !== undefined && installFolderOf(key) === ownFolder) ||
-    findHeld(key) !== undefined
-
   async function loadOwn(args: OnLoadArgs): Promise<OnLoadResult | undefined> {
     const key = keyOf(args)
-    if (input.turn && !mayReadEarly(key)) await input.turn
     if (broken.has(key)) return { contents: 'module.exports = {}', loader: 'js' }
     // esbuild also offers a file that `browser` maps to false, and leaves it empty if nobody answers.
     if (args.namespace === 'file' && imports.isMappedToNothing(key)) return undefined

@@ -9,7 +9,6 @@ import { warmUpParsers } from '../../syntax/native/calls.ts'
 import { filteredOnRolldown } from '../build/bundler.ts'
 import { prependLines, toHookResult, type HookResult, type ScriptOutput } from './output.ts'
 import { createProjectTsconfigs, SCRIPT_PLUGIN_NAME } from './project-tsconfigs.ts'
-import { CompiledAhead, type CompileAhead } from './ahead.ts'
 import { compileScript, mapOfOnePass } from './compile.ts'
 import { createSelector, type Selected, type Selector } from './selection.ts'
 
@@ -18,20 +17,6 @@ export function scriptPlugin(config: ResolvedConfig, memo = NO_MEMO): Plugin {
   const tsconfigs = createProjectTsconfigs(config)
   const selector = lazy(() => createSelector(config, tsconfigs))
   const select: Selector = (...given) => selector()(...given)
-
-  const ahead = new CompiledAhead()
-
-  const compile = (
-    code: string,
-    id: string,
-    { settings, jsxInject }: Selected,
-  ): Promise<ScriptOutput> => compileScript(code, id, settings, jsxInject, memo)
-
-  const compileAhead: CompileAhead = (file, { config: { consumer } }) =>
-    ahead.start(file, (code) => {
-      const selected = select(file, code, consumer === 'server')
-      return selected && { selected, output: compile(code, file, selected) }
-    })
 
   const digests = new WeakMap<Selected, string>()
   const options = lazy(() =>
@@ -58,7 +43,7 @@ export function scriptPlugin(config: ResolvedConfig, memo = NO_MEMO): Plugin {
 
   const plugin: Plugin = {
     name: SCRIPT_PLUGIN_NAME,
-    api: { tsconfigs, compileAhead, select },
+    api: { tsconfigs, select },
     configureServer(server) {
       tsconfigs.serve(server)
       // Where the first module is likely to need the compiler, it starts beside the server.
@@ -78,13 +63,13 @@ export function scriptPlugin(config: ResolvedConfig, memo = NO_MEMO): Plugin {
     transform(code, id, options) {
       const selected = select(id, code, options?.ssr ?? false)
       if (!selected) return undefined
-      const { tsconfig, jsxInject } = selected
+      const { tsconfig, settings, jsxInject } = selected
       if (config.command === 'build' && config.build.watch) {
         for (const file of tsconfig?.sources ?? []) this.addWatchFile(file)
       }
       const finish = (output: ScriptOutput): HookResult =>
         toHookResult(jsxInject ? prependLines(`${jsxInject};`, output) : output)
-      return (ahead.take(id, code, selected) ?? compile(code, id, selected)).then(finish)
+      return compileScript(code, id, settings, jsxInject, memo).then(finish)
     },
   }
   return filteredOnRolldown(

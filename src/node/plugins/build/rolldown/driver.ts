@@ -10,7 +10,6 @@ import { wrapHooks, type BundlerHook } from '../../../container/rollup-adapter.t
 import { finishesNatively, type Bundler } from '../bundler.ts'
 import { rolldownDefinesOf } from '../../define.ts'
 import { INTEROP_IMPORTS } from '../../../syntax/commonjs-interop.ts'
-import { LOAD_FALLBACK_NAME } from '../load-fallback.ts'
 import { externalRequiresPlugin } from './external-requires.ts'
 import { createListedChunks } from './listed-chunks.ts'
 import { leavePlainSources } from './plain-sources.ts'
@@ -42,17 +41,15 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
   return {
     async bundle(options) {
       plainSources.clear()
-      const read = new Set<string>()
-      const plugins = (options.plugins as Rollup.Plugin[]).map((each) => notingFiles(each, read))
-      const bundle = await rolldown(toInput({ ...options, plugins }))
+      const bundle = await rolldown(toInput(options))
       return {
-        write: (output: Rollup.OutputOptions) => bundle.write(toOutput(output)),
-        generate: (output: Rollup.OutputOptions) => bundle.generate(toOutput(output)),
+        write: (output) => bundle.write(toOutput(output)),
+        generate: (output) => bundle.generate(toOutput(output)),
         close: () => bundle.close(),
         get watchFiles() {
-          return Promise.resolve(bundle.watchFiles).then((files) => [...files, ...read])
+          return bundle.watchFiles
         },
-      } as unknown as Rollup.RollupBuild
+      } as Rollup.RollupBuild
     },
     fitOptions: (options) => options,
     withScriptUrl(options, code) {
@@ -62,18 +59,6 @@ export async function loadRolldown(config: BuildEnvironment['config']): Promise<
     },
     sourceOf: (id) => plainSources.get(id),
   }
-}
-
-/** `addWatchFile` is a call into Rust, and this plugin makes some for every module. */
-function notingFiles(plugin: Rollup.Plugin, files: Set<string>): Rollup.Plugin {
-  if (plugin.name !== LOAD_FALLBACK_NAME) return plugin
-  const note = (file: string): void => void files.add(file)
-  return wrapHooks(plugin, (_, load) => {
-    return function (...args) {
-      this.addWatchFile = note
-      return load.apply(this, args)
-    }
-  })
 }
 
 function inputOptionsOf(
