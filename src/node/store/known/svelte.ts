@@ -34,6 +34,7 @@ interface Warning {
 interface SvelteOptions {
   compilerOptions: Record<string, unknown> & { warningFilter?(warning: Warning): boolean }
   emitCss?: boolean
+  compiler?: unknown
   dynamicCompileOptions?: unknown
   stats?: unknown
   onwarn?: unknown
@@ -74,12 +75,12 @@ export function storeSvelteCompiler(
 /** The hook for `.svelte.js` modules has no state. A warning of its own keeps a result out of the store. */
 export function keysOfSvelteModules(handler: Callable, parts: KeyParts): HookKeys {
   const { checkout, config } = parts
-  const { compilerOptions, dynamicCompileOptions, onwarn, experimental }: SvelteOptions = apiIn(
-    config.plugins,
-  ).options
+  const { compiler, compilerOptions, dynamicCompileOptions, onwarn, experimental }: SvelteOptions =
+    apiIn(config.plugins).options
   if (experimental?.sendWarningsToBrowser) throw new NotPure('it sends its warnings to the browser')
   const used = Object.entries(compilerOptions).filter(([name]) => !BY_FILE_NAME.includes(name))
   const given = {
+    compiler,
     compilerOptions: Object.fromEntries(used),
     dynamicCompileOptions,
     onwarn,
@@ -95,7 +96,7 @@ function apiIn(plugins: readonly Plugin[]): Plugin['api'] {
 
 function digestOfPlugin(code: Callable, parts: KeyParts): string {
   const owner = definerOf(code, '@sveltejs/vite-plugin-svelte', parts)
-  assertTested(owner, ['6.2', '7.3'])
+  assertTested(owner, ['6.2', '7.4'])
   return parts.installed.digestOf([owner])
 }
 
@@ -166,8 +167,8 @@ function keyOfCall(
   map: unknown,
   { checkout, config }: KeyParts,
 ): string {
-  const { compilerOptions, emitCss, dynamicCompileOptions, stats } = options
-  const given = { compilerOptions, emitCss, dynamicCompileOptions, stats }
+  const { compiler, compilerOptions, emitCss, dynamicCompileOptions, stats } = options
+  const given = { compiler, compilerOptions, emitCss, dynamicCompileOptions, stats }
   const places = [filename, cssId, `${resolvePath()}/`].map(checkout.relative)
   const text = describe(given, { text: checkout.relative })
   return (
