@@ -1,5 +1,5 @@
 // Packages act as they do under Node's own loader. `package-graphs.test.ts` searches further.
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { describeApp } from '../support/app.ts'
 import { buildable } from '../support/build.ts'
 import { packageFiles } from '../support/packages.ts'
@@ -151,24 +151,44 @@ describeApp(
   body,
 )
 
-test('a build loads only the members of a barrel that it needs, unless one reaches a cycle', async () => {
+describe.each(['rollup', 'rolldown'])('a build by %s', (bundler) => {
   const barrel = (name, member) =>
     packageFiles(
       name,
       { ...PADS, 'index.js': `export * from './own.js'\n${WIDE}`, 'own.js': member },
       { type: 'module', sideEffects: false },
     )
-  const project = buildable({
-    bundler: 'rollup',
-    files: {
-      'index.html': '<script type="module" src="/main.js"></script>',
-      'main.js': `import { own } from 'plain'; import { own as other } from 'cyclic'; alert([own, other])`,
-      ...barrel('plain', `export { default as own } from './pad1.js'`),
-      ...barrel('cyclic', `import { pad1 } from './index.js'; export const own = () => pad1`),
-    },
+  const projectWith = (main) =>
+    buildable({
+      bundler,
+      files: {
+        'index.html': '<script type="module" src="/main.ts"></script>',
+        'main.ts': main,
+        ...barrel('plain', `export { default as own } from './pad1.js'`),
+        ...barrel('cyclic', `import { pad1 } from './index.js'; export const own = () => pad1`),
+        'node_modules/plain/patch.js': 'export default "patched"',
+      },
+    })
+
+  test('loads only the members of a barrel that it needs, unless one reaches a cycle', async () => {
+    const project = projectWith(
+      `import { own } from 'plain'; import { own as other } from 'cyclic'; alert([own, other] as unknown)`,
+    )
+    const seen = []
+    const transform = { filter: { id: /\/pad\d+\.js$/ }, handler: (_, id) => void seen.push(id) }
+    await project.build({ plugins: [{ name: 'seen', transform }] })
+    const padsOf = (name) => seen.filter((id) => id.includes(`/${name}/pad`)).length
+    expect([padsOf('plain'), padsOf('cyclic')]).toEqual([1, 60])
   })
-  const seen = []
-  await project.build({ plugins: [{ name: 'seen', transform: (_, id) => void seen.push(id) }] })
-  const padsOf = (name) => seen.filter((id) => id.includes(`/${name}/pad`)).length
-  expect([padsOf('plain'), padsOf('cyclic')]).toEqual([1, 60])
+
+  test.each(['load', 'transform'])(
+    'follows a barrel as a `%s` hook has changed it',
+    async (hook) => {
+      const project = projectWith(`import { pad2 } from 'plain'; alert(pad2)`)
+      const handler = () => WIDE.replace('./pad2.js', './patch.js')
+      const plugin = { name: 'patch', [hook]: { filter: { id: /plain\/index\.js$/ }, handler } }
+      const { output } = await project.build({ plugins: [plugin] })
+      expect(output[0].code).toContain('patched')
+    },
+  )
 })

@@ -10,6 +10,8 @@ export interface BundlerTraits {
   minifies: boolean
   /** It takes `rolldownOptions` as they are, and plugins that are written in Rust. */
   isNative: boolean
+  /** `this.load` also loads all that the module imports. */
+  loadsImports: boolean
   /** A rebuild leaves out the transforms of modules that have not changed. */
   cachesModules: boolean
 }
@@ -21,6 +23,7 @@ const traitsWith = (name: BundlerTraits['name'], isNative: boolean): BundlerTrai
   replacesDefines: isNative,
   minifies: isNative,
   isNative,
+  loadsImports: isNative,
   cachesModules: !isNative,
 })
 const [ROLLUP, ROLLDOWN] = [traitsWith('rollup', false), traitsWith('rolldown', true)]

@@ -2,6 +2,7 @@ import type { Plugin, PluginOption, ResolvedConfig } from '../../api/plugin-api.
 import { bundlerOf } from '../../compat/bundlers.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
 import { integrityPlugin } from '../html/integrity.ts'
+import { barrelsPlugin } from './barrels.ts'
 import { chunkImportMapPlugin } from './chunk-import-map.ts'
 import { commonjsPlugin } from './commonjs.ts'
 import { externalInteropPlugin } from './external-interop.ts'
@@ -12,7 +13,6 @@ import { manifestPlugin } from './manifest.ts'
 import { preloadRuntimePlugin } from './preload-runtime.ts'
 import { preloadPlugin } from './preload.ts'
 import { reportPlugins } from './report.ts'
-import { barrelsPlugin } from './rollup/barrels.ts'
 import { nameCollisionsPlugin } from './rollup/name-collisions.ts'
 import { namespaceCallsPlugin } from './rollup/namespace-calls.ts'
 import { repeatedExportsPlugin } from './rollup/repeated-exports.ts'
@@ -49,7 +49,7 @@ export function buildPlugins(
       preloadRuntimePlugin(),
       forRollup(namespaceCallsPlugin()),
       preloadPlugin(),
-      forRollup(barrelsPlugin(resolver)),
+      barrelsPlugin(resolver),
       externalInteropPlugin(resolver),
       forRollup(nameCollisionsPlugin()),
       forRollup(repeatedExportsPlugin()),

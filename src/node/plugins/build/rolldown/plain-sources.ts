@@ -7,6 +7,7 @@ import type * as Rollup from 'rollup'
 import type { BuildEnvironment, Plugin } from '../../../api/plugin-api.ts'
 import { attempt } from '../../../base/attempt.ts'
 import { isInNodeModules } from '../../../base/paths.ts'
+import { andThen } from '../../../base/promises.ts'
 import { escapeRegExp } from '../../../base/text.ts'
 import { isNativePlugin } from '../../../compat/native-plugins.ts'
 import { compileHookFilter } from '../../../container/filter.ts'
@@ -17,6 +18,7 @@ import { SCRIPT_PLUGIN_NAME } from '../../script/project-tsconfigs.ts'
 import type { Selected, Selector } from '../../script/selection.ts'
 import { languageOf, type OxcLanguage } from '../../script/settings.ts'
 import { callParserSync } from '../../../syntax/native/calls.ts'
+import { BARRELS_PLUGIN_NAME, type BarrelsApi } from '../barrels.ts'
 
 type OxcSettings = Pick<TransformOptions, 'jsx' | 'typescript'>
 type Config = BuildEnvironment['config']
@@ -39,6 +41,9 @@ const JUDGED_BY_SOURCE = new Set([
   'subito:import-attributes',
 ])
 
+/** A source is plain only if these have nothing to do for it. */
+const AFTER_COMPILING = new Set([SCRIPT_PLUGIN_NAME, BARRELS_PLUGIN_NAME])
+
 /**
  * Gives the plugins, and Rolldown's `transform` options. Undefined where no source can be plain.
  * `sources` gets the text of each plain source, by its id.
@@ -57,6 +62,9 @@ export function leavePlainSources(
 
   const names = Object.keys(config.define ?? {}).map((key) => escapeRegExp(key.split('.')[0]))
   const notPlain = new RegExp([NOT_PLAIN, ...names.filter((name) => name !== 'import')].join('|'))
+  const tracer = plugins.find(({ name }) => name === BARRELS_PLUGIN_NAME)?.api as
+    | BarrelsApi
+    | undefined
   const matchesOptions = createOptionsTest(options)
   let isSeenByHook = (_id: string, _code: string): boolean => true
 
@@ -70,7 +78,7 @@ export function leavePlainSources(
   }
 
   function adapt(plugin: Rollup.Plugin): Rollup.Plugin {
-    if (plugin.name === SCRIPT_PLUGIN_NAME) {
+    if (AFTER_COMPILING.has(plugin.name)) {
       const hook = plugin.transform as Extract<Rollup.Plugin['transform'], { handler: unknown }>
       const filter = { ...hook.filter, moduleType: ['js'] }
       return { ...plugin, transform: { ...hook, filter } }
@@ -84,10 +92,13 @@ export function leavePlainSources(
         const code = load.apply(this, args) as string
         const moduleType = plainTypeOf(id, code)
         if (!moduleType) return code
-        sources.set(id, code)
-        const tsconfig = config.build.watch && select(id, code, false)!.tsconfig
-        for (const file of tsconfig ? tsconfig.sources : []) this.addWatchFile(file)
-        return { code, moduleType }
+        return andThen(tracer?.barrelsIn(code, id) ?? [], (barrels) => {
+          if (barrels.length > 0) return code
+          sources.set(id, code)
+          const tsconfig = config.build.watch && select(id, code, false)!.tsconfig
+          for (const file of tsconfig ? tsconfig.sources : []) this.addWatchFile(file)
+          return { code, moduleType }
+        })
       }
     })
   }
@@ -132,7 +143,7 @@ function createHookTest(plugins: Plugin[]): (id: string, code: string) => boolea
   const given = plugins.filter(Boolean)
   if (given.some(seesAll)) return () => true
   const tests = sortedHooks(given, 'transform').flatMap(({ plugin: { name }, filter }) => {
-    if (name === SCRIPT_PLUGIN_NAME) return []
+    if (AFTER_COMPILING.has(name)) return []
     // Expressions can negate a test of the code, so an id alone does not rule them out.
     const matches = Array.isArray(filter) ? undefined : compileHookFilter(filter)
     if (!matches) return () => true
