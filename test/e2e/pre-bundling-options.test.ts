@@ -196,3 +196,45 @@ test('pre-bundling goes on when esbuild’s process is killed, in a run or betwe
   expect(await app.page.evaluate('import("/late.js").then((m) => m.default)')).toBe('two')
   expect(app.output()).toContain('killed true')
 })
+
+test('a barrel of components is traced, unless a plugin may change it or a member reaches a cycle', async () => {
+  const names = Array.from({ length: 30 }, (_, at) => `Icon${at}`)
+  const library = (name, script) =>
+    packageFiles(
+      name,
+      {
+        'index.js': names
+          .map((each) => `export { default as ${each} } from './${each}.svelte'`)
+          .join('\n'),
+        ...Object.fromEntries(
+          names.map((each) => [`${each}.svelte`, `<script>${script}</script>`]),
+        ),
+      },
+      { ...ESM, sideEffects: false },
+    )
+  const app = await startApp({
+    files: {
+      'index.html': PAGE,
+      'main.js': `import { Icon1 } from 'plain'; import { Icon2 } from 'cyclic'; import { Icon3 } from 'patched'
+        window.seen = [Icon1, Icon2, Icon3]`,
+      'vite.config.js': `const compile = (code, id) => {
+          const name = id.split('/').slice(-2).join('/')
+          console.log('compiles', name)
+          return code.replace(/<.?script>/g, '') + ';export default ' + JSON.stringify(name)
+        }
+        const patch = (code) => code.replace('./Icon3', './Icon4')
+        export default { optimizeDeps: { extensions: ['.svelte'], rolldownOptions: { plugins: [
+          { name: 'compile', transform: { filter: { id: /svelte$/ }, handler: compile } },
+          { name: 'patch', transform: { filter: { id: /patched.index/ }, handler: patch } },
+        ] } } }`,
+      ...library('plain', ''),
+      ...library('cyclic', 'import "./index.js"'),
+      ...library('patched', ''),
+    },
+  })
+  await expect
+    .poll(() => app.page.evaluate('window.seen'))
+    .toEqual(['plain/Icon1.svelte', 'cyclic/Icon2.svelte', 'patched/Icon4.svelte'])
+  const countOf = (name) => app.output().split(`compiles ${name}/`).length - 1
+  await expect.poll(() => ['plain', 'cyclic', 'patched'].map(countOf)).toEqual([1, 30, 29])
+})

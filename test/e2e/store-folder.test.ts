@@ -36,6 +36,22 @@ function projectWith(files = {}, cache = 'store-home') {
   }
 }
 
+test('still serves when a plugin forces pre-bundling, as that of Svelte does in each new checkout', async () => {
+  const project = projectWith({
+    'forcing.config.js': `import config from './vite.config.js'
+      const forcing = { name: 'forcing', configResolved: (resolved) => void (resolved.optimizeDeps.force = true) }
+      export default { plugins: [forcing, config.plugins] }`,
+    'run.js': `import { createServer } from ${JSON.stringify(new URL('../../dist/node/index.js', import.meta.url))}
+      const server = await createServer({ configFile: 'forcing.config.js', server: { middlewareMode: true, ws: false } })
+      console.log((await server.transformRequest('/main.js')).code)
+      await server.close()`,
+  })
+  const run = async () =>
+    (await runNode(['run.js'], { cwd: project.root, env: project.env })).output
+  expect(await run()).toMatch(/writer ran[^]*secret-word/)
+  expect(await run()).toMatch(/^console.log\('secret-word/)
+})
+
 test('is turned off by an option, by --force and by `cache clear`', async () => {
   const off = (group) =>
     `import config from './vite.config.js'\nexport default { ...config, ${group}: { restartCache: false } }`

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { ProjectError } from '../../src/node/base/diagnostics.ts'
 import { definitionsIn } from '../../src/node/config/env.ts'
 import { scanImports } from '../../src/node/optimizer/scan/scan-imports.ts'
+import { scanPage } from '../../src/node/optimizer/scan/scan-page.ts'
 import { looksLikeCommonJs, shapeOf } from '../../src/node/syntax/commonjs-detection.ts'
 import { interopImport } from '../../src/node/syntax/commonjs-interop.ts'
 import { joinSheets } from '../../src/node/syntax/css-sheets.ts'
@@ -54,7 +55,7 @@ const READERS = {
   'scanning JavaScript': [SCRIPTS, (text) => scanImports(text, '/a.js')],
   'scanning TSX': [TYPESCRIPT, (text) => scanImports(text, '/a.tsx')],
   'scanning a component': [PAGES, (text) => scanImports(text, '/a.vue')],
-  'scanning a page': [PAGES, (text) => scanImports(text, '/a.html')],
+  'scanning a page': [PAGES, (text) => scanPage(text, '/a.html')],
   'places in a page': [PAGES, findPlaces],
   'faults in a page': [PAGES, (text) => firstFaultIn(text, '/a.html')],
   srcset: [URLS, (value) => replaceUrls({ name: 'srcset', value }, String)],

@@ -6,11 +6,12 @@ import { decodeText } from '../base/text.ts'
 import { matchAlias } from '../resolver/aliases.ts'
 import { createBarrels, type BarrelHost, type Barrels } from '../resolver/barrels.ts'
 import type { Resolver } from '../resolver/resolver.ts'
-import { outlineOf } from '../syntax/outline.ts'
+import { outlineOf, type Outline } from '../syntax/outline.ts'
 import type { Stamp } from './bundle.ts'
 import { readStamped } from './cache/stamps.ts'
 import { SCRIPT_FILE } from './entry-format.ts'
-import { isExcluded } from './selection.ts'
+import { COMPONENT, scanImports } from './scan/scan-imports.ts'
+import { isBundleable, isExcluded } from './selection.ts'
 
 export interface DiskBarrels extends Barrels {
   /** Of a file that a trace has passed, as it was read. */
@@ -29,7 +30,8 @@ export function createDiskBarrels(
         ? undefined
         : resolver.resolve(specifier, importer, config.resolve),
     async read(file) {
-      if (!SCRIPT_FILE.test(file)) return undefined
+      const isComponent = COMPONENT.test(file) && isBundleable(file, config.optimizeDeps)
+      if (!SCRIPT_FILE.test(file) && !isComponent) return undefined
       const signature = fileSignature(file)
       const { outline, stamp } = await memoize(
         memo(),
@@ -37,7 +39,8 @@ export function createDiskBarrels(
         () => signature,
         async () => {
           const { bytes, stamp } = readStamped(file)
-          return { outline: await outlineOf(decodeText(bytes!), file), stamp }
+          const read = isComponent ? outlineOfComponent : outlineOf
+          return { outline: await read(decodeText(bytes!), file), stamp }
         },
       )
       stamps.set(file, stamp)
@@ -45,4 +48,10 @@ export function createDiskBarrels(
     },
   }
   return { ...createBarrels(host, resolver.packages), stampOf: (file) => stamps.get(file)! }
+}
+
+/** A component is never skipped over, so only its imports matter, for the cycles that they may close. */
+async function outlineOfComponent(text: string, file: string): Promise<Outline> {
+  const imports = (await scanImports(text, file)).imports.map(({ specifier }) => specifier)
+  return { named: [], stars: [], imports, hasBareImport: true, onlyForwards: false }
 }

@@ -5,7 +5,7 @@ import { isAbsolutePath, isInside } from '../base/paths.ts'
 /** JSON holds no raw control character, so these cannot be mistaken for content. */
 const [OWN_FILE, FOLDER] = ['\x01', '\x02']
 /** No compiler escapes these in a string. */
-const PLAIN_PATH = /^[\w ./:@+~-]+$/
+const PLAIN_PATH = /^[\w ()./:=@[\]+~-]+$/
 
 export class Checkout {
   /** The root of the workspace. */

@@ -42,12 +42,16 @@ export class ProjectStore {
   readonly #config: ResolvedConfig
   readonly #options: ProjectStoreOptions
   readonly #debug = createDebug('restart')
+  readonly #isForced: boolean
   #disk: DiskStore | undefined
   #hooks: StoredHooks | undefined
 
   constructor(config: ResolvedConfig, options: ProjectStoreOptions) {
     this.#config = config
     this.#options = options
+    // In a config file the option is about dev. A plugin that sets it later means only the bundles.
+    const { optimizeDeps } = config.command === 'build' ? config.inlineConfig : config
+    this.#isForced = Boolean(optimizeDeps?.force)
     Object.defineProperty(config, STORE, { value: this })
     storeSvelteCompiler(config.plugins, this.parts)
   }
@@ -110,14 +114,13 @@ export class ProjectStore {
   }
 
   #open(): DiskStore {
-    const { command, optimizeDeps, inlineConfig, logger } = this.#config
+    const { logger } = this.#config
     const folder = storeFolder()
     return new DiskStore({
       folder,
       version: shortHash(buildDigest() + process.version),
       limit: storeLimit(),
-      // In a config file, the option is about the dev server's dependencies.
-      isForced: Boolean((command === 'build' ? inlineConfig.optimizeDeps : optimizeDeps)?.force),
+      isForced: this.#isForced,
       debug: this.#debug,
       whenIdle: () => this.whenIdle(),
       onFailure(error) {

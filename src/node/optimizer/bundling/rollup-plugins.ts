@@ -1,5 +1,11 @@
 import path from 'node:path'
-import type { Loader, OnLoadResult, Plugin as EsbuildPlugin, PluginBuild } from 'esbuild'
+import type {
+  Loader,
+  OnLoadArgs,
+  OnLoadResult,
+  Plugin as EsbuildPlugin,
+  PluginBuild,
+} from 'esbuild'
 import type { PartialResolvedId, SourceDescription } from 'rollup'
 import type { Plugin, PluginOption } from '../../api/plugin-api.ts'
 import type { Logger } from '../../base/logger.ts'
@@ -11,6 +17,7 @@ import { flattenPlugins } from '../../container/environment.ts'
 import { compileHookFilter } from '../../container/filter.ts'
 import { sortedHooks } from '../../container/hooks.ts'
 import { chainSourceMaps } from '../../syntax/source-maps.ts'
+import type { Narrowed } from './user-plugins.ts'
 
 type Source = Partial<SourceDescription> & { moduleType?: string }
 type HookCaller = (...args: unknown[]) => Promise<unknown>
@@ -117,9 +124,10 @@ export function asEsbuildPlugin(given: PluginOption[], logger: Logger): EsbuildP
       }
 
       if (loaders.length + transformers.length === 0) return
-      build.onLoad({ filter: /^/, namespace: 'file' }, (args) =>
-        load(normalizePath(args.path), false),
-      )
+      const loadFile = Object.assign((args: OnLoadArgs) => load(normalizePath(args.path), false), {
+        accepts: (id) => [...loaders, ...transformers].some(({ accepts }) => accepts(id)),
+      } satisfies Narrowed)
+      build.onLoad({ filter: /^/, namespace: 'file' }, loadFile)
       build.onLoad({ filter: /^/, namespace: VIRTUAL }, (args) => load(args.path, true))
     },
   }

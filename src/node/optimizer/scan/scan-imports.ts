@@ -1,6 +1,3 @@
-import { isHtmlRequest } from '../../base/file-kinds.ts'
-import { decodePath } from '../../base/module-url.ts'
-import { findModuleScripts } from '../../syntax/html/scripts.ts'
 import { readClauses } from '../../syntax/import-clauses.ts'
 import { lexModule } from '../../syntax/imports.ts'
 import { callParser } from '../../syntax/native/calls.ts'
@@ -16,13 +13,14 @@ export interface ScannedImports {
 type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx'
 
 export const SCANNABLE = /\.(?:[cm]?[jt]s|[jt]sx|html?|vue|svelte|astro)$/
-const COMPONENT = /\.(?:vue|svelte|astro)$/
+export const COMPONENT = /\.(?:vue|svelte|astro)$/
 const COMMENT_OR_SCRIPT = /<!--[^]*?-->|<script\b((?:"[^"]*"|'[^']*'|[^>"'])*)>([^]*?)<\/script>/gi
 const GLOB_CALL = /^\.glob(?:Eager)?\(\s*(\[(?:"[^"]*"|'[^']*'|[^\]"'])*\]|(["'`]).*?\2)/
 const WORKER_URL =
   /\bnew\s+(?:Shared)?Worker\(\s*new\s+URL\(\s*(["'`])([^"'`$]+)\1\s*,\s*import\.meta\.url/g
 const LONGEST_GLOB_CALL = 2000
 
+/** For a script or a component. */
 export async function scanImports(text: string, file: string): Promise<ScannedImports> {
   const found: ScannedImports = { imports: [], globs: [] }
 
@@ -49,12 +47,7 @@ export async function scanImports(text: string, file: string): Promise<ScannedIm
     for (const [, , url] of code.matchAll(WORKER_URL)) found.imports.push({ specifier: url })
   }
 
-  if (isHtmlRequest(file)) {
-    for (const { src, content = '' } of await findModuleScripts(text)) {
-      if (src) found.imports.push({ specifier: decodePath(src) ?? src })
-      else await scanScript(content, 'js', true)
-    }
-  } else if (COMPONENT.test(file)) {
+  if (COMPONENT.test(file)) {
     for (const [, attributes, content] of text.matchAll(COMMENT_OR_SCRIPT)) {
       if (attributes === undefined || /\btype=["']?[\w/+]*json/.test(attributes)) continue
       const src = /\bsrc=["']([^"']+)/.exec(attributes)?.[1]

@@ -4,6 +4,7 @@ import { escapePath } from 'tinyglobby'
 import { hasQuery, withoutQuery } from '../../../shared/urls.ts'
 import type { PluginContainer, ResolvedConfig } from '../../api/plugin-api.ts'
 import { createDebug } from '../../base/debug.ts'
+import { isHtmlRequest } from '../../base/file-kinds.ts'
 import { globFiles } from '../../base/glob.ts'
 import { isAbsolutePath, isFile, isInside, normalizePath, resolvePath } from '../../base/paths.ts'
 import { readText } from '../../base/text.ts'
@@ -11,6 +12,7 @@ import { toArray } from '../../base/values.ts'
 import { entriesOf, namedInputOf } from '../../config/entries.ts'
 import { matchAlias } from '../../resolver/aliases.ts'
 import { SCANNABLE, scanImports } from './scan-imports.ts'
+import { scanPage } from './scan-page.ts'
 
 export interface ScanHost {
   /** Resolving an import is what makes a dependency known. */
@@ -70,7 +72,10 @@ export async function scanModule(
   const isWorker = hasQuery(id, 'worker') || hasQuery(id, 'sharedworker')
   if (!isWorker && AS_DATA.some((name) => hasQuery(id, name))) return []
   if (!isAbsolutePath(file) || !SCANNABLE.test(file) || !isFile(file)) return undefined
-  const { imports, globs } = await scanImports(readText(file), file)
+  const { imports, globs } = await (isHtmlRequest(file) ? scanPage : scanImports)(
+    readText(file),
+    file,
+  )
   const found: { id: string; names?: string[] }[] = []
   for (const patterns of globs)
     for (const match of await expand(patterns, file, config)) found.push({ id: match })
