@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { describeApp } from '../support/app.ts'
+import { describeApp, startApp } from '../support/app.ts'
 
 const LANGUAGES = {
   less: { sign: '@', images: '@{images}' },
@@ -37,4 +37,20 @@ describe.each(Object.entries(LANGUAGES))('in %s', (extension, { sign, images }) 
       expect(ids).toEqual([name, name, name, 'main'])
     })
   })
+})
+
+test('a stored stylesheet is compiled again when a file appears beside its partial', async () => {
+  const app = await startApp({
+    files: {
+      'index.html':
+        '<link rel="icon" href="data:,"><link rel="stylesheet" href="/main.scss"><p></p>',
+      'main.scss': `@use 'parts/part';`,
+      'parts/_part.scss': 'p { background-image: url(a.svg) }',
+      'a.svg': '<svg/>',
+    },
+  })
+  const image = () => app.style('p', 'background-image')
+  await expect.poll(image).toContain(`${app.url}a.svg`)
+  await app.restart({ whileDown: () => app.write('parts/a.svg', '<svg/>') })
+  await expect.poll(image).toContain('/parts/a.svg')
 })

@@ -38,6 +38,16 @@ test("the watcher's first scan waits until the page is compiled", async () => {
   await scanned
 })
 
+test('it does not wait for ever for a hook that never ends', async () => {
+  const { server, release } = await startHeld(projectOf({ 'index.html': '', 'held.js': '' }))
+  const scanned = once(server.watcher, 'ready')
+  const compiling = server.transformRequest('/held.js')
+  await scanned
+  expect(server.watcher.getWatched()).not.toEqual({})
+  release()
+  await compiling
+})
+
 test('a page that was large is packed at once, and counted again when it has shrunk', async () => {
   const app = await startApp({
     files: chain('large', 120),

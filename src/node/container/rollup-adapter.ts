@@ -47,9 +47,6 @@ const BUNDLER_HOOKS = [
 /** Their hooks last as long as whole graphs take to load, which is no stall. */
 const WAITS_FOR_OTHERS = new Set(['commonjs', 'vite:worker', 'vite:worker-import-meta-url'])
 
-/** Frameworks run whole builds in these. */
-const MAY_RUN_BUILDS = new Set(['writeBundle', 'closeBundle'])
-
 const RESOLVERS = new Set(['resolveId', 'resolveDynamicImport'])
 
 export type BundlerHook = (typeof BUNDLER_HOOKS)[number]
@@ -128,8 +125,7 @@ export function toRollupPlugins(
       // Rollup takes the first answer. Vue's `false` would leave a page or a worker out of a rebuild.
       if (name === 'shouldTransformCachedModule') return andThen(answer, (must) => must || null)
       const result = isWindows && RESOLVERS.has(name) ? andThen(answer, withNormalId) : answer
-      const mayBeLong = WAITS_FOR_OTHERS.has(plugin.name) || MAY_RUN_BUILDS.has(name)
-      return mayBeLong ? result : watchStall(result, plugin.name, name)
+      return WAITS_FOR_OTHERS.has(plugin.name) ? result : watchStall(result, plugin.name, name)
     }
   }
 

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import type { ViteDevServer } from '../api/plugin-api.ts'
 import { formatError } from '../base/diagnostics.ts'
 import { lazy } from '../base/lazy.ts'
@@ -19,6 +20,8 @@ export interface StartUp {
 
 /** Longer than a page takes between getting its entry and asking for its first route. */
 const LULL_MS = 1500
+/** A hook may never end, or wait for an edit, and then the server is never idle. */
+const LATEST_SCAN_MS = 5000
 
 export function createStartUp(
   { config, optimizers, store }: SetUp,
@@ -65,9 +68,11 @@ export function createStartUp(
     proceed: lazy(() => {
       void warmUp()
         .catch((error: unknown) => config.logger.warn(`Could not warm up: ${formatError(error)}`))
-        .then(() => idle.wait())
-        .then(() => {
+        .then(async () => {
+          const quiet = idle.wait()
+          await Promise.race([quiet, delay(LATEST_SCAN_MS, undefined, { ref: false })])
           watching.start()
+          await quiet
           if (!isClosed) store.logHint(performance.now() - createdAt)
         })
     }),

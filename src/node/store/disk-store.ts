@@ -59,15 +59,9 @@ export class DiskStore {
     this.#options = options
   }
 
-  /** No key is worth computing then. */
-  isEmpty(): boolean {
-    if (this.#options.isForced) return true
-    if (!this.#isOpen) this.#open()
-    return this.#segments.length === 0
-  }
-
   get(key: string): Buffer | undefined {
-    if (this.isEmpty()) return undefined
+    if (this.#options.isForced) return undefined
+    if (!this.#isOpen) this.#open()
     const prefix = prefixOf(key)
     let value: Buffer | undefined
     let latest = -Infinity

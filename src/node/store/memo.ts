@@ -3,8 +3,7 @@ import { keyOf, type DiskStore } from './disk-store.ts'
 
 /** While there is no store, nothing is kept. */
 export function memoIn(store: () => DiskStore | undefined): Memo {
-  const getBytes: Memo['getBytes'] = (slot, inputs) =>
-    store()?.isEmpty() === false ? store()!.get(keyOf(`${slot}\0${inputs()}`)) : undefined
+  const getBytes: Memo['getBytes'] = (slot, inputs) => store()?.get(keyOf(`${slot}\0${inputs()}`))
   const putBytes: Memo['putBytes'] = (slot, inputs, result) =>
     store()?.put(() => {
       const value = result()

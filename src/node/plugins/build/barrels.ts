@@ -1,8 +1,9 @@
 /** Leads the project's named imports past the barrels of packages, whose other modules the bundler then never loads. */
 import type { PluginContext, ResolvedId } from 'rollup'
-import type { Plugin } from '../../api/plugin-api.ts'
+import type { Plugin, ResolvedConfig } from '../../api/plugin-api.ts'
 import { isInNodeModules } from '../../base/paths.ts'
 import type { Awaitable } from '../../base/promises.ts'
+import { isPlainObject, toArray } from '../../base/values.ts'
 import { bundlerOf } from '../../compat/bundlers.ts'
 import { createBarrels, type Barrels } from '../../resolver/barrels.ts'
 import type { Resolver } from '../../resolver/resolver.ts'
@@ -49,10 +50,12 @@ function createSkipper(resolver: Resolver): Plugin {
       handler: (final) => void (plugins = [final.plugins].flat(9) as Plugin[]),
     },
     buildStart() {
-      const load: Load = bundlerOf(this.environment.config).loadsImports
+      const { config } = this.environment
+      const { loadsImports } = bundlerOf(config)
+      const load: Load = loadsImports
         ? (module) => loadAlone(this, plugins, module)
         : (module) => this.load(module)
-      tracer = createTracer(this, load, resolver)
+      tracer = createTracer(this, load, resolver, loadsImports ? listedInChunks(config) : [])
     },
     transform: {
       // Only the project waits for packages, so that no two transforms can wait for each other.
@@ -81,8 +84,20 @@ function createSkipper(resolver: Resolver): Plugin {
   }
 }
 
+/** Rollup loads these itself. Rolldown's chunks can follow only a barrel that is imported. */
+function listedInChunks({ build }: ResolvedConfig): string[] {
+  return toArray(build.rollupOptions.output).flatMap(({ manualChunks }) =>
+    isPlainObject(manualChunks) ? (Object.values(manualChunks).flat() as string[]) : [],
+  )
+}
+
 /** Modules are found and read through the plugins, which may change them. */
-function createTracer(context: PluginContext, load: Load, { packages }: Resolver): Tracer {
+function createTracer(
+  context: PluginContext,
+  load: Load,
+  { packages }: Resolver,
+  loadedWhole: string[],
+): Tracer {
   const resolutions = new Map<string, ResolvedId>()
 
   async function resolve(specifier: string, importer: string): Promise<string | undefined> {
@@ -102,7 +117,7 @@ function createTracer(context: PluginContext, load: Load, { packages }: Resolver
 
   const barrels = createBarrels({ resolve, read }, packages)
   /** By specifier, as its first importer resolves it. It spares most modules a look. */
-  const largeness = new Map<string, Awaitable<boolean>>()
+  const largeness = new Map<string, Awaitable<boolean>>(loadedWhole.map((each) => [each, false]))
 
   function isLarge(specifier: string, importer: string): Awaitable<boolean> {
     const find = async (): Promise<boolean> => {
