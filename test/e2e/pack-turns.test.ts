@@ -44,6 +44,9 @@ const files = {
     '/large/1.js',
     '<script type="importmap">{"imports":{"/large/3.js":"/small/99.js"}}</script>',
   ),
+  'waiting.html': pageOf('/@vite/client', '<script>import("/waiting.js")</script>'),
+  'waiting.js': 'import "./held.js"',
+  'held.js': 'export {}',
   'a.css': 'p { color: red }',
   'node_modules/counted/package.json': { name: 'counted', version: '1.0.0' },
   'node_modules/counted/index.js': 'exports.runs = globalThis.runs = (globalThis.runs ?? 0) + 1',
@@ -219,10 +222,7 @@ test('a backend’s entry with an obstacle gets native modules, even with server
 
 test('a turn to packs reloads a page whose native modules are still loading', async () => {
   const app = await start()
-  app.write('waiting.html', pageOf('/@vite/client', '<script>import("/waiting.js")</script>'))
-  app.write('waiting.js', 'import "./held.js"')
   const held = new Promise((resolve) => app.page.route('**/held.js', resolve))
-  app.write('held.js', 'export {}')
   await app.goto('waiting.html')
   await Promise.all([held, app.connected()])
   await app.touch('/entry.html')
