@@ -208,6 +208,7 @@ test.each([
   [{ 'package.json': '{ "a": 1, }' }, 'npm@11.0.0', 'package.json:1:11'],
   [{ 'pnpm-workspace.yaml': 'a: [' }, 'pnpm@10.0.0', 'This is not valid YAML'],
   [{ 'yarn.lock': '', 'bun.lock': '' }, 'npm@11.0.0', 'lockfiles of yarn and bun'],
+  [{ 'pnpm-lock.yaml': '' }, 'pnpm@11.0.2', 'Use 11.0.3 or later'],
   [{ 'bun.lock': '' }, 'npm@11.0.0', '`bun --version` fails'],
   [{ 'yarn.lock': '__metadata:\n' }, 'yarn@1.22.0', 'Another major version of yarn'],
   [{ 'pnpm-lock.yaml': "lockfileVersion: '6.0'" }, 'pnpm@10.0.0', 'Another major version of pnpm'],

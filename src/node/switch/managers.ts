@@ -19,6 +19,7 @@ export interface Manager {
   name: ManagerName
   major: number
   minor: number
+  patch: number
   /** The one that is there, or else the one that an install writes. */
   lockfile: string
 }
@@ -36,13 +37,14 @@ export function managerOf(root: string, given?: string, earlier?: string): Manag
     shell: isWindows,
     encoding: 'utf8',
   })
-  const version = /^(\d+)\.(\d+)\.\d/m.exec(stdout ?? '')
+  const version = /^(\d+)\.(\d+)\.(\d+)/m.exec(stdout ?? '')
   if (!version) {
     const message = `This project uses ${name}, but \`${name} --version\` fails here. Install it, or name another with --manager.\n${stderr ?? ''}`
     throw new ProjectError('NO_MANAGER', message.trimEnd())
   }
   const lockfile = lockfileIn(root, name) ?? LOCKFILES[name].at(-1)!
-  const manager = { name, major: Number(version[1]), minor: Number(version[2]), lockfile }
+  const [major, minor, patch] = version.slice(1).map(Number)
+  const manager = { name, major, minor, patch, lockfile }
   assertReadsLockfile(root, manager)
   return manager
 }
@@ -83,6 +85,13 @@ function assertReadsLockfile(root: string, { name, major, lockfile }: Manager): 
   if (!isOtherFormat) return
   const message = `Another major version of ${name} wrote this lockfile, and ${name} ${major} would rewrite it all. Use that version, or update the lockfile first with \`${name} install\`.`
   throw new ProjectError('OTHER_LOCKFILE', message, { file })
+}
+
+/** These releases leave a tarball's path out of the lockfile, and then ask the registry for it. */
+export function assertLocksTarballs({ name, major, minor, patch }: Manager): void {
+  if (name !== 'pnpm' || major !== 11 || minor !== 0 || patch >= 3) return
+  const message = `Nothing was changed. pnpm 11.0.${patch} cannot install a tarball from its own lockfile. Use 11.0.3 or later, also in package.json's "packageManager".`
+  throw new ProjectError('OUTDATED_TOOL', message)
 }
 
 /** On Windows the managers are batch files, which need a shell, and a shell takes one string. */

@@ -7,7 +7,7 @@ import { packOwnTarball } from '../scaffold/own-tarball.ts'
 import { applySetting, mergeChanges, revertChange, type SettingChange } from './changes.ts'
 import { createDraft } from './draft.ts'
 import { install } from './install.ts'
-import { managerOf } from './managers.ts'
+import { assertLocksTarballs, managerOf } from './managers.ts'
 import { dockerNotes, trackIgnored, untrack } from './other-machines.ts'
 import {
   digestOf,
@@ -50,6 +50,7 @@ export async function switchProject(folder: string, options: SwitchOptions): Pro
     throw new ProjectError('NO_VITE', message)
   }
 
+  assertLocksTarballs(manager)
   const outdated = new Set(users.flatMap((file) => outdatedTools(toolsOf(root, file))))
   if (outdated.size > 0)
     throw new ProjectError('OUTDATED_TOOL', `Nothing was changed. ${[...outdated].join(' ')}`)
