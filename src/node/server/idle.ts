@@ -36,7 +36,8 @@ export function createIdle(sinceCompile: () => number): Idle {
         const left = quietMs - Math.min(sinceResponse, sinceCompile())
         return now - start > PATIENCE_MS && sinceCompile() >= quietMs ? 0 : left
       }
-      while (timeLeft() > 0) await delay(timeLeft(), undefined, { ref: false })
+      for (let left = timeLeft(); left > 0; left = timeLeft())
+        await delay(left, undefined, { ref: false })
     },
   }
 }

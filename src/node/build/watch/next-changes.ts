@@ -51,8 +51,8 @@ export async function nextChanges(
       const rest = (time: number): Promise<void> => delay(time, undefined, { signal: pace.closed })
       await rest(pace.quietMs)
       // One save is several events.
-      if (watch.quietFor() < pace.quietMs && watch.hears)
-        await rest(pace.quietMs - watch.quietFor())
+      const left = pace.quietMs - watch.quietFor()
+      if (left > 0 && watch.hears) await rest(left)
       wasQuiet = isCovered && watch.hears && watch.quietFor() >= pace.quietMs - 1
     } finally {
       watch.close()
