@@ -2,6 +2,7 @@
 // on finding and linking files, and in CommonJS a part that is imported on first use stays lazy.
 import fs from 'node:fs'
 import path from 'node:path'
+import { init, parse } from 'es-module-lexer'
 import { build } from 'esbuild'
 
 const ENTRIES = {
@@ -12,6 +13,20 @@ const ENTRIES = {
 
 /** Needed on every start, and so inlined although users install them too: for types, or on demand. */
 const INLINED_DEPENDENCIES = ['@jridgewell/trace-mapping', 'chokidar', 'magic-string', 'picomatch']
+
+const FROM_CODE_CACHE =
+  "require('./code-cache.cjs').requireCompiled(require.resolve('./subito.cjs'), (...args) => import(args[0], args[1]))"
+
+/** A function can call `import()` only if the code that made it can: see `withHostImport`. */
+const EVALUATOR_APART = {
+  name: 'evaluator-apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/evaluator\.ts$/ }, ({ resolveDir }) =>
+      path.basename(resolveDir) === 'runner'
+        ? { path: './runner-evaluator.cjs', external: true }
+        : undefined,
+    ),
+}
 
 export async function buildNode(root) {
   const { dependencies, peerDependencies } = JSON.parse(
@@ -33,12 +48,13 @@ export async function buildNode(root) {
     ([name, file]) => `exports['${name}'] = () => require('./${file}')`,
   )
 
-  const buildCommonJs = (name, contents) =>
+  const buildCommonJs = (name, contents, plugins) =>
     build({
       ...common,
       stdin: { contents, resolveDir: path.join(root, 'src/node') },
       outfile: path.join(outdir, name),
       format: 'cjs',
+      plugins,
       mainFields: ['module', 'main'],
       // The last two are optional helpers of ws.
       external: [
@@ -53,7 +69,7 @@ export async function buildNode(root) {
     })
 
   const [bundle, listing, runner] = await Promise.all([
-    buildCommonJs('subito.cjs', loaders.join('\n')),
+    buildCommonJs('subito.cjs', loaders.join('\n'), [EVALUATOR_APART]),
     build({
       ...common,
       entryPoints: Object.fromEntries(
@@ -78,6 +94,8 @@ export async function buildNode(root) {
     buildCommonJs('parser-relay.cjs', "import './syntax/native/relay.ts'"),
     buildCommonJs('sass-thread.cjs', "import './plugins/css/preprocessors/sass-thread.ts'"),
     buildCommonJs('check-process.cjs', "import './switch/check/child.ts'"),
+    buildCommonJs('runner-evaluator.cjs', "export * from '../shared/runner/evaluator.ts'"),
+    buildCommonJs('code-cache.cjs', "export * from './cli/code-cache.ts'"),
   ])
 
   // One character beyond ASCII would double the size of the whole source in memory.
@@ -85,7 +103,7 @@ export async function buildNode(root) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   fs.writeFileSync(
     bundleFile,
-    fs.readFileSync(bundleFile, 'utf8').replace(/[\x80-\uffff]/g, escape),
+    (await withHostImport(fs.readFileSync(bundleFile, 'utf8'))).replace(/[\x80-\uffff]/g, escape),
   )
 
   for (const name of Object.keys(ENTRIES)) {
@@ -94,7 +112,7 @@ export async function buildNode(root) {
     const code = `import { createRequire } from 'node:module'
 
 const require = createRequire(import.meta.url)
-export const { ${names} } = require('./subito.cjs')['${name}']()
+export const { ${names} } = ${name === 'cli' ? FROM_CODE_CACHE : "require('./subito.cjs')"}['${name}']()
 `
     fs.writeFileSync(path.join(outdir, `${name}.js`), code)
   }
@@ -102,6 +120,18 @@ export const { ${names} } = require('./subito.cjs')['${name}']()
     path.join(outdir, 'THIRD-PARTY-LICENSES.txt'),
     licencesOf(root, Object.keys({ ...bundle.metafile.inputs, ...runner.metafile.inputs })),
   )
+}
+
+/** Code that V8 takes from a cache cannot call `import()`: see cli/code-cache.ts. */
+async function withHostImport(code) {
+  await init()
+  const [imports] = parse(code)
+  for (const { type, importStart: at } of imports.toReversed())
+    if (type === 'dynamic')
+      code = `${code.slice(0, at)}hostImport${code.slice(at + 'import'.length)}`
+  const declaration =
+    'const hostImport = module.hostImport ?? ((...args) => import(args[0], args[1]));'
+  return code.replace("'use strict';", (directive) => directive + declaration)
 }
 
 function licencesOf(root, inputs) {

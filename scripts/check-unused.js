@@ -5,7 +5,7 @@ import { globSync } from 'tinyglobby'
 
 /** Their users are outside this repository, or in generated code. */
 const PUBLIC =
-  /^src\/(?:node\/(?:api\/|index\.ts|module-runner\.ts|cli\/index\.ts)|client\/(?:client\.ts|pack\/runtime\.ts|build\/))/
+  /^src\/(?:node\/(?:api\/|index\.ts|module-runner\.ts|cli\/(?:index|code-cache)\.ts)|client\/(?:client\.ts|pack\/runtime\.ts|build\/))/
 const EXPORT = /^export (?:async |abstract )?(function|const|class|interface|type)\*? ([\w$]+)/gm
 
 const root = path.join(import.meta.dirname, '..')

@@ -3,7 +3,7 @@ import http2 from 'node:http2'
 import { expect, onTestFinished, test } from 'vitest'
 import { startBackend } from '../support/http.ts'
 import { runNode, startNode } from '../support/process.ts'
-import { CLI, createProject, REPOSITORY } from '../support/project.ts'
+import { CAN_LINK, CLI, createProject, REPOSITORY } from '../support/project.ts'
 
 const APP = {
   'web/index.html': '<script type="module" src="/main.js"></script>',
@@ -203,6 +203,44 @@ test('an idle server gives the memory of its start back', async () => {
   expect(await heap()).toBeGreaterThan(80)
   await expect.poll(heap, { interval: 600 }).toBeLessThan(30)
 })
+
+test.runIf(CAN_LINK)(
+  'compiled code is kept in a private folder, and a damaged or exposed copy is not run',
+  async () => {
+    const project = projectWith({
+      'temp/.keep': '',
+      'vite.config.js': `import { createRequire } from 'node:module'
+        import 'vite'
+        const copies = Object.values(createRequire(import.meta.url).cache).filter(({ id }) => id.endsWith('subito.cjs'))
+        console.log(copies.map((copy) => copy.hostImport ? 'compiled' : 'plain').join())
+        export default { root: 'web' }`,
+    })
+    const folder = project.pathOf(`temp/subito-code-${process.getuid()}`)
+    async function build(env) {
+      const { code, output } = await project.run('build', {
+        TMPDIR: project.pathOf('temp'),
+        ...env,
+      })
+      expect(code, output).toBe(0)
+      return output.split('\n')[0]
+    }
+    expect(await build({ NODE_DISABLE_COMPILE_CACHE: '1' })).toBe('plain')
+    expect(fs.existsSync(folder)).toBe(false)
+
+    expect(await build()).toBe('compiled')
+    const file = `${folder}/${fs.readdirSync(folder)}`
+    const { ino } = fs.statSync(file)
+    expect(await build()).toBe('compiled')
+    expect(fs.statSync(file).ino).toBe(ino)
+
+    fs.writeFileSync(file, fs.readFileSync(file).fill(0, 1000))
+    expect(await build()).toBe('compiled')
+    expect(fs.statSync(file).ino).not.toBe(ino)
+
+    fs.chmodSync(folder, 0o777)
+    expect(await build()).toBe('plain')
+  },
+)
 
 test('with compiled code from another install, stack traces name this one', async () => {
   const project = projectWith({
