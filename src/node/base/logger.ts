@@ -52,8 +52,8 @@ export function createLogger(level: LogLevel = 'info', options: LoggerOptions = 
   function write(type: LogType, message: string, { clear, timestamp }: LogOptions = {}): void {
     if (!shows(type)) return
     if (clear) clearScreen(type)
-    const time = colors.dim(new Date().toTimeString().slice(0, 8))
-    const line = timestamp ? `${time} ${TINTS[type](colors.bold(prefix))} ${message}` : message
+    const time = timestamp && colors.dim(new Date().toTimeString().slice(0, 8))
+    const line = time ? `${time} ${TINTS[type](colors.bold(prefix))} ${message}` : message
     output[type === 'info' ? 'log' : type](line)
   }
 
