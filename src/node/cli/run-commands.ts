@@ -8,6 +8,7 @@ import { formatError, toDiagnostic } from '../base/diagnostics.ts'
 import type { Logger } from '../base/logger.ts'
 import { subitoVersion } from '../base/package-info.ts'
 import { withoutUndefined } from '../base/values.ts'
+import { startBundlerEarly } from './early-bundler.ts'
 import { keepCompiledCode, optimizeSparingly } from './engine-tuning.ts'
 import type { Flags } from './flags.ts'
 import type { Profiler } from './profiler.ts'
@@ -17,6 +18,7 @@ import { returnSpareMemory } from './spare-memory.ts'
 const CLOSING_TIME_MS = 5000
 
 export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
+  const handOver = await startBundlerEarly(flags)
   const { createServer } = await import('../server/create-server.ts')
   // A promise that a plugin forgot is worth a message, but not the server's life.
   process.on('unhandledRejection', (error) => console.error(formatError(error)))
@@ -24,6 +26,7 @@ export async function runDev(flags: Flags, profiler?: Profiler): Promise<void> {
     ...projectOptions(flags),
     ...given({ server: servingOptions(flags), optimizeDeps: given({ force: flags.force }) }),
   })
+  await handOver?.(server.config)
   closeOnSignal(() => server.close())
   await server.listen()
   // Bun reports a version of V8, and has neither its flags nor its statistics.

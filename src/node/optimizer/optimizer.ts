@@ -13,7 +13,7 @@ import { depsFolderOf, type Bundle } from './bundle.ts'
 import { createChangeWatch } from './cache/change-watch.ts'
 import { createDependencies, type Dependency, type DependencyImport } from './dependencies.ts'
 import { bundlePlugin, NAMESPACE_PREFIX, STAR_EXPORTS_PREFIX } from './plugin.ts'
-import { createBundleQueue } from './queue.ts'
+import { createBundleQueue, type BundleQueue } from './queue.ts'
 import { resolveIncludes } from './scan/includes.ts'
 import type { ScanHost } from './scan/scan.ts'
 import { createSelection, isBundleable } from './selection.ts'
@@ -27,7 +27,7 @@ export interface OptimizerHost extends ScanHost {
   invalidateModules(): void
 }
 
-export interface Optimizer {
+export interface Optimizer extends Pick<BundleQueue, 'adopt'> {
   plugin: Plugin
   /** Resolves once `include` is known. Bundling what no page has asked for goes on behind it. */
   start(host: OptimizerHost): Promise<void>
@@ -43,6 +43,8 @@ export interface Optimizer {
   /** Whether the module's default export is a `module.exports`. It never waits for a bundle. */
   needsInterop(id: string): boolean | Promise<boolean>
   mayBeMocked(): boolean
+  /** False when `memberOf` would find no name. */
+  hasMembers(id: string): Awaitable<boolean>
   /** The module to import one name from, if that is better than the dependency's own. */
   memberOf(id: string, name: string): Awaitable<{ id: string; position: number } | undefined>
   starExportsId(id: string): string
@@ -132,12 +134,14 @@ export function createOptimizer(
     return dependencies.formatOf(dependency)
   }
 
+  const staysWhole = ({ member, written }: Dependency): boolean =>
+    Boolean(mayBeMocked() || member || config.optimizeDeps.needsInterop?.includes(written))
+
   function memberOf(
     whole: Dependency,
     member: string,
   ): Awaitable<{ dependency: Dependency; position: number } | undefined> {
-    if (mayBeMocked()) return undefined
-    if (whole.member || config.optimizeDeps.needsInterop?.includes(whole.written)) return undefined
+    if (staysWhole(whole)) return undefined
     const at = (position: number): { dependency: Dependency; position: number } => ({
       dependency:
         dependencies.at(whole.file, member) ??
@@ -207,6 +211,7 @@ export function createOptimizer(
       }),
       ...changes.hooks,
     },
+    adopt: queue.adopt,
     start,
     idFor(found) {
       const known = dependencies.at(found.file)
@@ -231,6 +236,14 @@ export function createOptimizer(
     needsInterop(id) {
       const dependency = ids.parse(id) && dependencyOf(id)
       return dependency ? andThen(formatOf(dependency), (format) => format !== 'module') : false
+    },
+    hasMembers(id) {
+      const whole = dependencyOf(id)
+      if (!whole || staysWhole(whole)) return false
+      return andThen(
+        barrels.isLarge(whole.file),
+        (isLarge) => isLarge || andThen(formatOf(whole), (format) => format === 'mixed'),
+      )
     },
     memberOf(id, name) {
       const whole = dependencyOf(id)

@@ -10,6 +10,7 @@ import type { Resolver } from '../resolver/resolver.ts'
 import type { BundleSet } from './bundle-set.ts'
 import type { Bundle } from './bundle.ts'
 import type { Assembled } from './bundling/assemble.ts'
+import type { BundlerThread } from './bundling/bundler-thread.ts'
 import type { PreBundler } from './bundling/bundler.ts'
 import { explainFault, fileOf, type Fault } from './bundling/failures.ts'
 import type { DependencyRegistry, Dependency } from './dependencies.ts'
@@ -17,6 +18,8 @@ import { groupByPackage } from './package-groups.ts'
 
 /** Has bundles made, one batch at a time, since each must know what the others hold. */
 export interface BundleQueue {
+  /** Takes over a thread that was started early, and ends it if nothing needs bundling. */
+  adopt(thread: BundlerThread): void
   /** Starts on it soon, together with whatever else is wanted by then. Never rejects. */
   want(dependency: Dependency): Promise<void>
   /** Rejects when it cannot be bundled. */
@@ -67,15 +70,18 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   let gathering: Dependency[] | undefined
   let last: Promise<unknown> = Promise.resolve()
   let session: Session | undefined
+  let spare: BundlerThread | undefined
   let linger: NodeJS.Timeout | undefined
   let lastResultAt = 0
   let isClosed = false
 
   function startSession(): Session {
     const events = { isAsset: (id: string) => config.assetsInclude(id), onFault, onBundled }
+    const thread = spare
+    spare = undefined
     const starting = import('./bundling/start-bundler.ts')
     return {
-      bundler: starting.then(({ startBundler }) => startBundler(config, events)),
+      bundler: starting.then(({ startBundler }) => startBundler(config, events, thread)),
       known: new Set(),
     }
   }
@@ -83,7 +89,8 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   function endSession(): void {
     clearTimeout(linger)
     session?.bundler.then((bundler) => bundler.stop()).catch(() => {})
-    session = undefined
+    void spare?.stop()
+    session = spare = undefined
   }
 
   function endSessionLater(): void {
@@ -209,6 +216,11 @@ export function createBundleQueue(parts: QueueParts): BundleQueue {
   }
 
   return {
+    adopt(thread) {
+      if (session || isClosed) return void thread.stop()
+      spare = thread
+      endSessionLater()
+    },
     want,
     handOut,
     async mapOf(bundle) {

@@ -15,6 +15,8 @@ export interface Dependencies {
   needsInterop(id: string): boolean | Promise<boolean>
   /** Whether a test runner may put an ES module of its own in a dependency's place. */
   mayBeMocked(): boolean
+  /** False when `memberOf` would find no name. */
+  hasMembers(id: string): Awaitable<boolean>
   /** The module to import one name from, if that is better than the dependency's own. */
   memberOf(id: string, name: string): Awaitable<BarrelMember | undefined>
   /** A module with the named exports of a CommonJS dependency, for `export *`. */
@@ -35,6 +37,7 @@ export const NO_DEPENDENCIES: Dependencies = {
   isChunk: () => false,
   needsInterop: () => false,
   mayBeMocked: () => false,
+  hasMembers: () => false,
   memberOf: () => undefined,
   starExportsId: (id) => id,
   namespaceId: (id) => id,

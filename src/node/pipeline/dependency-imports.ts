@@ -32,10 +32,11 @@ export async function importDependency(
   const rest: Clause[] = []
   const opening = (some: Clause[]): string =>
     `${keyword} { ${some.map(({ imported, local }) => `${imported} as ${local}`).join(', ')} } from `
+  const isWhole =
+    clauses.some(({ imported }) => imported === '*') || !(await dependencies.hasMembers(id))
   for (const clause of clauses) {
     const name = /^(["']?)([\w$]+)\1$/.exec(clause.imported)?.[2]
-    const isWhole = !name || clauses.some(({ imported }) => imported === '*')
-    const member = !isWhole && (await dependencies.memberOf(id, name))
+    const member = !isWhole && name && (await dependencies.memberOf(id, name))
     if (!member) {
       rest.push(clause)
       continue

@@ -14,7 +14,7 @@ export type Lookup =
   /** A module that the linker names itself. */
   | [kind: 'node', id: string]
   | [kind: 'member', of: number, name: string, answer: [id: string, position: number] | null]
-  | [kind: 'interop', of: number, answer: boolean]
+  | [kind: 'hasMembers' | 'needsInterop', of: number, answer: boolean]
   | [kind: 'expect', of: number]
 
 export class LookupLog {
@@ -34,7 +34,14 @@ export class LookupLog {
   /** A context that writes here what it is asked. */
   noting(context: LinkContext): LinkContext {
     const { resolveImport, dependencies } = context
-    const noted: Pick<Dependencies, 'memberOf' | 'needsInterop' | 'expect'> = {
+    const asking = (kind: 'hasMembers' | 'needsInterop') => (id: string) =>
+      andThen(dependencies[kind](id), (answer) => {
+        this.lookups.push([kind, this.numberOf(id), answer])
+        return answer
+      })
+    const noted: Partial<Dependencies> = {
+      hasMembers: asking('hasMembers'),
+      needsInterop: asking('needsInterop'),
       memberOf: (id, name) =>
         andThen(dependencies.memberOf(id, name), (member) => {
           const answer = member ? ([member.id, member.position] as [string, number]) : null
@@ -42,11 +49,6 @@ export class LookupLog {
           if (member) this.#lead(lookup, member.id)
           else this.lookups.push(lookup)
           return member
-        }),
-      needsInterop: (id) =>
-        andThen(dependencies.needsInterop(id), (answer) => {
-          this.lookups.push(['interop', this.numberOf(id), answer])
-          return answer
         }),
       expect: (id) => {
         this.lookups.push(['expect', this.numberOf(id)])
@@ -122,9 +124,10 @@ function hasSameAnswer(
         if (member) nodes.push(graph.ensureNode(member.id))
         return true
       })
-    case 'interop':
+    case 'hasMembers':
+    case 'needsInterop':
       return andThen(
-        dependencies.needsInterop(nodes[lookup[1]].id!),
+        dependencies[lookup[0]](nodes[lookup[1]].id!),
         (answer) => answer === lookup[2],
       )
     case 'expect':

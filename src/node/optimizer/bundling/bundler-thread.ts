@@ -8,14 +8,18 @@ export interface ThreadedBundler extends PreBundler {
   configure(settings: BundlerSettings): Promise<void>
 }
 
-export async function startBundlerThread(
-  settings: BundlerSettings,
-  events: BundlerEvents,
-): Promise<PreBundler> {
+/** A thread with esbuild's process, which can start before the config is known. */
+export interface BundlerThread {
+  use(settings: BundlerSettings, events: BundlerEvents): Promise<PreBundler>
+  stop(): Promise<void>
+}
+
+export function startBundlerThread(): BundlerThread {
   // esbuild's process is short-lived, and would spend much of its time on collecting garbage.
   const worker = startHelperThread('bundler-thread', { env: { GOGC: '400' } })
   const keepAlive = (isBusy: boolean): void => void (isBusy ? worker.ref() : worker.unref())
-  const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => events, keepAlive)
+  let listener: BundlerEvents
+  const { remote, fail } = connectThreads<ThreadedBundler>(worker, () => listener, keepAlive)
   worker.on('error', fail).unref()
 
   async function stop(): Promise<void> {
@@ -23,7 +27,13 @@ export async function startBundlerThread(
     worker.removeAllListeners('message').unref()
   }
 
-  await remote.configure(settings)
-  const { learn, bundle, mapOf, doubt } = remote
-  return { learn, bundle, mapOf, doubt, stop }
+  return {
+    stop,
+    async use(settings, events) {
+      listener = events
+      await remote.configure(settings)
+      const { learn, bundle, mapOf, doubt } = remote
+      return { learn, bundle, mapOf, doubt, stop }
+    },
+  }
 }

@@ -1,5 +1,5 @@
 import type { ResolvedConfig } from '../../api/plugin-api.ts'
-import { startBundlerThread } from './bundler-thread.ts'
+import { startBundlerThread, type BundlerThread } from './bundler-thread.ts'
 import type { PreBundler, BundlerEvents } from './bundler.ts'
 import { startEsbuild } from './esbuild-service.ts'
 import { bundlerSettingsOf } from './settings.ts'
@@ -11,9 +11,11 @@ import { bundlerSettingsOf } from './settings.ts'
 export async function startBundler(
   config: ResolvedConfig,
   events: BundlerEvents,
+  thread?: BundlerThread,
 ): Promise<PreBundler> {
   const settings = bundlerSettingsOf(config)
-  if (isPlainData(settings)) return startBundlerThread(settings, events)
+  if (isPlainData(settings)) return (thread ?? startBundlerThread()).use(settings, events)
+  void thread?.stop()
   return (await import('./bundler.ts')).createBundler(settings, events, startEsbuild())
 }
 
