@@ -25,6 +25,11 @@ export function compileHookFilter(
     (!matchesCode || code === undefined || matchesCode(code))
 }
 
+/** Whether a filter may look at more than the id. */
+export function readsContent(filter: HookFilter | FilterExpression[] | undefined): boolean {
+  return Array.isArray(filter) || Boolean(filter?.code ?? filter?.moduleType)
+}
+
 function compileStringFilter(
   filter: HookFilter['id'],
   stringTest: (pattern: string) => Test,

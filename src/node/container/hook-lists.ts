@@ -1,7 +1,7 @@
 import type { DevEnvironment } from '../api/plugin-api.ts'
 import { shortHash } from '../base/hash.ts'
 import { lazy } from '../base/lazy.ts'
-import { compileHookFilter } from './filter.ts'
+import { compileHookFilter, readsContent } from './filter.ts'
 import { pureBuiltInOf, type WrapHook } from './hook-store.ts'
 import { sortedHooks, type Handler, type PluginHook } from './hooks.ts'
 import { DevPluginContext } from './plugin-context.ts'
@@ -31,9 +31,8 @@ export class HookLists {
 
   /** All that decides which hooks see a module, and what the pure built-in ones make of it. Undefined if another must. */
   pureSettingsOf(id: string): string | undefined {
-    const { digest, pure, loaders, unfiltered } = this.#outline()
-    const isLoaded = loaders.some(({ matches }) => !matches || matches(id))
-    return isLoaded || unfiltered
+    const { digest, pure, others } = this.#outline()
+    return others.some(({ matches }) => !matches || matches(id))
       ? undefined
       : digest + pure.map((each) => each.settingsOf(id)).join()
   }
@@ -51,8 +50,10 @@ export class HookLists {
       // A filter's relative globs start from the working folder.
       digest: shortHash(process.cwd() + JSON.stringify(filters, spell)),
       pure: this.#environment.plugins.flatMap((plugin) => pureBuiltInOf(plugin) ?? []),
-      loaders: this.loaders().filter(({ plugin }) => !pureBuiltInOf(plugin)),
-      unfiltered: hooks.some(({ plugin, matches }) => !matches && !pureBuiltInOf(plugin)),
+      // Those for which the id alone says whether they run.
+      others: [...this.loaders(), ...hooks.filter(({ filter }) => !readsContent(filter))].filter(
+        ({ plugin }) => !pureBuiltInOf(plugin),
+      ),
     }
   })
 

@@ -51,6 +51,12 @@ type RecordedInput = [digest: string, ...step: FileOperation]
 /** An entry is this line, the result without its map, and the map. */
 type Head = [cost: number, inputs: RecordedInput[], effects: FileOperation[], hasMap: boolean]
 
+/** For this checkout alone, and for any. */
+interface Keys {
+  own(): string
+  shared: string | undefined
+}
+
 interface Recording {
   reads: [answer: unknown, step: FileOperation][]
   effects: FileOperation[]
@@ -80,11 +86,14 @@ export class StoredCalls {
     const { file, source } = call
     const isMovable = call.isMovable && checkout.mayMove(file) && !checkout.isNamedIn(source)
     const shared = keyOf(`${call.key}\0${source}`)
-    const keys = { own: keyOf(shared + checkout.folder), shared: isMovable ? shared : undefined }
+    const keys = {
+      own: () => keyOf(shared + checkout.folder),
+      shared: isMovable ? shared : undefined,
+    }
     return andThen(
-      this.#get(keys.own, call),
-      (own) =>
-        own ?? andThen(this.#get(keys.shared, call), (moved) => moved ?? this.#compute(call, keys)),
+      this.#get(keys.shared, call),
+      (found) =>
+        found ?? andThen(this.#get(keys.own(), call), (own) => own ?? this.#compute(call, keys)),
     )
   }
 
@@ -130,10 +139,7 @@ export class StoredCalls {
     )
   }
 
-  #compute<Value extends CallResult>(
-    call: StoredCall<Value>,
-    keys: { own: string; shared: string | undefined },
-  ): Awaitable<Value> {
+  #compute<Value extends CallResult>(call: StoredCall<Value>, keys: Keys): Awaitable<Value> {
     const recording: Recording = { reads: [], effects: [], cost: 0 }
     const trace: CallRecorder = {
       read<Answer>(...step: FileOperation): Answer {
@@ -195,7 +201,7 @@ export class StoredCalls {
     { file }: StoredCall<CallResult>,
     { map, ...rest }: CallResult,
     { reads, effects, cost }: Recording,
-    keys: { own: string; shared: string | undefined },
+    keys: Keys,
   ): string | undefined {
     const { disk, checkout, installed } = this.#parts
     if (reads.some(([answer]) => answer instanceof Promise)) return 'it left a request unfinished'
@@ -220,7 +226,9 @@ export class StoredCalls {
     disk.put(() => (installed.holds() && shared() ? [keys.shared!, shared()!] : undefined))
     // Checkouts whose inputs differ would take turns at the shared key.
     const needsOwn = (): boolean => inputs.length > 0 || !shared()
-    disk.put(() => (installed.holds() && needsOwn() ? [keys.own, `${head}\n${body()}`] : undefined))
+    disk.put(() =>
+      installed.holds() && needsOwn() ? [keys.own(), `${head}\n${body()}`] : undefined,
+    )
     return undefined
   }
 }

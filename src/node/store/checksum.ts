@@ -1,17 +1,16 @@
-/** A cache file starts with a digest of the rest, so damage shows when it is read. */
-import { shortHash } from '../base/hash.ts'
+/** A cache's bytes start with a checksum of the rest, so damage shows when they are read. */
+import { crc32 } from 'node:zlib'
 
-const DIGEST_LENGTH = 16
+const CHECKSUM_BYTES = 4
 
 export function seal(parts: Uint8Array[]): Buffer {
-  const bytes = Buffer.concat([Buffer.alloc(DIGEST_LENGTH), ...parts])
-  bytes.write(shortHash(bytes.subarray(DIGEST_LENGTH), DIGEST_LENGTH), 'latin1')
+  const bytes = Buffer.concat([Buffer.alloc(CHECKSUM_BYTES), ...parts])
+  bytes.writeUInt32LE(crc32(bytes.subarray(CHECKSUM_BYTES)))
   return bytes
 }
 
 /** What was sealed. Undefined when it is damaged. */
 export function unseal(bytes: Buffer): Buffer | undefined {
-  const content = bytes.subarray(DIGEST_LENGTH)
-  const digest = bytes.toString('latin1', 0, DIGEST_LENGTH)
-  return digest === shortHash(content, DIGEST_LENGTH) ? content : undefined
+  const content = bytes.subarray(CHECKSUM_BYTES)
+  return content.length > 0 && bytes.readUInt32LE() === crc32(content) ? content : undefined
 }

@@ -34,14 +34,16 @@ export interface StoredHookCall extends Pick<
 type StoredHookResult = CallResult & { meta?: unknown; bare?: { answer?: string | null } }
 
 export function callStored(
-  { id, code, context, invoke, ...call }: StoredHookCall,
+  { id, code, context, invoke, plugin, key, isMovable }: StoredHookCall,
   calls: StoredCalls,
   clock: DiskClock,
 ): Awaitable<unknown> {
   const file = withoutQuery(id)
   const references = new Map<string, string>()
   const result = calls.run<StoredHookResult>({
-    ...call,
+    plugin,
+    key,
+    isMovable,
     file,
     source: code ?? '',
     read: (kind, name, ...data) =>

@@ -1,6 +1,6 @@
 /**
  * A segment is one file of the store: a count, an index sorted by key, and the entries. It appears
- * by rename, and after that only the times of use change. Each entry carries its key and a digest,
+ * by rename, and after that only the times of use change. Each entry carries its key and a checksum,
  * so damage anywhere can lose entries but never alter one.
  */
 import { randomUUID } from 'node:crypto'
