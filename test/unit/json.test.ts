@@ -72,8 +72,11 @@ test('the options choose named exports and JSON.parse', () => {
 })
 
 test('a long list in dev keeps every character of its text', () => {
-  const data = Array(3000).fill('`${a}\\ "\n')
+  const data = Array(3000).fill('`${a}\\ "\n\'\u2028')
   const config = { command: 'serve', json: { namedExports: true }, assetsInclude: () => false }
-  const { code } = jsonPlugin(config).transform.handler(JSON.stringify(data, null, 1), '/a.json')
+  const { code } = jsonPlugin(config).transform.handler(
+    JSON.stringify(data, null, 1).replaceAll('\n', '\r\n'),
+    '/a.json',
+  )
   expect(new Function(code.replace('export default', 'return'))()).toEqual(data)
 })

@@ -203,7 +203,7 @@ export class ModuleHooks implements ContextHost {
       if (!pureBuiltInOf(plugin) || (isMapped && !result.isRemappable)) run.mappedBy = undefined
       else if (isMapped) run.mappedBy?.push(plugin.name)
       if (result == null) continue
-      run.lastPlugin = plugin.name
+      run.isData = plugin.name === 'vite:json'
       this.#takeResult(run, result)
     }
   }

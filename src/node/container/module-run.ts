@@ -19,8 +19,8 @@ export class ModuleRun {
   moduleType: string
   /** Its map leads on to the files that it was built from. */
   isPrebuilt?: boolean
-  /** The last plugin whose `transform` gave a result. */
-  lastPlugin?: string
+  /** It is as the JSON plugin left it: it imports nothing, and may be very long. */
+  isData = false
   /** What hooks passed to `addWatchFile`. */
   watchFiles?: Set<string>
   /** While only pure built-in hooks have seen it: those of them that can make their source maps again. */

@@ -68,11 +68,7 @@ export async function link(
   context: LinkContext,
 ): Promise<Linked> {
   const { code, id } = run
-  // Data imports nothing, and may be very long.
-  const { imports, exports } = await lexModule(
-    run.lastPlugin === 'vite:json' ? 'export default 0' : code,
-    id,
-  )
+  const { imports, exports } = await lexModule(run.isData ? 'export default 0' : code, id)
   rejectQuotedVariables(exports, code, id)
   const { usesEnv, hot, edits: acceptEdits } = await readImportMeta(run, imports, context)
   const edits: LinkEdit[] = acceptEdits

@@ -39,7 +39,7 @@ export async function linkWithMemo(
   const { code, id } = run
   const slot: Slot = `links\t${id}`
   const inputs = (): string => context.settings() + code
-  const stored = memo.get<StoredLinks>(slot, inputs)
+  const stored = !run.isData && memo.get<StoredLinks>(slot, inputs)
   const restored = stored && (await restoreLinks(stored, node, context))
   if (restored) return Object.assign(restored, { toStored: () => stored })
   const log = new LookupLog(node)
@@ -53,7 +53,7 @@ export async function linkWithMemo(
   )
   if (isPlain && !linked.bindings && !linked.hasImportPhase && !linked.consulted) {
     linked.toStored = () => toStored(context.settings() + node.url, linked, log)
-    memo.put(slot, inputs, linked.toStored)
+    if (!run.isData) memo.put(slot, inputs, linked.toStored)
   }
   return linked
 }

@@ -29,12 +29,17 @@ export function jsonPlugin(config: ResolvedConfig): Plugin {
         // In dev its white space does no harm, so the text need not be written anew.
         const code =
           isOneLongValue && config.command === 'serve'
-            ? `export default JSON.parse(${JSON.stringify(stripBom(text))});\n`
+            ? `export default JSON.parse(${literalOf(stripBom(text))});\n`
             : jsonToModule(data, config.json)
         return { code, map: { mappings: '' } }
       },
     },
   }
+}
+
+/** In single quotes JSON needs few escapes, and a line break in it can only be white space. */
+function literalOf(json: string): string {
+  return `'${json.replace(/['\\]/g, '\\$&').replace(/[\n\r]/g, ' ')}'`
 }
 
 export function jsonToModule(data: unknown, { namedExports, stringify }: JsonOptions): string {
