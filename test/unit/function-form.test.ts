@@ -2,10 +2,13 @@ import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, test } from 'vitest'
 import { functionFormMap } from '../../src/node/syntax/function-form/map.ts'
 import { toFunctionForm } from '../../src/node/syntax/function-form/convert.ts'
+import { quickRecord, toRecord } from '../../src/node/syntax/function-form/record.ts'
 import { createEvaluator, linkAndEvaluate } from '../../src/client/pack/evaluator/evaluate.ts'
 import { namespaceOf } from '../../src/client/pack/evaluator/exports.ts'
 import { SourceModule } from '../../src/client/pack/evaluator/module.ts'
 import { HAS_TOP_LEVEL_AWAIT } from '../../src/shared/module-record.ts'
+import { brokenSource, fuzzSeeds, STATEMENTS } from '../support/broken-source.ts'
+import { seededRandom } from '../support/random-graph.ts'
 
 /** Runs the first of the sources, and gives its namespace. */
 async function run(sources, live = [...Array(100).keys()]) {
@@ -119,4 +122,16 @@ describe('a chain of 10,000 imports', () => {
     const sources = chain((next) => `import ${next}`, 'await 0; throw new Error("deep")')
     await expect(run(sources)).rejects.toThrow('deep')
   })
+})
+
+test('the record that the parser process makes is the one that the server would', async () => {
+  let made = 0
+  for (const seed of fuzzSeeds(1000)) {
+    const source = brokenSource(seededRandom(seed), STATEMENTS, { joints: ['\n', ';\n', ';'] })
+    const quick = quickRecord(source)
+    if (!quick) continue
+    made++
+    expect(quick, source).toEqual(toRecord(await toFunctionForm(source, 'a.js')))
+  }
+  expect(made).toBeGreaterThan(100)
 })

@@ -6,6 +6,7 @@ import type { CompiledModule, ImportSite } from '../../pipeline/types.ts'
 import type { Bindings } from '../../syntax/function-form/form.ts'
 import { toFunctionForm } from '../../syntax/function-form/convert.ts'
 import { toRecord, type FormRecord } from '../../syntax/function-form/record.ts'
+import { callParser, hasParserProcess } from '../../syntax/native/calls.ts'
 import { isNativeByDesign, phaseObstacle } from '../choose/obstacles.ts'
 
 /** What follows from a module's compiled code, and from which of its imports are live. */
@@ -39,9 +40,14 @@ export type PackModule = (
   live?: number[],
 ) => PackedModule | Promise<PackedModule>
 
+type MakeRecord = (code: string, id: string, live?: number[]) => Promise<FormRecord>
+
+/** The parsers' process converts the rest. Below this count, warming it up costs more than it spares. */
+const CONVERTED_HERE = 1500
+
 /** Converts each compiled module once, and again when more imports must be live. An entry goes when the pipeline drops its key. */
 export function createModulePacker(base: string, storedForms: StoredForms, memo: Memo): PackModule {
-  const parts = { storedForms, memo }
+  const parts = { storedForms, memo, recordOf: createRecordMaker() }
   const cache = new WeakMap<CompiledModule, PackedModule | Promise<PackedModule>>()
 
   function keep(compiled: CompiledModule, form: Form | Promise<Form>): ReturnType<PackModule> {
@@ -69,7 +75,7 @@ export function createModulePacker(base: string, storedForms: StoredForms, memo:
 
 function convert(
   compiled: CompiledModule,
-  { storedForms, memo }: { storedForms: StoredForms; memo: Memo },
+  { storedForms, memo, recordOf }: { storedForms: StoredForms; memo: Memo; recordOf: MakeRecord },
   live?: number[],
 ): Form | Promise<Form> {
   const id = compiled.node.id ?? compiled.node.url
@@ -78,14 +84,24 @@ function convert(
   const stored = memo.get<[summary: string, text: string, digest: string]>(slot, inputs)
   if (stored)
     return toForm({ summary: stored[0], record: Buffer.from(stored[1]), digest: stored[2] })
-  return toFunctionForm(compiled.code, id, live).then((converted) => {
-    const made = toRecord(converted)
+  return recordOf(compiled.code, id, live).then((made) => {
     const form = toForm(made)
     memo.put(slot, inputs, () =>
       storedForms.holds(form) ? undefined : [made.summary, made.record.toString(), made.digest],
     )
     return form
   })
+}
+
+function createRecordMaker(): MakeRecord {
+  let count = 0
+  return async (code, id, live) => {
+    const isSentAway = !live && ++count > CONVERTED_HERE && hasParserProcess()
+    const quick = isSentAway && (await callParser(id, 'quickRecord', code))
+    // As it arrives, the record is a view of its whole batch.
+    if (quick) return { ...quick, record: Buffer.from(quick.record) }
+    return toRecord(await toFunctionForm(code, id, live))
+  }
 }
 
 function toForm({ summary, record, digest }: FormRecord): Form {

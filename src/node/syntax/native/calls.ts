@@ -30,6 +30,11 @@ export function warmUpParsers(): void {
   background().warmUp()
 }
 
+/** Whether work that could be done here can go to a process that is there anyway. */
+export function hasParserProcess(): boolean {
+  return isolation?.background.isRunning ?? false
+}
+
 /** For work that is done once: the process for synchronous calls takes much memory. Call the result when done. */
 export function borrowBlockingParser(): (() => void) | undefined {
   return isolation?.blocking.borrow()

@@ -28,6 +28,10 @@ export class ParserProcess {
   #callCount = 0
   #renewal: NodeJS.Timeout | undefined
 
+  get isRunning(): boolean {
+    return this.#child !== undefined
+  }
+
   run(call: ParserCall): Promise<ParserOutcome> {
     return new Promise((settle) => {
       this.#waiting.push({ call, settle })

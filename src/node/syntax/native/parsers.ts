@@ -6,6 +6,7 @@ import { lazy } from '../../base/lazy.ts'
 import { requireDependency } from '../../base/require.ts'
 import { oxcFault } from '../compiler-errors.ts'
 import { analyze, withoutAwait, type Analysis } from '../function-form/analysis.ts'
+import { quickRecord } from '../function-form/record.ts'
 import { toRunnerForm, type RunnerForm } from '../runner-form.ts'
 
 export type ParseOptions = Parameters<typeof RollupParser.parseAst>[1]
@@ -33,6 +34,9 @@ export const parsers = {
     const { code, map, errors, deps, dynamicDeps } = result
     return { code, map, errors, deps, dynamicDeps }
   },
+
+  /** It needs no native parser, and is here for the second core. */
+  quickRecord,
 
   /** A syntax error is thrown with its offset in `pos`. */
   runnerForm: (source: string, wantsMap: boolean): RunnerForm =>
