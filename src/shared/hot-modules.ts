@@ -51,6 +51,8 @@ export class HotModules {
   readonly #host: HotHost
   readonly #records = new Map<string, HotRecord>()
   readonly #listeners = new Map<string, Set<HotListener>>()
+  /** The modules whose latest update did not load. */
+  readonly #failed = new Set<string>()
   #firstInvalidatedBy?: string
 
   constructor(host: HotHost) {
@@ -59,6 +61,7 @@ export class HotModules {
 
   createContext(path: string): HotContext {
     const previous = this.#records.get(path)
+    this.#failed.delete(path)
     for (const [event, listener] of previous?.listeners ?? [])
       this.#listeners.get(event)?.delete(listener)
     const record: HotRecord = { data: previous?.data ?? {}, acceptances: [], listeners: [] }
@@ -122,7 +125,12 @@ export class HotModules {
       .filter((job) => job.acceptances.length > 0)
     for (const path of new Set(jobs.map((job) => job.update.acceptedPath)))
       await this.#dispose(path)
+    const failedBefore = this.#failed.size
     const modules = await Promise.all(jobs.map((job) => this.#load(job.update)))
+    // The error that this update has mended may have stopped others, which nothing sends again.
+    const [stale] = this.#failed
+    if (stale && !this.hasFailedUpdate && this.#failed.size < failedBefore)
+      return this.#host.reload(`an error kept ${stale} from being updated`)
 
     for (const [index, { update, acceptances }] of jobs.entries()) {
       const { path, acceptedPath } = update
@@ -147,6 +155,7 @@ export class HotModules {
   async prune(paths: readonly string[]): Promise<void> {
     for (const path of paths) {
       await this.#dispose(path)
+      this.#failed.delete(path)
       const record = this.#records.get(path)
       // An edit must not run it again.
       if (record) record.acceptances = []
@@ -159,6 +168,7 @@ export class HotModules {
   clear(): void {
     this.#records.clear()
     this.#listeners.clear()
+    this.#failed.clear()
   }
 
   #acceptancesOf(path: string, acceptedPath: string): Acceptance[] {
@@ -179,8 +189,11 @@ export class HotModules {
 
   async #load(update: Update): Promise<Namespace | undefined> {
     try {
-      return await this.#host.importUpdate(update)
+      const module = await this.#host.importUpdate(update)
+      this.#failed.delete(update.acceptedPath)
+      return module
     } catch (error) {
+      this.#failed.add(update.acceptedPath)
       this.hasFailedUpdate = true
       this.#host.log.error(`[vite] Could not hot-update ${update.acceptedPath}.`, error)
       this.#host.onFailedUpdate?.(error)
